@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.18)
+project(Ethos VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Steady incompressible flow that conserves mass in every cell")
+
+option(ETHOS_TESTS "Build the tests" OFF)
+option(ETHOS_WERROR "Treat compiler warnings as errors" OFF)
+option(ETHOS_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+include(GNUInstallDirs)
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+
+file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
+# Only these include deal.II, so only they are built again for its debug library.
+set(deal_ii_sources
+    source/mesh/cell_shape.cc source/mesh/element.cc source/mesh/triangulation.cc
+    source/space/mixed_element.cc source/space/node_numbers.cc source/run/runtime.cc)
+list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
+list(REMOVE_ITEM sources ${deal_ii_sources})
+
+add_library(ethos_core OBJECT ${sources})
+target_link_libraries(ethos_core PRIVATE ethos_headers)
+
+# A library, and a program on it, for deal.II's RELEASE or DEBUG build.
+function(add_ethos library program flavour)
+  add_library(${library}_deal_ii OBJECT ${deal_ii_sources})
+  deal_ii_setup_target(${library}_deal_ii ${flavour})
+  target_include_directories(${library}_deal_ii PRIVATE ${PROJECT_SOURCE_DIR}/include)
+  target_compile_definitions(${library}_deal_ii PRIVATE ETHOS_VERSION="${PROJECT_VERSION}")
+  target_compile_options(${library}_deal_ii PRIVATE -Wno-missing-braces $<$<CONFIG:Release>:-g0>)
+
+  add_library(${library} SHARED $<TARGET_OBJECTS:ethos_core> $<TARGET_OBJECTS:${library}_deal_ii>)
+  target_link_libraries(${library} PRIVATE ${DEAL_II_TARGET_${flavour}} ${ethos_libraries})
+  target_include_directories(${library} INTERFACE
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_compile_features(${library} INTERFACE cxx_std_17)
+
+  add_executable(${program} ${PROJECT_SOURCE_DIR}/source/main.cc)
+  target_link_libraries(${program} PRIVATE ${library})
+endfunction()
+
+add_ethos(ethos_library ethos RELEASE)
+set_target_properties(ethos_library PROPERTIES OUTPUT_NAME ethos EXPORT_NAME ethos
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+add_executable(ethos_kernels EXCLUDE_FROM_ALL benchmarks/kernels.cc)
+target_include_directories(ethos_kernels PRIVATE benchmarks)
+target_link_libraries(ethos_kernels PRIVATE ethos_library ethos_headers ${hwy_LIBRARY})
+
+include(cmake/Install.cmake)
+
+if(ETHOS_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,38 @@
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT deal.II_FOUND)
+  message(FATAL_ERROR "deal.II 9.4 or later was not found. On Debian 12, scripts/run installs it; "
+                      "elsewhere, pass -DDEAL_II_DIR=/path/to/deal.II.")
+endif()
+foreach(feature MPI P4EST TRILINOS LAPACK)
+  if(NOT DEAL_II_WITH_${feature})
+    message(FATAL_ERROR "Ethos needs a deal.II that was built with ${feature}.")
+  endif()
+endforeach()
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(Boost 1.70 REQUIRED COMPONENTS program_options)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(ZLIB REQUIRED)
+
+set(ethos_libraries MPI::MPI_CXX Boost::program_options ZLIB::ZLIB)
+add_library(ethos_headers INTERFACE)
+function(find_dependency_files name header)
+  find_path(${name}_INCLUDE_DIR ${header} REQUIRED)
+  find_library(${name}_LIBRARY ${name} REQUIRED)
+  target_include_directories(ethos_headers SYSTEM INTERFACE ${${name}_INCLUDE_DIR})
+  set(ethos_libraries ${ethos_libraries} ${${name}_LIBRARY} PARENT_SCOPE)
+endfunction()
+find_dependency_files(hwy hwy/highway.h)
+find_dependency_files(muparser muParser.h)
+find_dependency_files(gmsh gmsh.h)
+
+# Trilinos is the one that deal.II was built with. Highway includes each kernel's source file again
+# for every instruction set, by its path below source/.
+target_include_directories(ethos_headers SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_include_directories(ethos_headers INTERFACE
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/source)
+target_link_libraries(ethos_headers INTERFACE MPI::MPI_CXX Boost::headers nlohmann_json::nlohmann_json)
+# AVX-512, AVX2 and the baseline. The kernels keep vectors in arrays, which SVE's cannot be.
+target_compile_definitions(ethos_headers INTERFACE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <ethos/base/sparse_matrix.h>
+
+namespace ethos {
+
+// All of these are collective.
+
+SparseMatrix operator*(const SparseMatrix &left, const SparseMatrix &right);
+SparseMatrix operator+(const SparseMatrix &left, const SparseMatrix &right);
+SparseMatrix operator*(double factor, const SparseMatrix &matrix);
+SparseMatrix transpose(const SparseMatrix &matrix);
+SparseMatrix diagonal_matrix(ConstValues entries);
+Vector reciprocals(Vector values);
+
+/// The matrix that acts on `components` interleaved vectors as `matrix` does on each.
+SparseMatrix for_components(const SparseMatrix &matrix, int components);
+
+/// Joins blocks; an empty SparseMatrix is a zero block. Each rank's share of the joint numbering
+/// is its share of the first block, then of the second, and so on.
+SparseMatrix from_blocks(const std::vector<std::vector<SparseMatrix>> &blocks);
+
+/// Clears the rows and columns whose flag is not zero, but for their diagonal entries.
+SparseMatrix decouple(const SparseMatrix &matrix, ConstValues flags);
+
+/// Builds a matrix from fill(row, entries), which adds the global entries of one owned row.
+template <class Filler>
+SparseMatrix matrix_by_rows(const Numbering &rows, const Numbering &columns, const Filler &fill,
+                            std::size_t expected_entries = 0) {
+  Rows entries;
+  entries.columns.reserve(expected_entries);
+  entries.values.reserve(expected_entries);
+  for (int i = 0; i < rows.n_owned(); ++i) {
+    fill(i, entries);
+    entries.end_row();
+  }
+  return {rows, columns, std::move(entries)};
+}
+
+} // namespace ethos

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+
+namespace ethos {
+
+// Loops over one rank's values, in the widest vector instructions that the processor has.
+
+double local_dot(const double *x, const double *y, std::size_t size);
+double local_max_norm(const double *x, std::size_t size);
+
+/// y += sum of factors[j] vectors[j]
+void add_combination(double *y, const double *factors, const double *const *vectors, int n_vectors,
+                     std::size_t size);
+
+/// product (rows x columns) += left^T right, with left (inner x rows) and right (inner x columns).
+void add_transposed_product(const double *left, const double *right, int inner, int rows,
+                            int columns, double *product);
+
+/// older = x_factor x + older_factor older + step inverse_diagonal (b - product)
+void chebyshev_update(float *older, const float *x, const float *b, const float *product,
+                      const float *inverse_diagonal, float x_factor, float older_factor, float step,
+                      std::size_t size);
+
+} // namespace ethos

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <ethos/input/expression.h>
+#include <ethos/input/parameters.h>
+
+namespace ethos {
+
+/// Turns the texts of one subsection into typed values, or into an InputError that names the line.
+class SectionReader {
+public:
+  SectionReader(Section section, const Declarations &declarations, int dim,
+                const Constants &constants)
+      : section_(std::move(section)), declarations_(declarations), dim_(dim),
+        constants_(constants) {}
+
+  bool is_set(const std::string &key) const { return section_.entries.count(key) > 0; }
+  std::string label(const std::string &key) const;
+  [[noreturn]] void fail(const std::string &key, const std::string &cause) const;
+
+  std::string text(const std::string &key) const;
+  std::filesystem::path path(const std::string &key) const;
+  /// The position among the declared choices.
+  int choice(const std::string &key) const;
+  std::string choice_name(const std::string &key) const;
+  bool flag(const std::string &key) const { return choice(key) == 0; }
+  double positive(const std::string &key) const;
+  /// Between 0 and 1, both excluded.
+  double tolerance(const std::string &key) const;
+  int integer(const std::string &key, int least) const;
+  std::vector<int> integers(const std::string &key, int least) const;
+  Point point(const std::string &key) const;
+  std::vector<Point> points(const std::string &key) const;
+  /// An empty Expression if the text is empty.
+  Expression field(const std::string &key, int components) const;
+  Constants constants(const std::string &key) const;
+
+private:
+  const Declaration &declaration(const std::string &key) const {
+    return *find_declaration(declarations_, section_.kind, key);
+  }
+  double number(const std::string &key, const std::string &text) const;
+  int whole_number(const std::string &key, const std::string &text, int least) const;
+  Point point(const std::string &key, const std::string &text) const;
+
+  Section section_;
+  const Declarations &declarations_;
+  int dim_;
+  const Constants &constants_;
+};
+
+} // namespace ethos

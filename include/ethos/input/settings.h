@@ -1,0 +1,120 @@
+#pragma once
+
+#include <ethos/input/expression.h>
+#include <ethos/input/parameters.h>
+
+namespace ethos {
+
+// Enumerators stand in the order of the declared choices. A label is "file:line: Section/Key", with
+// which later checks begin their messages.
+
+enum class Geometry { box, step, cylinder, file };
+enum class Equations { stokes, oseen, navier_stokes };
+enum class BoundaryType { no_slip, velocity, outflow, pressure, traction, slip, periodic };
+enum class LinearMethod { automatic, minres, gmres, direct };
+enum class MassInverse { automatic, condensed_amg, chebyshev_sgs, direct };
+enum class LaplacianInverse { automatic, amg, direct };
+enum class NonlinearMethod { automatic, picard, newton };
+
+inline bool fixes_velocity(BoundaryType type) {
+  return type == BoundaryType::no_slip || type == BoundaryType::velocity;
+}
+inline bool is_natural(BoundaryType type) {
+  return type == BoundaryType::outflow || type == BoundaryType::pressure ||
+         type == BoundaryType::traction;
+}
+inline bool is_wall(BoundaryType type) {
+  return fixes_velocity(type) || type == BoundaryType::slip;
+}
+
+struct MeshSettings {
+  Geometry geometry = Geometry::box;
+  bool simplices = false;
+  std::array<int, 3> subdivisions{};
+  Box box;
+  double step_length = 0;
+  std::filesystem::path file;
+  int refinements = 0;
+  std::string file_label, size_label;
+};
+
+struct ElementSettings {
+  int degree = 2;
+  bool enriched = true;
+  std::string degree_label;
+};
+
+struct FlowSettings {
+  Equations equations = Equations::stokes;
+  double viscosity = 1;
+  Expression body_force, wind;
+  int picard_steps = 0;
+};
+
+struct BoundarySettings {
+  std::string header; ///< a name, an id, a list of them, or `others`
+  BoundaryType type = BoundaryType::no_slip;
+  Expression value, where;
+  std::string partner;
+  std::string label;
+};
+
+struct LinearSettings {
+  LinearMethod method = LinearMethod::automatic;
+  double tolerance = 1e-8;
+  int maximum_iterations = 1000;
+  bool balanced = false;
+  std::string velocity_block = "auto";
+  MassInverse pressure_mass = MassInverse::automatic;
+  LaplacianInverse pressure_laplacian = LaplacianInverse::automatic;
+  std::string schur_complement = "auto";
+  double stage_factor = 10;
+};
+
+struct NonlinearSettings {
+  NonlinearMethod method = NonlinearMethod::automatic;
+  double tolerance = 0;
+  int maximum_steps = 0;
+  std::filesystem::path initial_guess;
+  std::string initial_guess_label;
+};
+
+struct AdaptivitySettings {
+  int cycles = 0;
+  double fraction = 0;
+  int maximum_unknowns = 0;
+  std::string label;
+};
+
+struct LineSettings {
+  std::string name;
+  Point from, to;
+  int points = 0;
+  std::string label;
+};
+
+struct OutputSettings {
+  bool fields = false, report = false, save_solution = false, error_estimate = false;
+  std::vector<Point> probes;
+  std::string probes_label;
+  Expression exact_velocity, exact_pressure;
+  std::vector<LineSettings> lines;
+};
+
+/// One case, typed and checked as far as that is possible without its mesh.
+struct Settings {
+  std::string file;
+  int dim = 2;
+  MeshSettings mesh;
+  ElementSettings element;
+  FlowSettings flow;
+  std::vector<BoundarySettings> boundaries;
+  LinearSettings linear;
+  NonlinearSettings nonlinear;
+  AdaptivitySettings adaptivity;
+  OutputSettings output;
+};
+
+Settings make_settings(const Parameters &parameters);
+
+} // namespace ethos

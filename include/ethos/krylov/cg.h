@@ -1,0 +1,21 @@
+#pragma once
+
+#include <ethos/krylov/iteration.h>
+
+namespace ethos {
+
+/// Conjugate gradients from zero, until the preconditioned residual norm meets the rule. The
+/// matrix may be singular if the right-hand side is in its range.
+IterationResult conjugate_gradients(const Operator &matrix, const Operator &preconditioner,
+                                    ConstValues b, Values x, const StoppingRule &rule);
+
+struct Spectrum {
+  double lower = 1, upper = 1;
+};
+
+/// The extreme Ritz values of preconditioner x matrix after some Lanczos steps. They lie inside
+/// the spectrum. `prepare` may project the random start vector.
+Spectrum estimate_spectrum(const Operator &matrix, const Operator &preconditioner, int steps,
+                           const std::function<void(Values)> &prepare = {});
+
+} // namespace ethos

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <ethos/base/operator.h>
+
+namespace ethos {
+
+/// When a Krylov method stops.
+struct StoppingRule {
+  double tolerance = 1e-8;
+  /// The norm that the tolerance is relative to; the initial residual's if zero.
+  double reference = 0;
+  int maximum_iterations = 1000;
+  /// Hears each iteration and its relative residual. Returning true ends the solve as converged.
+  std::function<bool(int iteration, double relative_residual, double residual)> observer;
+};
+
+struct IterationResult {
+  bool converged = false;
+  Vector history; ///< residual norms, the initial one first
+
+  int iterations() const { return history.empty() ? 0 : static_cast<int>(history.size()) - 1; }
+};
+
+} // namespace ethos

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <ethos/input/settings.h>
+#include <ethos/mesh/coarse_mesh.h>
+
+namespace ethos {
+
+struct Boundary {
+  std::string name;
+  BoundarySettings condition;
+  int order = -1;        ///< of its subsection in the file; -1 if it has no condition
+  int partner = -1;      ///< periodic: the opposite boundary, set on both
+  bool is_named = false; ///< a subsection lists it, so it must have faces
+
+  BoundaryType type() const { return condition.type; }
+};
+
+/// Matches the `Boundary` subsections with a mesh's groups, and says which boundary a face is on.
+class BoundaryRules {
+public:
+  BoundaryRules(const Settings &settings, const CoarseMesh &mesh);
+
+  const std::vector<Boundary> &boundaries() const { return boundaries_; }
+  /// Throws, on this rank alone, if a `Where` is not finite.
+  int classify(int patch, const Point &face_centre) const;
+
+private:
+  int find(const std::string &name) const;
+  int require(const std::string &name, const std::string &label) const;
+  std::vector<int> listed(const BoundarySettings &section) const;
+  void give(int boundary, const BoundarySettings &section, int order);
+  void pair_up(int boundary);
+
+  std::string source_;
+  std::vector<FaceGroup> groups_;
+  std::vector<std::vector<int>> patches_;
+  std::vector<Boundary> boundaries_;
+  std::vector<int> selected_by_where_;
+};
+
+} // namespace ethos

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <ethos/mesh/mesh.h>
+
+namespace ethos {
+
+/// The map from the reference cell to a cell, at the points of a cell or face quadrature.
+class CellMap {
+public:
+  CellMap(const Mesh &mesh, Quadrature quadrature);
+
+  /// Moves to a cell, for point() alone.
+  void select(int cell) { cell_ = cell; }
+  void reinit(int cell);
+  /// Whether the cell is the one before it, shifted.
+  bool is_repeat() const { return is_repeat_; }
+
+  int cell() const { return cell_; }
+  int size() const { return quadrature_.size(); }
+  const Quadrature &quadrature() const { return quadrature_; }
+  Point point(int q) const;
+  /// The volume, or on a face the area, that the point stands for.
+  double weight(int q) const { return quadrature_.weights[q] * metric(q).measure; }
+  const Point &normal(int q) const { return metric(q).normal; }
+  Point gradient(int q, const Point &reference_gradient) const {
+    return metric(q).inverse_transposed * reference_gradient;
+  }
+  /// The components of a vector along the reference axes.
+  Point to_reference(int q, const Point &vector) const {
+    return transposed_times(metric(q).inverse_transposed, vector);
+  }
+  double total_weight() const;
+
+private:
+  struct Metric {
+    Tensor inverse_transposed;
+    double measure = 0;
+    Point normal;
+  };
+  const Metric &metric(int q) const { return metrics_[is_affine_ ? 0 : q]; }
+  const ShapeTable &table() const {
+    return mesh_->kind(cell_) == CellKind::curved ? curved_ : linear_;
+  }
+  bool repeats(int cell) const;
+
+  const Mesh *mesh_;
+  Quadrature quadrature_;
+  bool on_face_;
+  ShapeTable linear_, curved_;
+  int cell_ = -1, measured_cell_ = -1;
+  bool is_affine_ = false, is_repeat_ = false;
+  std::vector<Metric> metrics_;
+};
+
+Vector cell_volumes(const Mesh &mesh);
+
+/// The largest ratio of a cell's length to its thickness, on any rank.
+double largest_stretch(const Mesh &mesh);
+
+} // namespace ethos

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <ethos/base/index.h>
+#include <ethos/base/vector.h>
+#include <ethos/mesh/cell_shape.h>
+
+#include <functional>
+#include <map>
+
+namespace ethos {
+
+/// An edge, a face or a cell: its vertices in rising order, then -1.
+using Entity = std::array<int, 8>;
+Entity make_entity(Span<const int> vertices);
+inline Entity make_edge(int a, int b) {
+  return make_entity(std::array{a, b});
+}
+
+/// A built-in boundary, or a physical group of a Gmsh file. Name or id may be empty.
+struct FaceGroup {
+  std::string name, id;
+};
+
+/// The whole mesh as plain arrays, the same on every rank.
+struct CoarseMesh {
+  CellShape shape;
+  std::string source; ///< how messages name the mesh
+  std::vector<Point> vertices;
+  std::vector<int> cells;
+  /// Second-order geometry: how far the middle of an entity lies from the mean of its vertices.
+  std::map<Entity, Point> bulges;
+  /// A built-in geometry may bend its straight cells by a map of the whole domain.
+  std::function<Point(const Point &)> warp;
+  /// The uniform refinements that are still to come.
+  int refinements = 0;
+
+  std::vector<FaceGroup> groups;
+  /// Each patch is a set of groups that some faces lie in together.
+  std::vector<std::vector<int>> patches;
+  std::map<Entity, int> tagged_faces;
+  /// The patch of an untagged boundary face, from its centre.
+  std::function<int(const Point &)> patch_at;
+
+  int n_cells() const { return static_cast<int>(cells.size() / shape.n_vertices()); }
+  Span<const int> cell(int c) const {
+    return {&cells[std::size_t(c) * shape.n_vertices()], std::size_t(shape.n_vertices())};
+  }
+  const Point &vertex(int c, int v) const { return vertices[cell(c)[v]]; }
+  Entity face(int c, int f) const;
+  Point centre(int c) const;
+  Point face_centre(int c, int f) const;
+  int patch(int c, int f) const;
+  Point bulge(const Entity &entity) const;
+  /// The cell's points, before any warp, at the nodes of a first- or second-order element.
+  std::vector<Point> node_positions(int c, const std::vector<Point> &nodes) const;
+  /// Turns a cell inside out.
+  void mirror(int c);
+};
+
+/// For each face of each cell, `cell * n_faces + face` of its twin, or -1 on the boundary.
+/// Refuses a face that three cells share.
+std::vector<int> find_twin_faces(const CoarseMesh &mesh);
+
+/// Orders the cells by recursive bisection, so that consecutive cells are close together.
+void sort_cells_in_space(CoarseMesh &mesh);
+
+} // namespace ethos

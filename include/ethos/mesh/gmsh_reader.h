@@ -1,0 +1,11 @@
+#pragma once
+
+#include <ethos/input/settings.h>
+#include <ethos/mesh/coarse_mesh.h>
+
+namespace ethos {
+
+/// The checked cells of a Gmsh file, with their boundary groups. Collective.
+CoarseMesh read_gmsh_mesh(const MeshSettings &settings, int dim);
+
+} // namespace ethos

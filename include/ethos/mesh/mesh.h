@@ -1,0 +1,94 @@
+#pragma once
+
+#include <ethos/mesh/boundary_rules.h>
+#include <ethos/mesh/element.h>
+#include <ethos/mesh/triangulation.h>
+
+namespace ethos {
+
+/// How a cell is mapped, from the cheapest to the most general.
+enum class CellKind : std::uint8_t { rectangular, affine, multilinear, curved };
+
+struct BoundaryFace {
+  int cell, face, boundary;
+};
+
+/// This rank's cells, with their geometry and their named boundary faces.
+class Mesh {
+public:
+  /// Collective. Refuses faces without a condition, and tangled curved cells.
+  Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int repaired_cells);
+
+  CellShape shape() const { return coarse_.shape; }
+  int dim() const { return shape().dim; }
+  int n_cells() const { return count_of(cells_); }
+  const Numbering &cell_numbering() const { return cell_numbering_; }
+  int repaired_cells() const { return repaired_cells_; }
+  const Box &bounding_box() const { return box_; }
+  /// Whether any cell on any rank is.
+  bool is_curved() const { return is_curved_; }
+  bool is_forest() const { return !shape().simplex; }
+
+  const ActiveCell &cell(int c) const { return cells_[c]; }
+  CellKind kind(int c) const { return kinds_[c]; }
+  /// A curved cell has the nodes of curved_element(), any other its vertices.
+  Span<const Point> points(int c) const {
+    return {&points_[starts_[c]], starts_[c + 1] - starts_[c]};
+  }
+  const Element &linear_element() const { return linear_; }
+  const Element &curved_element() const { return curved_; }
+  const Element &element(int c) const { return kind(c) == CellKind::curved ? curved_ : linear_; }
+  Point vertex(int c, int v) const {
+    return points(c)[kind(c) == CellKind::curved ? curved_vertices_[v] : v];
+  }
+  Box bounding_box(int c) const;
+
+  /// Those without faces included.
+  const std::vector<Boundary> &boundaries() const { return rules_.boundaries(); }
+  bool has_faces(int boundary) const { return face_counts_[boundary] > 0; }
+  bool has_boundary(bool (*test)(BoundaryType)) const;
+  const std::vector<BoundaryFace> &boundary_faces() const { return boundary_faces_; }
+  const Boundary &boundary(const BoundaryFace &face) const { return boundaries()[face.boundary]; }
+
+  const Triangulation &triangulation() const { return triangulation_; }
+  void refine(const std::vector<bool> &flags);
+
+  /// A warp opens small gaps at hanging faces, which only a numbering of the nodes can close.
+  bool has_gaps() const { return coarse_.warp && triangulation_.has_hanging_nodes(); }
+  /// Takes the nodes of curved_element() for every cell.
+  void move_nodes(const std::function<std::vector<Point>(int cell)> &nodes_of);
+
+private:
+  void update();
+  void add_geometry(const std::vector<Point> &nodes);
+  void place_cells();
+  void find_boundary_faces();
+  void check_boundaries(const Vector &samples) const;
+  void check_curved_cells() const;
+
+  CoarseMesh coarse_;
+  BoundaryRules rules_;
+  std::string settings_file_;
+  int repaired_cells_;
+  Triangulation triangulation_;
+  Element linear_, curved_;
+  std::vector<int> curved_vertices_;
+  ShapeTable linear_at_curved_;
+
+  std::vector<ActiveCell> cells_;
+  Numbering cell_numbering_;
+  std::vector<CellKind> kinds_;
+  std::vector<std::size_t> starts_;
+  std::vector<Point> points_;
+  Box box_;
+  bool is_curved_ = false;
+  std::vector<BoundaryFace> boundary_faces_;
+  Vector face_counts_;
+};
+
+/// Generates or reads, checks, repairs and distributes the mesh of a case. Collective.
+std::shared_ptr<Mesh> make_mesh(const Settings &settings);
+/// The same from given cells.
+std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings);
+
+} // namespace ethos

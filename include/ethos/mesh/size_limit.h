@@ -1,0 +1,12 @@
+#pragma once
+
+#include <ethos/input/settings.h>
+#include <ethos/mesh/cell_shape.h>
+
+namespace ethos {
+
+/// Refuses a problem with this many cells if it will not fit in memory, or in 32-bit indices.
+/// Collective.
+void refuse_oversized(double cells, CellShape shape, const Settings &settings);
+
+} // namespace ethos

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <ethos/operators/cell_kernel.h>
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+/// The owned cells in batches of one kind. Those that need other ranks' values lie in the middle,
+/// so that the others hide the messages before and after.
+template <class T>
+struct CellBatches {
+  /// Lengths are measured in `unit`, which keeps single precision in range.
+  CellBatches(const Space &space, double unit);
+
+  int lanes;
+  std::vector<Batch> batches;
+  int first_edge = 0, end_edge = 0;
+  std::vector<T> geometry;
+  std::vector<int> cells, velocity_nodes, pressure_nodes, lines;
+};
+
+} // namespace ethos

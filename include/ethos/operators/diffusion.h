@@ -1,0 +1,16 @@
+#pragma once
+
+#include <ethos/operators/assembly.h>
+
+namespace ethos {
+
+/// (coefficient grad u, grad v)
+Term diffusion_term(double coefficient, int dim);
+
+SparseMatrix laplace_matrix(const Field &field);
+Vector laplace_diagonal(const Field &field);
+
+/// A quadrature degree that integrates them exactly on affine cells.
+int diffusion_degree(const Field &field);
+
+} // namespace ethos

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <ethos/operators/flow_operator.h>
+
+namespace ethos {
+
+/// viscosity K1 + N1(w) on the continuous pressure, as PCD needs it: with the Robin term
+/// -(w . n p, q) where the flow enters, and the diagonal doubled on natural boundaries.
+/// A viscosity of zero or a null wind leaves that part out.
+SparseMatrix pressure_convection_diffusion(const Space &space, const Linearisation &coefficients);
+
+/// F0: the same operator on the cell pressure, by cell-centred finite volumes.
+SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &coefficients);
+
+} // namespace ethos

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <ethos/base/vector.h>
+
+#include <string>
+
+namespace ethos {
+
+/// Maps values to pixels, and chooses round ticks.
+class Scale {
+public:
+  struct Tick {
+    double value;
+    std::string label; ///< as SVG
+  };
+
+  Scale(double low, double high, double first_pixel, double last_pixel, bool logarithmic = false);
+  double operator()(double value) const;
+  /// About `count` of them, within the range.
+  std::vector<Tick> ticks(int count, bool whole_numbers = false) const;
+
+private:
+  double low_, high_, first_, last_;
+  bool logarithmic_;
+};
+
+/// A text element; `content` is SVG already.
+std::string svg_text(double x, double y, const char *anchor, const std::string &content,
+                     const char *style = "");
+
+struct Axis {
+  std::string label;
+  bool logarithmic = false, whole_numbers = false;
+};
+
+struct Series {
+  std::string name;
+  Vector x, y; ///< NaN breaks the line
+};
+
+/// A line chart as inline SVG, with its legend. Long series are thinned.
+std::string line_chart(const Axis &x, const Axis &y, const std::vector<Series> &series);
+
+} // namespace ethos

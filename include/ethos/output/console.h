@@ -1,0 +1,34 @@
+#pragma once
+
+#include <ethos/base/progress.h>
+#include <ethos/base/resources.h>
+#include <ethos/output/json.h>
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+/// What a run prints on standard output, from the root alone.
+class Console : public Progress {
+public:
+  enum class Detail { silent, progress, everything };
+
+  explicit Console(Detail detail);
+
+  /// Printed unless the console is silent.
+  void line(const std::string &text);
+  void note(const std::string &text) override;
+  /// A solve shows itself once it has run for a second.
+  void linear_iteration(int iteration, double relative_residual) override;
+
+  void show_problem(const Space &space, const Settings &settings);
+  void show_results(const Json &summary);
+  /// Columns padded to one width.
+  void show_table(const std::vector<std::vector<std::string>> &rows);
+
+private:
+  Detail detail_;
+  bool is_terminal_, has_open_line_ = false;
+  Stopwatch since_output_;
+};
+
+} // namespace ethos

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <ethos/output/json.h>
+#include <ethos/postprocess/quantities.h>
+
+namespace ethos {
+
+/// The numbers of one solve, as summary.json has them; whole on the root alone.
+Json summarise(const Problem &problem, const FlowReport &report, const Quantities &quantities);
+
+/// A summary's main results as labelled lines, for the console and the report.
+std::vector<std::pair<std::string, std::string>> headlines(const Json &summary);
+
+/// A vector of a summary, as (x, y).
+std::string vector_text(const Json &vector, int digits);
+
+} // namespace ethos

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <ethos/flow/problem.h>
+
+namespace ethos {
+
+struct BoundaryIntegrals {
+  double area = 0;
+  double flux = 0;       ///< outward
+  double gross_flux = 0; ///< the integral of |u . n|
+  double speed = 0;      ///< the integral of |u|
+  double shear = 0;      ///< the integral of the magnitude of the tangential traction
+  Point force;           ///< of the fluid on the boundary
+};
+
+/// One for each of the mesh's boundaries. The force on a wall comes from the momentum residual.
+std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
+                                                  const FlowSolution &solution,
+                                                  const LocalSolution &local);
+
+/// The tangential force of the fluid on the boundary, per area.
+Point wall_shear(const Tensor &velocity_gradient, const Point &normal, double viscosity);
+
+} // namespace ethos

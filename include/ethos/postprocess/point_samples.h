@@ -1,0 +1,31 @@
+#pragma once
+
+#include <ethos/mesh/point_location.h>
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+/// Velocity and pressure are NaN outside the domain.
+struct PointSample {
+  Point point, velocity;
+  double pressure = 0;
+};
+
+/// The probes and the lines of a case, found in one mesh.
+class Sampler {
+public:
+  /// Collective. Refuses a probe outside the domain, and a line that misses it.
+  Sampler(const Mesh &mesh, const OutputSettings &settings);
+
+  /// The probes first, then each line. A point on a cell border averages over the cells that hold
+  /// it.
+  std::vector<std::vector<PointSample>> sample(const Space &space,
+                                               const LocalSolution &local) const;
+
+private:
+  std::vector<Point> points_;
+  std::vector<std::size_t> ends_;
+  Locations locations_;
+};
+
+} // namespace ethos

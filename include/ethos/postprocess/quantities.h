@@ -1,0 +1,44 @@
+#pragma once
+
+#include <ethos/postprocess/boundary_integrals.h>
+#include <ethos/postprocess/exact_errors.h>
+#include <ethos/postprocess/mass_balance.h>
+#include <ethos/postprocess/point_samples.h>
+#include <ethos/postprocess/raster.h>
+#include <ethos/postprocess/streamfunction.h>
+#include <ethos/postprocess/wall_profile.h>
+
+namespace ethos {
+
+struct BoundaryQuantities {
+  std::string name;
+  BoundaryIntegrals integrals;
+  bool is_wall = false;            ///< nothing flows through it
+  std::vector<WallSample> profile; ///< of a wall, on the root alone, like the zeros
+  std::vector<Point> shear_zeros;
+};
+
+struct LineSamples {
+  std::string name;
+  std::vector<PointSample> samples;
+};
+
+/// All that is derived from one solution. It does not refer to the mesh.
+struct Quantities {
+  int dim = 2;
+  MassBalance mass;
+  std::vector<BoundaryQuantities> boundaries;
+  std::vector<PointSample> probes;
+  std::vector<LineSamples> lines;
+  ExactErrors errors;
+  std::optional<Streamfunction> streamfunction;
+  std::optional<double> estimate;
+  Vector error_indicators;
+  std::optional<Raster> raster;
+};
+
+/// `indicators` spares the estimator a second run, if it has seen this solution.
+Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,
+                              const Sampler &sampler, std::optional<Vector> indicators);
+
+} // namespace ethos

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+/// The 2D streamfunction, with u = d psi/dy and v = -d psi/dx. It is zero on the first no-slip wall
+/// from the lower left, or without one at the domain's lower left end.
+struct Streamfunction {
+  Vector cell_values; ///< at the velocity element's nodes, a cell after the other
+  double min = 0, max = 0;
+};
+
+Streamfunction streamfunction(const Space &space, const LocalSolution &local);
+
+} // namespace ethos

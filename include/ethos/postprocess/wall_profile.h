@@ -1,0 +1,26 @@
+#pragma once
+
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+struct WallSample {
+  Point position, shear;
+  Point tangent; ///< 2D: the direction in which the samples follow each other
+  double pressure = 0;
+  int piece = 0;         ///< 2D: which connected part of the wall
+  double arc_length = 0; ///< 2D: from that part's start
+
+  double signed_shear() const { return inner(shear, tangent); }
+};
+
+/// Pressure and shear on one boundary, on the root alone: in 2D at each face's Gauss points, in
+/// order along the wall, and in 3D at the face centres, sorted by place. Collective.
+std::vector<WallSample> wall_profile(const Space &space, const LocalSolution &local, int boundary,
+                                     double viscosity);
+
+/// Where the shear changes sign along a 2D wall: the separation and reattachment points.
+/// Shear below `noise` has no sign.
+std::vector<Point> shear_zeros(const std::vector<WallSample> &profile, double noise);
+
+} // namespace ethos

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <ethos/preconditioners/ingredients.h>
+
+namespace ethos {
+
+// Each of these is defined in a file of its own, beside its formula.
+
+// Approximations of F^-1.
+Operator multigrid_velocity_block(Ingredients &in);
+Operator amg_velocity_block(Ingredients &in);
+Operator direct_velocity_block(Ingredients &in);
+
+// Approximations of M_Q^+.
+Operator condensed_mass_inverse(Ingredients &in);
+Operator chebyshev_sgs_mass_inverse(Ingredients &in);
+Operator bordered_mass_inverse(Ingredients &in);
+
+// Approximations of (B F^-1 B^T)^+.
+Operator mass_schur(Ingredients &in);
+Operator two_field_pcd(Ingredients &in);
+Operator least_squares_commutator(Ingredients &in);
+Operator additive_pcd(Ingredients &in);
+/// Of (B1 F^-1 B1^T)^+, with zeros for the cell pressure.
+Operator continuous_pcd(Ingredients &in);
+
+// Approximations of the whole inverse.
+Operator augmented_lagrangian(Ingredients &in);
+Operator monolithic_inverse(Ingredients &in);
+
+} // namespace ethos

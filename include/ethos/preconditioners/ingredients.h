@@ -1,0 +1,63 @@
+#pragma once
+
+#include <ethos/operators/flow_operator.h>
+#include <ethos/preconditioners/context.h>
+
+#include <any>
+
+namespace ethos {
+
+/// The Context of one space, with all that the built-in preconditioners need beyond it. It builds
+/// each piece when first asked, and keeps those that do not depend on the coefficients.
+class Ingredients final : public Context {
+public:
+  /// `settings` has no `auto` left for the inner solvers.
+  Ingredients(const FlowOperator &flow, LinearSettings settings)
+      : flow_(flow), settings_(std::move(settings)) {}
+
+  const Space &space() const { return flow_.space(); }
+  const LinearSettings &settings() const { return settings_; }
+  const Linearisation &coefficients() const { return coefficients_; }
+  void set_coefficients(Linearisation coefficients) { coefficients_ = std::move(coefficients); }
+  bool has_wind() const { return static_cast<bool>(coefficients_.wind); }
+  bool is_convective() const { return flow_.is_convective(); }
+  bool exact_laplacians() const { return settings_.pressure_laplacian == LaplacianInverse::direct; }
+
+  template <class Builder>
+  auto kept(const std::string &name, const Builder &build) {
+    if (kept_.count(name) == 0) {
+      auto piece = build();
+      kept_[name] = std::move(piece);
+    }
+    return std::any_cast<decltype(build())>(kept_[name]);
+  }
+
+  /// B, assembled.
+  SparseMatrix divergence_matrix();
+  /// vertex_parents() of the degree-1 field.
+  SparseMatrix parents();
+  /// From the coarsest mesh up to the continuous pressure, the finest first.
+  std::vector<SparseMatrix> pressure_prolongations();
+
+  double viscosity() const override { return coefficients_.viscosity; }
+  std::size_t velocity_size() const override { return space().velocity_size(); }
+  std::size_t pressure_size() const override { return space().frame().size(); }
+  Operator velocity_block() override { return flow_.velocity_block(coefficients_); }
+  Operator velocity_cycle() override;
+  Operator divergence() override { return flow_.divergence(); }
+  Operator gradient() override { return flow_.gradient(); }
+  Operator pressure_mass_inverse() override;
+  Operator embedding() override;
+  Operator continuous_part() override;
+  Operator continuous_mass_inverse() override;
+  Operator laplacian_inverse() override;
+  Operator convection() override;
+
+private:
+  const FlowOperator &flow_;
+  LinearSettings settings_;
+  Linearisation coefficients_;
+  std::map<std::string, std::any> kept_;
+};
+
+} // namespace ethos

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <ethos/base/sparse_matrix.h>
+
+namespace ethos {
+
+// Trilinos's solvers, on a copy of a matrix. Each acts on `components` interleaved vectors.
+
+/// A factorisation by MUMPS, or by KLU where Trilinos has no MUMPS.
+Operator direct_inverse(const SparseMatrix &matrix, int components = 1);
+
+/// One V-cycle of ML. `block` unknowns belong to each node.
+Operator ml_cycle(const SparseMatrix &matrix, int components, int block, bool symmetric);
+
+/// ML's smoothed aggregation prolongations, the finest first, down to at most `coarsest` unknowns.
+std::vector<SparseMatrix> ml_prolongations(const SparseMatrix &matrix, int block, int coarsest);
+
+} // namespace ethos

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+namespace ethos {
+
+/// Starts MPI and deal.II unless the program has done so, and ends them when the program ends.
+void start_runtime();
+
+std::string ethos_version();
+std::string deal_ii_version();
+
+} // namespace ethos

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <ethos/mesh/cell_map.h>
+#include <ethos/space/field.h>
+
+namespace ethos {
+
+/// A field's shape functions on the cell that a CellMap is at. Functions of the field are given
+/// by their values at all local nodes, as Field::expand() returns them.
+class FieldValues {
+public:
+  FieldValues(const Field &field, const CellMap &map)
+      : field_(&field), map_(&map), table_(field.element().tabulate(map.quadrature().points)) {}
+
+  int size() const { return table_.n_nodes; }
+  Span<const int> nodes() const { return field_->nodes(map_->cell()); }
+  double shape(int q, int i) const { return table_.value(q, i); }
+  const Point &reference_gradient(int q, int i) const { return table_.gradient(q, i); }
+  Point shape_gradient(int q, int i) const { return map_->gradient(q, table_.gradient(q, i)); }
+
+  double scalar(const Vector &function, int q) const;
+  Point vector(const Vector &function, int q) const;
+  /// Row c is the gradient of component c.
+  Tensor vector_gradient(const Vector &function, int q) const;
+  /// Adds `value` times each shape function at q to a vector field on the local nodes.
+  void add_tested(Vector &target, int q, const Point &value) const;
+
+private:
+  const Field *field_;
+  const CellMap *map_;
+  ShapeTable table_;
+};
+
+} // namespace ethos

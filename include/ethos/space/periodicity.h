@@ -1,0 +1,14 @@
+#pragma once
+
+#include <ethos/space/node_numbers.h>
+
+namespace ethos {
+
+/// Makes the nodes on one side of each periodic pair depend on those opposite. Refuses sides
+/// that are not shifted copies of each other. Every rank holds the nodes of these boundaries.
+void identify_periodic_nodes(const Mesh &mesh, const Element &element, NodeNumbers &numbers);
+
+/// Refines until both sides of every periodic pair have the same faces.
+void match_periodic_refinement(Mesh &mesh);
+
+} // namespace ethos

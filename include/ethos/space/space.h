@@ -1,0 +1,92 @@
+#pragma once
+
+#include <ethos/space/constraints.h>
+#include <ethos/space/mixed_element.h>
+
+namespace ethos {
+
+/// The pressure as the paper's frame: the continuous part, then one constant a cell. It keeps its
+/// null vectors, and they are projected out.
+struct PressureFrame {
+  std::size_t n_continuous = 0, n_cells = 0;
+  bool enriched = false;
+  bool enclosed = false; ///< no boundary fixes the pressure's level
+
+  std::size_t size() const { return n_continuous + n_cells; }
+  template <class T>
+  Span<T> continuous(Span<T> pressure) const {
+    return pressure.part(0, n_continuous);
+  }
+  template <class T>
+  Span<T> cells(Span<T> pressure) const {
+    return pressure.part(n_continuous, n_cells);
+  }
+  /// The frame of plain Taylor-Hood on the same mesh.
+  PressureFrame continuous_part() const { return {n_continuous, 0, false, enclosed}; }
+
+  /// Projects out k = [1; -1], the null vector of the mass matrix.
+  void remove_frame_null_vector(Values pressure) const;
+  /// Projects out all null vectors of B^T: k, and in enclosed flow the constants.
+  void remove_null_vectors(Values pressure) const;
+  /// Flags one unknown for each of these, whose removal leaves none.
+  Vector pins() const;
+};
+
+/// The mixed space on one mesh. A vector of it holds the velocity and then the pressure.
+class Space {
+public:
+  /// Collective. The mesh must not be refined while the space is in use.
+  Space(std::shared_ptr<Mesh> mesh, const Settings &settings);
+
+  const Mesh &mesh() const { return *mesh_; }
+  int dim() const { return mesh_->dim(); }
+  /// The velocity's, without any bubbles.
+  int degree() const { return pressure_.element().degree() + 1; }
+  const std::string &element_name() const { return element_.name; }
+  const Field &velocity() const { return velocity_; }
+  const Field &pressure() const { return pressure_; }
+  const Field &cells() const { return cells_; }
+  /// The field of degree 1, on which multigrid goes on.
+  const Field &linear() const { return linear_ ? *linear_ : pressure_; }
+  const Constraints &constraints() const { return constraints_; }
+  const PressureFrame &frame() const { return frame_; }
+  double removed_flux() const { return removed_flux_; }
+
+  std::size_t velocity_size() const { return std::size_t(velocity_.n_owned()) * dim(); }
+  std::size_t size() const { return velocity_size() + frame_.size(); }
+  Values velocity(Values x) const { return x.part(0, velocity_size()); }
+  Values pressure(Values x) const { return x.part(velocity_size(), frame_.size()); }
+  ConstValues velocity_of(ConstValues x) const { return x.part(0, velocity_size()); }
+  ConstValues pressure_of(ConstValues x) const { return x.part(velocity_size(), frame_.size()); }
+  double global_velocity_size() const { return 1. * dim() * velocity_.numbering().size(); }
+  double global_pressure_size() const {
+    return 1. * pressure_.numbering().size() + (frame_.enriched ? cells_.numbering().size() : 0);
+  }
+  double global_size() const { return global_velocity_size() + global_pressure_size(); }
+
+  /// Exact for the Stokes terms on affine cells; the convective one asks for a little more.
+  int quadrature_degree(bool convective = false) const;
+
+  /// Gives the cell pressure a mean of zero, and in enclosed flow the whole pressure too.
+  void normalise_pressure(Values x) const;
+  /// The velocity with the nodal values of a field.
+  Vector interpolate(const Expression &field) const;
+
+private:
+  std::shared_ptr<Mesh> mesh_;
+  MixedElement element_;
+  Field velocity_, pressure_, cells_;
+  std::unique_ptr<Field> linear_;
+  Constraints constraints_;
+  PressureFrame frame_;
+  double removed_flux_ = 0;
+};
+
+/// A vector of the space at all local nodes, ready to be evaluated on cells.
+struct LocalSolution {
+  LocalSolution(const Space &space, ConstValues x);
+  Vector velocity, continuous_pressure;
+  Vector cell_pressure; ///< zeros for plain Taylor-Hood
+};
+
+} // namespace ethos

@@ -1,0 +1,62 @@
+#include <ethos/base/dense.h>
+#include <ethos/base/index.h>
+
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+void dgesv_(const int *, const int *, double *, const int *, int *, double *, const int *, int *);
+void dpotrf_(const char *, const int *, double *, const int *, int *, std::size_t);
+void dsyev_(const char *, const char *, const int *, double *, const int *, double *, double *,
+            const int *, int *, std::size_t, std::size_t);
+void dstebz_(const char *, const char *, const int *, const double *, const double *, const int *,
+             const int *, const double *, const double *, const double *, int *, int *, double *,
+             int *, int *, double *, int *, int *, std::size_t, std::size_t);
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace ethos {
+
+bool invert(Vector &matrix, int n) {
+  if (n == 0)
+    return true;
+  Vector inverse(matrix.size());
+  for (int i = 0; i < n; ++i)
+    inverse[i * n + i] = 1;
+  std::vector<int> pivots(n);
+  int info = 0;
+  dgesv_(&n, &n, matrix.data(), &n, pivots.data(), inverse.data(), &n, &info);
+  matrix.swap(inverse);
+  return info == 0;
+}
+
+void cholesky(Vector &matrix, int n) {
+  int info = 0;
+  dpotrf_("L", &n, matrix.data(), &n, &info, 1);
+}
+
+Vector symmetric_eigenvalues(Vector &matrix, int n) {
+  Vector values(n);
+  const int work_size = 8 * n;
+  Vector work(work_size);
+  int info = 0;
+  dsyev_("V", "L", &n, matrix.data(), &n, values.data(), work.data(), &work_size, &info, 1, 1);
+  return values;
+}
+
+double tridiagonal_eigenvalue(const Vector &diagonal, const Vector &off_diagonal, int position) {
+  const int n = count_of(diagonal);
+  const int wanted = position + 1;
+  const double unused = 0;
+  const double tolerance = 1e-15;
+  int found = 0;
+  int n_blocks = 0;
+  int info = 0;
+  Vector values(n);
+  Vector work(4 * n);
+  std::vector<int> integers(5 * n);
+  dstebz_("I", "E", &n, &unused, &unused, &wanted, &wanted, &tolerance, diagonal.data(),
+          off_diagonal.data(), &found, &n_blocks, values.data(), integers.data(), &integers[n],
+          work.data(), &integers[2 * n], &info, 1, 1);
+  return values[0];
+}
+
+} // namespace ethos

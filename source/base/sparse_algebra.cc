@@ -1,0 +1,207 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace ethos {
+
+namespace {
+/// The rows of `matrix` that are ghosts here, with global columns.
+Rows fetch_rows(const SparseMatrix &matrix, const Ghosts &wanted) {
+  std::vector<std::vector<Index>> columns(mpi::size());
+  std::vector<Vector> values(mpi::size());
+  for (const auto &reader : wanted.readers())
+    for (int k = reader.first; k < reader.first + reader.count; ++k) {
+      matrix.for_each(wanted.shared()[k], [&](Index column, double value) {
+        columns[reader.rank].push_back(column);
+        values[reader.rank].push_back(value);
+      });
+      columns[reader.rank].push_back(-1);
+    }
+  columns = mpi::exchange(columns);
+  values = mpi::exchange(values);
+  Rows rows;
+  for (std::size_t rank = 0; rank < columns.size(); ++rank) {
+    std::size_t next = 0;
+    for (const Index column : columns[rank])
+      if (column < 0)
+        rows.end_row();
+      else
+        rows.add(column, values[rank][next++]);
+  }
+  return rows;
+}
+
+/// Where the indices of one block lie in the joint numbering.
+Index joint_index(const std::vector<Numbering> &parts, std::size_t part, Index index) {
+  const int owner = parts[part].owner(index);
+  for (std::size_t other = 0; other < parts.size(); ++other)
+    if (other != part)
+      index += parts[other].first(other < part ? owner + 1 : owner);
+  return index;
+}
+
+Numbering joint_numbering(const std::vector<Numbering> &parts) {
+  int n_owned = 0;
+  for (const Numbering &part : parts)
+    n_owned += part.n_owned();
+  return Numbering(n_owned);
+}
+} // namespace
+
+SparseMatrix operator*(const SparseMatrix &left, const SparseMatrix &right) {
+  Rows fetched = fetch_rows(right, left.column_ghosts());
+  std::vector<Index> needed = fetched.columns;
+  for (int j = right.columns().n_owned(); j < right.column_ghosts().n_local(); ++j)
+    needed.push_back(right.column_ghosts().global(j));
+  const Ghosts columns(right.columns(), needed);
+  for (Index &column : fetched.columns)
+    column = columns.local(column);
+  std::vector<int> renumbered(right.column_ghosts().n_local());
+  for (int j = 0; j < count_of(renumbered); ++j)
+    renumbered[j] = columns.local(right.column_ghosts().global(j));
+
+  Vector sums(columns.n_local());
+  std::vector<int> last_row(columns.n_local(), -1);
+  std::vector<int> touched(columns.n_local() + 1);
+  return matrix_by_rows(
+      left.rows(), right.columns(),
+      [&](int i, Rows &product) {
+        int n_touched = 0;
+        const auto accumulate = [&](int j, double value) {
+          touched[n_touched] = j;
+          n_touched += last_row[j] != i ? 1 : 0;
+          last_row[j] = i;
+          sums[j] += value;
+        };
+        left.entries().for_each(i, [&](int k, double factor) {
+          if (k < right.n_rows())
+            right.entries().for_each(
+                k, [&](int j, double value) { accumulate(renumbered[j], factor * value); });
+          else
+            fetched.for_each(k - right.n_rows(),
+                             [&](int j, double value) { accumulate(j, factor * value); });
+        });
+        std::sort(touched.begin(), touched.begin() + n_touched);
+        for (int t = 0; t < n_touched; ++t)
+          product.add(columns.global(touched[t]), std::exchange(sums[touched[t]], 0));
+      },
+      std::max(left.entries().values.size(), right.entries().values.size()));
+}
+
+SparseMatrix operator+(const SparseMatrix &left, const SparseMatrix &right) {
+  return matrix_by_rows(
+      left.rows(), left.columns(),
+      [&](int i, Rows &rows) {
+        const Rows &a = left.entries();
+        const Rows &b = right.entries();
+        std::size_t k = b.starts[i];
+        // Merging the owned columns leaves most rows sorted.
+        a.for_each(i, [&](int j, double value) {
+          for (;
+               k < b.starts[i + 1] && b.columns[k] <= j && b.columns[k] < left.columns().n_owned();
+               ++k)
+            if (b.columns[k] == j)
+              value += b.values[k];
+            else
+              rows.add(right.column_ghosts().global(b.columns[k]), b.values[k]);
+          rows.add(left.column_ghosts().global(j), value);
+        });
+        for (; k < b.starts[i + 1]; ++k)
+          rows.add(right.column_ghosts().global(b.columns[k]), b.values[k]);
+      },
+      left.entries().values.size() + right.entries().values.size());
+}
+
+SparseMatrix operator*(double factor, const SparseMatrix &matrix) {
+  return matrix_by_rows(
+      matrix.rows(), matrix.columns(),
+      [&](int i, Rows &rows) {
+        matrix.for_each(i, [&](Index j, double value) { rows.add(j, factor * value); });
+      },
+      matrix.entries().values.size());
+}
+
+SparseMatrix transpose(const SparseMatrix &matrix) {
+  const Rows &entries = matrix.entries();
+  Rows flipped;
+  flipped.starts.assign(matrix.column_ghosts().n_local() + 1, 0);
+  for (const int column : entries.columns)
+    ++flipped.starts[column + 1];
+  std::partial_sum(flipped.starts.begin(), flipped.starts.end(), flipped.starts.begin());
+  flipped.columns.resize(entries.columns.size());
+  flipped.values.resize(entries.values.size());
+  std::vector<std::size_t> next = flipped.starts;
+  for (int i = 0; i < entries.size(); ++i)
+    entries.for_each(i, [&](int j, double value) {
+      flipped.columns[next[j]] = matrix.rows().first() + i;
+      flipped.values[next[j]++] = value;
+    });
+  return SparseMatrix::summed(matrix.column_ghosts(), matrix.rows(), std::move(flipped));
+}
+
+SparseMatrix diagonal_matrix(ConstValues entries) {
+  const Numbering numbering(count_of(entries));
+  return matrix_by_rows(numbering, numbering, [&](int i, Rows &rows) {
+    if (entries[i] != 0)
+      rows.add(numbering.first() + i, entries[i]);
+  });
+}
+
+Vector reciprocals(Vector values) {
+  for (double &value : values)
+    value = value != 0 ? 1 / value : 0;
+  return values;
+}
+
+SparseMatrix for_components(const SparseMatrix &matrix, int components) {
+  return matrix_by_rows(
+      matrix.rows().times(components), matrix.columns().times(components),
+      [&](int i, Rows &rows) {
+        matrix.for_each(i / components, [&](Index j, double value) {
+          rows.add(j * components + i % components, value);
+        });
+      },
+      matrix.entries().values.size() * components);
+}
+
+SparseMatrix from_blocks(const std::vector<std::vector<SparseMatrix>> &blocks) {
+  std::vector<Numbering> rows(blocks.size());
+  std::vector<Numbering> columns(blocks[0].size());
+  for (std::size_t r = 0; r < rows.size(); ++r)
+    for (std::size_t c = 0; c < columns.size(); ++c)
+      if (blocks[r][c]) {
+        rows[r] = blocks[r][c].rows();
+        columns[c] = blocks[r][c].columns();
+      }
+  Rows entries;
+  for (std::size_t r = 0; r < rows.size(); ++r)
+    for (int i = 0; i < rows[r].n_owned(); ++i) {
+      for (std::size_t c = 0; c < columns.size(); ++c)
+        if (blocks[r][c])
+          blocks[r][c].for_each(
+              i, [&](Index j, double value) { entries.add(joint_index(columns, c, j), value); });
+      entries.end_row();
+    }
+  const Numbering joint_rows = joint_numbering(rows);
+  return {joint_rows, joint_numbering(columns), std::move(entries)};
+}
+
+SparseMatrix decouple(const SparseMatrix &matrix, ConstValues flags) {
+  const Ghosts &ghosts = matrix.column_ghosts();
+  Vector flagged(ghosts.n_local());
+  assign(flagged, flags);
+  ghosts.update(flags.data(), flagged.data() + flags.size(), 1);
+  return matrix_by_rows(
+      matrix.rows(), matrix.columns(),
+      [&](int i, Rows &rows) {
+        matrix.entries().for_each(i, [&](int j, double value) {
+          if (j == i || (flagged[i] == 0 && flagged[j] == 0))
+            rows.add(ghosts.global(j), value);
+        });
+      },
+      matrix.entries().values.size());
+}
+
+} // namespace ethos

@@ -1,0 +1,151 @@
+#include <ethos/base/vector_kernels.h>
+
+#include <algorithm>
+#include <cmath>
+
+// clang-format off
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "base/vector_kernels.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace ethos::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<double> doubles;
+constexpr std::size_t width = hn::MaxLanes(doubles);
+
+double dot(const double *x, const double *y, std::size_t size) {
+  auto even = hn::Zero(doubles);
+  auto odd = even;
+  std::size_t i = 0;
+  for (; i + 2 * width <= size; i += 2 * width) {
+    even = hn::MulAdd(hn::LoadU(doubles, x + i), hn::LoadU(doubles, y + i), even);
+    odd = hn::MulAdd(hn::LoadU(doubles, x + i + width), hn::LoadU(doubles, y + i + width), odd);
+  }
+  double total = hn::GetLane(hn::SumOfLanes(doubles, even + odd));
+  for (; i < size; ++i)
+    total += x[i] * y[i];
+  return total;
+}
+
+double largest(const double *x, std::size_t size) {
+  auto lanes = hn::Zero(doubles);
+  std::size_t i = 0;
+  for (; i + width <= size; i += width)
+    lanes = hn::Max(lanes, hn::Abs(hn::LoadU(doubles, x + i)));
+  double result = hn::GetLane(hn::MaxOfLanes(doubles, lanes));
+  for (; i < size; ++i)
+    result = std::max(result, std::abs(x[i]));
+  return result;
+}
+
+void combine(double *HWY_RESTRICT y, const double *factors, const double *const *vectors,
+             int n_vectors, std::size_t size) {
+  constexpr std::size_t block = 2048; // stays in cache while the vectors stream past
+  for (std::size_t first = 0; first < size; first += block) {
+    const std::size_t end = std::min(size, first + block);
+    int j = 0;
+    for (; j + 4 <= n_vectors; j += 4) {
+      const double *const *v = vectors + j;
+      const double *f = factors + j;
+      for (std::size_t i = first; i < end; ++i)
+        y[i] += f[0] * v[0][i] + f[1] * v[1][i] + f[2] * v[2][i] + f[3] * v[3][i];
+    }
+    for (; j < n_vectors; ++j)
+      for (std::size_t i = first; i < end; ++i)
+        y[i] += factors[j] * vectors[j][i];
+  }
+}
+
+template <int height, class Tag>
+HWY_INLINE void add_tile(Tag tag, const double *left, const double *right, int inner, int rows,
+                         int columns, double *product) {
+  hn::Vec<Tag> sums[height];
+  for (int i = 0; i < height; ++i)
+    sums[i] = hn::LoadU(tag, product + i * columns);
+  for (int k = 0; k < inner; ++k) {
+    const auto entries = hn::LoadU(tag, right + k * columns);
+    for (int i = 0; i < height; ++i)
+      sums[i] = hn::MulAdd(hn::Set(tag, left[k * rows + i]), entries, sums[i]);
+  }
+  for (int i = 0; i < height; ++i)
+    hn::StoreU(sums[i], tag, product + i * columns);
+}
+
+template <int most_lanes>
+HWY_INLINE void add_strips(int j, const double *left, const double *right, int inner, int rows,
+                           int columns, double *product) {
+  const hn::CappedTag<double, most_lanes> tag;
+  const int lanes = static_cast<int>(hn::Lanes(tag));
+  for (; j + lanes <= columns; j += lanes) {
+    int i = 0;
+    for (; i + 8 <= rows; i += 8)
+      add_tile<8>(tag, left + i, right + j, inner, rows, columns, product + i * columns + j);
+    for (; i + 3 <= rows; i += 3)
+      add_tile<3>(tag, left + i, right + j, inner, rows, columns, product + i * columns + j);
+    for (; i < rows; ++i)
+      add_tile<1>(tag, left + i, right + j, inner, rows, columns, product + i * columns + j);
+  }
+  if constexpr (most_lanes > 1)
+    add_strips<most_lanes / 2>(j, left, right, inner, rows, columns, product);
+}
+
+void multiply(const double *left, const double *right, int inner, int rows, int columns,
+              double *product) {
+  add_strips<8>(0, left, right, inner, rows, columns, product);
+}
+
+void chebyshev(float *HWY_RESTRICT older, const float *x, const float *b, const float *product,
+               const float *inverse_diagonal, float x_factor, float older_factor, float step,
+               std::size_t size) {
+  if (older_factor == 0)
+    for (std::size_t i = 0; i < size; ++i)
+      older[i] = x_factor * x[i] + step * inverse_diagonal[i] * (b[i] - product[i]);
+  else
+    for (std::size_t i = 0; i < size; ++i)
+      older[i] = x_factor * x[i] + older_factor * older[i] +
+                 step * inverse_diagonal[i] * (b[i] - product[i]);
+}
+
+} // namespace ethos::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ethos {
+
+HWY_EXPORT(dot);
+HWY_EXPORT(largest);
+HWY_EXPORT(combine);
+HWY_EXPORT(multiply);
+HWY_EXPORT(chebyshev);
+
+double local_dot(const double *x, const double *y, std::size_t size) {
+  return HWY_DYNAMIC_DISPATCH(dot)(x, y, size);
+}
+
+double local_max_norm(const double *x, std::size_t size) {
+  return HWY_DYNAMIC_DISPATCH(largest)(x, size);
+}
+
+void add_combination(double *y, const double *factors, const double *const *vectors, int n_vectors,
+                     std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(combine)(y, factors, vectors, n_vectors, size);
+}
+
+void add_transposed_product(const double *left, const double *right, int inner, int rows,
+                            int columns, double *product) {
+  HWY_DYNAMIC_DISPATCH(multiply)(left, right, inner, rows, columns, product);
+}
+
+void chebyshev_update(float *older, const float *x, const float *b, const float *product,
+                      const float *inverse_diagonal, float x_factor, float older_factor, float step,
+                      std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(chebyshev)
+  (older, x, b, product, inverse_diagonal, x_factor, older_factor, step, size);
+}
+
+} // namespace ethos
+#endif

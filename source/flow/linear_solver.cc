@@ -1,0 +1,194 @@
+#include <ethos/base/resources.h>
+#include <ethos/base/text.h>
+#include <ethos/flow/linear_solver.h>
+#include <ethos/flow/two_stage_pcd.h>
+#include <ethos/krylov/gmres.h>
+#include <ethos/krylov/minres.h>
+#include <ethos/preconditioners/block_forms.h>
+#include <ethos/preconditioners/built_in.h>
+#include <ethos/preconditioners/registry.h>
+
+namespace ethos {
+
+namespace {
+const char *const strongest = "augmented Lagrangian";
+
+LinearSettings resolve(LinearSettings settings, bool convective) {
+  if (settings.schur_complement == "auto")
+    settings.schur_complement = convective ? "additive PCD" : "mass";
+  if (settings.method == LinearMethod::automatic)
+    settings.method = !convective && settings.schur_complement == "mass" ? LinearMethod::minres
+                                                                         : LinearMethod::gmres;
+  if (settings.velocity_block == "auto")
+    settings.velocity_block = settings.schur_complement == strongest ? "direct" : "multigrid";
+  if (settings.pressure_mass == MassInverse::automatic)
+    settings.pressure_mass = MassInverse::condensed_amg;
+  if (settings.pressure_laplacian == LaplacianInverse::automatic)
+    settings.pressure_laplacian = LaplacianInverse::amg;
+  return settings;
+}
+
+/// GMRES keeps two vectors an iteration, and may fill a third of the memory with them.
+int restart_length(const Space &space) {
+  return static_cast<int>(
+      std::clamp(usable_memory_bytes() / (3 * 16 * space.global_size()), 20., 400.));
+}
+} // namespace
+
+LinearSolver::LinearSolver(const FlowOperator &flow, const LinearSettings &settings,
+                           Progress &progress)
+    : flow_(flow), asked_(settings), chosen_(resolve(settings, flow.is_convective())),
+      progress_(progress), ingredients_(flow, chosen_), restart_(restart_length(flow.space())) {}
+
+LinearReport LinearSolver::describe() const {
+  LinearReport report;
+  report.method = std::array{"", "MINRES", "GMRES", "direct"}[static_cast<int>(chosen_.method)];
+  if (chosen_.method == LinearMethod::direct)
+    return report;
+  report.velocity_block = chosen_.velocity_block;
+  report.schur_complement = chosen_.schur_complement;
+  report.pressure_mass = std::array{"", "condensed AMG", "Chebyshev SGS",
+                                    "direct"}[static_cast<int>(chosen_.pressure_mass)];
+  if (chosen_.schur_complement != "mass" && chosen_.schur_complement != strongest)
+    report.pressure_laplacian = ingredients_.exact_laplacians() ? "direct" : "AMG";
+  return report;
+}
+
+bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) const {
+  const Linearisation &built = ingredients_.coefficients();
+  if (!preconditioner_ || built.viscosity != coefficients.viscosity || !built.wind ||
+      !coefficients.wind)
+    return false;
+  const bool is_factorised =
+      chosen_.method == LinearMethod::direct || chosen_.velocity_block == "direct";
+  if (is_factorised && (asked_.velocity_block != "auto" || chosen_.method == LinearMethod::direct ||
+                        built.newton != coefficients.newton))
+    return false;
+  Vector change = *coefficients.wind;
+  add(change, -1, *built.wind);
+  return max_norm(change) <= 0.05 * max_norm(*built.wind);
+}
+
+void LinearSolver::prepare(const Linearisation &coefficients) {
+  if (can_keep_preconditioner(coefficients))
+    return;
+  preconditioner_ = first_stage_ = {}; // frees the old one first
+  ingredients_.set_coefficients(coefficients);
+  if (chosen_.method == LinearMethod::direct) {
+    preconditioner_ = monolithic_inverse(ingredients_);
+    return;
+  }
+  const NamedPreconditioner &choice = schur_complements().find(chosen_.schur_complement);
+  preconditioner_ = choice.build(ingredients_);
+  if (choice.is_whole)
+    return;
+  const Space &space = flow_.space();
+  const Operator velocity = velocity_blocks().find(chosen_.velocity_block).build(ingredients_);
+  preconditioner_ = chosen_.method == LinearMethod::minres
+                        ? block_diagonal(space, velocity, preconditioner_)
+                        : block_triangular(ingredients_, space.frame(), velocity, preconditioner_);
+  if (chosen_.schur_complement == "two-stage PCD")
+    first_stage_ = block_triangular(ingredients_, space.frame().continuous_part(), velocity,
+                                    continuous_pcd(ingredients_));
+}
+
+bool LinearSolver::can_escalate() const {
+  const Space &space = flow_.space();
+  const double n = space.global_size();
+  // The augmented block is factorised, which in 3D only small problems can afford.
+  const bool is_affordable =
+      space.dim() == 2 ? n * space.degree() * 8000 < usable_memory_bytes() : n < 2e4;
+  return asked_.schur_complement == "auto" && asked_.velocity_block == "auto" &&
+         chosen_.method == LinearMethod::gmres && chosen_.schur_complement != strongest &&
+         is_affordable;
+}
+
+void LinearSolver::escalate(const std::string &reason) {
+  progress_.note("Turning to the augmented Lagrangian: " + chosen_.schur_complement + " " + reason);
+  chosen_.schur_complement = strongest;
+  chosen_.velocity_block = "direct";
+  preconditioner_ = {};
+}
+
+StoppingRule LinearSolver::rule(double tolerance) const {
+  return {tolerance, 0, chosen_.maximum_iterations, [this](int iteration, double residual, double) {
+            progress_.linear_iteration(iteration, residual);
+            return false;
+          }};
+}
+
+LinearReport LinearSolver::solve(const Linearisation &coefficients, Vector residual, Values x,
+                                 const LinearGoal &goal) {
+  const Stopwatch watch;
+  prepare(coefficients);
+  LinearReport report = describe();
+  if (chosen_.method == LinearMethod::minres)
+    run_minres(flow_.matrix(coefficients), std::move(residual), x, goal, report);
+  else
+    run_gmres(coefficients, std::move(residual), x, goal, report);
+  if (report.stages.empty())
+    report.stages = {report.iterations()};
+  report.seconds = watch.seconds();
+  return report;
+}
+
+void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
+                              const LinearGoal &goal, LinearReport &report) {
+  StoppingRule stopping = rule(goal.tolerance);
+  if (goal.has_right_hand_side)
+    stopping.reference =
+        std::sqrt(std::abs(dot(goal.right_hand_side, preconditioner_(goal.right_hand_side))));
+  InfSupEstimator estimator;
+  // The algebraic error is at most about sqrt(2)/gamma^2 times the residual. An iterate's estimate
+  // includes that error, so it counts only if it is fresh; it is renewed when the bound meets it.
+  double estimate = infinity;
+  if (goal.error_estimate)
+    stopping.observer = [&, show = stopping.observer](int iteration, double relative,
+                                                      double absolute) {
+      show(iteration, relative, absolute);
+      const double bound = std::sqrt(2.) / estimator.history().back() * absolute;
+      if (estimator.has_settled() && bound <= estimate) {
+        estimate = goal.error_estimate(x);
+        report.stopped_balanced = bound <= estimate;
+      }
+      return report.stopped_balanced;
+    };
+  static_cast<IterationResult &>(report) =
+      minres(matrix, preconditioner_, std::move(residual), x, stopping, estimator);
+  report.inf_sup = estimator.history();
+}
+
+void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual, Values x,
+                             const LinearGoal &goal, LinearReport &report) {
+  const Operator matrix = flow_.matrix(coefficients);
+  StoppingRule stopping = rule(goal.tolerance);
+  if (first_stage_) {
+    two_stage_pcd(flow_.space(), matrix, first_stage_, preconditioner_, residual, x, stopping,
+                  chosen_.stage_factor, restart_, report);
+    return;
+  }
+  // About as many iterations as a factorisation costs.
+  constexpr int patience = 200;
+  const bool may_escalate = can_escalate() && stopping.maximum_iterations > patience;
+  if (may_escalate)
+    stopping.maximum_iterations = patience;
+  Vector correction(x.size());
+  IterationResult result = gmres(matrix, preconditioner_, residual, correction, stopping, restart_);
+  if (!result.converged && may_escalate) {
+    escalate(format("left %.1e of the residual after %d iterations",
+                    result.history.back() / result.history[0], result.iterations()));
+    prepare(coefficients);
+    report = describe();
+    stopping.reference = result.history[0];
+    stopping.maximum_iterations = chosen_.maximum_iterations - result.iterations();
+    add(residual, -1, matrix(correction));
+    const IterationResult rest =
+        gmres(matrix, preconditioner_, residual, correction, stopping, restart_);
+    result.converged = rest.converged;
+    result.history.insert(result.history.end(), rest.history.begin() + 1, rest.history.end());
+  }
+  add(x, 1, correction);
+  static_cast<IterationResult &>(report) = result;
+}
+
+} // namespace ethos

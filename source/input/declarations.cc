@@ -1,0 +1,163 @@
+#include <ethos/base/text.h>
+#include <ethos/input/declarations.h>
+#include <ethos/input/decoding.h>
+
+namespace ethos {
+
+Declarations declare_parameters(std::vector<std::string> velocity_blocks,
+                                std::vector<std::string> schur_complements) {
+  velocity_blocks.insert(velocity_blocks.begin(), "auto");
+  schur_complements.insert(schur_complements.begin(), "auto");
+  const std::vector<std::string> flag = {"true", "false"};
+  return {
+      {"", "Dimension", "2", "The number of space dimensions.", {"2", "3"}},
+      {"", "Constants", "",
+       "Named numbers for use in every expression, as in `H = 0.41, U = 0.3`."},
+
+      {"Mesh",
+       "Geometry",
+       "box",
+       "A box, the backward-facing step, the DFG channel with a cylinder, or a Gmsh file.",
+       {"box", "step", "cylinder", "file"}},
+      {"Mesh",
+       "Cell type",
+       "hypercube",
+       "Quadrilaterals and hexahedra, or triangles and tetrahedra. For built-in geometries.",
+       {"hypercube", "simplex"}},
+      {"Mesh", "Subdivisions", "16",
+       "Box: cells a side, one number or one per direction. Step: cells across the outlet, an even "
+       "number."},
+      {"Mesh", "Lower corner", "", "Of the box; -1 in every direction if empty."},
+      {"Mesh", "Upper corner", "", "Of the box; 1 in every direction if empty."},
+      {"Mesh", "Step length", "5", "The distance from the step to the outlet."},
+      {"Mesh", "File", "", "The Gmsh .msh file, for `Geometry = file`.", {}, true},
+      {"Mesh", "Refinements", "0", "Further uniform refinements."},
+
+      {"Element",
+       "Velocity degree",
+       "2",
+       "The continuous pressure is one degree lower. Simplices have degree 2 only.",
+       {"2", "3", "4"}},
+      {"Element",
+       "Pressure",
+       "enriched",
+       "With one more constant a cell, or plain Taylor-Hood.",
+       {"enriched", "continuous"}},
+
+      {"Flow",
+       "Equations",
+       "Stokes",
+       "The steady equations to solve.",
+       {"Stokes", "Oseen", "Navier-Stokes"}},
+      {"Flow", "Viscosity", "1", "The kinematic viscosity; the density is 1."},
+      {"Flow", "Body force", "", "A vector field; zero if empty."},
+      {"Flow", "Wind", "",
+       "Oseen: the convecting vector field. If empty, the velocity after `Picard steps` from "
+       "Stokes."},
+      {"Flow", "Picard steps", "5", "Oseen with an empty `Wind`: the steps that compute it."},
+
+      {"Boundary",
+       "Type",
+       "no slip",
+       "The condition on the boundaries that the header names.",
+       {"no slip", "velocity", "outflow", "pressure", "traction", "slip", "periodic"}},
+      {"Boundary", "Value", "",
+       "A vector field for `velocity` and `traction`, a scalar one for `pressure`."},
+      {"Boundary", "Where", "",
+       "Makes the boundary faces whose centre satisfies this a boundary of this name."},
+      {"Boundary", "Partner", "", "Periodic: the opposite boundary, which needs no subsection."},
+
+      {"Linear solver",
+       "Method",
+       "auto",
+       "`auto` is MINRES for Stokes and flexible GMRES otherwise; `direct` is MUMPS.",
+       {"auto", "MINRES", "GMRES", "direct"}},
+      {"Linear solver", "Tolerance", "1e-8",
+       "MINRES: of the preconditioned residual norm, relative to the right-hand side's. GMRES: of "
+       "the Euclidean norm, relative to the initial one."},
+      {"Linear solver", "Maximum iterations", "1000", "For one linear solve."},
+      {"Linear solver",
+       "Stopping",
+       "tolerance",
+       "`balanced` also stops MINRES once the algebraic error is below the discretisation error.",
+       {"tolerance", "balanced"}},
+      {"Linear solver", "Velocity block", "auto",
+       "The preconditioner's inverse of the velocity block.", velocity_blocks},
+      {"Linear solver",
+       "Pressure mass",
+       "auto",
+       "The inverse of the pressure mass matrix.",
+       {"auto", "condensed AMG", "Chebyshev SGS", "direct"}},
+      {"Linear solver",
+       "Pressure Laplacian",
+       "auto",
+       "The inverse of the pressure Laplacian inside PCD and LSC.",
+       {"auto", "AMG", "direct"}},
+      {"Linear solver", "Schur complement", "auto",
+       "`auto` is `mass` for Stokes and `additive PCD` otherwise.", schur_complements},
+      {"Linear solver", "Stage factor", "10",
+       "Step I of two-stage PCD stops at this many times the tolerance."},
+
+      {"Nonlinear solver",
+       "Method",
+       "auto",
+       "`auto` goes from Picard to Newton, with a line search and continuation in the viscosity.",
+       {"auto", "Picard", "Newton"}},
+      {"Nonlinear solver", "Tolerance", "1e-8",
+       "Of the residual, relative to that of the boundary data and force alone."},
+      {"Nonlinear solver", "Maximum steps", "100",
+       "Over all viscosities, if there is continuation."},
+      {"Nonlinear solver",
+       "Initial guess",
+       "",
+       "The output folder of a run on the same mesh that saved its solution.",
+       {},
+       true},
+
+      {"Adaptivity", "Cycles", "0", "How often to refine where the error is and solve again."},
+      {"Adaptivity", "Fraction", "0.5",
+       "Refine the fewest cells that hold this share of the squared estimate."},
+      {"Adaptivity", "Maximum unknowns", "0",
+       "Stop before a mesh with more unknowns; 0 is no bound."},
+
+      {"Output", "Fields", "true", "Write the ParaView files.", flag},
+      {"Output", "Report", "true", "Write report.html.", flag},
+      {"Output", "Save solution", "false", "Write solution.ethos, for `Initial guess`.", flag},
+      {"Output", "Error estimate", "false",
+       "Estimate the error. Adaptivity and balanced stopping imply it.", flag},
+      {"Output", "Probes", "", "Points at which to report the solution, as in `0, 0; 0.5, 0.5`."},
+      {"Output", "Exact velocity", "", "A vector field to measure the error against."},
+      {"Output", "Exact pressure", "", "A scalar field to measure the error against."},
+
+      {"Line", "From", "", "The first point of a line to sample."},
+      {"Line", "To", "", "Its last point."},
+      {"Line", "Points", "101", "The number of equally spaced samples."},
+  };
+}
+
+std::vector<std::string> section_names(const Declarations &declarations) {
+  std::vector<std::string> names;
+  for (const Declaration &declaration : declarations)
+    if (!declaration.section.empty() && (names.empty() || names.back() != declaration.section))
+      names.push_back(declaration.section);
+  return names;
+}
+
+std::string comparable(const std::string &name) {
+  std::string result = lowercase(plain_symbols(name));
+  result.erase(std::remove_if(result.begin(), result.end(),
+                              [](char c) { return c == ' ' || c == '-' || c == '_'; }),
+               result.end());
+  return result;
+}
+
+const Declaration *find_declaration(const Declarations &declarations, const std::string &section,
+                                    const std::string &key) {
+  const std::string wanted = comparable(key);
+  for (const Declaration &declaration : declarations)
+    if (declaration.section == section && comparable(declaration.key) == wanted)
+      return &declaration;
+  return nullptr;
+}
+
+} // namespace ethos

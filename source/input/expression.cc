@@ -1,0 +1,180 @@
+#include <ethos/base/error.h>
+#include <ethos/base/index.h>
+#include <ethos/base/text.h>
+#include <ethos/input/decoding.h>
+#include <ethos/input/expression.h>
+#include <ethos/input/limits.h>
+
+#include <muParser.h>
+
+#include <cctype>
+
+namespace ethos {
+
+struct Expression::Parsers {
+  Point position;
+  std::vector<mu::Parser> components;
+};
+
+namespace {
+bool is_digit(char letter) {
+  return letter >= '0' && letter <= '9';
+}
+
+bool comma_between_digits(const std::string &text, std::size_t i) {
+  return text[i] == ',' && i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1]);
+}
+
+/// Beside muParser's own, the functions that deal.II's FunctionParser offers.
+void define_functions(mu::Parser &parser) {
+  parser.DefineFun(
+      "if", +[](double test, double yes, double no) { return test != 0 ? yes : no; });
+  parser.DefineFun(
+      "pow", +[](double a, double b) { return std::pow(a, b); });
+  parser.DefineFun(
+      "log", +[](double a) { return std::log(a); });
+  parser.DefineFun(
+      "int", +[](double a) { return std::round(a); });
+  parser.DefineFun(
+      "ceil", +[](double a) { return std::ceil(a); });
+  parser.DefineFun(
+      "floor", +[](double a) { return std::floor(a); });
+  parser.DefineFun(
+      "cot", +[](double a) { return 1 / std::tan(a); });
+  parser.DefineFun(
+      "csc", +[](double a) { return 1 / std::sin(a); });
+  parser.DefineFun(
+      "sec", +[](double a) { return 1 / std::cos(a); });
+  parser.DefineFun(
+      "erf", +[](double a) { return std::erf(a); });
+  parser.DefineFun(
+      "erfc", +[](double a) { return std::erfc(a); });
+}
+
+/// Mends what muParser would refuse (`sin (x)`, `x**2`, a single & or |), and refuses what it
+/// would misread (`x = 0` assigns).
+std::string for_muparser(const std::string &text, const std::string &label) {
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char letter = text[i];
+    const char previous = i > 0 ? text[i - 1] : ' ';
+    if (static_cast<unsigned char>(letter) > '~' || letter < ' ' || letter == '"')
+      throw InputError(label + ": " + quote(text) + " has a character that no expression can hold");
+    if (letter == '=' && text[i + 1] != '=' &&
+        std::string("=<>!").find(previous) == std::string::npos)
+      throw InputError(label + ": " + quote(text) +
+                       " has a single '='; compare with '==', or better as in abs(x - 1) < 1e-9");
+    while (letter == '(' && !result.empty() && result.back() == ' ')
+      result.pop_back();
+    if (letter == '*' && previous == '*' && result.back() == '*')
+      result.back() = '^';
+    else if ((letter == '&' || letter == '|') && previous != letter && text[i + 1] != letter)
+      result += std::string(2, letter);
+    else
+      result += letter;
+  }
+  return result;
+}
+
+std::string explanation(const mu::ParserError &error, const mu::Parser &parser) {
+  const std::string token = trim(error.GetToken());
+  if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN ||
+      std::isalpha(static_cast<unsigned char>(token[0])) == 0)
+    return lowercase(error.GetMsg().substr(0, 1)) + trim(error.GetMsg().substr(1, 200));
+  std::vector<std::string> names;
+  for (const auto &constant : parser.GetConst())
+    names.push_back(constant.first);
+  for (const auto &function : parser.GetFunDef())
+    names.push_back(function.first);
+  for (const auto &variable : parser.GetVar())
+    names.push_back(variable.first);
+  const std::string meant = closest(token, names);
+  const bool helpful = !meant.empty() && meant != token &&
+                       (token.size() > 2 || lowercase(meant) == lowercase(token));
+  return "unknown name " + quote(token) + (helpful ? "; did you mean " + quote(meant) + "?" : "");
+}
+} // namespace
+
+void refuse_decimal_commas(const std::string &text, const std::string &label) {
+  struct List {
+    bool tight = false, spaced = false;
+  };
+  std::vector<List> lists(1);
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '(')
+      lists.emplace_back();
+    else if (text[i] == ')' && lists.size() > 1)
+      lists.pop_back();
+    else if (text[i] == ';')
+      lists.back() = {};
+    lists.back().tight |= comma_between_digits(text, i);
+    lists.back().spaced |= text[i] == ',' && text[i + 1] == ' ';
+    if (lists.back().tight && lists.back().spaced)
+      throw InputError(label + ": " + quote(text) +
+                       " seems to have a decimal comma; write decimals with a point, and a space "
+                       "after every comma that separates");
+  }
+}
+
+Expression::Expression(const std::string &text, int components, int dim, const Constants &constants,
+                       std::string label)
+    : parsers_(std::make_shared<Parsers>()), label_(std::move(label)), dim_(dim) {
+  if (text.size() > limits::expression_length)
+    throw InputError(label_ + format(": the expression has %zu characters; the limit is %zu",
+                                     text.size(), limits::expression_length));
+  refuse_decimal_commas(text, label_);
+  std::vector<std::string> pieces = split(plain_symbols(text), ';');
+  if (pieces.size() > 1 && pieces.back().empty())
+    pieces.pop_back();
+  for (const std::string &piece : pieces)
+    if (const auto parts = split(piece, ','); parts.size() > 1)
+      throw InputError(label_ + ": " + quote(piece) + " has a comma; " +
+                       (components > 1 ? "separate the components with ';' and " : "") +
+                       "write decimals with a point, not a decimal comma");
+  if (count_of(pieces) != components)
+    throw InputError(label_ + ": " + quote(text) +
+                     format(" has %zu component%s, but needs %d%s", pieces.size(),
+                            pieces.size() == 1 ? "" : "s", components,
+                            components > 1 ? ", separated by ';'" : ""));
+
+  parsers_->components.resize(components);
+  for (int c = 0; c < components; ++c) {
+    mu::Parser &parser = parsers_->components[c];
+    try {
+      define_functions(parser);
+      parser.DefineConst("pi", pi);
+      parser.DefineConst("Pi", pi);
+      for (const auto &[name, value] : constants)
+        parser.DefineConst(name, value);
+      for (int d = 0; d < (dim > 0 ? 3 : 0); ++d) // z is 0 in 2D, so that one field serves both
+        parser.DefineVar(std::string(1, "xyz"[d]), &parsers_->position[d]);
+      parser.SetExpr(for_muparser(pieces[c], label_));
+      parser.Eval();
+      if (parser.GetNumResults() != 1)
+        throw InputError(label_ + ": " + quote(pieces[c]) + " has a stray comma");
+    } catch (const mu::ParserError &error) {
+      throw InputError(label_ + ": cannot read " + quote(pieces[c]) + ": " +
+                       explanation(error, parser));
+    }
+  }
+}
+
+Point Expression::unchecked(const Point &point) const {
+  parsers_->position = point;
+  Point value;
+  for (std::size_t c = 0; c < parsers_->components.size(); ++c)
+    value[c] = parsers_->components[c].Eval();
+  return value;
+}
+
+Point Expression::operator()(const Point &point) const {
+  const Point value = unchecked(point);
+  for (const double component : value)
+    if (!std::isfinite(component))
+      throw InputError(label_ + ": the expression gives " +
+                       (std::isnan(component) ? "NaN (not a number)" : "an infinite value") +
+                       (dim_ > 0 ? " at " + to_text(point, dim_) : ""));
+  return value;
+}
+
+} // namespace ethos

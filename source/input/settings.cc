@@ -1,0 +1,180 @@
+#include <ethos/base/error.h>
+#include <ethos/base/index.h>
+#include <ethos/base/text.h>
+#include <ethos/input/limits.h>
+#include <ethos/input/section_reader.h>
+#include <ethos/input/settings.h>
+
+namespace ethos {
+
+namespace {
+MeshSettings read_mesh(const SectionReader &in, int dim) {
+  MeshSettings mesh;
+  mesh.geometry = static_cast<Geometry>(in.choice("Geometry"));
+  mesh.simplices = in.choice_name("Cell type") == "simplex";
+  mesh.step_length = in.positive("Step length");
+  mesh.file = in.path("File");
+  mesh.refinements = in.integer("Refinements", 0);
+  mesh.file_label = in.label("File");
+  mesh.size_label = in.label(mesh.refinements > 0              ? "Refinements"
+                             : mesh.geometry == Geometry::file ? "File"
+                                                               : "Subdivisions");
+
+  const std::vector<int> subdivisions = in.integers("Subdivisions", 1);
+  if (subdivisions.size() != 1 && count_of(subdivisions) != dim)
+    in.fail("Subdivisions",
+            format("needs one number or %d, but has %zu", dim, subdivisions.size()));
+  if (mesh.geometry == Geometry::step && (subdivisions.size() != 1 || subdivisions[0] % 2 != 0))
+    in.fail("Subdivisions",
+            "the step needs one even number, since it is half as high as the outlet");
+  const double depth = dim == 3 ? 1 : 0;
+  mesh.box.lower =
+      in.text("Lower corner").empty() ? Point(-1, -1, -depth) : in.point("Lower corner");
+  mesh.box.upper = in.text("Upper corner").empty() ? Point(1, 1, depth) : in.point("Upper corner");
+  mesh.subdivisions = {1, 1, 1};
+  for (int d = 0; d < dim; ++d) {
+    mesh.subdivisions[d] = subdivisions[subdivisions.size() == 1 ? 0 : d];
+    if (!(mesh.box.lower[d] < mesh.box.upper[d]))
+      in.fail(in.is_set("Upper corner") ? "Upper corner" : "Lower corner",
+              "the upper corner " + to_text(mesh.box.upper, dim) +
+                  " must lie above the lower corner " + to_text(mesh.box.lower, dim) +
+                  " in every direction");
+  }
+  if (mesh.geometry == Geometry::file && mesh.file.empty())
+    in.fail("Geometry", "'file' needs 'set File = ...' too");
+  if (!mesh.file.empty() && !in.is_set("Geometry"))
+    in.fail("File", "a mesh file needs 'set Geometry = file' too");
+  return mesh;
+}
+
+FlowSettings read_flow(const SectionReader &in, int dim) {
+  return {static_cast<Equations>(in.choice("Equations")), in.positive("Viscosity"),
+          in.field("Body force", dim), in.field("Wind", dim), in.integer("Picard steps", 0)};
+}
+
+BoundarySettings read_boundary(const SectionReader &in, const Section &section, int dim) {
+  BoundarySettings boundary;
+  boundary.header = section.name;
+  boundary.label = section.origin + ": " + section.header();
+  boundary.type = static_cast<BoundaryType>(in.choice("Type"));
+  const std::string type = quote(in.choice_name("Type"));
+  const bool is_scalar = boundary.type == BoundaryType::pressure;
+  const bool has_value = is_scalar || boundary.type == BoundaryType::velocity ||
+                         boundary.type == BoundaryType::traction;
+  if (has_value && in.text("Value").empty())
+    in.fail("Type", type + " needs 'set Value = ...' too");
+  if (!has_value && !in.text("Value").empty())
+    in.fail("Value",
+            "type " + type + " takes no value; set 'Type' to 'velocity', 'pressure' or 'traction'");
+  boundary.value = in.field("Value", is_scalar ? 1 : dim);
+  boundary.where = in.field("Where", 1);
+  boundary.partner = in.text("Partner");
+  if (boundary.type == BoundaryType::periodic && boundary.partner.empty())
+    in.fail("Type", "'periodic' needs 'set Partner = ...' too");
+  if (boundary.type != BoundaryType::periodic && !boundary.partner.empty())
+    in.fail("Partner", "only type 'periodic' has a partner, not " + type);
+  return boundary;
+}
+
+LinearSettings read_linear(const SectionReader &in, Equations equations) {
+  LinearSettings linear;
+  linear.method = static_cast<LinearMethod>(in.choice("Method"));
+  linear.tolerance = in.tolerance("Tolerance");
+  linear.maximum_iterations = in.integer("Maximum iterations", 1);
+  linear.balanced = in.choice_name("Stopping") == "balanced";
+  linear.velocity_block = in.choice_name("Velocity block");
+  linear.pressure_mass = static_cast<MassInverse>(in.choice("Pressure mass"));
+  linear.pressure_laplacian = static_cast<LaplacianInverse>(in.choice("Pressure Laplacian"));
+  linear.schur_complement = in.choice_name("Schur complement");
+  linear.stage_factor = in.positive("Stage factor");
+
+  const bool is_mass = linear.schur_complement == "auto" || linear.schur_complement == "mass";
+  if (linear.method == LinearMethod::minres && equations != Equations::stokes)
+    in.fail("Method", "MINRES needs the symmetric Stokes system; choose 'GMRES' or 'auto'");
+  if (linear.method == LinearMethod::minres && !is_mass)
+    in.fail("Schur complement",
+            "MINRES works with 'mass' only; choose 'GMRES' or 'auto' as the method");
+  if (linear.balanced &&
+      (equations != Equations::stokes || !is_mass || linear.method == LinearMethod::gmres ||
+       linear.method == LinearMethod::direct))
+    in.fail("Stopping", "'balanced' needs the inf-sup estimate of MINRES, and so Stokes flow with "
+                        "the 'mass' Schur complement");
+  if (linear.schur_complement == "augmented Lagrangian" && linear.velocity_block != "auto" &&
+      linear.velocity_block != "direct")
+    in.fail("Velocity block",
+            "the augmented Lagrangian factorises its velocity block; choose 'direct' or 'auto'");
+  return linear;
+}
+
+NonlinearSettings read_nonlinear(const SectionReader &in) {
+  return {static_cast<NonlinearMethod>(in.choice("Method")), in.tolerance("Tolerance"),
+          in.integer("Maximum steps", 1), in.path("Initial guess"), in.label("Initial guess")};
+}
+
+AdaptivitySettings read_adaptivity(const SectionReader &in) {
+  if (in.positive("Fraction") > 1)
+    in.fail("Fraction", "must not be above 1");
+  return {in.integer("Cycles", 0), in.positive("Fraction"), in.integer("Maximum unknowns", 0),
+          in.label("Cycles")};
+}
+
+OutputSettings read_output(const SectionReader &in, int dim) {
+  return {in.flag("Fields"),
+          in.flag("Report"),
+          in.flag("Save solution"),
+          in.flag("Error estimate"),
+          in.points("Probes"),
+          in.label("Probes"),
+          in.field("Exact velocity", dim),
+          in.field("Exact pressure", 1),
+          {}};
+}
+
+void add_line(const SectionReader &in, const Section &section, OutputSettings &output) {
+  if (in.text("From").empty() && in.text("To").empty())
+    return;
+  if (section.name.size() > 64)
+    throw InputError(section.origin +
+                     ": a line's name becomes a file name, and may have 64 characters at most");
+  output.lines.push_back({section.name, in.point("From"), in.point("To"), in.integer("Points", 2),
+                          section.origin + ": " + section.header()});
+  std::size_t samples = output.probes.size();
+  for (const LineSettings &line : output.lines)
+    samples += line.points;
+  if (samples > limits::sample_points)
+    in.fail("Points", "the probes and lines have more points than the limit of " +
+                          with_commas(limits::sample_points));
+}
+} // namespace
+
+Settings make_settings(const Parameters &parameters) {
+  Settings settings;
+  settings.file = parameters.file();
+  Constants constants;
+  const auto reader = [&](const Section &section) {
+    return SectionReader(section, parameters.declarations(), settings.dim, constants);
+  };
+  const auto in = [&](const std::string &kind) { return reader(parameters.section(kind)); };
+
+  constants = in("").constants("Constants");
+  settings.dim = 2 + in("").choice("Dimension");
+  settings.mesh = read_mesh(in("Mesh"), settings.dim);
+  const SectionReader element = in("Element");
+  settings.element = {2 + element.choice("Velocity degree"),
+                      element.choice_name("Pressure") == "enriched",
+                      element.label("Velocity degree")};
+  settings.flow = read_flow(in("Flow"), settings.dim);
+  settings.linear = read_linear(in("Linear solver"), settings.flow.equations);
+  settings.nonlinear = read_nonlinear(in("Nonlinear solver"));
+  settings.adaptivity = read_adaptivity(in("Adaptivity"));
+  settings.output = read_output(in("Output"), settings.dim);
+  settings.output.error_estimate |= settings.adaptivity.cycles > 0 || settings.linear.balanced;
+  for (const Section &section : parameters.sections())
+    if (section.kind == "Boundary")
+      settings.boundaries.push_back(read_boundary(reader(section), section, settings.dim));
+    else if (section.kind == "Line")
+      add_line(reader(section), section, settings.output);
+  return settings;
+}
+
+} // namespace ethos

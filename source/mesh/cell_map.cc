@@ -1,0 +1,103 @@
+#include <ethos/base/mpi.h>
+#include <ethos/mesh/cell_map.h>
+
+namespace ethos {
+
+CellMap::CellMap(const Mesh &mesh, Quadrature quadrature)
+    : mesh_(&mesh), quadrature_(std::move(quadrature)), on_face_(length(quadrature_.normal) > 0),
+      linear_(mesh.linear_element().tabulate(quadrature_.points)), metrics_(size()) {
+  if (mesh.is_curved())
+    curved_ = mesh.curved_element().tabulate(quadrature_.points);
+}
+
+bool CellMap::repeats(int cell) const {
+  if (measured_cell_ < 0 || mesh_->kind(cell) > CellKind::affine || !is_affine_)
+    return false;
+  const auto now = mesh_->points(cell);
+  const auto before = mesh_->points(measured_cell_);
+  for (int d = 0; d < mesh_->dim(); ++d) {
+    const int v = mesh_->shape().simplex ? d + 1 : 1 << d;
+    const Point edge = now[v] - now[0];
+    const Point change = edge - (before[v] - before[0]);
+    if (inner(change, change) > 1e-26 * inner(edge, edge))
+      return false;
+  }
+  return true;
+}
+
+void CellMap::reinit(int cell) {
+  cell_ = cell;
+  is_repeat_ = repeats(cell);
+  if (is_repeat_)
+    return;
+  measured_cell_ = cell;
+  is_affine_ = mesh_->kind(cell) <= CellKind::affine;
+  const auto points = mesh_->points(cell);
+  const ShapeTable &shapes = table();
+  for (int q = 0; q < (is_affine_ ? 1 : size()); ++q) {
+    Tensor jacobian;
+    for (int i = 1; i < shapes.n_nodes; ++i)
+      for (int d = 0; d < 3; ++d)
+        jacobian[d] += (points[i][d] - points[0][d]) * shapes.gradient(q, i);
+    if (mesh_->dim() == 2)
+      jacobian[2][2] = 1;
+    Metric &metric = metrics_[q];
+    metric.inverse_transposed = inverse_transposed(jacobian);
+    metric.measure = determinant(jacobian);
+    if (on_face_) {
+      const Point normal = metric.inverse_transposed * quadrature_.normal;
+      metric.measure *= length(normal);
+      metric.normal = (1 / length(normal)) * normal;
+    }
+  }
+}
+
+Point CellMap::point(int q) const {
+  const auto points = mesh_->points(cell_);
+  const ShapeTable &shapes = table();
+  // Summing differences keeps a coordinate exact that all points of the cell or face share.
+  const double *weights = &shapes.values[std::size_t(q) * shapes.n_nodes];
+  const Point &anchor = points[std::max_element(weights, weights + shapes.n_nodes) - weights];
+  Point offset;
+  for (int i = 0; i < shapes.n_nodes; ++i)
+    if (std::abs(weights[i]) > 1e-14)
+      offset += weights[i] * (points[i] - anchor);
+  return anchor + offset;
+}
+
+double CellMap::total_weight() const {
+  double total = 0;
+  for (int q = 0; q < size(); ++q)
+    total += weight(q);
+  return total;
+}
+
+Vector cell_volumes(const Mesh &mesh) {
+  CellMap map(mesh, cell_quadrature(mesh.shape(),
+                                    mesh.is_curved() ? 2 * mesh.curved_element().degree() + 1 : 2));
+  Vector volumes(mesh.n_cells());
+  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+    map.reinit(cell);
+    volumes[cell] = map.total_weight();
+  }
+  return volumes;
+}
+
+double largest_stretch(const Mesh &mesh) {
+  CellMap map(mesh, at_points({mesh.shape().centre()}));
+  double largest = 1;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+    map.reinit(cell);
+    double longest = 0;
+    double steepest = 0;
+    for (int d = 0; d < mesh.dim() && !map.is_repeat(); ++d) {
+      const int v = mesh.shape().simplex ? d + 1 : 1 << d;
+      longest = std::max(longest, length(mesh.vertex(cell, v) - mesh.vertex(cell, 0)));
+      steepest = std::max(steepest, length(map.gradient(0, mesh.shape().vertex(v))));
+    }
+    largest = std::max(largest, longest * steepest);
+  }
+  return mpi::max(largest);
+}
+
+} // namespace ethos

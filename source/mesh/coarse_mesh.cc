@@ -1,0 +1,134 @@
+#include <ethos/base/error.h>
+#include <ethos/base/text.h>
+#include <ethos/mesh/coarse_mesh.h>
+
+#include <numeric>
+
+namespace ethos {
+
+Entity make_entity(Span<const int> vertices) {
+  Entity entity;
+  entity.fill(-1);
+  std::partial_sort_copy(vertices.begin(), vertices.end(), entity.begin(), entity.end());
+  return entity;
+}
+
+Entity CoarseMesh::face(int c, int f) const {
+  std::array<int, 4> corners{};
+  for (int i = 0; i < shape.n_face_vertices(); ++i)
+    corners[i] = cell(c)[shape.face_vertex(f, i)];
+  return make_entity({corners.data(), std::size_t(shape.n_face_vertices())});
+}
+
+Point CoarseMesh::centre(int c) const {
+  Point total;
+  for (const int v : cell(c))
+    total += vertices[v];
+  return (1. / shape.n_vertices()) * total;
+}
+
+Point CoarseMesh::face_centre(int c, int f) const {
+  Point total;
+  for (int i = 0; i < shape.n_face_vertices(); ++i)
+    total += vertex(c, shape.face_vertex(f, i));
+  return (1. / shape.n_face_vertices()) * total;
+}
+
+int CoarseMesh::patch(int c, int f) const {
+  const auto tagged = tagged_faces.find(face(c, f));
+  return tagged != tagged_faces.end() ? tagged->second : patch_at(face_centre(c, f));
+}
+
+Point CoarseMesh::bulge(const Entity &entity) const {
+  const auto found = bulges.find(entity);
+  return found == bulges.end() ? Point() : found->second;
+}
+
+std::vector<Point> CoarseMesh::node_positions(int c, const std::vector<Point> &nodes) const {
+  std::vector<Point> positions;
+  std::vector<int> corners;
+  for (const Point &node : nodes) {
+    corners.clear();
+    Point total;
+    for (int v = 0; v < shape.n_vertices(); ++v)
+      if (shape.vertex_weight(v, node) > 1e-6) {
+        corners.push_back(cell(c)[v]);
+        total += vertex(c, v);
+      }
+    positions.push_back((1. / count_of(corners)) * total +
+                        (bulges.empty() ? Point() : bulge(make_entity(corners))));
+  }
+  return positions;
+}
+
+void CoarseMesh::mirror(int c) {
+  int *corners = &cells[std::size_t(c) * shape.n_vertices()];
+  for (int v = 0; v < (shape.simplex ? 2 : shape.n_vertices()); v += 2)
+    std::swap(corners[v], corners[v + 1]);
+}
+
+std::vector<int> find_twin_faces(const CoarseMesh &mesh) {
+  const int n_faces = mesh.shape.n_faces();
+  std::vector<int> twins(std::size_t(mesh.n_cells()) * n_faces, -1);
+  // Faces are chained by their lowest vertex; the next two tell them apart.
+  struct Link {
+    int next, second, third;
+  };
+  std::vector<Link> links(twins.size());
+  std::vector<int> heads(mesh.vertices.size(), -1);
+  for (int slot = 0; slot < count_of(twins); ++slot) {
+    const Entity face = mesh.face(slot / n_faces, slot % n_faces);
+    int other = heads[face[0]];
+    while (other >= 0 && (links[other].second != face[1] || links[other].third != face[2]))
+      other = links[other].next;
+    if (other < 0) {
+      links[slot] = {heads[face[0]], face[1], face[2]};
+      heads[face[0]] = slot;
+    } else if (twins[other] < 0) {
+      twins[other] = slot;
+      twins[slot] = other;
+    } else
+      throw InputError(mesh.source + ": cells overlap: three share the face at " +
+                       to_text(mesh.face_centre(slot / n_faces, slot % n_faces), mesh.shape.dim));
+  }
+  return twins;
+}
+
+namespace {
+struct Located {
+  std::array<float, 3> centre;
+  int cell;
+};
+
+void bisect(Located *first, Located *last) {
+  if (last - first <= 32)
+    return;
+  Box box;
+  for (const Located *item = first; item != last; ++item)
+    box.include({item->centre[0], item->centre[1], item->centre[2]});
+  const Point extent = box.extent();
+  const auto axis = std::max_element(extent.begin(), extent.end()) - extent.begin();
+  Located *middle = first + (last - first) / 2;
+  std::nth_element(first, middle, last, [axis](const Located &a, const Located &b) {
+    return a.centre[axis] < b.centre[axis];
+  });
+  bisect(first, middle);
+  bisect(middle, last);
+}
+} // namespace
+
+void sort_cells_in_space(CoarseMesh &mesh) {
+  std::vector<Located> order;
+  for (int c = 0; c < mesh.n_cells(); ++c) {
+    const Point x = mesh.centre(c) - mesh.vertices[0];
+    order.push_back({{float(x[0]), float(x[1]), float(x[2])}, c});
+  }
+  bisect(order.data(), order.data() + order.size());
+  std::vector<int> cells;
+  cells.reserve(mesh.cells.size());
+  for (const Located &item : order)
+    cells.insert(cells.end(), mesh.cell(item.cell).begin(), mesh.cell(item.cell).end());
+  mesh.cells = std::move(cells);
+}
+
+} // namespace ethos

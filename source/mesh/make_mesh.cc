@@ -1,0 +1,54 @@
+#include <ethos/base/error.h>
+#include <ethos/mesh/corner_repair.h>
+#include <ethos/mesh/generators.h>
+#include <ethos/mesh/gmsh_reader.h>
+#include <ethos/mesh/mesh.h>
+#include <ethos/mesh/simplex_splitter.h>
+#include <ethos/mesh/size_limit.h>
+
+namespace ethos {
+
+namespace {
+void check_choices(CellShape shape, const Settings &settings) {
+  if (shape.simplex && settings.element.degree > 2)
+    throw InputError(settings.element.degree_label + ": " + shape.plural() +
+                     " have degree 2 only; higher degrees need quadrilaterals or hexahedra");
+  if (shape.simplex && settings.adaptivity.cycles > 0)
+    throw InputError(
+        settings.adaptivity.label +
+        ": adaptive refinement runs on p4est, which has no simplices, and this mesh has " +
+        shape.plural() + "; use quadrilaterals or hexahedra, or 'Mesh/Refinements'");
+}
+} // namespace
+
+std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings) {
+  const CellShape shape = coarse.shape;
+  check_choices(shape, settings);
+  refuse_oversized(coarse.n_cells() * std::pow(2., shape.dim * double(coarse.refinements)), shape,
+                   settings);
+  BoundaryRules rules(settings, coarse);
+  // Refining a corner triangle leaves a smaller one, so the repair comes last.
+  for (; shape.simplex && coarse.refinements > 0; --coarse.refinements)
+    refine_simplices(coarse);
+  int repaired = 0;
+  if (shape.simplex && shape.dim == 2)
+    repaired = repair_corners(coarse, [&](int cell, int face) {
+      const Point centre = coarse.face_centre(cell, face) + coarse.bulge(coarse.face(cell, face));
+      return is_wall(rules
+                         .boundaries()[rules.classify(coarse.patch(cell, face),
+                                                      coarse.warp ? coarse.warp(centre) : centre)]
+                         .type());
+    });
+  sort_cells_in_space(coarse);
+  return std::make_shared<Mesh>(std::move(coarse), std::move(rules), settings, repaired);
+}
+
+std::shared_ptr<Mesh> make_mesh(const Settings &settings) {
+  if (settings.mesh.geometry == Geometry::file)
+    return make_mesh(read_gmsh_mesh(settings.mesh, settings.dim), settings);
+  refuse_oversized(count_generated_cells(settings.mesh, settings.dim),
+                   {settings.dim, settings.mesh.simplices}, settings);
+  return make_mesh(generate_mesh(settings.mesh, settings.dim), settings);
+}
+
+} // namespace ethos

@@ -1,0 +1,201 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
+#include <ethos/mesh/cell_map.h>
+#include <ethos/mesh/mesh.h>
+
+namespace ethos {
+
+namespace {
+/// Relative to the cell. Gmsh's coordinates carry errors not far below this.
+constexpr double straightness = 1e-10;
+
+CellKind straight_kind(CellShape shape, const Point *vertices) {
+  Tensor edges;
+  for (int d = 0; d < shape.dim; ++d)
+    edges[d] = vertices[shape.simplex ? d + 1 : 1 << d] - vertices[0];
+  if (shape.simplex)
+    return CellKind::affine;
+  const double size = std::min({length(edges[0]), length(edges[1]), length(edges[shape.dim - 1])});
+  for (int v = 3; v < shape.n_vertices(); ++v)
+    if (length(vertices[v] - vertices[0] - transposed_times(edges, shape.vertex(v))) >
+        straightness * size)
+      return CellKind::multilinear;
+  for (int d = 0; d < 3; ++d)
+    if (std::abs(inner(edges[d], edges[(d + 1) % 3])) >
+        straightness * length(edges[d]) * length(edges[(d + 1) % 3]))
+      return CellKind::affine;
+  return CellKind::rectangular;
+}
+} // namespace
+
+Mesh::Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int repaired_cells)
+    : coarse_(std::move(coarse)), rules_(std::move(rules)), settings_file_(settings.file),
+      repaired_cells_(repaired_cells), triangulation_(coarse_),
+      linear_(Element::lagrange(shape(), 1)) {
+  if (coarse_.warp || !coarse_.bulges.empty()) {
+    curved_ = Element::lagrange(shape(), settings.element.degree);
+    linear_at_curved_ = linear_.tabulate(curved_.nodes());
+    for (int v = 0; v < shape().n_vertices(); ++v)
+      curved_vertices_.push_back(curved_.node_at(shape().vertex(v)));
+  }
+  update();
+}
+
+void Mesh::refine(const std::vector<bool> &flags) {
+  triangulation_.refine(flags);
+  update();
+}
+
+void Mesh::update() {
+  cells_ = triangulation_.active_cells();
+  cell_numbering_ = Numbering(n_cells());
+  place_cells();
+  Box box;
+  for (const Point &point : points_)
+    box.include(point);
+  for (int d = 0; d < 3; ++d) {
+    box_.lower[d] = mpi::min(box.lower[d]);
+    box_.upper[d] = mpi::max(box.upper[d]);
+  }
+  if (is_curved_)
+    check_curved_cells();
+  find_boundary_faces();
+}
+
+void Mesh::add_geometry(const std::vector<Point> &nodes) {
+  bool is_straight = true;
+  std::array<Point, 8> vertices;
+  const int n = shape().n_vertices();
+  for (int v = 0; v < n; ++v)
+    vertices[v] = nodes[curved_vertices_.empty() ? v : curved_vertices_[v]];
+  for (int i = 0; i < curved_.n_nodes() && is_straight; ++i) {
+    Point deviation;
+    for (int v = 0; v < n; ++v)
+      deviation += linear_at_curved_.value(i, v) * (nodes[i] - vertices[v]);
+    is_straight = length(deviation) <= straightness * length(vertices[n - 1] - vertices[0]);
+  }
+  kinds_.push_back(is_straight ? straight_kind(shape(), vertices.data()) : CellKind::curved);
+  if (is_straight)
+    points_.insert(points_.end(), vertices.begin(), vertices.begin() + n);
+  else
+    points_.insert(points_.end(), nodes.begin(), nodes.end());
+  starts_.push_back(points_.size());
+}
+
+void Mesh::move_nodes(const std::function<std::vector<Point>(int)> &nodes_of) {
+  kinds_.clear();
+  points_.clear();
+  points_.reserve(cells_.size() * shape().n_vertices());
+  starts_ = {0};
+  for (int c = 0; c < n_cells(); ++c)
+    add_geometry(nodes_of(c));
+  is_curved_ = mpi::any(std::count(kinds_.begin(), kinds_.end(), CellKind::curved) > 0);
+}
+
+void Mesh::place_cells() {
+  const std::vector<Point> &targets = curved_vertices_.empty() ? linear_.nodes() : curved_.nodes();
+  const bool is_second_order = !coarse_.bulges.empty();
+  const Element quadratic = is_second_order ? Element::lagrange(shape(), 2) : Element();
+  const int n_vertices = shape().n_vertices();
+  move_nodes([&](int c) {
+    const ActiveCell &cell = cells_[c];
+    std::vector<Point> nodes(targets.size());
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      nodes[i] = cell.corner + cell.size * targets[i];
+    const ShapeTable table = is_second_order ? quadratic.tabulate(nodes) : ShapeTable();
+    const std::vector<Point> sources =
+        is_second_order ? coarse_.node_positions(cell.coarse_cell, quadratic.nodes())
+                        : std::vector<Point>();
+    for (int i = 0; i < count_of(nodes); ++i) {
+      Point position;
+      for (int s = 0; s < count_of(sources); ++s)
+        position += table.value(i, s) * sources[s];
+      for (int v = 0; v < n_vertices && !is_second_order; ++v)
+        position += shape().vertex_weight(v, nodes[i]) * coarse_.vertex(cell.coarse_cell, v);
+      nodes[i] = coarse_.warp ? coarse_.warp(position) : position;
+    }
+    return nodes;
+  });
+}
+
+void Mesh::check_curved_cells() const {
+  std::vector<Point> samples = cell_quadrature(shape(), 7).points;
+  samples.insert(samples.end(), curved_.nodes().begin(), curved_.nodes().end());
+  CellMap map(*this, at_points(samples));
+  mpi::agree([&] {
+    for (int c = 0; c < n_cells(); ++c) {
+      if (kind(c) != CellKind::curved)
+        continue;
+      map.reinit(c);
+      for (int q = 0; q < map.size(); ++q)
+        if (!(map.weight(q) > 0))
+          throw InputError(coarse_.source + ": the curved " + shape().name() + " at " +
+                           to_text(map.point(q), dim()) +
+                           " is tangled; refine there, or use Gmsh's high-order optimiser");
+    }
+  });
+}
+
+void Mesh::find_boundary_faces() {
+  boundary_faces_.clear();
+  face_counts_.assign(boundaries().size(), 0);
+  Vector samples; // the boundary and the centre of a face without a condition
+  std::vector<CellMap> centres;
+  for (int face = 0; face < shape().n_faces(); ++face)
+    centres.emplace_back(*this, face_quadrature(shape(), face, 1));
+  mpi::agree([&] {
+    for (int c = 0; c < n_cells(); ++c)
+      for (int face = 0; face < shape().n_faces(); ++face) {
+        if ((cells_[c].boundary_faces >> face) % 2 == 0)
+          continue;
+        centres[face].select(c);
+        const Point centre = centres[face].point(0);
+        const int boundary = rules_.classify(coarse_.patch(cells_[c].coarse_cell, face), centre);
+        boundary_faces_.push_back({c, face, boundary});
+        ++face_counts_[boundary];
+        if (boundaries()[boundary].order < 0 && samples.empty())
+          samples = {1. * boundary, centre[0], centre[1], centre[2]};
+      }
+  });
+  mpi::sum_each(face_counts_);
+  check_boundaries(mpi::gather(samples));
+}
+
+void Mesh::check_boundaries(const Vector &samples) const {
+  std::vector<std::string> missing;
+  for (int b = 0; b < count_of(boundaries()); ++b) {
+    const Boundary &boundary = boundaries()[b];
+    if (boundary.order < 0 && has_faces(b))
+      missing.push_back(boundary.name == "0" ? "'0' (the untagged faces)" : quote(boundary.name));
+    if (boundary.condition.where && !has_faces(b))
+      throw InputError(boundary.condition.where.label() +
+                       ": no boundary face is left whose centre satisfies it; the mesh spans " +
+                       to_text(box_.lower, dim()) + " to " + to_text(box_.upper, dim()));
+    if (boundary.is_named && !has_faces(b) &&
+        (!fixes_velocity(boundary.type()) || boundary.name != "0"))
+      throw InputError(boundary.condition.label + ": " + quote(boundary.name) +
+                       " has no face on the boundary: its faces lie inside the domain, or other "
+                       "subsections take them all");
+  }
+  if (!missing.empty())
+    throw InputError(
+        settings_file_ + ": no condition is given for boundary " + join(missing, ", ") + " of " +
+        coarse_.source + ", as at " + to_text(load_point(&samples[1], 3), dim()) +
+        "; add a 'subsection Boundary NAME' for each, or 'subsection Boundary others'");
+}
+
+bool Mesh::has_boundary(bool (*test)(BoundaryType)) const {
+  for (int b = 0; b < count_of(boundaries()); ++b)
+    if (has_faces(b) && test(boundaries()[b].type()))
+      return true;
+  return false;
+}
+
+Box Mesh::bounding_box(int c) const {
+  Box box;
+  for (const Point &point : points(c))
+    box.include(point);
+  return box;
+}
+
+} // namespace ethos

@@ -1,0 +1,71 @@
+#include <ethos/base/mpi.h>
+#include <ethos/mesh/cell_map.h>
+#include <ethos/mesh/point_location.h>
+
+namespace ethos {
+
+namespace {
+/// In reference coordinates. A point of the true boundary may miss a curved cell by a little more.
+constexpr double round_off = 1e-8;
+constexpr double curved_margin = 1e-3;
+
+/// By Newton's method; far outside if that fails.
+Point to_reference(const Mesh &mesh, int cell, const Point &target) {
+  Point reference = mesh.shape().centre();
+  CellMap map(mesh, at_points({reference}));
+  for (int step = 0; step < 30 && mesh.shape().distance_outside(reference) < 3; ++step) {
+    map.reinit(cell);
+    const Point change = map.to_reference(0, target - map.point(0));
+    reference += change;
+    if (length(change) < 1e-9 || mesh.kind(cell) <= CellKind::affine)
+      return reference;
+    map = CellMap(mesh, at_points({reference}));
+  }
+  return {9, 9, 9};
+}
+} // namespace
+
+Locations locate_points(const Mesh &mesh, const std::vector<Point> &points) {
+  if (points.empty())
+    return {};
+  // Sorted along a direction that no line of samples is likely to be normal to.
+  const Point direction(1, 0.618, 0.382);
+  std::vector<std::pair<double, int>> sorted;
+  for (int p = 0; p < count_of(points); ++p)
+    sorted.emplace_back(inner(direction, points[p]), p);
+  std::sort(sorted.begin(), sorted.end());
+
+  std::vector<LocatedPoint> candidates;
+  Vector closeness(points.size(), -infinity);
+  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+    const Box box = mesh.bounding_box(cell);
+    const bool curved = mesh.kind(cell) == CellKind::curved;
+    const double margin = (curved ? 0.2 : round_off) * box.diameter();
+    auto next = std::lower_bound(sorted.begin(), sorted.end(),
+                                 std::pair(inner(direction, box.lower) - 2 * margin, 0));
+    for (; next != sorted.end() && next->first <= inner(direction, box.upper) + 2 * margin;
+         ++next) {
+      const int p = next->second;
+      if (!box.contains(points[p], margin))
+        continue;
+      const Point reference = to_reference(mesh, cell, points[p]);
+      if (const double outside = mesh.shape().distance_outside(reference);
+          outside <= (curved ? curved_margin : round_off)) {
+        candidates.push_back({p, cell, reference});
+        closeness[p] = std::max(closeness[p], -std::max(outside, 0.));
+      }
+    }
+  }
+  mpi::max_each(closeness);
+  Locations result{{}, Vector(points.size())};
+  for (const LocatedPoint &candidate : candidates)
+    if (mesh.shape().distance_outside(candidate.reference) <=
+        round_off - closeness[candidate.point]) {
+      result.here.push_back(candidate);
+      ++result.n_cells[candidate.point];
+    }
+  mpi::sum_each(result.n_cells);
+  return result;
+}
+
+} // namespace ethos

@@ -1,0 +1,42 @@
+#include <ethos/base/index.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/resources.h>
+#include <ethos/base/text.h>
+#include <ethos/mesh/size_limit.h>
+
+namespace ethos {
+
+void refuse_oversized(double cells, CellShape shape, const Settings &settings) {
+  const int dim = shape.dim;
+  const int degree = settings.element.degree;
+  const double tetrahedron_nodes = settings.element.enriched ? 4.4 : 1.4;
+  const double simplex_nodes = dim == 2 ? 2 : tetrahedron_nodes;
+  const double nodes = cells * (shape.simplex ? simplex_nodes : power(degree, dim));
+  const double unknowns = dim * nodes + cells * (shape.simplex ? 1.5 : 1 + power(degree - 1, dim));
+
+  const LinearSettings &linear = settings.linear;
+  const bool symmetric = settings.flow.equations == Equations::stokes;
+  double bytes =
+      unknowns * (symmetric ? 250 : 900) + cells * (shape.simplex ? 1000 + 100 * mpi::size() : 500);
+  const auto factors = [&](double n, double density) {
+    return density * (dim == 2 ? 8 * n * std::log2(n + 2) : 25 * std::pow(n, 4. / 3));
+  };
+  if (linear.method == LinearMethod::direct || linear.schur_complement == "augmented Lagrangian")
+    bytes += factors(unknowns, 16);
+  else if (linear.velocity_block == "direct")
+    bytes += factors(nodes, 8);
+
+  const std::string size = std::isfinite(unknowns) ? with_commas(cells) + " cells with about " +
+                                                         format("%.2g", unknowns) + " unknowns"
+                                                   : "so many cells";
+  const double memory = usable_memory_bytes();
+  if (!(bytes <= memory))
+    throw InputError(
+        settings.mesh.size_label + ": " + size + " will not fit in memory: " +
+        (std::isfinite(bytes) ? format("they need about %.3g GB, and ", 1e-9 * bytes) : "") +
+        format("%.3g GB are at hand", 1e-9 * memory));
+  if (unknowns > 2e9)
+    throw InputError(settings.mesh.size_label + ": " + size + " pass the limit of 2e9 unknowns");
+}
+
+} // namespace ethos

@@ -1,0 +1,231 @@
+#include <ethos/base/mpi.h>
+#include <ethos/mesh/triangulation.h>
+
+#include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/distributed/tria.h>
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/tria_description.h>
+
+namespace ethos {
+
+namespace {
+template <int dim>
+dealii::Point<dim> to_deal(const Point &point) {
+  dealii::Point<dim> result;
+  for (int d = 0; d < dim; ++d)
+    result[d] = point[d];
+  return result;
+}
+
+template <int dim>
+Triangulation::Source<dim> make_forest(CoarseMesh &coarse) {
+  std::vector<dealii::Point<dim>> vertices;
+  for (const Point &vertex : coarse.vertices)
+    vertices.push_back(to_deal<dim>(vertex));
+  std::vector<dealii::CellData<dim>> cells(coarse.n_cells());
+  for (int c = 0; c < coarse.n_cells(); ++c)
+    std::copy(coarse.cell(c).begin(), coarse.cell(c).end(), cells[c].vertices.begin());
+  dealii::GridTools::consistently_order_cells(cells);
+  coarse.cells.clear();
+  for (const auto &cell : cells)
+    coarse.cells.insert(coarse.cells.end(), cell.vertices.begin(), cell.vertices.end());
+
+  auto forest = std::make_shared<dealii::parallel::distributed::Triangulation<dim>>(MPI_COMM_WORLD);
+  forest->create_triangulation(vertices, cells, {});
+  forest->refine_global(std::exchange(coarse.refinements, 0));
+  return forest;
+}
+
+/// Each rank takes an equal run of the spatially sorted cells, and the cells that touch them.
+template <int dim>
+Triangulation::Source<dim> make_simplices(const CoarseMesh &coarse) {
+  const std::int64_t n_ranks = mpi::size();
+  const int rank = mpi::rank();
+  const auto owner = [&](int c) { return static_cast<int>(c * n_ranks / coarse.n_cells()); };
+  std::vector<bool> is_touched(coarse.vertices.size());
+  for (int c = 0; c < coarse.n_cells(); ++c)
+    if (owner(c) == rank)
+      for (const int v : coarse.cell(c))
+        is_touched[v] = true;
+
+  dealii::TriangulationDescription::Description<dim, dim> description;
+  description.comm = MPI_COMM_WORLD;
+  description.settings = dealii::TriangulationDescription::default_setting;
+  description.smoothing = dealii::Triangulation<dim>::none;
+  description.cell_infos.resize(1);
+  std::vector<int> local_vertex(coarse.vertices.size(), -1);
+  for (int c = 0; c < coarse.n_cells(); ++c) {
+    if (std::none_of(coarse.cell(c).begin(), coarse.cell(c).end(),
+                     [&](int v) { return is_touched[v]; }))
+      continue;
+    auto &cell = description.coarse_cells.emplace_back(dim + 1);
+    for (int v = 0; v <= dim; ++v) {
+      int &local = local_vertex[coarse.cell(c)[v]];
+      if (local < 0) {
+        local = count_of(description.coarse_cell_vertices);
+        description.coarse_cell_vertices.push_back(to_deal<dim>(coarse.vertex(c, v)));
+      }
+      cell.vertices[v] = local;
+    }
+    description.coarse_cell_index_to_coarse_cell_id.push_back(c);
+    auto &info = description.cell_infos[0].emplace_back();
+    info.id = dealii::CellId(c, {}).to_binary<dim>();
+    info.subdomain_id = info.level_subdomain_id = owner(c);
+    info.manifold_id = dealii::numbers::flat_manifold_id;
+    info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
+    info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
+  }
+  auto triangulation =
+      std::make_shared<dealii::parallel::fullydistributed::Triangulation<dim>>(MPI_COMM_WORLD);
+  triangulation->create_triangulation(description);
+  return triangulation;
+}
+
+template <int dim>
+std::vector<ActiveCell> active_cells_of(const dealii::Triangulation<dim> &triangulation) {
+  // Level by level, each cell passes its place on to its children.
+  std::vector<ActiveCell> result;
+  std::vector<ActiveCell> places;
+  for (unsigned int level = 0; level < triangulation.n_levels(); ++level) {
+    std::vector<ActiveCell> next(
+        level + 1 < triangulation.n_levels() ? triangulation.n_raw_cells(level + 1) : 0);
+    for (const auto &cell : triangulation.cell_iterators_on_level(level)) {
+      if (cell->is_active() && !cell->is_locally_owned())
+        continue;
+      // A forest's ids follow p4est's order of the trees, and not that of the coarse mesh.
+      const int coarse = cell->reference_cell().is_simplex()
+                             ? static_cast<int>(cell->id().get_coarse_cell_id())
+                             : cell->index();
+      ActiveCell place =
+          level == 0 ? ActiveCell{coarse, scramble(coarse), 0, {}, 1, 0} : places[cell->index()];
+      for (unsigned int child = 0; child < cell->n_children(); ++child)
+        next[cell->child_index(child)] = {
+            place.coarse_cell,
+            scramble(place.key + child),
+            place.key,
+            place.corner + place.size / 2 * CellShape{dim, false}.vertex(static_cast<int>(child)),
+            place.size / 2,
+            0};
+      if (!cell->is_active())
+        continue;
+      for (const unsigned int face : cell->face_indices())
+        place.boundary_faces |= cell->neighbor_index(face) < 0 ? 1U << face : 0;
+      result.push_back(place);
+    }
+    places = std::move(next);
+  }
+  return result;
+}
+
+template <int dim>
+std::vector<InteriorFace> interior_faces_of(const dealii::Triangulation<dim> &triangulation) {
+  std::vector<InteriorFace> faces;
+  int number = 0;
+  for (const auto &cell : triangulation.active_cell_iterators()) {
+    if (!cell->is_locally_owned())
+      continue;
+    for (const unsigned int face : cell->face_indices()) {
+      if (cell->at_boundary(face))
+        continue;
+      const unsigned int parts = std::max(1U, cell->face(face)->n_children());
+      for (unsigned int part = 0; part < parts; ++part) {
+        const auto neighbour =
+            parts == 1 ? cell->neighbor(face) : cell->neighbor_child_on_subface(face, part);
+        faces.push_back({number, static_cast<int>(face),
+                         static_cast<Index>(neighbour->global_active_cell_index()), 1. / parts,
+                         cell->center().distance(neighbour->center())});
+      }
+    }
+    ++number;
+  }
+  return faces;
+}
+
+template <int dim>
+VertexTree vertex_tree_of(const dealii::Triangulation<dim> &triangulation) {
+  constexpr unsigned int n_corners = 1U << dim;
+  const std::size_t n = triangulation.n_vertices();
+  VertexTree tree{{}, std::vector<Key>(n), std::vector<bool>(n), std::vector<std::vector<int>>(n)};
+  for (const auto &cell : triangulation.cell_iterators()) {
+    if (cell->level() > 0 && cell->is_active() && !cell->is_locally_owned())
+      continue;
+    std::array<int, n_corners> corners{};
+    for (unsigned int v = 0; v < n_corners; ++v) {
+      corners[v] = static_cast<int>(cell->vertex_index(v));
+      if (cell->level() == 0)
+        tree.keys[corners[v]] = scramble(corners[v]);
+    }
+    if (cell->is_active() && cell->is_locally_owned())
+      tree.cell_vertices.insert(tree.cell_vertices.end(), corners.begin(), corners.end());
+    // Vertex v of child c, with c's bits among v's, is the middle of the corners between the two.
+    for (unsigned int c = 0; c < cell->n_children(); ++c) {
+      tree.is_parent[corners[c]] = true;
+      const auto child = cell->child(c);
+      for (unsigned int v = c + 1; v < n_corners; ++v) {
+        if ((c & v) != c || !tree.parents[child->vertex_index(v)].empty())
+          continue;
+        const unsigned int middle = child->vertex_index(v);
+        Key total = 0;
+        for (unsigned int w = c; w <= v; ++w)
+          if ((w & c) == c && (w & v) == w) {
+            tree.parents[middle].push_back(corners[w]);
+            total += tree.keys[corners[w]];
+          }
+        tree.keys[middle] = scramble(total);
+      }
+    }
+  }
+  return tree;
+}
+} // namespace
+
+Triangulation::Triangulation(CoarseMesh &coarse) {
+  if (coarse.shape.dim == 2)
+    source_ = coarse.shape.simplex ? make_simplices<2>(coarse) : make_forest<2>(coarse);
+  else
+    source_ = coarse.shape.simplex ? make_simplices<3>(coarse) : make_forest<3>(coarse);
+}
+
+std::vector<ActiveCell> Triangulation::active_cells() const {
+  return std::visit([](const auto &source) { return active_cells_of(*source); }, source_);
+}
+
+std::vector<InteriorFace> Triangulation::interior_faces() const {
+  return std::visit([](const auto &source) { return interior_faces_of(*source); }, source_);
+}
+
+VertexTree Triangulation::vertex_tree() const {
+  return std::visit([](const auto &source) { return vertex_tree_of(*source); }, source_);
+}
+
+bool Triangulation::has_hanging_nodes() const {
+  return std::visit(
+      [](const auto &source) {
+        return source->n_global_levels() > 1 && source->has_hanging_nodes();
+      },
+      source_);
+}
+
+bool Triangulation::would_be_too_deep(const std::vector<bool> &flags) const {
+  const double smallest =
+      std::ldexp(1., source_.index() == 0 ? -P4EST_QMAXLEVEL : -P8EST_QMAXLEVEL);
+  const std::vector<ActiveCell> cells = active_cells();
+  bool is_too_deep = false;
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    is_too_deep |= flags[c] && cells[c].size <= 2 * smallest;
+  return mpi::any(is_too_deep);
+}
+
+void Triangulation::refine(const std::vector<bool> &flags) {
+  std::visit(
+      [&](const auto &source) {
+        std::size_t number = 0;
+        for (const auto &cell : source->active_cell_iterators())
+          if (cell->is_locally_owned() && flags[number++])
+            cell->set_refine_flag();
+        source->execute_coarsening_and_refinement();
+      },
+      source_);
+}
+
+} // namespace ethos

@@ -1,0 +1,121 @@
+#include <ethos/mesh/cell_map.h>
+#include <ethos/operators/cell_batches.h>
+
+namespace ethos {
+
+namespace {
+bool is_at_edge(const Field &field, int cell) {
+  const auto nodes = field.nodes(cell);
+  return *std::max_element(nodes.begin(), nodes.end()) >= field.n_owned() - 1;
+}
+
+std::vector<int> nodes_by_lanes(const Field &field, const std::vector<int> &cells, int lanes) {
+  const int n = field.element().n_nodes();
+  std::vector<int> result(cells.size() * n);
+  for (std::size_t first = 0; first < cells.size(); first += lanes)
+    for (int lane = 0; lane < lanes; ++lane) {
+      const auto nodes = field.nodes(cells[first + lane]);
+      for (int i = 0; i < n; ++i)
+        result[first * n + std::size_t(i) * lanes + lane] = nodes[i];
+    }
+  return result;
+}
+
+template <class T>
+void add_batches(CellBatches<T> &result, const Mesh &mesh, Span<int> cells, bool at_edge) {
+  std::stable_sort(cells.begin(), cells.end(),
+                   [&](int a, int b) { return mesh.kind(a) < mesh.kind(b); });
+  for (std::size_t next = 0; next < cells.size();) {
+    const CellKind kind = mesh.kind(cells[next]);
+    int filled = 0;
+    for (; filled < result.lanes && next < cells.size() && mesh.kind(cells[next]) == kind; ++filled)
+      result.cells.push_back(cells[next++]);
+    result.cells.insert(result.cells.end(), result.lanes - filled, cells[next - 1]);
+    result.batches.push_back(
+        {static_cast<Batch::Kind>(kind), at_edge || filled < result.lanes, filled});
+  }
+}
+
+template <class T>
+void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
+  const int dim = mesh.dim();
+  const int lanes = result.lanes;
+  const double unit_volume = std::pow(unit, dim);
+  CellMap map(mesh, at_points({mesh.shape().centre()}));
+  std::vector<T> entries;
+  std::vector<T> previous;
+  for (std::size_t b = 0; b < result.batches.size(); ++b) {
+    Batch &batch = result.batches[b];
+    const int n = count_of(mesh.points(result.cells[b * lanes]));
+    entries.resize(std::size_t(batch.kind <= Batch::affine ? dim * dim + 1 : dim * n) * lanes);
+    for (int lane = 0; lane < lanes; ++lane) {
+      const int cell = result.cells[b * lanes + lane];
+      if (batch.kind > Batch::affine) {
+        const auto points = mesh.points(cell);
+        for (int k = 0; k < dim * n; ++k)
+          entries[k * lanes + lane] =
+              static_cast<T>((points[k % n][k / n] - points[0][k / n]) / unit);
+        continue;
+      }
+      map.reinit(cell);
+      for (int k = 0; k < dim; ++k) {
+        Point axis;
+        axis[k] = unit;
+        const Point column = map.gradient(0, axis);
+        for (int i = 0; i < dim; ++i)
+          entries[(i * dim + k) * lanes + lane] = static_cast<T>(column[i]);
+      }
+      entries[dim * dim * lanes + lane] = static_cast<T>(map.weight(0) / unit_volume);
+    }
+    if (entries != previous)
+      result.geometry.insert(result.geometry.end(), entries.begin(), entries.end());
+    batch.geometry = result.geometry.size() - entries.size();
+    previous.swap(entries);
+  }
+}
+
+/// The hardware does not foresee a gather, so each batch lists what to prefetch for the next.
+template <class T>
+void list_lines(CellBatches<T> &result, const Field &velocity) {
+  const std::size_t node_bytes = sizeof(T) * velocity.mesh().dim();
+  const std::size_t per_batch = std::size_t(velocity.element().n_nodes()) * result.lanes;
+  constexpr int remembered = 4; // batches whose lines are still at hand
+  std::vector<int> last_use(velocity.n_owned() * node_bytes / 64 + 1, -remembered);
+  for (int b = 1; b < count_of(result.batches); ++b) {
+    result.batches[b - 1].first_line = result.lines.size();
+    for (std::size_t k = b * per_batch; k < (b + 1) * per_batch; ++k)
+      if (const int node = result.velocity_nodes[k]; node < velocity.n_owned())
+        if (const std::size_t line = node * node_bytes / 64;
+            b - std::exchange(last_use[line], b) > remembered)
+          result.lines.push_back(static_cast<int>(line));
+    result.batches[b - 1].end_line = result.lines.size();
+  }
+}
+} // namespace
+
+template <class T>
+CellBatches<T>::CellBatches(const Space &space, double unit) : lanes(kernel_lanes<T>()) {
+  const Mesh &mesh = space.mesh();
+  std::vector<int> interior;
+  std::vector<int> edge;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    (is_at_edge(space.velocity(), cell) || is_at_edge(space.pressure(), cell) ? edge : interior)
+        .push_back(cell);
+  const std::size_t half = interior.size() / 2 / lanes * lanes;
+  add_batches(*this, mesh, Span<int>(interior).part(0, half), false);
+  first_edge = count_of(batches);
+  add_batches(*this, mesh, edge, true);
+  end_edge = count_of(batches);
+  add_batches(*this, mesh, Span<int>(interior).part(half, interior.size() - half), false);
+
+  add_geometry(*this, mesh, unit);
+  velocity_nodes = nodes_by_lanes(space.velocity(), cells, lanes);
+  list_lines(*this, space.velocity());
+  if (std::is_same_v<T, double>)
+    pressure_nodes = nodes_by_lanes(space.pressure(), cells, lanes);
+}
+
+template struct CellBatches<float>;
+template struct CellBatches<double>;
+
+} // namespace ethos

@@ -1,0 +1,96 @@
+#include <ethos/operators/compact_matrix.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace ethos {
+
+namespace {
+/// Chains of the strongest couplings, one after the other. In this order ILU solves exactly
+/// across thin cells, where point smoothers fail.
+std::vector<int> order_along_lines(const Rows &entries) {
+  const int n = entries.size();
+  std::vector<bool> is_placed(n);
+  const auto next = [&](int node) {
+    double strongest = 0;
+    double strongest_open = 0;
+    int chosen = -1;
+    entries.for_each(node, [&](int j, double value) {
+      strongest = std::max(strongest, -value);
+      if (j < n && !is_placed[j] && -value > strongest_open) {
+        strongest_open = -value;
+        chosen = j;
+      }
+    });
+    return strongest_open > 0.45 * strongest ? chosen : -1;
+  };
+  std::vector<int> order;
+  const auto follow = [&](int node) {
+    for (; node >= 0; node = next(node)) {
+      is_placed[node] = true;
+      order.push_back(node);
+    }
+  };
+  for (int seed = 0; seed < n; ++seed)
+    if (!is_placed[seed]) {
+      const int first = count_of(order);
+      follow(seed);
+      std::reverse(order.begin() + first, order.end());
+      follow(next(seed));
+    }
+  return order;
+}
+} // namespace
+
+IncompleteLu::IncompleteLu(const SparseMatrix &matrix, int components, double factor,
+                           bool along_lines)
+    : order_(matrix.n_rows()), components_(components) {
+  const Rows &entries = matrix.entries();
+  const int n = entries.size();
+  std::iota(order_.begin(), order_.end(), 0);
+  if (along_lines)
+    order_ = order_along_lines(entries);
+  std::vector<int> places(n);
+  for (int place = 0; place < n; ++place)
+    places[order_[place]] = place;
+  for (CompactRows *part : {&lower_, &upper_}) {
+    part->columns.reserve(entries.columns.size() / 2);
+    part->values.reserve(entries.values.size() / 2);
+  }
+
+  // Fill-in lands in `row` too, and is overwritten before it is read.
+  std::vector<float> row(n);
+  std::vector<int> pattern;
+  for (int place = 0; place < n; ++place) {
+    const int i = order_[place];
+    pattern.clear();
+    entries.for_each(i, [&](int j, double value) {
+      if (j < n) {
+        row[j] = static_cast<float>(factor * value);
+        pattern.push_back(places[j]);
+      }
+    });
+    if (along_lines)
+      std::sort(pattern.begin(), pattern.end());
+    const float diagonal = std::abs(row[i]);
+    for (const int other : pattern) {
+      if (other == place)
+        continue;
+      const int j = order_[other];
+      CompactRows &part = other < place ? lower_ : upper_;
+      const float value = other < place ? row[j] * inverse_pivots_[other] : row[j];
+      part.columns.push_back(j);
+      part.values.push_back(value);
+      if (other < place)
+        for (std::size_t k = upper_.starts[other]; k < upper_.starts[other + 1]; ++k)
+          row[upper_.columns[k]] -= value * upper_.values[k];
+    }
+    // A pivot that has all but cancelled would make the smoother explode.
+    inverse_pivots_.push_back(1 / (row[i] > 1e-3F * diagonal ? row[i] : diagonal));
+    lower_.starts.push_back(lower_.columns.size());
+    upper_.starts.push_back(upper_.columns.size());
+  }
+}
+
+} // namespace ethos

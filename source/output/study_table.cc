@@ -1,0 +1,120 @@
+#include <ethos/base/text.h>
+#include <ethos/output/escaping.h>
+#include <ethos/output/study_table.h>
+
+#include <map>
+
+namespace ethos {
+
+namespace {
+struct Column {
+  std::string path, title;
+  const char *pattern;
+};
+
+const std::vector<Column> &brief_columns() {
+  static const std::vector<Column> columns = {{"/status", "status", ""},
+                                              {"/unknowns/total", "unknowns", "%.0f"},
+                                              {"/nonlinear/steps", "steps", "%.0f"},
+                                              {"/linear/stages", "iterations", ""},
+                                              {"/inf_sup/gamma_squared", "gamma^2", "%.4f"},
+                                              {"/mass/max_cell_flux", "cell flux", "%.1e"},
+                                              {"/errors/velocity_l2", "u L2", "%.2e"},
+                                              {"/orders/velocity_l2", "order", "%.2f"},
+                                              {"/errors/velocity_h1", "u H1", "%.2e"},
+                                              {"/orders/velocity_h1", "order", "%.2f"},
+                                              {"/errors/pressure_l2", "p L2", "%.2e"},
+                                              {"/orders/pressure_l2", "order", "%.2f"},
+                                              {"/errors/estimate", "estimate", "%.2e"},
+                                              {"/seconds/total", "seconds", "%.2f"}};
+  return columns;
+}
+
+/// Histories and other lists of varying length stay in study.json.
+void add_columns(const Json &value, const Json::json_pointer &path, const std::string &title,
+                 std::vector<Column> &columns) {
+  if (value.is_structured()) {
+    for (const auto &[key, item] : value.items())
+      if (key != "case" && key != "cycles" && key != "history" && key != "shear_zeros" &&
+          (title != "nonlinear" || !item.is_array()))
+        add_columns(item, path / key,
+                    title.empty() ? key : std::string(title).append(".").append(key), columns);
+  } else if (std::none_of(columns.begin(), columns.end(),
+                          [&](const Column &column) { return column.title == title; }))
+    columns.push_back({path.to_string(), title, nullptr});
+}
+
+std::string cell_text(const Json &value, const char *pattern) {
+  if (value.is_array()) {
+    std::vector<std::string> items;
+    for (const Json &item : value)
+      items.push_back(item.dump());
+    return join(items, " + ");
+  }
+  if (value.is_null() || value.is_string())
+    return text_of(value);
+  return pattern != nullptr ? format(pattern, number(value)) : value.dump();
+}
+} // namespace
+
+std::string case_label(const Json &summary, bool without_size) {
+  std::vector<std::string> values;
+  for (const auto &[key, value] : summary["case"].items())
+    if (!without_size ||
+        (key != "Mesh/Subdivisions" && key != "Mesh/Refinements" && key != "Mesh/File"))
+      values.push_back(text_of(value));
+  values.erase(std::unique(values.begin(), values.end()), values.end()); // as for "direct, direct"
+  return join(values, ", ");
+}
+
+void add_observed_orders(Json &cases) {
+  std::map<std::string, const Json *> coarser;
+  for (Json &summary : cases) {
+    if (!summary.contains("errors") || summary["status"] != "converged")
+      continue;
+    const Json *before = std::exchange(coarser[case_label(summary, true)], &summary);
+    const double refinement =
+        before == nullptr
+            ? 0
+            : std::log(number(summary["mesh"]["cells"]) / number(at(*before, "/mesh/cells"))) /
+                  number(summary["mesh"]["dimension"]);
+    if (refinement == 0)
+      continue;
+    Json orders;
+    for (const auto &[name, error] : summary["errors"].items())
+      orders[name] = std::log(number(at(*before, "/errors/" + name)) / number(error)) / refinement;
+    summary["orders"] = orders;
+  }
+}
+
+std::vector<std::vector<std::string>> study_table(const Json &cases, bool full) {
+  std::vector<std::vector<std::string>> rows(cases.size() + 1);
+  for (const auto &[key, value] : cases[0]["case"].items()) {
+    rows[0].push_back(key);
+    for (std::size_t c = 0; c < cases.size(); ++c)
+      rows[c + 1].push_back(text_of(cases[c]["case"][key]));
+  }
+  std::vector<Column> columns = full ? std::vector<Column>() : brief_columns();
+  for (std::size_t c = 0; full && c < cases.size(); ++c)
+    add_columns(cases[c], Json::json_pointer(), "", columns);
+  for (const Column &column : columns) {
+    if (std::all_of(cases.begin(), cases.end(),
+                    [&](const Json &summary) { return at(summary, column.path).is_null(); }))
+      continue;
+    rows[0].push_back(column.title);
+    for (std::size_t c = 0; c < cases.size(); ++c)
+      rows[c + 1].push_back(cell_text(at(cases[c], column.path), column.pattern));
+  }
+  return rows;
+}
+
+std::string csv_of(const std::vector<std::vector<std::string>> &rows) {
+  std::string text;
+  for (std::vector<std::string> row : rows) {
+    std::transform(row.begin(), row.end(), row.begin(), csv_text);
+    text += join(row, ",") + "\n";
+  }
+  return text;
+}
+
+} // namespace ethos

@@ -1,0 +1,136 @@
+#include <ethos/base/text.h>
+#include <ethos/output/summary.h>
+
+namespace ethos {
+
+namespace {
+Json to_json(const Point &point, int dim) {
+  return Vector(point.begin(), point.begin() + dim);
+}
+
+Json linear_part(const LinearReport &report) {
+  const auto choice = [](const std::string &name) { return name.empty() ? "none" : name; };
+  Json linear = {{"method", report.method},
+                 {"velocity_block", choice(report.velocity_block)},
+                 {"pressure_mass", choice(report.pressure_mass)},
+                 {"pressure_laplacian", choice(report.pressure_laplacian)},
+                 {"schur_complement", choice(report.schur_complement)},
+                 {"iterations", report.iterations()},
+                 {"stages", report.stages},
+                 {"history", report.history},
+                 {"true_residual", report.true_residual},
+                 {"stopping", report.stopped_balanced ? "balanced" : "tolerance"},
+                 {"seconds", report.seconds}};
+  if (const auto &terms = report.stage_switch)
+    linear["switch"] = {{"residual", terms->residual},
+                        {"reduced_term", terms->reduced_term},
+                        {"cell_term", terms->cell_term}};
+  return linear;
+}
+
+Json boundary_part(const BoundaryQuantities &boundary, int dim) {
+  const BoundaryIntegrals &integrals = boundary.integrals;
+  Json part = {{"area", integrals.area},
+               {"flux", integrals.flux},
+               {"force", to_json(integrals.force, dim)},
+               {"mean_wall_shear", integrals.shear / integrals.area}};
+  if (dim == 2)
+    part["shear_zeros"] = Json::array();
+  for (const Point &zero : boundary.shear_zeros)
+    part["shear_zeros"].push_back(to_json(zero, dim));
+  return part;
+}
+
+void add_quantities(Json &summary, const Quantities &quantities) {
+  const int dim = quantities.dim;
+  summary["probes"] = Json::array();
+  for (const PointSample &probe : quantities.probes)
+    summary["probes"].push_back({{"point", to_json(probe.point, dim)},
+                                 {"velocity", to_json(probe.velocity, dim)},
+                                 {"pressure", probe.pressure}});
+  for (const BoundaryQuantities &boundary : quantities.boundaries)
+    summary["boundaries"][boundary.name] = boundary_part(boundary, dim);
+  if (quantities.streamfunction)
+    summary["streamfunction"] = {{"min", quantities.streamfunction->min},
+                                 {"max", quantities.streamfunction->max}};
+  const ExactErrors &errors = quantities.errors;
+  for (const auto &[name, value] : {std::pair{"velocity_l2", errors.velocity_l2},
+                                    {"velocity_h1", errors.velocity_h1},
+                                    {"pressure_l2", errors.pressure_l2},
+                                    {"estimate", quantities.estimate}})
+    if (value)
+      summary["errors"][name] = *value;
+}
+} // namespace
+
+Json summarise(const Problem &problem, const FlowReport &report, const Quantities &quantities) {
+  const Space &space = problem.space;
+  const Mesh &mesh = space.mesh();
+  Json summary = {{"status", report.converged ? "converged" : "not converged"}};
+  if (!report.converged)
+    summary["advice"] = report.advice;
+  summary["equations"] = std::array{
+      "Stokes", "Oseen", "Navier-Stokes"}[static_cast<int>(problem.settings.flow.equations)];
+  summary["viscosity"] = problem.settings.flow.viscosity;
+  summary["mesh"] = {{"dimension", mesh.dim()},
+                     {"cell_type", mesh.shape().name()},
+                     {"cells", mesh.cell_numbering().size()},
+                     {"repaired_cells", mesh.repaired_cells()},
+                     {"curved", mesh.is_curved()}};
+  summary["element"] = space.element_name();
+  summary["unknowns"] = {{"velocity", std::llround(space.global_velocity_size())},
+                         {"pressure", std::llround(space.global_pressure_size())},
+                         {"total", std::llround(space.global_size())}};
+  summary["linear"] = linear_part(report.linear);
+  if (const Vector &history = report.linear.inf_sup; report.linear.method == "MINRES")
+    summary["inf_sup"] = {{"gamma_squared", history.empty() ? NAN : history.back()},
+                          {"history", history}};
+  if (const auto &nonlinear = report.nonlinear)
+    summary["nonlinear"] = {
+        {"steps", nonlinear->steps()},       {"history", nonlinear->history},
+        {"reference", nonlinear->reference}, {"linear_iterations", nonlinear->linear_iterations},
+        {"methods", nonlinear->methods},     {"viscosities", nonlinear->viscosities}};
+  summary["mass"] = {{"max_cell_flux", quantities.mass.max_cell_flux},
+                     {"divergence_l2", quantities.mass.divergence_l2},
+                     {"boundary_flux_correction", space.removed_flux()}};
+  add_quantities(summary, quantities);
+  return summary;
+}
+
+std::string vector_text(const Json &vector, int digits) {
+  std::vector<std::string> components;
+  for (const Json &component : vector)
+    components.push_back(format("%.*g", digits, number(component)));
+  return "(" + join(components, ", ") + ")";
+}
+
+std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) {
+  const auto value = [&](const char *path) { return number(at(summary, path)); };
+  std::vector<std::pair<std::string, std::string>> lines;
+  const auto add = [&](const char *label, const char *pattern, const char *path) {
+    if (!std::isnan(value(path)))
+      lines.emplace_back(label, format(pattern, value(path)));
+  };
+  std::vector<std::string> stages;
+  for (const Json &count : at(summary, "/linear/stages"))
+    stages.push_back(count.dump());
+  add("Nonlinear steps", "%.0f", "/nonlinear/steps");
+  lines.emplace_back((summary.contains("nonlinear") ? "Last " : "") +
+                         text_of(at(summary, "/linear/method")) + " iterations",
+                     stages.empty() ? "0" : join(stages, " + "));
+  add("Residual after Step I", "%.2e", "/linear/switch/residual");
+  add("Its bound: reduced term", "%.2e", "/linear/switch/reduced_term");
+  add("Its bound: cell term", "%.2e", "/linear/switch/cell_term");
+  if (!summary.contains("nonlinear"))
+    add("True residual", "%.1e", "/linear/true_residual");
+  add("Inf-sup constant, squared", "%.4g", "/inf_sup/gamma_squared");
+  add("Largest cell flux", "%.1e", "/mass/max_cell_flux");
+  add("Divergence, L2 norm", "%.2e", "/mass/divergence_l2");
+  add("Velocity error, L2", "%.3e", "/errors/velocity_l2");
+  add("Velocity error, H1", "%.3e", "/errors/velocity_h1");
+  add("Pressure error, L2", "%.3e", "/errors/pressure_l2");
+  add("Error estimate", "%.3e", "/errors/estimate");
+  return lines;
+}
+
+} // namespace ethos

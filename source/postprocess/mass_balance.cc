@@ -1,0 +1,15 @@
+#include <ethos/postprocess/mass_balance.h>
+
+namespace ethos {
+
+MassBalance mass_balance(const FlowOperator &flow, ConstValues x) {
+  MassBalance balance;
+  flow.cell_divergences(x, balance.cell_flux, balance.divergence_error);
+  for (double &square : balance.divergence_error)
+    square = std::sqrt(square);
+  balance.max_cell_flux = max_norm(balance.cell_flux);
+  balance.divergence_l2 = norm(balance.divergence_error);
+  return balance;
+}
+
+} // namespace ethos

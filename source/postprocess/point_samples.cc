@@ -1,0 +1,54 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
+#include <ethos/postprocess/point_samples.h>
+#include <ethos/space/solution_values.h>
+
+namespace ethos {
+
+Sampler::Sampler(const Mesh &mesh, const OutputSettings &settings)
+    : points_(settings.probes), ends_{points_.size()} {
+  for (const LineSettings &line : settings.lines) {
+    for (int i = 0; i < line.points; ++i)
+      points_.push_back(i + 1 == line.points
+                            ? line.to
+                            : line.from + (1. * i / (line.points - 1)) * (line.to - line.from));
+    ends_.push_back(points_.size());
+  }
+  locations_ = locate_points(mesh, points_);
+
+  const std::string outside = " lies outside the domain, whose bounding box runs from " +
+                              to_text(mesh.bounding_box().lower, mesh.dim()) + " to " +
+                              to_text(mesh.bounding_box().upper, mesh.dim());
+  const double *found = locations_.n_cells.data();
+  for (std::size_t p = 0; p < ends_[0]; ++p)
+    if (found[p] == 0)
+      throw InputError(settings.probes_label + ": the probe " + to_text(points_[p], mesh.dim()) +
+                       outside);
+  for (std::size_t l = 0; l < settings.lines.size(); ++l)
+    if (*std::max_element(found + ends_[l], found + ends_[l + 1]) == 0)
+      throw InputError(settings.lines[l].label + ": the whole line" + outside);
+}
+
+std::vector<std::vector<PointSample>> Sampler::sample(const Space &space,
+                                                      const LocalSolution &local) const {
+  Vector totals(4 * points_.size());
+  for (const LocatedPoint &located : locations_.here) {
+    SolutionValues values(space, local, at_points({located.reference}));
+    values.reinit(located.cell);
+    const Point velocity = values.velocity(0);
+    add(Values(totals).part(4 * std::size_t(located.point), 4), 1,
+        Vector{velocity[0], velocity[1], velocity[2], values.pressure(0)});
+  }
+  mpi::sum_each(totals);
+  std::vector<std::vector<PointSample>> lists;
+  std::size_t p = 0;
+  for (const std::size_t end : ends_)
+    for (lists.emplace_back(); p < end; ++p) {
+      const double share = locations_.n_cells[p] > 0 ? 1 / locations_.n_cells[p] : NAN;
+      lists.back().push_back(
+          {points_[p], share * load_point(&totals[4 * p], 3), share * totals[4 * p + 3]});
+    }
+  return lists;
+}
+
+} // namespace ethos

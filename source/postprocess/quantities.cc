@@ -1,0 +1,64 @@
+#include <ethos/postprocess/error_estimate.h>
+#include <ethos/postprocess/quantities.h>
+
+namespace ethos {
+
+namespace {
+std::vector<BoundaryQuantities> on_boundaries(const Problem &problem, const FlowSolution &solution,
+                                              const LocalSolution &local) {
+  const Mesh &mesh = problem.space.mesh();
+  const double viscosity = problem.settings.flow.viscosity;
+  const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution, local);
+  const double typical_shear =
+      viscosity * max_norm(local.velocity) / mesh.bounding_box().diameter();
+  std::vector<BoundaryQuantities> result;
+  for (int b = 0; b < count_of(integrals); ++b) {
+    if (!mesh.has_faces(b))
+      continue;
+    const Boundary &boundary = mesh.boundaries()[b];
+    const bool is_tangential =
+        integrals[b].gross_flux <= (mesh.is_curved() ? 1e-2 : 1e-8) * integrals[b].speed;
+    BoundaryQuantities quantities{boundary.name,
+                                  integrals[b],
+                                  is_wall(boundary.type()) &&
+                                      (boundary.type() != BoundaryType::velocity || is_tangential),
+                                  {},
+                                  {}};
+    if (quantities.is_wall)
+      quantities.profile = wall_profile(problem.space, local, b, viscosity);
+    if (mesh.dim() == 2 && fixes_velocity(boundary.type()))
+      quantities.shear_zeros = shear_zeros(quantities.profile, 1e-5 * typical_shear);
+    result.push_back(std::move(quantities));
+  }
+  return result;
+}
+} // namespace
+
+Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,
+                              const Sampler &sampler, std::optional<Vector> indicators) {
+  const Space &space = problem.space;
+  const OutputSettings &settings = problem.settings.output;
+  const LocalSolution local(space, solution.x);
+  Quantities result;
+  result.dim = space.dim();
+  result.mass = mass_balance(problem.flow, solution.x);
+  result.boundaries = on_boundaries(problem, solution, local);
+  auto samples = sampler.sample(space, local);
+  result.probes = std::move(samples[0]);
+  for (std::size_t l = 0; l < settings.lines.size(); ++l)
+    result.lines.push_back({settings.lines[l].name, std::move(samples[l + 1])});
+  result.errors = exact_errors(space, local, settings);
+  if (space.dim() == 2)
+    result.streamfunction = streamfunction(space, local);
+  if (settings.error_estimate) {
+    result.error_indicators = indicators
+                                  ? std::move(*indicators)
+                                  : error_indicators(problem, solution.coefficients, solution.x);
+    result.estimate = norm(result.error_indicators);
+  }
+  if (settings.report)
+    result.raster = rasterise(space, local, result.mass.divergence_error);
+  return result;
+}
+
+} // namespace ethos

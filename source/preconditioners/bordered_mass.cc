@@ -1,0 +1,29 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/operators/mass.h>
+#include <ethos/preconditioners/built_in.h>
+#include <ethos/preconditioners/trilinos.h>
+
+namespace ethos {
+
+/// The paper's exact solve with the singular mass matrix: [M_Q k; k^T 0] [z; lambda] = [r; 0].
+Operator bordered_mass_inverse(Ingredients &in) {
+  const PressureFrame &frame = in.space().frame();
+  if (!frame.enriched)
+    return in.continuous_mass_inverse();
+
+  const SparseMatrix mass = frame_mass_matrix(in.space());
+  const double weight = max_norm(mass.diagonal()) / std::sqrt(mass.rows().size());
+  const Numbering multiplier(mpi::is_root() ? 1 : 0);
+  const SparseMatrix k = matrix_by_rows(mass.rows(), multiplier, [&](int i, Rows &rows) {
+    rows.add(0, std::size_t(i) < frame.n_continuous ? weight : -weight);
+  });
+  const Operator inverse = direct_inverse(from_blocks({{mass, k}, {transpose(k), {}}}));
+  return {frame.size(),
+          [inverse, padded = Vector(inverse.rows())](ConstValues r, Values z) mutable {
+            assign(padded, r);
+            assign(z, ConstValues(inverse(padded)).part(0, z.size()));
+          }};
+}
+
+} // namespace ethos

@@ -1,0 +1,160 @@
+#include <ethos/base/dense.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/preconditioners/cycle.h>
+#include <ethos/preconditioners/trilinos.h>
+
+namespace ethos {
+
+namespace {
+class Cycle {
+public:
+  Cycle(std::vector<Level> levels, Bottom bottom)
+      : levels_(std::move(levels)), bottom_(std::move(bottom)) {
+    for (const Level &level : levels_)
+      work_.emplace_back(level.size);
+    work_.emplace_back(bottom_.size);
+  }
+
+  void apply(ConstValues b, Values x, double unit) {
+    // Scaling keeps any units of the user's within the range of single precision.
+    const double size = std::max(max_norm(b), 1e-300);
+    const double inverse = 1 / size;
+    float *scaled = work_[0].b.data();
+    for (std::size_t i = 0; i < b.size(); ++i)
+      scaled[i] = static_cast<float>(b[i] * inverse);
+    visit(0, true);
+    const double factor = size / unit;
+    const float *result = work_[0].x.data();
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] = factor * result[i];
+  }
+
+private:
+  struct Work {
+    explicit Work(std::size_t size) : x(size + 1), b(x), older(x) {}
+    FloatVector x, b, older, spare;
+  };
+
+  void visit(std::size_t number, bool from_zero) {
+    Work &work = work_[number];
+    if (number == levels_.size()) {
+      bottom_.solve(work.b, work.x);
+      return;
+    }
+    const Level &level = levels_[number];
+    if (level.ilu)
+      work.spare.resize(level.size + 1);
+    level.smooth(work.x, work.b, from_zero, work.older, work.spare);
+    if (!level.restriction)
+      return;
+
+    Work &coarse = work_[number + 1];
+    FloatVector &residual = work.older;
+    level.multiply(work.x, [&](std::size_t first, std::size_t end, const float *product) {
+      for (std::size_t i = first; i < end; ++i)
+        residual[i] = work.b[i] - product[i - first];
+    });
+    level.project(residual.data());
+    level.restriction->multiply(residual,
+                                [&](std::size_t first, std::size_t end, const float *product) {
+                                  std::copy(product, product + (end - first), &coarse.b[first]);
+                                });
+    for (int k = 0; k < (number + 1 < levels_.size() ? level.coarse_visits : 1); ++k)
+      visit(number + 1, k == 0);
+    level.prolongation->multiply(coarse.x,
+                                 [&](std::size_t first, std::size_t end, const float *product) {
+                                   for (std::size_t i = first; i < end; ++i)
+                                     work.x[i] += product[i - first];
+                                 });
+    level.project(work.x.data());
+    level.smooth(work.x, work.b, false, work.older, work.spare);
+  }
+
+  std::vector<Level> levels_;
+  Bottom bottom_;
+  std::vector<Work> work_;
+};
+
+/// Every rank inverts the whole matrix and keeps its own rows.
+Bottom dense_bottom(const SparseMatrix &matrix, int components, double factor, bool singular) {
+  const int n = matrix.rows().size();
+  const std::size_t n_owned = matrix.n_rows();
+  Vector mine(n_owned * n);
+  for (int i = 0; i < matrix.n_rows(); ++i)
+    matrix.for_each(i,
+                    [&](Index j, double value) { mine[std::size_t(i) * n + j] = factor * value; });
+  Vector inverse = mpi::gather(mine);
+  // On a graded mesh a weakly coupled unknown would turn round-off into a large constant.
+  int stiffest = 0;
+  for (int i = 0; i < n; ++i)
+    stiffest = inverse[i * n + i] > inverse[stiffest * n + stiffest] ? i : stiffest;
+  for (int i = 0; i < n; ++i)
+    if (inverse[i * n + i] == 0 || (singular && i == stiffest)) {
+      for (int j = 0; j < n; ++j)
+        inverse[i * n + j] = inverse[j * n + i] = 0;
+      inverse[i * n + i] = 1e100;
+    }
+  if (!invert(inverse, n))
+    throw SystemError("the coarsest multigrid level is singular");
+  std::vector<float> columns(n_owned * n);
+  for (std::size_t k = 0; k < columns.size(); ++k)
+    columns[k] =
+        static_cast<float>(inverse[(matrix.rows().first() + k % n_owned) * n + k / n_owned]);
+
+  const std::vector<int> counts = mpi::bytes::gather_counts(matrix.n_rows());
+  return {n_owned * components,
+          [=, all = FloatVector(std::size_t(n) * components),
+           sums = FloatVector(n_owned)](const FloatVector &b, FloatVector &x) mutable {
+            mpi::bytes::gather(b.data(), all.data(), counts,
+                               components * static_cast<int>(sizeof(float)), true);
+            for (int c = 0; c < components; ++c) {
+              std::fill(sums.begin(), sums.end(), 0);
+              for (int j = 0; j < n; ++j)
+                for (std::size_t i = 0; i < n_owned; ++i)
+                  sums[i] += columns[j * n_owned + i] * all[j * components + c];
+              for (std::size_t i = 0; i < n_owned; ++i)
+                x[i * components + c] = sums[i];
+            }
+          }};
+}
+} // namespace
+
+Bottom exact_bottom(const SparseMatrix &matrix, int components, double factor, bool singular) {
+  if (matrix.rows().size() <= 4 * coarsest_size)
+    return dense_bottom(matrix, components, factor, singular);
+  // Aggregation has stalled, as it does with one aggregate on each of very many ranks.
+  Vector pin(matrix.n_rows());
+  if (singular && matrix.rows().owns(0))
+    pin[0] = matrix.diagonal()[0];
+  const Operator inverse = (1 / factor) * direct_inverse(matrix + diagonal_matrix(pin), components);
+  return {inverse.rows(), [inverse](const FloatVector &b, FloatVector &x) {
+            const Vector solution = inverse(Vector(b.data(), b.data() + inverse.rows()));
+            std::copy(solution.begin(), solution.end(), x.begin());
+          }};
+}
+
+Operator multigrid_cycle(std::vector<Level> levels, Bottom bottom, double unit) {
+  const std::size_t size = levels.empty() ? bottom.size : levels[0].size;
+  return {size, [cycle = std::make_shared<Cycle>(std::move(levels), std::move(bottom)),
+                 unit](ConstValues b, Values x) { cycle->apply(b, x, unit); }};
+}
+
+std::vector<Level> symmetric_levels(const Hierarchy &hierarchy, int components, double factor,
+                                    int degree, Smoother smoother) {
+  std::vector<Level> levels;
+  for (int l = 0; l < hierarchy.n_transfers(); ++l) {
+    Level &level = levels.emplace_back(hierarchy.matrices[l], components, factor, smoother);
+    const bool is_aggregated = l >= hierarchy.n_given;
+    level.steps = smoothing_steps(level.spectrum(10).upper, is_aggregated ? 3 : degree);
+    level.prolongation = std::make_shared<CompactMatrix>(hierarchy.prolongations[l], components);
+    level.restriction = std::make_shared<CompactMatrix>(hierarchy.restrictions[l], components);
+    // Aggregates interpolate smooth functions poorly. A W-cycle makes up for it, where it is cheap.
+    const bool shrinks_fast =
+        hierarchy.matrices[l + 1].rows().size() * 3 < hierarchy.matrices[l].rows().size();
+    level.coarse_visits = shrinks_fast && is_aggregated ? 2 : 1;
+  }
+  return levels;
+}
+
+} // namespace ethos

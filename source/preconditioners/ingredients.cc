@@ -1,0 +1,86 @@
+#include <ethos/operators/divergence.h>
+#include <ethos/operators/mass.h>
+#include <ethos/operators/pressure_convection.h>
+#include <ethos/preconditioners/built_in.h>
+#include <ethos/preconditioners/hierarchy.h>
+#include <ethos/preconditioners/ingredients.h>
+#include <ethos/preconditioners/poisson_inverse.h>
+#include <ethos/preconditioners/trilinos.h>
+#include <ethos/space/transfers.h>
+
+namespace ethos {
+
+namespace {
+/// Copies the entries that x and y have in common, and clears the rest.
+Operator resizing(std::size_t rows) {
+  return {rows, [](ConstValues x, Values y) {
+            const std::size_t common = std::min(x.size(), y.size());
+            assign(y, x.part(0, common));
+            set_zero(y.part(common, y.size() - common));
+          }};
+}
+} // namespace
+
+SparseMatrix Ingredients::divergence_matrix() {
+  return kept("B", [&] { return ethos::divergence_matrix(space(), flow_.is_convective()); });
+}
+
+SparseMatrix Ingredients::parents() {
+  return kept("parents", [&] { return vertex_parents(space().linear()); });
+}
+
+std::vector<SparseMatrix> Ingredients::pressure_prolongations() {
+  return kept("pressure prolongations", [&] {
+    std::vector<SparseMatrix> prolongations = mesh_prolongations(parents(), coarsest_size);
+    if (&space().linear() != &space().pressure())
+      prolongations.insert(prolongations.begin(),
+                           interpolation_matrix(space().pressure(), space().linear()));
+    return prolongations;
+  });
+}
+
+Operator Ingredients::velocity_cycle() {
+  return multigrid_velocity_block(*this);
+}
+
+Operator Ingredients::pressure_mass_inverse() {
+  return kept("M_Q^+", [&] {
+    if (settings_.pressure_mass == MassInverse::direct)
+      return bordered_mass_inverse(*this);
+    return settings_.pressure_mass == MassInverse::chebyshev_sgs ? chebyshev_sgs_mass_inverse(*this)
+                                                                 : condensed_mass_inverse(*this);
+  });
+}
+
+Operator Ingredients::embedding() {
+  return resizing(pressure_size());
+}
+
+Operator Ingredients::continuous_part() {
+  return resizing(space().frame().n_continuous);
+}
+
+Operator Ingredients::continuous_mass_inverse() {
+  return kept("Q1^-1", [&] {
+    const SparseMatrix q1 = mass_matrix(space().pressure());
+    // The inf-sup estimate is only as good as this inverse; PCD is a far rougher approximation.
+    return settings_.pressure_mass == MassInverse::direct
+               ? direct_inverse(q1)
+               : chebyshev_jacobi_inverse(q1, flow_.is_convective() ? 0.1 : 0.02);
+  });
+}
+
+Operator Ingredients::laplacian_inverse() {
+  return kept("K1^-1", [&] {
+    const SparseMatrix k1 = pressure_convection_diffusion(space(), {});
+    const PressureFrame frame = space().frame().continuous_part();
+    return exact_laplacians() ? exact_poisson_inverse(k1, frame)
+                              : poisson_cycle(k1, pressure_prolongations(), frame.enclosed);
+  });
+}
+
+Operator Ingredients::convection() {
+  return pressure_convection_diffusion(space(), {0, coefficients_.wind}).as_operator();
+}
+
+} // namespace ethos

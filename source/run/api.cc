@@ -1,0 +1,81 @@
+#include <ethos/ethos.h>
+#include <ethos/input/prm_reader.h>
+#include <ethos/input/study.h>
+#include <ethos/preconditioners/registry.h>
+#include <ethos/run/runtime.h>
+#include <ethos/run/single_case.h>
+
+namespace ethos {
+
+struct Case::Data {
+  Parameters parameters;
+
+  const Parameters &single_case() const {
+    if (Study(parameters).varies())
+      throw InputError(
+          parameters.file() +
+          ": a Case cannot hold {a|b} values; set() one of each, or use run_program()");
+    return parameters;
+  }
+};
+
+Case::Case(const std::string &prm_file) {
+  start_runtime();
+  data_ = std::make_shared<Data>(Data{read_parameters(prm_file, current_declarations())});
+}
+
+Case &Case::set(const std::string &section_and_key, const std::string &value) {
+  Data changed = *data_;
+  changed.parameters.apply_override(section_and_key + "=" + value);
+  data_ = std::make_shared<Data>(std::move(changed));
+  return *this;
+}
+
+void Case::validate() const {
+  Console console(Console::Detail::silent);
+  validate_case(data_->single_case(), console);
+}
+
+Results Case::solve(const std::string &output_folder) const {
+  Console console(Console::Detail::silent);
+  return Results(json_text(run_case(data_->single_case(), output_folder, console)));
+}
+
+namespace {
+Json find(const std::string &json, const std::string &pointer, bool is_text) {
+  Json value = pointer.rfind('/', 0) == 0 ? at(Json::parse(json), pointer) : Json();
+  if (is_text ? !value.is_string() : !value.is_number())
+    throw std::out_of_range(std::string("the summary has no ") + (is_text ? "text" : "number") +
+                            " at '" + pointer + "'");
+  return value;
+}
+
+void offer(Registry &registry, const std::string &name, const PreconditionerFactory &factory,
+           std::size_t (Context::*size)() const) {
+  registry.add({name, [=](Context &context) {
+                  Operator result = factory(context);
+                  if (!result || result.rows() != (context.*size)())
+                    throw std::invalid_argument("the preconditioner '" + name +
+                                                "' has not the size of its block");
+                  return result;
+                }});
+}
+} // namespace
+
+double Results::number(const std::string &pointer) const {
+  return find(json_, pointer, false).get<double>();
+}
+
+std::string Results::text(const std::string &pointer) const {
+  return find(json_, pointer, true).get<std::string>();
+}
+
+void register_schur_complement(const std::string &name, const PreconditionerFactory &factory) {
+  offer(schur_complements(), name, factory, &Context::pressure_size);
+}
+
+void register_velocity_block(const std::string &name, const PreconditionerFactory &factory) {
+  offer(velocity_blocks(), name, factory, &Context::velocity_size);
+}
+
+} // namespace ethos

@@ -1,0 +1,260 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/simd.h>
+#include <ethos/base/text.h>
+#include <ethos/input/prm_writer.h>
+#include <ethos/mesh/size_limit.h>
+#include <ethos/output/folder.h>
+#include <ethos/output/paraview.h>
+#include <ethos/output/report.h>
+#include <ethos/output/sample_tables.h>
+#include <ethos/output/saved_solution.h>
+#include <ethos/output/summary.h>
+#include <ethos/postprocess/error_estimate.h>
+#include <ethos/preconditioners/registry.h>
+#include <ethos/run/interrupt.h>
+#include <ethos/run/runtime.h>
+#include <ethos/run/single_case.h>
+#include <ethos/space/carried_solution.h>
+#include <ethos/space/periodicity.h>
+
+namespace ethos {
+
+namespace {
+/// All that belongs to one mesh. Building it makes every check of the input.
+struct Cycle {
+  Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
+      : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings) {
+    check_exact_solution(space, settings.output);
+  }
+
+  std::optional<Vector> saved_guess() const {
+    const NonlinearSettings &settings = problem.settings.nonlinear;
+    return settings.initial_guess.empty()
+               ? std::nullopt
+               : std::optional(
+                     load_solution(settings.initial_guess, space, settings.initial_guess_label));
+  }
+
+  Space space;
+  Sampler sampler;
+  Problem problem;
+};
+
+/// Keeps the last nonlinear iterate, and saves it if the run is interrupted.
+class Checkpoints : public Progress {
+public:
+  Checkpoints(const Problem &problem, std::filesystem::path folder, Progress &console)
+      : problem_(problem), folder_(std::move(folder)), console_(console) {}
+
+  void note(const std::string &text) override { console_.note(text); }
+  void linear_iteration(int iteration, double relative_residual) override {
+    console_.linear_iteration(iteration, relative_residual);
+    if (!watch_ || !InterruptWatch::is_interrupted())
+      return;
+    save_solution(folder_, problem_.space, last_);
+    throw Interrupted(
+        "interrupted; the last iterate is saved, and 'Nonlinear solver/Initial guess = " +
+        std::filesystem::absolute(folder_).string() + "' goes on from it");
+  }
+  void keep(const Vector &x) {
+    if (folder_.empty())
+      return;
+    last_ = x;
+    if (!watch_)
+      watch_.emplace();
+    // mpirun kills its ranks a second after an interrupt, which a large problem may not survive.
+    if (problem_.settings.output.save_solution)
+      save_solution(folder_, problem_.space, x);
+  }
+
+private:
+  const Problem &problem_;
+  std::filesystem::path folder_;
+  Progress &console_;
+  std::optional<InterruptWatch> watch_;
+  Vector last_;
+};
+
+class Run {
+public:
+  Run(const Parameters &parameters, std::filesystem::path folder, Console &console)
+      : parameters_(parameters), settings_(make_settings(parameters)), path_(std::move(folder)),
+        console_(console), mesh_(make_mesh(settings_)),
+        cycle_(std::make_unique<Cycle>(mesh_, settings_)), guess_(cycle_->saved_guess()) {
+    if (!path_.empty())
+      folder_.emplace(path_);
+  }
+
+  Json run(const Json &extra) {
+    do
+      solve_cycle();
+    while (count_of(cycles_) <= settings_.adaptivity.cycles &&
+           cycles_.back()["status"] == "converged" && refine());
+
+    Json summary = summary_header();
+    summary.update(extra);
+    summary.update(cycles_.back());
+    summary["cycles"] = settings_.adaptivity.cycles > 0 ? cycles_ : Json::array();
+    summary["seconds"] = total_seconds();
+    summary["peak_memory_mb"] = peak_memory_bytes() / 1e6;
+    if (folder_)
+      write_files(summary);
+    std::string text = json_text(summary);
+    mpi::broadcast(text);
+    return Json::parse(text);
+  }
+
+private:
+  void solve_cycle() {
+    const Problem &problem = cycle_->problem;
+    if (settings_.adaptivity.cycles > 0)
+      console_.note(format("Cycle %zu", cycles_.size()));
+    console_.show_problem(cycle_->space, settings_);
+    double setup = watch_.lap();
+
+    std::optional<Vector> indicators;
+    {
+      Checkpoints checkpoints(problem, path_, console_);
+      const auto estimate = [&](ConstValues x) {
+        indicators = error_indicators(problem, {settings_.flow.viscosity, nullptr}, x);
+        return std::sqrt(settings_.flow.viscosity) * norm(*indicators);
+      };
+      solution_ = solve_flow(
+          problem,
+          {std::exchange(guess_, {}), estimate, [&](const Vector &x) { checkpoints.keep(x); }},
+          checkpoints);
+    }
+    const FlowReport &report = solution_.report;
+    setup += report.preparation_seconds;
+    const double solve = watch_.lap() - report.preparation_seconds;
+
+    quantities_ = compute_quantities(problem, solution_, cycle_->sampler,
+                                     report.linear.stopped_balanced ? indicators : std::nullopt);
+    if (folder_)
+      write_fields();
+    const double output = watch_.lap();
+    cycles_.push_back(summarise(problem, report, quantities_));
+    cycles_.back()["seconds"] = {
+        {"setup", setup}, {"solve", solve}, {"output", output}, {"total", setup + solve + output}};
+    if (settings_.adaptivity.cycles > 0)
+      console_.note(format("%d iterations, error estimate %.3e", report.linear.iterations(),
+                           *quantities_.estimate));
+  }
+
+  /// False if the next mesh is too large.
+  bool refine() {
+    const CarriedSolution carried(cycle_->space, solution_.x);
+    const std::vector<bool> flags =
+        mark_bulk(quantities_.error_indicators, settings_.adaptivity.fraction);
+    const double marked =
+        mpi::sum(static_cast<double>(std::count(flags.begin(), flags.end(), true)));
+    try {
+      refuse_oversized(mesh_->cell_numbering().size() + marked * (power(2, settings_.dim) - 1),
+                       mesh_->shape(), settings_);
+    } catch (const InputError &) {
+      console_.note("Stopping: the next mesh would not fit in memory");
+      return false;
+    }
+    if (mesh_->triangulation().would_be_too_deep(flags)) {
+      console_.note("Stopping: p4est can refine the smallest cells no further");
+      return false;
+    }
+    cycle_.reset();
+    mesh_->refine(flags);
+    match_periodic_refinement(*mesh_);
+    cycle_ = std::make_unique<Cycle>(mesh_, settings_);
+    if (const int most = settings_.adaptivity.maximum_unknowns;
+        most > 0 && cycle_->space.global_size() > most) {
+      console_.note("Stopping: the next mesh would have " +
+                    with_commas(cycle_->space.global_size()) + " unknowns");
+      return false;
+    }
+    guess_ = carried.on(cycle_->space);
+    return true;
+  }
+
+  void write_fields() {
+    if (settings_.output.save_solution)
+      save_solution(path_, cycle_->space, solution_.x);
+    if (!settings_.output.fields)
+      return;
+    const bool is_series = settings_.adaptivity.cycles > 0;
+    const std::string stem = is_series ? format("solution-%03zu", cycles_.size()) : "solution";
+    const std::string index =
+        write_pieces(folder_->staging(), stem, cycle_->space, solution_.x, quantities_);
+    series_.push_back(stem + ".pvtu");
+    mpi::on_root([&] {
+      write_file(folder_->staging() / "solution.pvtu", index);
+      if (is_series) {
+        write_file(folder_->staging() / series_.back(), index);
+        write_file(folder_->staging() / "solution.pvd", series_text(series_));
+      }
+    });
+  }
+
+  Json total_seconds() const {
+    Json total;
+    for (const std::string key : {"setup", "solve", "output", "total"}) {
+      double seconds = key == "output" || key == "total" ? watch_.seconds() : 0;
+      for (const Json &cycle : cycles_)
+        seconds += number(cycle["seconds"][key]);
+      total[key] = seconds;
+    }
+    return total;
+  }
+
+  void write_files(Json &summary) const {
+    mpi::on_root([&] {
+      const std::filesystem::path &staging = folder_->staging();
+      const std::string parameters = parameters_as_used(parameters_);
+      write_file(staging / "parameters.prm", parameters);
+      write_sample_tables(staging, quantities_);
+      if (settings_.output.report)
+        write_file(staging / "report.html", run_report(std::filesystem::path(settings_.file).stem(),
+                                                       summary, quantities_, parameters));
+      summary["seconds"] = total_seconds();
+      write_file(staging / "summary.json", json_text(summary));
+    });
+    folder_->commit("summary.json");
+  }
+
+  Stopwatch watch_;
+  const Parameters &parameters_;
+  const Settings settings_;
+  std::filesystem::path path_;
+  Console &console_;
+  std::shared_ptr<Mesh> mesh_;
+  std::unique_ptr<Cycle> cycle_;
+  std::optional<Vector> guess_;
+  std::optional<OutputFolder> folder_;
+  FlowSolution solution_;
+  Quantities quantities_;
+  Json cycles_ = Json::array();
+  std::vector<std::string> series_;
+};
+} // namespace
+
+Json run_case(const Parameters &parameters, const std::filesystem::path &folder, Console &console,
+              const Json &extra) {
+  return Run(parameters, folder, console).run(extra);
+}
+
+void validate_case(const Parameters &parameters, Console &console) {
+  const Settings settings = make_settings(parameters);
+  const Cycle cycle(make_mesh(settings), settings);
+  cycle.saved_guess();
+  console.show_problem(cycle.space, settings);
+}
+
+Json summary_header() {
+  return {{"format", 1},
+          {"version", ethos_version()},
+          {"ranks", mpi::size()},
+          {"simd", instruction_set_in_use()}};
+}
+
+Declarations current_declarations() {
+  return declare_parameters(velocity_blocks().names(), schur_complements().names());
+}
+
+} // namespace ethos

@@ -1,0 +1,115 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
+#include <ethos/input/prm_writer.h>
+#include <ethos/output/folder.h>
+#include <ethos/output/report.h>
+#include <ethos/output/saved_solution.h>
+#include <ethos/output/study_table.h>
+#include <ethos/run/interrupt.h>
+#include <ethos/run/runtime.h>
+#include <ethos/run/single_case.h>
+#include <ethos/run/study_runner.h>
+
+namespace ethos {
+
+namespace fs = std::filesystem;
+
+namespace {
+/// Changes if the parameters, the files that they name or the version do.
+std::string fingerprint(const Parameters &parameters, const Settings &settings) {
+  std::string text = ethos_version() + parameters_as_used(parameters);
+  const fs::path &guess = settings.nonlinear.initial_guess;
+  for (const fs::path &file :
+       {settings.mesh.file, guess.empty() ? guess : guess / saved_solution_name}) {
+    std::error_code ignored;
+    text += " " + std::to_string(fs::file_size(file, ignored)) + " " +
+            std::to_string(fs::last_write_time(file, ignored).time_since_epoch().count());
+  }
+  Key hash = 0;
+  for (const char letter : text)
+    hash = scramble(hash + static_cast<unsigned char>(letter));
+  std::string result = format("%016llx", static_cast<unsigned long long>(hash));
+  mpi::broadcast(result);
+  return result;
+}
+
+Json finished_earlier(const fs::path &folder, const Json &labels) {
+  std::string text = mpi::is_root() ? read_file(folder / "summary.json") : "";
+  mpi::broadcast(text);
+  const Json summary = Json::parse(text, nullptr, false);
+  return summary.is_object() && at(summary, "/fingerprint") == labels["fingerprint"] &&
+                 at(summary, "/case") == labels["case"]
+             ? summary
+             : Json();
+}
+
+void write_study(const OutputFolder &folder, const std::string &title, Json &cases,
+                 bool with_report) {
+  add_observed_orders(cases);
+  mpi::on_root([&] {
+    write_file(folder.staging() / "study.csv", csv_of(study_table(cases, true)));
+    write_file(folder.staging() / "study.json", json_text(cases));
+    if (with_report)
+      write_file(folder.staging() / "report.html", study_report(title, cases));
+  });
+  folder.commit("study.json");
+}
+} // namespace
+
+Json run_study(const Study &study, const fs::path &folder, Console &console) {
+  const std::string title = fs::path(study[0].parameters.file()).stem();
+  std::optional<OutputFolder> output; // once a case has shown that the input is not all bad
+  Json cases = Json::array();
+  bool with_report = false;
+  Stopwatch since_written;
+  for (std::size_t number = 0; number < study.size(); ++number) {
+    const StudyCase chosen = study[number];
+    Json labels = {{"case", Json::object()}, {"folder", format("case-%03zu", number + 1)}};
+    for (const auto &[key, value] : chosen.choices)
+      labels["case"][key] = value;
+    const fs::path case_folder = folder / text_of(labels["folder"]);
+    const std::string name =
+        format("Case %zu of %zu: ", number + 1, study.size()) + case_label(labels);
+
+    Json summary;
+    const auto mark_failed = [&](const char *status, const std::exception &error) {
+      summary = summary_header();
+      summary.update(labels);
+      summary.update({{"status", "failed"}, {"failure", status}, {"advice", error.what()}});
+      console.line(format("  Case %zu failed", number + 1));
+    };
+    try {
+      const Settings settings = make_settings(chosen.parameters);
+      with_report |= settings.output.report;
+      labels["fingerprint"] = fingerprint(chosen.parameters, settings);
+      summary = finished_earlier(case_folder, labels);
+      console.line(name + (summary.is_null() ? "" : " (finished earlier)"));
+      if (summary.is_null())
+        summary = run_case(chosen.parameters, case_folder, console, labels);
+      if (!output)
+        output.emplace(folder);
+    } catch (const Interrupted &) {
+      throw Interrupted("interrupted; the same command resumes the study");
+    } catch (const InputError &error) {
+      mark_failed("bad input", error);
+    } catch (const SystemError &error) {
+      mark_failed("system failure", error);
+    }
+    cases.push_back(summary);
+    // Rewriting the tables after each of thousands of cases would take longer than they do.
+    if (output &&
+        (number < 100 || number + 1 == study.size() || mpi::any(since_written.seconds() > 10))) {
+      write_study(*output, title, cases, with_report);
+      since_written.lap();
+    }
+  }
+  if (!output && cases[0]["failure"] == "bad input")
+    throw InputError(text_of(cases[0]["advice"]));
+  if (!output)
+    throw SystemError(text_of(cases[0]["advice"]));
+  console.line("");
+  console.show_table(study_table(cases, false));
+  return cases;
+}
+
+} // namespace ethos

@@ -1,0 +1,147 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
+#include <ethos/mesh/cell_map.h>
+#include <ethos/space/periodicity.h>
+
+namespace ethos {
+
+namespace {
+struct Mark {
+  Point position;
+  Index number;
+  double size; ///< of its cell
+};
+
+double order(const Point &point) {
+  return inner(point, {1, 0.618, 0.382});
+}
+
+/// Points on one boundary, gathered from all ranks, for look-up relative to the boundary's centre.
+class Side {
+public:
+  Side(const std::vector<Mark> &mine, const Point &centre, double tolerance)
+      : marks_(mpi::gather(mine)), centre_(centre), tolerance_(tolerance) {
+    std::sort(marks_.begin(), marks_.end(),
+              [](const Mark &a, const Mark &b) { return order(a.position) < order(b.position); });
+  }
+
+  const std::vector<Mark> &marks() const { return marks_; }
+
+  const Mark *opposite(const Mark &mark, const Side &its_side) const {
+    const Point wanted = mark.position + (centre_ - its_side.centre_);
+    auto next =
+        std::lower_bound(marks_.begin(), marks_.end(), order(wanted) - 2 * tolerance_,
+                         [](const Mark &a, double value) { return order(a.position) < value; });
+    for (; next != marks_.end() && order(next->position) <= order(wanted) + 2 * tolerance_; ++next)
+      if (length(next->position - wanted) <= std::min(tolerance_, 1e-3 * mark.size))
+        return &*next;
+    return nullptr;
+  }
+
+private:
+  std::vector<Mark> marks_;
+  Point centre_;
+  double tolerance_;
+};
+
+using Marker = std::function<void(const BoundaryFace &, std::vector<Mark> &)>;
+
+Side make_side(const Mesh &mesh, int boundary, const Marker &mark) {
+  std::vector<Mark> marks;
+  Box box;
+  for (const BoundaryFace &face : mesh.boundary_faces())
+    if (face.boundary == boundary) {
+      mark(face, marks);
+      for (int i = 0; i < mesh.shape().n_face_vertices(); ++i)
+        box.include(mesh.vertex(face.cell, mesh.shape().face_vertex(face.face, i)));
+    }
+  Point centre;
+  for (int d = 0; d < 3; ++d)
+    centre[d] = (mpi::min(box.lower[d]) + mpi::max(box.upper[d])) / 2;
+  return {marks, centre, 1e-8 * mesh.bounding_box().diameter()};
+}
+
+/// Visits each pair in both directions.
+void for_each_pair(const Mesh &mesh, const Marker &mark,
+                   const std::function<void(const Boundary &, const Side &, const Side &)> &visit) {
+  for (int b = 0; b < count_of(mesh.boundaries()); ++b)
+    if (const int partner = mesh.boundaries()[b].partner; partner > b) {
+      const Side first = make_side(mesh, b, mark);
+      const Side second = make_side(mesh, partner, mark);
+      visit(mesh.boundaries()[b], first, second);
+      visit(mesh.boundaries()[partner], second, first);
+    }
+}
+} // namespace
+
+void identify_periodic_nodes(const Mesh &mesh, const Element &element, NodeNumbers &numbers) {
+  // A forest whose roots stay independent. Chosen by place, they are the same on any number of
+  // ranks.
+  std::map<Index, Index> lower;
+  std::map<Index, double> heights;
+  const auto root = [&](Index node) {
+    for (auto link = lower.find(node); link != lower.end(); link = lower.find(node))
+      node = link->second;
+    return node;
+  };
+  CellMap map(mesh, at_points(element.nodes()));
+  // Hanging nodes follow their masters, which are identified like any others.
+  const Marker mark_nodes = [&](const BoundaryFace &face, std::vector<Mark> &marks) {
+    map.select(face.cell);
+    for (const int node : element.face_nodes(face.face))
+      if (const Index number =
+              numbers.cell_nodes[std::size_t(face.cell) * element.n_nodes() + node];
+          numbers.dependencies.count(number) == 0)
+        marks.push_back({map.point(node), number, mesh.bounding_box(face.cell).diameter()});
+  };
+  for_each_pair(
+      mesh, mark_nodes, [&](const Boundary &boundary, const Side &side, const Side &other) {
+        for (const Mark &mark : side.marks()) {
+          const Mark *twin = other.opposite(mark, side);
+          if (twin == nullptr)
+            throw InputError(boundary.condition.label + ": the periodic boundaries do not match: " +
+                             quote(mesh.boundaries()[boundary.partner].name) +
+                             " has no node opposite " + to_text(mark.position, mesh.dim()) +
+                             " on " + quote(boundary.name) +
+                             "; one must be a shifted copy of the other");
+          heights[mark.number] = order(mark.position);
+          heights[twin->number] = order(twin->position);
+          if (const Index a = root(mark.number), b = root(twin->number); a != b)
+            lower.insert(heights[a] > heights[b] ? std::pair(a, b) : std::pair(b, a));
+        }
+      });
+  for (const auto &link : lower)
+    numbers.dependencies[link.first] = {{root(link.first), 1.}};
+}
+
+void match_periodic_refinement(Mesh &mesh) {
+  for (bool matched = false; !matched;) {
+    const CellShape shape = mesh.shape();
+    std::vector<CellMap> maps;
+    for (int face = 0; face < shape.n_faces(); ++face)
+      maps.emplace_back(mesh, face_quadrature(shape, face, 1));
+    // A face is too coarse if its centre lies opposite a vertex.
+    const Marker mark_faces = [&](const BoundaryFace &face, std::vector<Mark> &marks) {
+      const double size = mesh.bounding_box(face.cell).diameter();
+      maps[face.face].select(face.cell);
+      marks.push_back({maps[face.face].point(0), mesh.cell_numbering().first() + face.cell, size});
+      for (int i = 0; i < shape.n_face_vertices(); ++i)
+        marks.push_back({mesh.vertex(face.cell, shape.face_vertex(face.face, i)), -1, size});
+    };
+    std::vector<bool> flags(mesh.n_cells());
+    matched = true;
+    for_each_pair(mesh, mark_faces, [&](const Boundary &, const Side &side, const Side &other) {
+      for (const Mark &mark : side.marks())
+        if (const Mark *twin = other.opposite(mark, side);
+            mark.number >= 0 && twin != nullptr && twin->number < 0) {
+          matched = false;
+          if (mesh.cell_numbering().owns(mark.number))
+            flags[mark.number - mesh.cell_numbering().first()] = true;
+        }
+    });
+    if (!matched)
+      mesh.refine(flags);
+  }
+}
+
+} // namespace ethos

@@ -1,0 +1,56 @@
+find_package(GTest REQUIRED)
+# Debian's own, which has the VTK module; another Python may come first on the path.
+find_program(ETHOS_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+file(GLOB unit_sources CONFIGURE_DEPENDS */*.cc)
+add_library(ethos_test_objects OBJECT ${unit_sources})
+target_include_directories(ethos_test_objects PRIVATE .)
+target_link_libraries(ethos_test_objects PRIVATE ethos_headers GTest::gtest)
+target_compile_options(ethos_test_objects PRIVATE -O1)
+
+set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_mpi_yield_when_idle=1 PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}
+    ETHOS_BUILD=${PROJECT_BINARY_DIR})
+
+function(add_ethos_test name labels)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" LABELS "${labels}"
+                       SKIP_RETURN_CODE 77 TIMEOUT 1200)
+endfunction()
+
+function(add_unit_tests program library labels)
+  add_executable(${program} $<TARGET_OBJECTS:ethos_test_objects>)
+  target_link_libraries(${program} PRIVATE ${library} GTest::gtest MPI::MPI_CXX ${CMAKE_DL_LIBS})
+  foreach(ranks ${ARGN})
+    add_ethos_test(unit/${program}-${ranks} "${labels}" ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:${program}>)
+  endforeach()
+endfunction()
+
+add_unit_tests(ethos_tests ethos_library sanitize 1 3)
+# The assertions of deal.II's debug library catch what the release one corrupts silently.
+if("DEBUG" IN_LIST DEAL_II_BUILD_TYPES)
+  add_ethos(ethos_debug_library ethos_debug DEBUG)
+  add_unit_tests(ethos_debug_tests ethos_debug_library debug 2)
+endif()
+
+file(GLOB cases CONFIGURE_DEPENDS regression/*.prm)
+foreach(case ${cases})
+  get_filename_component(name ${case} NAME_WE)
+  file(STRINGS ${case} labels REGEX "^# labels: ")
+  string(REGEX MATCHALL "sanitize|debug" labels "${labels}")
+  set(check ${ETHOS_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/regression/check.py ${case})
+  if("debug" IN_LIST labels AND TARGET ethos_debug)
+    add_ethos_test(regression/${name}-debug debug ${check} $<TARGET_FILE:ethos_debug>)
+  endif()
+  list(REMOVE_ITEM labels debug)
+  add_ethos_test(regression/${name} "${labels}" ${check} $<TARGET_FILE:ethos>)
+endforeach()
+
+file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  add_ethos_test(program/${name} "" ${ETHOS_PYTHON} ${script})
+endforeach()
+# These two run the build system, which must not race with itself.
+set_tests_properties(program/test_install program/test_manual PROPERTIES RESOURCE_LOCK build)

@@ -1,0 +1,82 @@
+#include <ethos/base/dense.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/flow/problem.h>
+#include <ethos/krylov/gmres.h>
+#include <ethos/operators/mass.h>
+#include <ethos/preconditioners/built_in.h>
+
+#include "support/cases.h"
+
+#include <gtest/gtest.h>
+
+namespace ethos {
+
+namespace {
+/// The whole matrix of an operator, on every rank.
+Vector dense(const Operator &op) {
+  const Numbering numbering(static_cast<int>(op.rows()));
+  Vector columns;
+  for (Index j = 0; j < numbering.size(); ++j) {
+    Vector unit(op.rows());
+    if (numbering.owns(j))
+      unit[j - numbering.first()] = 1;
+    for (const double value : mpi::gather(op(unit)))
+      columns.push_back(value);
+  }
+  return columns;
+}
+
+/// The smallest nonzero eigenvalue of B A^-1 B^T v = lambda M_Q v, on the range of M_Q.
+double dense_inf_sup(const Problem &problem) {
+  Ingredients in(problem.flow, {});
+  const Vector schur = dense(in.divergence() * direct_velocity_block(in) * in.gradient());
+  Vector basis = dense(frame_mass_matrix(problem.space).as_operator());
+  const int n = static_cast<int>(problem.space.global_pressure_size());
+  const Vector masses = symmetric_eigenvalues(basis, n);
+  Vector reduced(basis.size());
+  for (int a = 0; a < n; ++a)
+    scale(Values(basis).part(a * n, n), masses[a] > 1e-12 ? 1 / std::sqrt(masses[a]) : 0);
+  for (int a = 0; a < n; ++a) {
+    Vector image(n);
+    for (int i = 0; i < n; ++i)
+      add(image, basis[a * n + i], ConstValues(schur).part(i * n, n));
+    for (int k = 0; k < n * n; ++k)
+      reduced[a * n + k / n] += basis[k] * image[k % n];
+  }
+  const Vector eigenvalues = symmetric_eigenvalues(reduced, n);
+  return *std::upper_bound(eigenvalues.begin(), eigenvalues.end(), 1e-8);
+}
+
+TEST(InfSup, EstimateMeetsTheDenseEigenvalue) {
+  for (const std::string pressure : {"enriched", "continuous"}) {
+    // Without symmetry, the data reaches every mode.
+    const TestSpace test({"Mesh/Subdivisions=6", "Mesh/Cell type=simplex",
+                          "Element/Pressure=" + pressure, "Flow/Viscosity=0.01",
+                          "Flow/Body force=exp(x + 2*y); x*y",
+                          "Linear solver/Velocity block=direct",
+                          "Linear solver/Pressure mass=direct", "Linear solver/Tolerance=1e-13"},
+                         {true, false});
+    const Problem problem(test.space, test.settings);
+    Progress silence;
+    const LinearReport report = solve_flow(problem, {}, silence).report.linear;
+    EXPECT_EQ(count_of(report.inf_sup), report.iterations());
+    EXPECT_NEAR(report.inf_sup.back(), dense_inf_sup(problem), 1e-3);
+  }
+}
+
+TEST(Gmres, NeedsAsManyIterationsAsThereAreEigenvalues) {
+  Vector diagonal(40);
+  for (std::size_t i = 0; i < diagonal.size(); ++i)
+    diagonal[i] = static_cast<double>(i % 5) - 1.5;
+  const Vector b = random_values(diagonal.size(), 1);
+  const Operator matrix = diagonal_operator(diagonal);
+  const Operator identity = diagonal_operator(Vector(b.size(), 1));
+  Vector x(b.size());
+  EXPECT_EQ(gmres(matrix, identity, b, x, {}).iterations(), 5);
+  EXPECT_LT(relative_difference(matrix(x), b), 1e-12);
+  EXPECT_FALSE(gmres(matrix, identity, b, x, {1e-8, 0, 4, {}}).converged);
+}
+} // namespace
+
+} // namespace ethos

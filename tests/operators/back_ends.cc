@@ -1,0 +1,94 @@
+#include <ethos/base/simd.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/operators/constrained.h>
+#include <ethos/operators/convection.h>
+#include <ethos/operators/divergence.h>
+#include <ethos/operators/mass.h>
+
+#include "support/cases.h"
+
+#include <gtest/gtest.h>
+
+namespace ethos {
+
+namespace {
+void for_each_instruction_set(const std::function<void()> &test) {
+  for (const std::string &name : instruction_sets()) {
+    SCOPED_TRACE(name);
+    use_instruction_set(name);
+    test();
+  }
+  use_instruction_set(instruction_sets()[0]);
+}
+
+TEST(BackEnds, MatrixFreeEqualsAssembled) {
+  for_each_space([](const TestSpace &test) {
+    const Space &space = test.space;
+    const Vector x = test.random_vector(1);
+    for (const bool convective : {false, true}) {
+      const Linearisation coefficients =
+          convective ? FlowOperator(space, true).about(random_values(space.size(), 2), 0.3, true)
+                     : Linearisation{0.3, nullptr};
+      const SparseMatrix b = divergence_matrix(space, convective);
+      const Vector expected =
+          from_blocks({{velocity_matrix(space, coefficients), transpose(b)}, {b, {}}})
+              .as_operator()(x);
+      for_each_instruction_set([&] {
+        EXPECT_LT(
+            relative_difference(FlowOperator(space, convective).matrix(coefficients)(x), expected),
+            1e-12);
+      });
+    }
+  });
+}
+
+TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
+  for_each_space([](const TestSpace &test) {
+    const Space &space = test.space;
+    const Vector u = random_values(space.velocity_size(), 1);
+    const std::vector<float> single(u.begin(), u.end());
+    for (const bool convective : {false, true}) {
+      const Vector wind =
+          convective ? space.velocity().expand(random_values(u.size(), 2), space.dim()) : Vector();
+      const std::vector<float> single_wind(wind.begin(), wind.end());
+      const Vector expected = convection_diffusion_matrix(
+                                  space, {1, convective ? std::make_shared<Vector>(wind) : nullptr})
+                                  .as_operator(space.dim())(u);
+      for_each_instruction_set([&] {
+        std::vector<float> product(u.size(), NAN);
+        Vector finished(u.size(), NAN);
+        KernelArguments<float> arguments;
+        arguments.u.owned = single.data();
+        arguments.v.owned = product.data();
+        arguments.wind.owned = convective ? single_wind.data() : nullptr;
+        CellLoop<float>(space, convective).run(arguments, [&](std::size_t first, std::size_t end) {
+          std::copy(&product[first], product.data() + end, &finished[first]);
+        });
+        EXPECT_LT(relative_difference(finished, expected), 3e-6);
+      });
+    }
+  });
+}
+
+TEST(Frame, HasTheNullVectorsOfThePaper) {
+  for_each_space([](const TestSpace &test) {
+    const PressureFrame &frame = test.space.frame();
+    const FlowOperator flow(test.space, false);
+    const double typical = norm(flow.gradient()(random_values(frame.size(), 1)));
+    Vector constant(frame.size());
+    std::fill_n(constant.begin(), frame.n_continuous, 1);
+    EXPECT_EQ(norm(flow.gradient()(constant)) < 1e-12 * typical, frame.enclosed);
+    if (!frame.enriched)
+      return;
+    Vector k = constant;
+    std::fill(k.begin() + static_cast<std::ptrdiff_t>(frame.n_continuous), k.end(), -1);
+    const Operator mass = frame_mass_matrix(test.space).as_operator();
+    EXPECT_LT(norm(flow.gradient()(k)), 1e-12 * typical);
+    EXPECT_LT(norm(mass(k)), 1e-13 * norm(mass(constant)));
+    frame.remove_null_vectors(k);
+    EXPECT_LT(norm(k), 1e-12);
+  });
+}
+} // namespace
+
+} // namespace ethos

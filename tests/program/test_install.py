@@ -1,0 +1,33 @@
+"""The installed program and library, away from the checkout."""
+import shutil
+import unittest
+
+from harness import BUILD, ROOT, ProgramTest, command, load
+
+
+class Install(ProgramTest):
+    def test_the_example_builds_against_the_installed_library(self):
+        self.execute(["cmake", "--install", BUILD, "--prefix", self.folder / "prefix"])
+        shutil.copytree(ROOT / "examples/custom-schur", self.folder / "example")
+        self.execute(["cmake", "-S", "example", "-B", "build", "-G", "Ninja",
+                      f"-DCMAKE_PREFIX_PATH={self.folder}/prefix"])
+        self.execute(["cmake", "--build", "build"])
+        self.execute(["ctest", "--test-dir", "build", "--no-tests=error", "--output-on-failure"])
+
+    @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "this is not Debian")
+    def test_the_debian_package_solves_the_cavity(self):
+        self.execute(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.folder])
+        package = next(self.folder.glob("ethos_*.deb"))
+        dependencies = self.execute(["dpkg-deb", "--field", package, "Depends"]).stdout
+        for name in ["libdeal.ii", "libhwy", "openmpi-bin"]:
+            self.assertIn(name, dependencies)
+        self.execute(["dpkg-deb", "--extract", package, "root"])
+        prefix = self.folder / "root/usr"
+        self.assertTrue(list(prefix.glob("share/man/man1/ethos.1*")))
+        self.assertNotIn(str(BUILD), self.execute(["ldd", prefix / "bin/ethos"]).stdout)
+        self.execute(command(prefix / "share/ethos/prm/cavity-2d.prm", self.output, (), 2, prefix / "bin/ethos"))
+        self.assertAlmostEqual(load(self.output / "summary.json").probes[0].velocity[0], -0.199008757, 7)
+
+
+if __name__ == "__main__":
+    unittest.main()
