@@ -142,11 +142,12 @@ void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
   // The algebraic error is at most about sqrt(2)/gamma^2 times the residual. An iterate's estimate
   // includes that error, so it counts only if it is fresh; it is renewed when the bound meets it.
   double estimate = infinity;
+  constexpr double safety = 1.5; // the two errors add up, and the estimate may be high
   if (goal.error_estimate)
     stopping.observer = [&, show = stopping.observer](int iteration, double relative,
                                                       double absolute) {
       show(iteration, relative, absolute);
-      const double bound = std::sqrt(2.) / estimator.history().back() * absolute;
+      const double bound = safety * std::sqrt(2.) / estimator.history().back() * absolute;
       if (estimator.has_settled() && bound <= estimate) {
         estimate = goal.error_estimate(x);
         report.stopped_balanced = bound <= estimate;

@@ -41,6 +41,25 @@ void add_simplices(CoarseMesh &mesh, const std::array<int, 8> &corners, int flip
   } while (std::next_permutation(axes.begin(), axes.begin() + dim));
 }
 
+/// The simplices of an even lattice are those of the one half as fine, bisected. A coarse diagonal
+/// runs from the even coarse indices to the odd ones.
+template <class Numberer>
+void add_midpoints(CoarseMesh &mesh, const std::array<int, 3> &n, int step,
+                   const Numberer &vertex) {
+  const int depth = mesh.shape.dim == 3 ? n[2] : 0;
+  for (int h = 1; (n[0] | n[1] | depth | step) % (2 * h) == 0; h *= 2) {
+    const auto end = [h](int i, int sign) {
+      return i / h % 2 == 0 ? i : i + (i / h % 4 == 1 ? -h : h) * sign;
+    };
+    for (int k = 0; k <= depth; k += h)
+      for (int j = 0; j <= n[1]; j += h)
+        for (int i = j < step ? step : 0; i <= n[0]; i += h)
+          if ((i | j | k) % (2 * h) != 0)
+            mesh.midpoints.push_back({vertex(i, j, k), vertex(end(i, 1), end(j, 1), end(k, 1)),
+                                      vertex(end(i, -1), end(j, -1), end(k, -1))});
+  }
+}
+
 void fill(CoarseMesh &mesh, const Lattice &lattice) {
   const int dim = mesh.shape.dim;
   const std::array<int, 3> n = {int(lattice.counts[0]), int(lattice.counts[1]),
@@ -78,6 +97,8 @@ void fill(CoarseMesh &mesh, const Lattice &lattice) {
         else
           mesh.cells.insert(mesh.cells.end(), corners.begin(), corners.begin() + (1 << dim));
       }
+  if (mesh.shape.simplex)
+    add_midpoints(mesh, n, step, vertex);
 }
 
 int nearest_side(const Box &box, int dim, const Point &point) {

@@ -164,9 +164,10 @@ private:
     if (!is_inside(0, 3, 1, 2) ||
         (is_inside(1, 2, 0, 3) && length(at(2) - at(1)) < (1 - 1e-9) * length(at(3) - at(0))))
       v = {v[1], v[3], v[0], v[2]};
+    // The diagonal takes only the true curvature. Bending it through the centre of a skewed
+    // quadrilateral would cost an order of accuracy.
     if (const auto centre = mesh_.bulges.find(make_entity(v)); centre != mesh_.bulges.end())
-      mesh_.bulges[make_edge(v[0], v[3])] =
-          centre->second + 0.25 * (at(1) - at(0) + (at(2) - at(3)));
+      mesh_.bulges[make_edge(v[0], v[3])] = centre->second;
     mesh_.cells.insert(mesh_.cells.end(), {v[0], v[1], v[3], v[0], v[3], v[2]});
   }
 

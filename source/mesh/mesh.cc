@@ -3,6 +3,8 @@
 #include <ethos/mesh/cell_map.h>
 #include <ethos/mesh/mesh.h>
 
+#include <numeric>
+
 namespace ethos {
 
 namespace {
@@ -44,6 +46,22 @@ Mesh::Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int
 void Mesh::refine(const std::vector<bool> &flags) {
   triangulation_.refine(flags);
   update();
+}
+
+VertexTree Mesh::vertex_tree() const {
+  if (!shape().simplex)
+    return triangulation_.vertex_tree();
+  const std::size_t n = coarse_.vertices.size();
+  VertexTree tree{{}, std::vector<Key>(n), std::vector<bool>(n), std::vector<std::vector<int>>(n)};
+  std::iota(tree.keys.begin(), tree.keys.end(), 0);
+  for (const ActiveCell &cell : cells_)
+    for (const int vertex : coarse_.cell(cell.coarse_cell))
+      tree.cell_vertices.push_back(vertex);
+  for (const auto &[middle, a, b] : coarse_.midpoints) {
+    tree.parents[middle] = {a, b};
+    tree.is_parent[a] = tree.is_parent[b] = true;
+  }
+  return tree;
 }
 
 void Mesh::update() {

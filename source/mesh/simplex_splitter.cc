@@ -6,9 +6,11 @@ int SimplexSplitter::middle(int a, int b) {
   if (a == b)
     return a;
   const auto [entry, is_new] = middles_.emplace(std::minmax(a, b), count_of(mesh_.vertices));
-  if (is_new)
+  if (is_new) {
     mesh_.vertices.push_back(0.5 * (mesh_.vertices[a] + mesh_.vertices[b]) +
                              mesh_.bulge(make_edge(a, b)));
+    mesh_.midpoints.push_back({entry->second, a, b});
+  }
   return entry->second;
 }
 

@@ -36,6 +36,25 @@ Triangulation::Source<dim> make_forest(CoarseMesh &coarse) {
   return forest;
 }
 
+/// deal.II searches for a cell's index at every comparison of a sort; a table is much faster.
+template <int dim>
+class IndexedSimplices : public dealii::parallel::fullydistributed::Triangulation<dim> {
+public:
+  IndexedSimplices(const std::vector<dealii::types::coarse_cell_id> &ids, int n_cells)
+      : dealii::parallel::fullydistributed::Triangulation<dim>(MPI_COMM_WORLD),
+        indices_(n_cells, dealii::numbers::invalid_unsigned_int) {
+    for (unsigned int index = 0; index < ids.size(); ++index)
+      indices_[ids[index]] = index;
+  }
+
+private:
+  unsigned int
+  coarse_cell_id_to_coarse_cell_index(const dealii::types::coarse_cell_id id) const override {
+    return indices_[id];
+  }
+  std::vector<unsigned int> indices_;
+};
+
 /// Each rank takes an equal run of the spatially sorted cells, and the cells that touch them.
 template <int dim>
 Triangulation::Source<dim> make_simplices(const CoarseMesh &coarse) {
@@ -75,8 +94,8 @@ Triangulation::Source<dim> make_simplices(const CoarseMesh &coarse) {
     info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
     info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
   }
-  auto triangulation =
-      std::make_shared<dealii::parallel::fullydistributed::Triangulation<dim>>(MPI_COMM_WORLD);
+  auto triangulation = std::make_shared<IndexedSimplices<dim>>(
+      description.coarse_cell_index_to_coarse_cell_id, coarse.n_cells());
   triangulation->create_triangulation(description);
   return triangulation;
 }

@@ -136,7 +136,7 @@ std::string line_chart(const Axis &x, const Axis &y, const std::vector<Series> &
           std::exchange(is_down, is_drawable(line.x[i], x) && is_drawable(line.y[i], y));
       if (is_down && (!was_down || i % stride == 0 || i + 1 == line.x.size()))
         path += format("%c%.1f %.1f", was_down ? 'L' : 'M', across(line.x[i]), up(line.y[i]));
-      if (is_down && line.x.size() <= 25)
+      if (is_down && line.x.size() <= (series.size() > 3 ? 10 : 25))
         markers += format(R"(<circle cx="%.1f" cy="%.1f" r="2.5" stroke-dasharray="none"/>)",
                           across(line.x[i]), up(line.y[i]));
     }

@@ -26,7 +26,7 @@ header p { margin: 4px 0 0; color: #566170; }
 .status.good { background: #1b7a4e; }
 .warning { padding: 12px 16px; border-left: 4px solid #b3261e; background: #fdecea; }
 .tiles { display: flex; flex-wrap: wrap; gap: 12px; }
-.tiles div { flex: 1 1 140px; padding: 10px 14px; color: #566170; font-size: 13px; }
+.tiles div { flex: 1 1 120px; padding: 10px 14px; color: #566170; font-size: 13px; }
 .tiles b { display: block; color: #1d2530; font-size: 21px; font-weight: 600; }
 figure, .tiles div { margin: 0; background: #fff; border: 1px solid #dde1e7; border-radius: 8px; }
 figure { padding: 14px 16px; overflow-x: auto; break-inside: avoid; }

@@ -54,7 +54,8 @@ std::string image(double x, double y, double width, double height, const std::st
 }
 } // namespace
 
-std::string picture(const Raster &raster, Raster::Layer layer, const std::string &label) {
+std::string picture(const Raster &raster, Raster::Layer layer, const std::string &label,
+                    bool is_wide) {
   const bool is_signed = layer == Raster::cell_pressure;
   const ColourMap colours = is_signed ? diverging_colours() : sequential_colours();
   const Range range = value_range(raster, layer, is_signed);
@@ -68,11 +69,9 @@ std::string picture(const Raster &raster, Raster::Layer layer, const std::string
                                  std::fmax(raster.at(layer, i, j), range.low), range.high))))
                            : transparent);
 
-  const double width = raster.width >= 2 * raster.height
-                           ? 1020
-                           : std::min(440., 440. * raster.width / raster.height);
+  const double width = is_wide ? 1020 : std::min(440., 440. * raster.width / raster.height);
   const double height = width * raster.height / raster.width;
-  const double total = raster.width >= 2 * raster.height ? 1100 : 520;
+  const double total = is_wide ? 1100 : 520;
   const double left = (total - width) / 2 + 20;
   constexpr double top = 10;
   std::string svg =

@@ -15,7 +15,10 @@ void add_pictures(Page &page, const Json &summary, const Quantities &quantities)
   page.section(quantities.dim == 2 ? "Flow"
                                    : format("Flow in the plane z = %g", raster.box.centre()[2]));
   const auto add = [&](Raster::Layer layer, const std::string &title, const std::string &label) {
-    page.card(title, picture(raster, layer, label), raster.width >= 2 * raster.height);
+    // The two pressures stand side by side unless the domain is very long.
+    const bool is_pressure = layer == Raster::continuous_pressure || layer == Raster::cell_pressure;
+    const bool is_wide = raster.width >= (is_pressure ? 7 : 2) * raster.height;
+    page.card(title, picture(raster, layer, label, is_wide), is_wide);
   };
   add(Raster::speed,
       quantities.dim == 2 ? "Speed and streamlines" : "Speed and in-plane streamlines", "|u|");
@@ -65,7 +68,7 @@ void add_convergence(Page &page, const Json &summary) {
 void add_wall(Page &page, const BoundaryQuantities &wall) {
   const auto runs_along = [&](int d) {
     return std::all_of(wall.profile.begin(), wall.profile.end(),
-                       [&](const WallSample &sample) { return sample.tangent[d] > -1e-6; });
+                       [&](const WallSample &sample) { return sample.tangent[d] > 1e-6; });
   };
   Box box;
   for (const WallSample &sample : wall.profile)

@@ -4,49 +4,40 @@
 namespace ethos {
 
 namespace {
-struct Factor {
+struct Monomial {
+  Monomial(const std::array<int, 3> &exponents, const Point &x) {
+    for (int d = 0; d < 3; ++d)
+      for (int k = 0; k < exponents[d]; ++k) {
+        gradient = x[d] * gradient;
+        gradient[d] += value;
+        value *= x[d];
+      }
+  }
   double value = 1;
   Point gradient;
-
-  /// Multiplies by a power of a linear function, over the factorial of the exponent.
-  void times(double linear, const Point &slope, int exponent) {
-    for (int k = 1; k <= exponent; ++k) {
-      gradient = (1. / k) * (linear * gradient + value * slope);
-      value *= linear / k;
-    }
-  }
 };
-
-Factor bernstein(CellShape shape, int degree, const std::array<int, 3> &exponents, const Point &x) {
-  Factor result;
-  for (int d = 0; d < shape.dim; ++d) {
-    Point axis;
-    axis[d] = 1;
-    result.times(x[d], axis, exponents[d]);
-    if (!shape.simplex)
-      result.times(1 - x[d], -1 * axis, degree - exponents[d]);
-  }
-  if (shape.simplex)
-    result.times(shape.vertex_weight(0, x), {-1, -1, shape.dim == 3 ? -1. : 0.},
-                 degree - exponents[0] - exponents[1] - exponents[2]);
-  return result;
-}
 } // namespace
 
 ShapeTable tabulate_bubbles(CellShape shape, int degree, const std::vector<Point> &points) {
   std::vector<std::array<int, 3>> functions;
-  for (int k = 0, n = degree + 1; k < power(n, shape.dim); ++k) {
+  for (int k = 0, n = degree + 2; k < power(n, shape.dim); ++k) {
     const std::array<int, 3> e = {k % n, k / n % n, k / n / n};
-    const bool is_vertex = e[0] % degree == 0 && e[1] % degree == 0 && e[2] % degree == 0;
-    if (!is_vertex && (!shape.simplex || e[0] + e[1] + e[2] <= degree))
+    if ((shape.simplex ? e[0] + e[1] + e[2] : std::max({e[0], e[1], e[2]})) == degree + 1)
       functions.push_back(e);
   }
+  const Element element = Element::lagrange(shape, degree);
+  const ShapeTable lagrange = element.tabulate(points);
   ShapeTable table{count_of(functions), {}, {}};
-  for (const Point &point : points)
+  for (int q = 0; q < count_of(points); ++q)
     for (const auto &exponents : functions) {
-      const Factor function = bernstein(shape, degree, exponents, point);
-      table.values.push_back(function.value);
-      table.gradients.push_back(function.gradient);
+      Monomial bubble(exponents, points[q] - shape.centre());
+      for (int i = 0; i < element.n_nodes(); ++i) {
+        const double nodal = Monomial(exponents, element.nodes()[i] - shape.centre()).value;
+        bubble.value -= nodal * lagrange.value(q, i);
+        bubble.gradient += -nodal * lagrange.gradient(q, i);
+      }
+      table.values.push_back(bubble.value);
+      table.gradients.push_back(bubble.gradient);
     }
   return table;
 }

@@ -56,7 +56,7 @@ public:
 private:
   CellShape shape() const { return space_.mesh().shape(); }
   ShapeTable bubbles_at(const CellMap &map) const {
-    return tabulate_bubbles(shape(), space_.degree() + 1, map.quadrature().points);
+    return tabulate_bubbles(shape(), space_.degree(), map.quadrature().points);
   }
   Point recovered(int node, int c) const {
     return load_point(&recovered_[(std::size_t(node) * dim_ + c) * dim_], dim_);

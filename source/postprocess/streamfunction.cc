@@ -1,7 +1,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/krylov/cg.h>
-#include <ethos/operators/diffusion.h>
+#include <ethos/operators/assembly.h>
 #include <ethos/postprocess/streamfunction.h>
 #include <ethos/preconditioners/hierarchy.h>
 #include <ethos/preconditioners/poisson_inverse.h>
@@ -12,30 +12,85 @@
 namespace ethos {
 
 namespace {
-/// The least-squares fit of curl psi to u. It needs no boundary values, so obstacles need no care.
-Vector fit(const Space &space, const LocalSolution &local, const Field &field,
-           const Field &linear) {
-  CellMap map(space.mesh(), cell_quadrature(space.mesh().shape(), 2 * space.degree()));
-  const FieldValues velocity(space.velocity(), map);
-  const FieldValues tests(field, map);
-  Vector load(field.n_local());
-  for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
-    map.reinit(cell);
-    for (int q = 0; q < map.size(); ++q) {
-      const Point u = velocity.vector(local.velocity, q);
-      const Point turned = map.weight(q) * map.to_reference(q, {-u[1], u[0]});
-      for (int i = 0; i < tests.size(); ++i)
-        load[tests.nodes()[i]] += inner(turned, tests.reference_gradient(q, i));
+/// For each node of the element, the weights that give the flux across the straight reference line
+/// from the first vertex to that node, from the nodal velocities in reference components.
+Vector path_weights(const Element &element) {
+  const Quadrature line = cell_quadrature({1, false}, 2 * element.degree());
+  const int n = element.n_nodes();
+  Vector weights(std::size_t(2) * n * n);
+  for (int target = 0; target < n; ++target) {
+    const Point &end = element.nodes()[target];
+    for (int q = 0; q < line.size(); ++q) {
+      const ShapeTable table = element.tabulate({line.points[q][0] * end});
+      for (int i = 0; i < n; ++i) {
+        weights[2 * i * n + target] += line.weights[q] * table.value(0, i) * end[1];
+        weights[(2 * i + 1) * n + target] -= line.weights[q] * table.value(0, i) * end[0];
+      }
     }
   }
-  std::vector<SparseMatrix> prolongations =
-      mesh_prolongations(vertex_parents(linear), coarsest_size);
-  prolongations.insert(prolongations.begin(), interpolation_matrix(field, linear));
-  const SparseMatrix laplacian = laplace_matrix(field);
-  Vector psi(field.n_owned());
-  conjugate_gradients(laplacian.as_operator(), poisson_cycle(laplacian, prolongations, true),
-                      field.reduce(std::move(load)), psi, {1e-9, 0, 500, {}});
-  return field.expand(psi);
+  return weights;
+}
+
+/// Within each cell, by integrating the flux from its first vertex.
+Vector cell_streamfunctions(const Space &space, const LocalSolution &local) {
+  const Element &element = space.velocity().element();
+  const int n = element.n_nodes();
+  const Vector weights = path_weights(element);
+  CellMap map(space.mesh(), at_points(element.nodes()));
+  Vector fluxes(2 * n);
+  Vector psi(std::size_t(space.mesh().n_cells()) * n);
+  for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
+    map.reinit(cell);
+    for (int i = 0; i < n; ++i)
+      store_point(
+          map.weight(i) *
+              map.to_reference(
+                  i,
+                  load_point(&local.velocity[2 * std::size_t(space.velocity().nodes(cell)[i])], 2)),
+          &fluxes[2 * i], 2);
+    add_transposed_product(fluxes.data(), weights.data(), 2 * n, 1, n, &psi[std::size_t(cell) * n]);
+  }
+  return psi;
+}
+
+/// Finds the vertex values whose differences best fit those within the cells, and moves each
+/// cell's values to them. It needs no boundary values, so obstacles need no care.
+Vector join_cells(const Field &linear, const Element &element, Vector &psi) {
+  const Mesh &mesh = linear.mesh();
+  const int n = element.n_nodes();
+  const int corners = mesh.shape().n_vertices();
+  std::vector<int> vertex_nodes;
+  for (const Point &vertex : linear.element().nodes())
+    vertex_nodes.push_back(element.node_at(vertex));
+  const auto at_vertex = [&](int cell, int v) {
+    return psi[std::size_t(cell) * n + vertex_nodes[v]];
+  };
+
+  // Every pair of a cell's vertices counts the same, whatever the cell's shape.
+  Vector load(linear.n_local());
+  const SparseMatrix laplacian = assemble(linear, linear, [&](int cell, Values matrix) {
+    for (int k = 0; k < corners * corners; ++k) {
+      matrix[k] = k / corners == k % corners ? corners - 1 : -1;
+      load[linear.nodes(cell)[k / corners]] += matrix[k] * at_vertex(cell, k % corners);
+    }
+  });
+  Vector owned(linear.n_owned());
+  conjugate_gradients(
+      laplacian.as_operator(),
+      poisson_cycle(laplacian, mesh_prolongations(vertex_parents(linear), coarsest_size), true),
+      linear.reduce(std::move(load)), owned, {1e-9, 0, 500, {}});
+  Vector at_vertices = linear.expand(owned);
+
+  const ShapeTable table = linear.element().tabulate(element.nodes());
+  std::array<double, 4> shifts{};
+  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+    for (int v = 0; v < corners; ++v)
+      shifts[v] = at_vertices[linear.nodes(cell)[v]] - at_vertex(cell, v);
+    for (int i = 0; i < n; ++i)
+      for (int v = 0; v < corners; ++v)
+        psi[std::size_t(cell) * n + i] += table.value(i, v) * shifts[v];
+  }
+  return at_vertices;
 }
 
 double value_at_anchor(const Mesh &mesh, const Field &field, const Vector &psi) {
@@ -49,7 +104,7 @@ double value_at_anchor(const Mesh &mesh, const Field &field, const Vector &psi) 
       const int v = mesh.shape().face_vertex(face.face, i);
       if (const double height = inner(mesh.vertex(face.cell, v), {1e-3, 1}); height < lowest) {
         lowest = height;
-        value = psi[field.nodes(face.cell)[field.element().node_at(mesh.shape().vertex(v))]];
+        value = psi[field.nodes(face.cell)[v]];
       }
     }
   return mpi::max(lowest == mpi::min(lowest) ? value : -infinity);
@@ -84,22 +139,18 @@ Streamfunction streamfunction(const Space &space, const LocalSolution &local) {
   const Mesh &mesh = space.mesh();
   // The streamfunction of a periodic flow need not be periodic.
   std::optional<Field> unwrapped;
-  std::optional<Field> unwrapped_linear;
-  if (mesh.has_boundary([](BoundaryType type) { return type == BoundaryType::periodic; })) {
-    unwrapped.emplace(mesh, space.velocity().element(), false);
-    unwrapped_linear.emplace(mesh, mesh.linear_element(), false);
-  }
-  const Field &field = unwrapped ? *unwrapped : space.velocity();
-  const Vector psi = fit(space, local, field, unwrapped ? *unwrapped_linear : space.linear());
-  const double offset = value_at_anchor(mesh, field, psi);
+  if (mesh.has_boundary([](BoundaryType type) { return type == BoundaryType::periodic; }))
+    unwrapped.emplace(mesh, mesh.linear_element(), false);
+  const Field &linear = unwrapped ? *unwrapped : space.linear();
+  const Element &element = space.velocity().element();
 
-  Streamfunction result;
-  result.cell_values.reserve(std::size_t(mesh.n_cells()) * field.element().n_nodes());
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (const int node : field.nodes(cell))
-      result.cell_values.push_back(psi[node] - offset);
-  result.min = extreme(field.element(), result.cell_values, -1);
-  result.max = extreme(field.element(), result.cell_values, 1);
+  Streamfunction result{cell_streamfunctions(space, local)};
+  const double offset =
+      value_at_anchor(mesh, linear, join_cells(linear, element, result.cell_values));
+  for (double &value : result.cell_values)
+    value -= offset;
+  result.min = extreme(element, result.cell_values, -1);
+  result.max = extreme(element, result.cell_values, 1);
   return result;
 }
 

@@ -51,9 +51,8 @@ SparseMatrix selection_matrix(ConstValues flags) {
 
 SparseMatrix vertex_parents(const Field &linear) {
   const Mesh &mesh = linear.mesh();
-  if (!mesh.is_forest())
-    return diagonal_matrix(Vector(linear.n_owned()));
-  const VertexTree tree = mesh.triangulation().vertex_tree();
+
+  const VertexTree tree = mesh.vertex_tree();
 
   // A distant parent is known here by its key alone. No parent hangs, in a balanced forest.
   std::vector<Key> keys;

@@ -95,7 +95,7 @@ void for_each_space(const std::function<void(const TestSpace &)> &test) {
       {{three, n(8)}, {}},
       {{three, n(3), "Boundary back, left/Type=slip"}, {true, true}},
       {{three, n(2), degree(3)}, {}},
-      {{three, "Mesh/Subdivisions=2, 1, 1", degree(4)}, {}},
+      {{three, n(2), degree(4)}, {}},
       {{three, n(3), simplex}, {true, false}},
       {{three, n(3), simplex, plain}, {true, false}},
       {{three, cylinder}, {}}};

@@ -31,6 +31,8 @@ struct CoarseMesh {
   std::map<Entity, Point> bulges;
   /// A built-in geometry may bend its straight cells by a map of the whole domain.
   std::function<Point(const Point &)> warp;
+  /// Simplices: a vertex, and the two that it lies midway between on a coarser mesh.
+  std::vector<std::array<int, 3>> midpoints;
   /// The uniform refinements that are still to come.
   int refinements = 0;
 

@@ -27,7 +27,6 @@ public:
   const Box &bounding_box() const { return box_; }
   /// Whether any cell on any rank is.
   bool is_curved() const { return is_curved_; }
-  bool is_forest() const { return !shape().simplex; }
 
   const ActiveCell &cell(int c) const { return cells_[c]; }
   CellKind kind(int c) const { return kinds_[c]; }
@@ -51,6 +50,7 @@ public:
   const Boundary &boundary(const BoundaryFace &face) const { return boundaries()[face.boundary]; }
 
   const Triangulation &triangulation() const { return triangulation_; }
+  VertexTree vertex_tree() const;
   void refine(const std::vector<bool> &flags);
 
   /// A warp opens small gaps at hanging faces, which only a numbering of the nodes can close.
