@@ -20,6 +20,8 @@ list(REMOVE_ITEM sources ${deal_ii_sources})
 
 add_library(ethos_core OBJECT ${sources})
 target_link_libraries(ethos_core PRIVATE ethos_headers)
+# Vectorising along a sparse row turns its sum into one long chain of additions.
+set_source_files_properties(source/operators/compact_matrix.cc PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 
 # A library, and a program on it, for deal.II's RELEASE or DEBUG build.
 function(add_ethos library program flavour)

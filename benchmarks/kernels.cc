@@ -91,8 +91,12 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
   const double cells = space.mesh().n_cells();
   const double nodes = space.velocity().element().n_nodes();
   const double velocities = 1. * space.velocity_size();
-  // The counts are those of rectangular hypercubes. A sweep is one 1D matrix along one direction.
-  const double sweep = space.mesh().shape().simplex ? NAN : 2 * nodes * (space.degree() + 1);
+  // The counts are those of affine cells. A sweep is one 1D matrix along one direction.
+  const double sweep = 2 * nodes * (space.degree() + 1);
+  const bool is_simplex = space.mesh().shape().simplex;
+  const double points = cell_quadrature(space.mesh().shape(), space.quadrature_degree()).size();
+  const double general =
+      cells * dim * (4 * dim * (is_simplex ? points * nodes : sweep) + 4 * dim * dim * points);
 
   const CellLoop<float> loop(space, false);
   FloatVector x(space.velocity_size(), 1);
@@ -101,7 +105,8 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
   arguments.u.owned = x.data();
   arguments.v.owned = y.data();
   machine.show("Laplacian, single", seconds([&] { loop.run(arguments); }), velocities,
-               8 * velocities + 4 * nodes * cells, cells * dim * (3 * dim - 2) * sweep, true);
+               8 * velocities + 4 * nodes * cells,
+               is_simplex ? general : cells * dim * (3 * dim - 2) * sweep, true);
 
   const FlowOperator flow(space, false);
   const Operator stokes = flow.matrix({});
@@ -109,14 +114,12 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
   Vector out(in);
   const double unknowns = 1. * space.size();
   machine.show("Stokes operator, double", seconds([&] { stokes.apply(in, out); }), unknowns,
-               16 * unknowns + 4 * nodes * cells,
-               cells * dim * (4 * dim * sweep + 4 * dim * dim * nodes), false);
+               16 * unknowns + 4 * nodes * cells, general, false);
   machine.show("Dot product, double", seconds([&] { dot(in, out); }), unknowns, 16 * unknowns,
                2 * unknowns, false);
 }
 
-void measure_matrix(const char *name, const Field &field, const Machine &machine) {
-  const int dim = field.mesh().dim();
+void measure_matrix(const char *name, const Field &field, int dim, const Machine &machine) {
   const CompactMatrix matrix(laplace_matrix(field), dim);
   FloatVector x(matrix.size(), 1);
   FloatVector y(x);
@@ -149,9 +152,11 @@ int main(int argc, char **argv) try {
         space.element_name().c_str(), with_commas(space.cells().numbering().size()).c_str(),
         1e-9 * machine.bandwidth, 1e-9 * machine.peak);
   measure_cell_kernels(space, machine);
-  measure_matrix("Degree-1 matrix, single", space.linear(), machine);
+  measure_matrix("Degree-1 matrix, all components, single", space.linear(), space.dim(), machine);
+  measure_matrix("Degree-1 matrix, scalar, single", space.linear(), 1, machine);
   if (space.mesh().shape().simplex)
-    measure_matrix("Degree-2 matrix, single", space.velocity(), machine);
+    measure_matrix("Degree-2 matrix, all components, single", space.velocity(), space.dim(),
+                   machine);
   return 0;
 } catch (const std::exception &error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -69,7 +69,9 @@ def race(name: str) -> None:
     theirs = fastest(lambda: peer(script, [dim[0], n, *extra]))
     ours = fastest(lambda: ethos(int(dim[0]), int(n), [] if is_stokes else NAVIER_STOKES))
     nonlinear = ours.summary.get("nonlinear")
-    residual = nonlinear["history"][-1] / nonlinear["reference"] if nonlinear else ours.summary["linear"]["true_residual"]
+    residual = ours.summary["linear"]["true_residual"]
+    if nonlinear:
+        residual = nonlinear["history"][-1] / nonlinear["reference"]
     print(f"| {name} | {ours.summary['unknowns']['total']:,} | {ours.iterations()} | {residual:.0e} "
           f"| {ours.seconds:.2f} | {theirs.seconds:.1f} | **{theirs.seconds / ours.seconds:.1f}** "
           f"| {ours.megabytes:.0f} | {theirs.megabytes:.0f} | {ours.megabytes / theirs.megabytes:.2f} |", flush=True)
@@ -107,8 +109,10 @@ def variants() -> None:
 
 def rank_counts() -> None:
     print("\n| Iterations on ranks | 1 | 2 | 4 | 8 | 16 |\n" + "|---" * 6 + "|")
-    for name, dim, n, settings in [("Stokes, 32³", 3, 32, []), ("Stokes, n = 128 triangles", 2, 128, []),
-                                   ("Navier–Stokes, 16³", 3, 16, NAVIER_STOKES)]:
+    cases: list[tuple[str, int, int, list[str]]] = [
+        ("Stokes, 32³", 3, 32, []), ("Stokes, n = 128 triangles", 2, 128, []),
+        ("Navier–Stokes, 16³", 3, 16, NAVIER_STOKES)]
+    for name, dim, n, settings in cases:
         counts = [str(ethos(dim, n, settings, ranks).iterations()) for ranks in (1, 2, 4, 8, 16)]
         print(f"| {name} | {' | '.join(counts)} |", flush=True)
 

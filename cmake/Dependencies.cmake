@@ -29,7 +29,8 @@ find_dependency_files(gmsh gmsh.h)
 
 # Trilinos is the one that deal.II was built with. Highway includes each kernel's source file again
 # for every instruction set, by its path below source/.
-target_include_directories(ethos_headers SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_include_directories(ethos_headers SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS}
+  $<TARGET_PROPERTY:${DEAL_II_TARGET_RELEASE},INTERFACE_INCLUDE_DIRECTORIES>)
 target_include_directories(ethos_headers INTERFACE
   ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(ethos_headers INTERFACE MPI::MPI_CXX Boost::headers nlohmann_json::nlohmann_json)

@@ -42,6 +42,18 @@ double largest(const double *x, std::size_t size) {
   return result;
 }
 
+double narrow(float *y, double factor, const double *x, std::size_t size) {
+  constexpr std::size_t block = 1024; // read twice, the second time from cache
+  double result = 0;
+  for (std::size_t first = 0; first < size; first += block) {
+    const std::size_t end = std::min(size, first + block);
+    for (std::size_t i = first; i < end; ++i)
+      y[i] = static_cast<float>(factor * x[i]);
+    result = std::max(result, largest(x + first, end - first));
+  }
+  return result;
+}
+
 void combine(double *HWY_RESTRICT y, const double *factors, const double *const *vectors,
              int n_vectors, std::size_t size) {
   constexpr std::size_t block = 2048; // stays in cache while the vectors stream past
@@ -118,6 +130,7 @@ namespace ethos {
 
 HWY_EXPORT(dot);
 HWY_EXPORT(largest);
+HWY_EXPORT(narrow);
 HWY_EXPORT(combine);
 HWY_EXPORT(multiply);
 HWY_EXPORT(chebyshev);
@@ -128,6 +141,10 @@ double local_dot(const double *x, const double *y, std::size_t size) {
 
 double local_max_norm(const double *x, std::size_t size) {
   return HWY_DYNAMIC_DISPATCH(largest)(x, size);
+}
+
+double to_single(float *y, double factor, const double *x, std::size_t size) {
+  return HWY_DYNAMIC_DISPATCH(narrow)(y, factor, x, size);
 }
 
 void add_combination(double *y, const double *factors, const double *const *vectors, int n_vectors,

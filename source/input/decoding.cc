@@ -38,7 +38,7 @@ std::string from_bytes(const std::string &bytes) {
         character = windows[character - 0x80];
       next = first + 1;
     }
-    characters += character;
+    characters += static_cast<char32_t>(character);
   }
   return utf_to_utf<char>(characters);
 }

@@ -83,21 +83,23 @@ Vector cell_volumes(const Mesh &mesh) {
   return volumes;
 }
 
-double largest_stretch(const Mesh &mesh) {
+Stretch cell_stretch(const Mesh &mesh) {
   CellMap map(mesh, at_points({mesh.shape().centre()}));
-  double largest = 1;
+  Stretch stretch;
+  double longest = 0;
+  double steepest = 0;
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     map.reinit(cell);
-    double longest = 0;
-    double steepest = 0;
     for (int d = 0; d < mesh.dim() && !map.is_repeat(); ++d) {
       const int v = mesh.shape().simplex ? d + 1 : 1 << d;
-      longest = std::max(longest, length(mesh.vertex(cell, v) - mesh.vertex(cell, 0)));
-      steepest = std::max(steepest, length(map.gradient(0, mesh.shape().vertex(v))));
+      const double slope = length(map.gradient(0, mesh.shape().vertex(v)));
+      longest = std::max(d == 0 ? 0 : longest, length(mesh.vertex(cell, v) - mesh.vertex(cell, 0)));
+      steepest = std::max(d == 0 ? 0 : steepest, slope);
     }
-    largest = std::max(largest, longest * steepest);
+    stretch.largest = std::max(stretch.largest, longest * steepest);
+    stretch.mean += longest * steepest;
   }
-  return mpi::max(largest);
+  return {mpi::max(stretch.largest), mpi::sum(stretch.mean) / mesh.cell_numbering().size()};
 }
 
 } // namespace ethos

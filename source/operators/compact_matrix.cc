@@ -40,9 +40,17 @@ HWY_INLINE auto row_times(const CompactRows &rows, int row, const float *x) {
   typename Node<components>::Type odd{};
   std::size_t k = rows.starts[row];
   const std::size_t end = rows.starts[row + 1];
-  for (; k + 2 <= end; k += 2) {
+  for (; k + 4 <= end; k += 4) {
+    const auto term = [&](int i) {
+      return values[k + i] * load<components>(x, unsigned(columns[k + i]));
+    };
+    even += term(0) + term(1);
+    odd += term(2) + term(3);
+  }
+  if (k + 2 <= end) {
     even += values[k] * load<components>(x, unsigned(columns[k]));
     odd += values[k + 1] * load<components>(x, unsigned(columns[k + 1]));
+    k += 2;
   }
   if (k < end)
     even += values[k] * load<components>(x, unsigned(columns[k]));

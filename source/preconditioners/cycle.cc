@@ -1,8 +1,11 @@
 #include <ethos/base/dense.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/base/vector_kernels.h>
 #include <ethos/preconditioners/cycle.h>
 #include <ethos/preconditioners/trilinos.h>
+
+#include <cmath>
 
 namespace ethos {
 
@@ -18,13 +21,17 @@ public:
 
   void apply(ConstValues b, Values x, double unit) {
     // Scaling keeps any units of the user's within the range of single precision.
-    const double size = std::max(max_norm(b), 1e-300);
-    const double inverse = 1 / size;
-    float *scaled = work_[0].b.data();
-    for (std::size_t i = 0; i < b.size(); ++i)
-      scaled[i] = static_cast<float>(b[i] * inverse);
+    // The last call's scale nearly always serves, which saves a pass over b.
+    const auto convert = [&] {
+      return to_single(work_[0].b.data(), std::ldexp(1., -exponent_), b.data(), b.size());
+    };
+    const double size = mpi::max(convert());
+    if (size > 1e-290 && std::isfinite(size) && std::abs(std::ilogb(size) - exponent_) > 16) {
+      exponent_ = std::ilogb(size);
+      convert();
+    }
     visit(0, true);
-    const double factor = size / unit;
+    const double factor = std::ldexp(1 / unit, exponent_);
     const float *result = work_[0].x.data();
     for (std::size_t i = 0; i < x.size(); ++i)
       x[i] = factor * result[i];
@@ -74,6 +81,7 @@ private:
   std::vector<Level> levels_;
   Bottom bottom_;
   std::vector<Work> work_;
+  int exponent_ = 0;
 };
 
 /// Every rank inverts the whole matrix and keeps its own rows.

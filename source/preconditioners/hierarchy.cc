@@ -4,7 +4,7 @@
 
 namespace ethos {
 
-Hierarchy::Hierarchy(const SparseMatrix &matrix, std::vector<SparseMatrix> given, int block)
+Hierarchy::Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given, int block)
     : matrices{matrix}, n_given(count_of(given)) {
   const auto descend = [&](const std::vector<SparseMatrix> &steps) {
     for (const SparseMatrix &p : steps) {

@@ -24,8 +24,8 @@ public:
   explicit VelocityMultigrid(Ingredients &in)
       : space_(in.space()), dim_(space_.dim()), length_(space_.mesh().bounding_box().diameter()),
         unit_(std::pow(length_, dim_ - 2)), coupled_(space_.constraints().has_slip()),
-        components_(coupled_ ? 1 : dim_), stretch_(largest_stretch(space_.mesh())),
-        is_stretched_(stretch_ > most_stretch), convective_(in.is_convective()),
+        components_(coupled_ ? 1 : dim_), stretch_(cell_stretch(space_.mesh())),
+        is_stretched_(stretch_.largest > most_stretch), convective_(in.is_convective()),
         loop_(std::make_shared<CellLoop<float>>(space_, convective_, length_)),
         hierarchy_(coarse_levels(in)) {
     Level finest =
@@ -35,8 +35,9 @@ public:
     finest.prolongation = std::make_shared<CompactMatrix>(p, dim_);
     finest.restriction = std::make_shared<CompactMatrix>(transpose(p), dim_);
 
-    stokes_levels_ = symmetric_levels(hierarchy_, components_, 1 / unit_,
-                                      is_stretched_ || stretch_ < 1.3 ? 1 : 2, smoother(false));
+    stokes_levels_ =
+        symmetric_levels(hierarchy_, components_, 1 / unit_,
+                         is_stretched_ || stretch_.mean < 1.3 ? 1 : 2, smoother(false));
     stokes_levels_.insert(stokes_levels_.begin(), std::move(finest));
   }
 
@@ -105,7 +106,7 @@ private:
       return 1;
     const bool has_hexahedra = dim_ == 3 && !space_.mesh().shape().simplex;
     const int extra_degrees = space_.velocity().element().degree() - 2;
-    return (has_hexahedra && stretch_ < 1.3 ? 1 : 2) + (stretch_ > 3 ? 1 : 0) +
+    return (has_hexahedra && stretch_.mean < 1.3 ? 1 : 2) + (stretch_.largest > 3 ? 1 : 0) +
            extra_degrees * (has_hexahedra ? 2 : 1);
   }
 
@@ -203,7 +204,7 @@ private:
   double length_, unit_;
   bool coupled_;
   int components_;
-  double stretch_;
+  Stretch stretch_;
   bool is_stretched_, convective_;
   std::shared_ptr<const CellLoop<float>> loop_;
   SparseMatrix selection_;

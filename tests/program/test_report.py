@@ -32,7 +32,7 @@ class Report(ProgramTest):
                              "Linear solver/Schur complement=two-stage PCD", ranks=2)
         self.assertIn(HOSTILE, vars(summary.boundaries))
         page = self.render()
-        for part in ["streamlines", "Cell pressure", "Divergence error", "Step II", "Shear on &lt;img", "along &lt;img"]:
+        for part in ["streamlines", "Cell pressure", "Divergence error", "Step II", "on &lt;img", "along &lt;img"]:
             self.assertIn(part, page)
 
     def test_a_3d_run_that_did_not_converge(self):

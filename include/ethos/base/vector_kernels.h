@@ -9,6 +9,9 @@ namespace ethos {
 double local_dot(const double *x, const double *y, std::size_t size);
 double local_max_norm(const double *x, std::size_t size);
 
+/// Sets y = factor x in single precision, and returns the largest |x|.
+double to_single(float *y, double factor, const double *x, std::size_t size);
+
 /// y += sum of factors[j] vectors[j]
 void add_combination(double *y, const double *factors, const double *const *vectors, int n_vectors,
                      std::size_t size);

@@ -54,7 +54,10 @@ private:
 
 Vector cell_volumes(const Mesh &mesh);
 
-/// The largest ratio of a cell's length to its thickness, on any rank.
-double largest_stretch(const Mesh &mesh);
+/// The ratio of a cell's length to its thickness, over all ranks.
+struct Stretch {
+  double largest = 1, mean = 0;
+};
+Stretch cell_stretch(const Mesh &mesh);
 
 } // namespace ethos

@@ -10,7 +10,7 @@ constexpr int coarsest_size = 200;
 /// A matrix and its Galerkin coarsenings, the finest first.
 struct Hierarchy {
   /// Uses the given prolongations, and goes on with ML's. `block` unknowns belong to each node.
-  Hierarchy(const SparseMatrix &matrix, std::vector<SparseMatrix> given, int block = 1);
+  Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given, int block = 1);
 
   /// Another matrix, coarsened in the same way.
   std::vector<SparseMatrix> coarsen(const SparseMatrix &matrix) const;
