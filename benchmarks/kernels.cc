@@ -91,7 +91,8 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
   const double cells = space.mesh().n_cells();
   const double nodes = space.velocity().element().n_nodes();
   const double velocities = 1. * space.velocity_size();
-  // The counts are those of affine cells. A sweep is one 1D matrix along one direction.
+  // The counts are those of rectangular cells and straight simplices. A sweep is one 1D matrix
+  // along one direction.
   const double sweep = 2 * nodes * (space.degree() + 1);
   const bool is_simplex = space.mesh().shape().simplex;
   const double points = cell_quadrature(space.mesh().shape(), space.quadrature_degree()).size();
@@ -114,7 +115,9 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
   Vector out(in);
   const double unknowns = 1. * space.size();
   machine.show("Stokes operator, double", seconds([&] { stokes.apply(in, out); }), unknowns,
-               16 * unknowns + 4 * nodes * cells, general, false);
+               16 * unknowns + 4 * nodes * cells,
+               is_simplex ? general : cells * dim * ((3 * dim + 1) * sweep + 4 * dim * nodes),
+               false);
   machine.show("Dot product, double", seconds([&] { dot(in, out); }), unknowns, 16 * unknowns,
                2 * unknowns, false);
 }

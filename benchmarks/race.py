@@ -77,12 +77,12 @@ def race(name: str) -> None:
           f"| {ours.megabytes:.0f} | {theirs.megabytes:.0f} | {ours.megabytes / theirs.megabytes:.2f} |", flush=True)
 
 
-def write_distorted_cube(file: Path, n: int) -> None:
-    """Each inner vertex is moved at random by up to a fifth of a cell, so no two cells are alike."""
+def cube_from_file(file: Path, n: int, distortion: float) -> list[str]:
+    """Moves each inner vertex at random by up to that share of a cell. Returns the settings for the file."""
     shake = random.Random(1)
     lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str((n + 1) ** 3)]
     for number, place in enumerate(itertools.product(range(n + 1), repeat=3), 1):
-        point = [2 * (i + (shake.uniform(-0.2, 0.2) if 0 < i < n else 0)) / n - 1 for i in place]
+        point = [2 * (i + (distortion * shake.uniform(-1, 1) if 0 < i < n else 0)) / n - 1 for i in place]
         lines.append(" ".join(map(str, [number, *point])))
     lines += ["$EndNodes", "$Elements", str(n ** 3)]
     square = [(0, 0), (1, 0), (1, 1), (0, 1)]
@@ -90,17 +90,19 @@ def write_distorted_cube(file: Path, n: int) -> None:
         corners = [((i + a) * (n + 1) + j + b) * (n + 1) + k + c + 1 for c in (0, 1) for a, b in square]
         lines.append(" ".join(map(str, [number, 5, 2, 0, 1, *corners])))
     file.write_text("\n".join([*lines, "$EndElements", ""]))
+    return ["Mesh/Geometry=file", f"Mesh/File={file}", "Boundary top/Where=y > 1 - 1e-9"]
 
 
 def variants() -> None:
     print("\n| Stokes, 32³ hexahedra | Iterations | Set-up, s | Solve, s | Process, s | Ratio |\n" + "|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
-        write_distorted_cube(Path(folder) / "cube.msh", 32)
-        distorted = ["Mesh/Geometry=file", f"Mesh/File={folder}/cube.msh", "Boundary top/Where=y > 1 - 1e-9"]
-        runs = {"as raced": fastest(lambda: ethos(3, 32, [])),
-                "plain Taylor–Hood": fastest(lambda: ethos(3, 32, ["Element/Pressure=continuous"])),
-                "distorted, from a Gmsh file": fastest(lambda: ethos(3, 32, distorted)),
-                "on one rank": fastest(lambda: ethos(3, 32, [], ranks=1))}
+        cases: dict[str, tuple[list[str], int]] = {
+            "as raced": ([], 2), "on one rank": ([], 1), "plain Taylor–Hood": (["Element/Pressure=continuous"], 2),
+            "from a Gmsh file": (cube_from_file(Path(folder) / "cubes.msh", 32, 0), 2),
+            "from a file, distorted by 20%": (cube_from_file(Path(folder) / "distorted.msh", 32, 0.2), 2)}
+        # In turns, so that a slow spell of the machine falls on all alike.
+        rounds = [{name: ethos(3, 32, *case) for name, case in cases.items()} for _ in range(3)]
+    runs = {name: min((done[name] for done in rounds), key=lambda run: run.seconds) for name in cases}
     for name, run in runs.items():
         seconds = run.summary["seconds"]
         print(f"| {name} | {run.iterations()} | {seconds['setup']:.2f} | {seconds['solve']:.2f} "

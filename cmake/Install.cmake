@@ -2,7 +2,7 @@ include(CMakePackageConfigHelpers)
 
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(ethos PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
-set_target_properties(ethos_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(ethos ethos_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS ethos)
 install(TARGETS ethos_library EXPORT Ethos)
 

@@ -40,6 +40,17 @@ void sort_and_merge(Rows &rows) {
   rows.values.resize(kept);
 }
 
+void multiply(const Rows &rows, const double *x, std::size_t stride, double *y) {
+  const Index *columns = rows.columns.data();
+  const double *values = rows.values.data();
+  for (std::size_t i = 0, k = 0; i + 1 < rows.starts.size(); ++i) {
+    double total = 0;
+    for (const std::size_t end = rows.starts[i + 1]; k < end; ++k)
+      total += values[k] * x[columns[k] * stride];
+    y[i * stride] = total;
+  }
+}
+
 struct Entry {
   Index row, column;
   double value;
@@ -114,13 +125,8 @@ Operator SparseMatrix::as_operator(int components) const {
             local.resize(std::size_t(data->ghosts.n_local()) * components);
             assign(local, x);
             data->ghosts.update(x.data(), local.data() + x.size(), components);
-            for (int i = 0; i < data->entries.size(); ++i)
-              for (int c = 0; c < components; ++c) {
-                double total = 0;
-                data->entries.for_each(
-                    i, [&](int j, double value) { total += value * local[j * components + c]; });
-                y[i * components + c] = total;
-              }
+            for (int c = 0; c < components; ++c)
+              multiply(data->entries, local.data() + c, components, y.data() + c);
           }};
 }
 

@@ -147,7 +147,8 @@ void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
     stopping.observer = [&, show = stopping.observer](int iteration, double relative,
                                                       double absolute) {
       show(iteration, relative, absolute);
-      const double bound = safety * std::sqrt(2.) / estimator.history().back() * absolute;
+      const double bound = safety * std::sqrt(2.) /
+                           std::min(estimator.history().back(), goal.known_inf_sup) * absolute;
       if (estimator.has_settled() && bound <= estimate) {
         estimate = goal.error_estimate(x);
         report.stopped_balanced = bound <= estimate;

@@ -37,7 +37,7 @@ std::string linear_advice(const LinearReport &report, const LinearSettings &sett
 
 /// Stokes or Oseen, from the state in solution.x.
 void solve_linear(const Problem &problem, const SolveOptions &options, bool is_boundary_state,
-                  FlowSolution &solution, Progress &progress) {
+                  FlowSolution &solution, LinearSolver &solver) {
   const LinearSettings &settings = problem.settings.linear;
   const Linearisation &coefficients = solution.coefficients;
   Vector residual = problem.residual(coefficients, solution.x);
@@ -46,10 +46,10 @@ void solve_linear(const Problem &problem, const SolveOptions &options, bool is_b
   const double size = norm(is_boundary_state ? residual : right_hand_side);
 
   LinearReport &report = solution.report.linear;
-  report = LinearSolver(problem.flow, settings, progress)
-               .solve(coefficients, std::move(residual), solution.x,
-                      {settings.tolerance, right_hand_side, !is_boundary_state,
-                       settings.balanced ? options.error_estimate : nullptr});
+  report =
+      solver.solve(coefficients, std::move(residual), solution.x,
+                   {settings.tolerance, right_hand_side, !is_boundary_state,
+                    settings.balanced ? options.error_estimate : nullptr, options.known_inf_sup});
   report.true_residual = norm(problem.residual(coefficients, solution.x)) / (size > 0 ? size : 1);
   // MINRES only updates its residual norm, which loses touch with a singular system's true one.
   if (!report.stopped_balanced &&
@@ -62,7 +62,8 @@ void solve_linear(const Problem &problem, const SolveOptions &options, bool is_b
 }
 
 /// The paper's wind: the Stokes flow, then Picard steps, each solved with the default solver.
-bool find_wind(const Problem &problem, FlowSolution &solution, Progress &progress) {
+bool find_wind(const Problem &problem, FlowSolution &solution, LinearSolver &last_solver,
+               Progress &progress) {
   const Stopwatch watch;
   LinearSolver solver(problem.flow, {}, progress);
   Linearisation coefficients = solution.coefficients;
@@ -86,6 +87,7 @@ bool find_wind(const Problem &problem, FlowSolution &solution, Progress &progres
       return false;
     }
   }
+  last_solver.inherit(solver);
   solution.coefficients = coefficients;
   solution.report.preparation_seconds = watch.seconds();
   return true;
@@ -106,8 +108,9 @@ FlowSolution solve_flow(const Problem &problem, SolveOptions options, Progress &
     solution.report =
         solve_navier_stokes(problem, solution.x, has_guess, options.on_step, progress);
     solution.coefficients = problem.flow.about(solution.x, flow.viscosity);
-  } else if (!needs_wind || find_wind(problem, solution, progress))
-    solve_linear(problem, options, !has_guess && !needs_wind, solution, progress);
+  } else if (LinearSolver solver(problem.flow, problem.settings.linear, progress);
+             !needs_wind || find_wind(problem, solution, solver, progress))
+    solve_linear(problem, options, !has_guess && !needs_wind, solution, solver);
   problem.space.normalise_pressure(solution.x);
   return solution;
 }

@@ -101,7 +101,7 @@ struct Located {
 };
 
 void bisect(Located *first, Located *last) {
-  if (last - first <= 32)
+  if (last - first <= 128)
     return;
   Box box;
   for (const Located *item = first; item != last; ++item)

@@ -187,7 +187,8 @@ std::string screen_gmsh_bytes(std::string bytes, const std::string &name) {
   const bool binary =
       bytes.rfind("$MeshFormat", 0) == 0 && bytes.substr(0, 48).find('\0') != std::string::npos;
   if (!binary) {
-    if (bytes.size() > 1 && (bytes[0] != '$' || bytes[1] == '\0'))
+    if (bytes.size() > 1 &&
+        (bytes[0] != '$' || bytes[1] == '\0' || bytes.find('\n') == std::string::npos))
       bytes = plain_spaces(decode_text(bytes));
     bytes.erase(std::remove(bytes.begin(), bytes.end(), '\r'), bytes.end());
   }

@@ -1,5 +1,6 @@
 #include <ethos/operators/cell_kernel.h>
 
+#include <algorithm>
 #include <type_traits>
 
 // clang-format off
@@ -35,12 +36,15 @@ public:
 
     prefetch(batch, nodes + n_nodes * width<T>);
 
-    if (Basis::is_tensor && !is_full && !has_wind && batch.kind == Batch::rectangular)
-      rectangular_laplacian(batch);
+    if (Basis::is_tensor && !has_wind && batch.kind == Batch::rectangular &&
+        in_.divergence_squares.owned == nullptr)
+      on_rectangles(batch, number);
     else {
       evaluate_velocity(has_wind);
-      if constexpr (is_full)
-        evaluate_pressure(batch, number);
+      if constexpr (is_full) {
+        gather_pressure(batch, number);
+        basis_.pressure_values(nodal_pressure_[0], pressure_);
+      }
       if (batch.kind <= Batch::affine)
         has_wind ? at_points<true, true>(batch) : at_points<true, false>(batch);
       else
@@ -48,8 +52,10 @@ public:
       for (int c = 0; c < dim; ++c)
         basis_.integrate(values_[c], gradients_[c], nodal_[c], has_wind);
       if constexpr (is_full)
-        test_divergence(batch, number);
+        basis_.integrate_pressure(pressure_, nodal_divergence_[0]);
     }
+    if constexpr (is_full)
+      scatter_divergence(batch, number);
     scatter<dim>(in_.v, nodes, batch, nodal_);
   }
 
@@ -110,19 +116,57 @@ private:
     }
   }
 
-  HWY_INLINE void rectangular_laplacian(const Batch &batch) {
-    if constexpr (Basis::is_tensor && !is_full) {
+  /// The Stokes terms need no quadrature points here.
+  HWY_INLINE void on_rectangles(const Batch &batch, int number) {
+    if constexpr (Basis::is_tensor) {
       const Metric metric = stored_metric(batch);
+      V axes[dim][dim]; // minus the determinant times the gradient of each reference coordinate
       V factors[dim];
       for (int k = 0; k < dim; ++k) {
-        V squared = all_lanes(T(0));
         for (int i = 0; i < dim; ++i)
-          squared = hn::MulAdd(metric.to_physical[i][k], metric.to_physical[i][k], squared);
-        factors[k] = all_lanes(in_.viscosity) * metric.determinant * squared;
+          axes[k][i] = hn::Neg(metric.determinant * metric.to_physical[i][k]);
+        V gradient[dim];
+        for (int i = 0; i < dim; ++i)
+          gradient[i] = metric.to_physical[i][k];
+        factors[k] = all_lanes(-in_.viscosity) * inner(axes[k], gradient);
       }
+      if (is_full && in_.has_velocity)
+        rectangular_divergence(axes);
       for (int c = 0; c < dim; ++c)
-        basis_.rectangular_laplacian(factors, nodal_[c]);
+        if (in_.has_velocity)
+          basis_.rectangular_laplacian(factors, nodal_[c]);
+        else
+          std::fill_n(nodal_[c], n_nodes, all_lanes(T(0)));
+      if constexpr (is_full) {
+        gather_pressure(batch, number);
+        rectangular_gradient(axes);
+      }
     }
+  }
+
+  HWY_INLINE void rectangular_divergence(const V (&axes)[dim][dim]) {
+    for (int i = 0; i < n_nodes; ++i) {
+      V u[dim];
+      for (int c = 0; c < dim; ++c)
+        u[c] = nodal_[c][i];
+      for (int k = 0; k < dim; ++k)
+        values_[k][i] = inner(axes[k], u);
+    }
+    basis_.tested_derivative(0, values_[0], nodal_divergence_[0]);
+    for (int k = 1; k < dim; ++k) {
+      basis_.tested_derivative(k, values_[k], nodal_pressure_[0]);
+      for (int i = 0; i < Basis::n_pressure_nodes; ++i)
+        nodal_divergence_[0][i] = nodal_divergence_[0][i] + nodal_pressure_[0][i];
+    }
+  }
+
+  HWY_INLINE void rectangular_gradient(const V (&axes)[dim][dim]) {
+    for (int k = 0; k < dim; ++k)
+      basis_.pressure_force(k, nodal_pressure_[0], values_[k]);
+    for (int i = 0; i < n_nodes; ++i)
+      for (int c = 0; c < dim; ++c)
+        for (int k = 0; k < dim; ++k)
+          nodal_[c][i] = hn::MulAdd(axes[k][c], values_[k][i], nodal_[c][i]);
   }
 
   void evaluate_wind(const Batch &batch, const int *nodes) {
@@ -149,25 +193,21 @@ private:
   }
   const int *cells(int number) const { return in_.cells + std::size_t(number) * width<T>; }
 
-  void evaluate_pressure(const Batch &batch, int number) {
-    V nodal[1][Basis::n_pressure_nodes];
+  void gather_pressure(const Batch &batch, int number) {
     V constant[1][1] = {{all_lanes(T(0))}};
-    gather<1>(in_.p, pressure_nodes(number), batch.at_edge, nodal);
+    gather<1>(in_.p, pressure_nodes(number), batch.at_edge, nodal_pressure_);
     if (in_.cell_p.owned != nullptr)
       gather<1>(in_.cell_p, cells(number), false, constant);
-    for (V &value : nodal[0]) // the shape functions add up to 1
+    for (V &value : nodal_pressure_[0]) // the shape functions add up to 1
       value = value + constant[0][0];
-    basis_.pressure_values(nodal[0], pressure_);
   }
 
-  void test_divergence(const Batch &batch, int number) {
+  void scatter_divergence(const Batch &batch, int number) {
     if (!in_.has_velocity)
       return;
-    V nodal[1][Basis::n_pressure_nodes];
-    basis_.integrate_pressure(pressure_, nodal[0]);
-    scatter<1>(in_.q, pressure_nodes(number), batch, nodal);
+    scatter<1>(in_.q, pressure_nodes(number), batch, nodal_divergence_);
     V total[1][1] = {{all_lanes(T(0))}};
-    for (const V &value : nodal[0])
+    for (const V &value : nodal_divergence_[0])
       total[0][0] = total[0][0] + value;
     if (in_.cell_q.owned != nullptr)
       scatter<1>(in_.cell_q, cells(number), batch, total);
@@ -246,6 +286,7 @@ private:
   V values_[dim][most_points];
   typename Basis::Gradients gradients_[dim];
   V pressure_[most_points];
+  V nodal_pressure_[1][Basis::n_pressure_nodes], nodal_divergence_[1][Basis::n_pressure_nodes];
   V divergence_squares_[1][1];
   V wind_[dim][most_points];
   typename Basis::Gradients jacobians_[dim], wind_gradients_[dim];

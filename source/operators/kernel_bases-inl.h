@@ -10,6 +10,8 @@
 
 #include "operators/kernel_lanes-inl.h"
 
+#include <array>
+
 HWY_BEFORE_NAMESPACE();
 namespace ethos::HWY_NAMESPACE {
 
@@ -54,7 +56,7 @@ public:
   static constexpr int n_points() { return most_points; }
 
   void values(const V *nodal, V *at_points) const {
-    interpolate<n>(tables_.values.data(), nodal, at_points);
+    interpolate<n>(alike(tables_.values), nodal, at_points);
   }
   void values_and_gradients(const V *nodal, V *at_points, Gradients &gradients,
                             bool /*wants_values*/) const {
@@ -71,13 +73,13 @@ public:
     along<1, true, true>(matrix, gradients[1], at_points);
     if constexpr (dim == 3)
       along<2, true, true>(matrix, gradients[2], at_points);
-    test<n>(tables_.values.data(), at_points, nodal);
+    test<n>(alike(tables_.values), at_points, nodal);
   }
   void pressure_values(const V *nodal, V *at_points) const {
-    interpolate<n - 1>(tables_.pressure_values.data(), nodal, at_points);
+    interpolate<n - 1>(alike(tables_.pressure_values), nodal, at_points);
   }
   void integrate_pressure(const V *at_points, V *nodal) const {
-    test<n - 1>(tables_.pressure_values.data(), at_points, nodal);
+    test<n - 1>(alike(tables_.pressure_values), at_points, nodal);
   }
 
   static int n_geometry_nodes(bool curved) { return curved ? n_nodes : 1 << dim; }
@@ -86,7 +88,7 @@ public:
     if (curved)
       values(coordinate, at_points);
     else
-      interpolate<2>(tables_.linear_values.data(), coordinate, at_points);
+      interpolate<2>(alike(tables_.linear_values), coordinate, at_points);
     differentiate(at_points, gradients);
   }
 
@@ -121,7 +123,25 @@ public:
     }
   }
 
+  /// So is (p, dv/dx_k) on the reference cell, and its transpose.
+  void pressure_force(int k, const V *pressure, V *nodal) const {
+    interpolate<n - 1>(mixed(k), pressure, nodal);
+  }
+  void tested_derivative(int k, const V *nodal, V *pressure) const {
+    test<n - 1>(mixed(k), nodal, pressure);
+  }
+
 private:
+  using Matrices = std::array<const T *, 3>; // one for each direction
+  static Matrices alike(const std::vector<T> &matrix) {
+    return {matrix.data(), matrix.data(), matrix.data()};
+  }
+  Matrices mixed(int direction) const {
+    Matrices matrices = alike(tables_.mixed_mass);
+    matrices[direction] = tables_.mixed_slopes.data();
+    return matrices;
+  }
+
   template <int direction, bool transposed, bool adding>
   static HWY_INLINE void along(const T *matrix, const V *in, V *out) {
     sweep<power(n, direction), n, n, power(n, dim - 1 - direction), transposed, adding>(matrix, in,
@@ -136,26 +156,27 @@ private:
   }
 
   template <int m>
-  static void interpolate(const T *matrix, const V *nodal, V *at_points) {
+  static void interpolate(const Matrices &matrices, const V *nodal, V *at_points) {
     V first[n * m];
     V second[n * n * m];
     for (int z = 0; z < (dim == 3 ? m : 1); ++z) {
-      sweep<1, m, n, m, false, false>(matrix, nodal + z * m * m, first);
-      sweep<n, m, n, 1, false, false>(matrix, first, dim == 3 ? second + z * n * n : at_points);
+      sweep<1, m, n, m, false, false>(matrices[0], nodal + z * m * m, first);
+      sweep<n, m, n, 1, false, false>(matrices[1], first,
+                                      dim == 3 ? second + z * n * n : at_points);
     }
     if constexpr (dim == 3)
-      sweep<n * n, m, n, 1, false, false>(matrix, second, at_points);
+      sweep<n * n, m, n, 1, false, false>(matrices[2], second, at_points);
   }
 
   template <int m>
-  static void test(const T *matrix, const V *at_points, V *nodal) {
+  static void test(const Matrices &matrices, const V *at_points, V *nodal) {
     V first[n * m];
     V second[n * n * m];
     if constexpr (dim == 3)
-      sweep<n * n, n, m, 1, true, false>(matrix, at_points, second);
+      sweep<n * n, n, m, 1, true, false>(matrices[2], at_points, second);
     for (int z = 0; z < (dim == 3 ? m : 1); ++z) {
-      sweep<n, n, m, 1, true, false>(matrix, dim == 3 ? second + z * n * n : at_points, first);
-      sweep<1, n, m, m, true, false>(matrix, first, nodal + z * m * m);
+      sweep<n, n, m, 1, true, false>(matrices[1], dim == 3 ? second + z * n * n : at_points, first);
+      sweep<1, n, m, m, true, false>(matrices[0], first, nodal + z * m * m);
     }
   }
 

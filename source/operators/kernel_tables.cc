@@ -26,24 +26,30 @@ void add_tensor_tables(const Space &space, KernelTables<T> &tables) {
   const Vector values = along_edge(space.velocity().element(), line, false);
   const Vector slopes = along_edge(space.velocity().element(), line, true);
   tables.values = converted<T>(values);
-  tables.pressure_values = converted<T>(along_edge(space.pressure().element(), line, false));
+  const Vector pressures = along_edge(space.pressure().element(), line, false);
+  tables.pressure_values = converted<T>(pressures);
   tables.linear_values = converted<T>(along_edge(space.mesh().linear_element(), line, false));
+
+  const auto integrals = [&](const Vector &tests, const Vector &trials) {
+    const int m = count_of(trials) / n;
+    Vector result(std::size_t(n) * m);
+    for (int q = 0; q < n; ++q)
+      for (int k = 0; k < n * m; ++k)
+        result[k] += line.weights[q] * tests[q * n + k / m] * trials[q * m + k % m];
+    return converted<T>(result);
+  };
+  tables.mass = integrals(values, values);
+  tables.stiffness = integrals(slopes, slopes);
+  tables.mixed_mass = integrals(values, pressures);
+  tables.mixed_slopes = integrals(slopes, pressures);
+
   Vector to_nodes = values;
   invert(to_nodes, n);
-  for (int i = 0; i < n; ++i)
-    for (int j = 0; j < n; ++j) {
-      double derivative = 0;
-      double mass = 0;
-      double stiffness = 0;
-      for (int k = 0; k < n; ++k) {
-        derivative += slopes[i * n + k] * to_nodes[k * n + j];
-        mass += line.weights[k] * values[k * n + i] * values[k * n + j];
-        stiffness += line.weights[k] * slopes[k * n + i] * slopes[k * n + j];
-      }
-      tables.derivatives.push_back(static_cast<T>(derivative));
-      tables.mass.push_back(static_cast<T>(mass));
-      tables.stiffness.push_back(static_cast<T>(stiffness));
-    }
+  Vector derivatives(values.size());
+  for (int k = 0; k < n * n; ++k)
+    for (int node = 0; node < n; ++node)
+      derivatives[k] += slopes[k / n * n + node] * to_nodes[node * n + k % n];
+  tables.derivatives = converted<T>(derivatives);
 }
 
 template <class T>

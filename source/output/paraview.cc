@@ -41,8 +41,9 @@ VtkCell vtk_cell(CellShape shape, int degree) {
   if (!shape.simplex && shape.dim == 2)
     return {static_cast<std::uint8_t>(degree == 2 ? 28 : 70),
             hypercube_points("00 10 11 01 +0 1+ +1 0+ ++", degree)};
-  if (!shape.simplex)
-    return {static_cast<std::uint8_t>(degree == 2 ? 29 : 72),
+  if (!shape.simplex) // Lagrange cells for degree 2 as well: ParaView cannot integrate triquadratic
+                      // ones
+    return {72,
             hypercube_points("000 100 110 010 001 101 111 011 +00 1+0 +10 0+0 +01 1+1 +11 0+1 00+ "
                              "10+ 11+ 01+ 0++ 1++ +0+ +1+ ++0 ++1 +++",
                              degree)};

@@ -119,12 +119,14 @@ private:
         indicators = error_indicators(problem, {settings_.flow.viscosity, nullptr}, x);
         return std::sqrt(settings_.flow.viscosity) * norm(*indicators);
       };
-      solution_ = solve_flow(
-          problem,
-          {std::exchange(guess_, {}), estimate, [&](const Vector &x) { checkpoints.keep(x); }},
-          checkpoints);
+      solution_ = solve_flow(problem,
+                             {std::exchange(guess_, {}), estimate, inf_sup_,
+                              [&](const Vector &x) { checkpoints.keep(x); }},
+                             checkpoints);
     }
     const FlowReport &report = solution_.report;
+    if (!report.linear.inf_sup.empty())
+      inf_sup_ = std::fmin(inf_sup_, report.linear.inf_sup.back());
     setup += report.preparation_seconds;
     const double solve = watch_.lap() - report.preparation_seconds;
 
@@ -228,6 +230,7 @@ private:
   std::optional<Vector> guess_;
   std::optional<OutputFolder> folder_;
   FlowSolution solution_;
+  double inf_sup_ = 1;
   Quantities quantities_;
   Json cycles_ = Json::array();
   std::vector<std::string> series_;

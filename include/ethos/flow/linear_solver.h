@@ -13,6 +13,7 @@ struct LinearGoal {
   bool has_right_hand_side = false;
   /// For balanced stopping: the discretisation error of an iterate, in the energy norm.
   std::function<double(ConstValues x)> error_estimate = {};
+  double known_inf_sup = 1;
 };
 
 /// Solves the linear problems of one space. It resolves the `auto` choices, keeps a preconditioner
@@ -25,6 +26,8 @@ public:
   LinearReport solve(const Linearisation &coefficients, Vector residual, Values x,
                      const LinearGoal &goal);
 
+  /// Reuses the parts of another's preconditioners that do not depend on the wind.
+  void inherit(LinearSolver &other) { ingredients_.inherit(other.ingredients_); }
   /// The choices in force, with no iterations.
   LinearReport describe() const;
 

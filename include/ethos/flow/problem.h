@@ -34,6 +34,8 @@ struct SolveOptions {
   std::optional<Vector> initial_guess;
   /// The discretisation error of an iterate in the energy norm, for balanced stopping.
   std::function<double(ConstValues x)> error_estimate;
+  /// gamma^2 on a coarser mesh. From a good guess, MINRES is slow to find it again.
+  double known_inf_sup = 1;
   /// Hears each iterate of a nonlinear solve.
   std::function<void(const Vector &x)> on_step = [](const Vector &) {};
 };

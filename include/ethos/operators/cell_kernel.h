@@ -26,7 +26,9 @@ struct KernelTables {
   int n_nodes = 0, n_points = 0;
   std::vector<T> weights, values, pressure_values;
   std::vector<T> linear_values, derivatives, mass,
-      stiffness;                              ///< hypercubes; derivatives are point to point
+      stiffness; ///< hypercubes; derivatives are point to point
+  std::vector<T> mixed_mass,
+      mixed_slopes; ///< hypercubes: velocity functions, or their slopes, times pressure ones
   std::vector<T> gradients, curved_gradients; ///< simplices
 };
 

@@ -32,6 +32,13 @@ public:
     return std::any_cast<decltype(build())>(kept_[name]);
   }
 
+  /// Takes over what another has built for the same space, if its inner solvers are the same.
+  void inherit(Ingredients &other) {
+    if (other.settings_.pressure_mass == settings_.pressure_mass &&
+        other.settings_.pressure_laplacian == settings_.pressure_laplacian)
+      kept_ = std::move(other.kept_);
+  }
+
   /// B, assembled.
   SparseMatrix divergence_matrix();
   /// vertex_parents() of the degree-1 field.
