@@ -142,7 +142,7 @@ void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
   // The algebraic error is at most about sqrt(2)/gamma^2 times the residual. An iterate's estimate
   // includes that error, so it counts only if it is fresh; it is renewed when the bound meets it.
   double estimate = infinity;
-  constexpr double safety = 1.5; // the two errors add up, and the estimate may be high
+  constexpr double safety = 2; // the two errors add up, and the estimate may be high
   if (goal.error_estimate)
     stopping.observer = [&, show = stopping.observer](int iteration, double relative,
                                                       double absolute) {
