@@ -13,8 +13,8 @@ include(cmake/Dependencies.cmake)
 file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
 # Only these include deal.II, so only they are built again for its debug library.
 set(deal_ii_sources
-    source/mesh/cell_shape.cc source/mesh/element.cc source/mesh/triangulation.cc
-    source/space/mixed_element.cc source/space/node_numbers.cc source/run/runtime.cc)
+    source/mesh/cell_shape.cc source/mesh/element.cc source/mesh/forest.cc
+    source/space/mixed_element.cc source/space/forest_numbers.cc source/run/runtime.cc)
 list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
 list(REMOVE_ITEM sources ${deal_ii_sources})
 

@@ -3,18 +3,39 @@
 
 #include <malloc.h>
 #include <mpi.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <fstream>
 
 namespace ethos {
 
+namespace {
+bool is_memory_kept = false;
+} // namespace
+
 void keep_freed_memory() {
 #ifdef __GLIBC__
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, 1 << 30);
+  is_memory_kept = mallopt(M_MMAP_MAX, 0) == 1 && mallopt(M_TRIM_THRESHOLD, -1) == 1;
+#endif
+}
+
+void expect_to_allocate([[maybe_unused]] double bytes) {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  rlimit address_space{};
+  getrlimit(RLIMIT_AS, &address_space);
+  if (!is_memory_kept || address_space.rlim_cur != RLIM_INFINITY)
+    return;
+  // The advice outlasts the block, whose pages are not touched and so cost nothing yet.
+  constexpr std::size_t huge_page = std::size_t(1) << 21U;
+  const std::size_t size = static_cast<std::size_t>(bytes) / huge_page * huge_page;
+  if (void *block = std::aligned_alloc(huge_page, size); block != nullptr) {
+    madvise(block, size, MADV_HUGEPAGE);
+    std::free(block);
+  }
 #endif
 }
 

@@ -2,7 +2,9 @@
 #include <ethos/base/text.h>
 #include <ethos/mesh/coarse_mesh.h>
 
+#include <climits>
 #include <numeric>
+#include <utility>
 
 namespace ethos {
 
@@ -76,8 +78,19 @@ std::vector<int> find_twin_faces(const CoarseMesh &mesh) {
   };
   std::vector<Link> links(twins.size());
   std::vector<int> heads(mesh.vertices.size(), -1);
+  const int n_corners = mesh.shape.n_face_vertices();
+  std::array<std::array<int, 4>, 6> corners{};
+  for (int f = 0; f < n_faces; ++f)
+    for (int i = 0; i < n_corners; ++i)
+      corners[f][i] = mesh.shape.face_vertex(f, i);
   for (int slot = 0; slot < count_of(twins); ++slot) {
-    const Entity face = mesh.face(slot / n_faces, slot % n_faces);
+    const Span<const int> cell = mesh.cell(slot / n_faces);
+    std::array<int, 3> face = {INT_MAX, INT_MAX, INT_MAX};
+    for (int i = 0; i < n_corners; ++i) {
+      int vertex = cell[corners[slot % n_faces][i]];
+      for (int &lowest : face)
+        vertex = std::max(vertex, std::exchange(lowest, std::min(lowest, vertex)));
+    }
     int other = heads[face[0]];
     while (other >= 0 && (links[other].second != face[1] || links[other].third != face[2]))
       other = links[other].next;
@@ -129,6 +142,7 @@ void sort_cells_in_space(CoarseMesh &mesh) {
   for (const Located &item : order)
     cells.insert(cells.end(), mesh.cell(item.cell).begin(), mesh.cell(item.cell).end());
   mesh.cells = std::move(cells);
+  mesh.is_sorted = true;
 }
 
 } // namespace ethos

@@ -1,18 +1,18 @@
 #include <ethos/mesh/cylinder.h>
 #include <ethos/mesh/generators.h>
-#include <ethos/mesh/mesh_checks.h>
+#include <ethos/mesh/lattice.h>
 
 namespace ethos {
 
 namespace {
-/// A grid of boxes, less those of its lower left corner where the step is.
-struct Lattice {
+/// A lattice's size, in numbers that cannot overflow.
+struct Layout {
   Box box;
   std::array<double, 3> counts{1, 1, 1};
   double step_cells = 0;
 };
 
-Lattice lattice_of(const MeshSettings &settings, int dim) {
+Layout layout_of(const MeshSettings &settings, int dim) {
   const auto &n = settings.subdivisions;
   if (settings.geometry == Geometry::box)
     return {settings.box, {1. * n[0], 1. * n[1], 1. * n[2]}, 0};
@@ -24,81 +24,23 @@ Lattice lattice_of(const MeshSettings &settings, int dim) {
       per_unit};
 }
 
-/// The union jack, and in 3D six tetrahedra around a diagonal. The diagonals alternate, and
-/// `flips` has a bit for each direction in which this one runs backwards.
-void add_simplices(CoarseMesh &mesh, const std::array<int, 8> &corners, int flips) {
-  const int dim = mesh.shape.dim;
-  std::array<int, 3> axes = {0, 1, 2};
-  do {
-    int corner = flips;
-    mesh.cells.push_back(corners[corner]);
-    for (int d = 0; d < dim; ++d) {
-      corner ^= 1 << axes[d];
-      mesh.cells.push_back(corners[corner]);
-    }
-    if (corner_volume(mesh, mesh.n_cells() - 1, 0) < 0)
-      mesh.mirror(mesh.n_cells() - 1);
-  } while (std::next_permutation(axes.begin(), axes.begin() + dim));
+/// The lattice after that many refinements, or coarsenings if negative.
+Lattice lattice_of(const Layout &layout, int dim, int refinements) {
+  Lattice lattice{dim, layout.box};
+  for (int d = 0; d < dim; ++d)
+    lattice.counts[d] = static_cast<int>(std::ldexp(layout.counts[d], refinements));
+  lattice.step = static_cast<int>(std::ldexp(layout.step_cells, refinements));
+  return lattice;
 }
 
-/// The simplices of an even lattice are those of the one half as fine, bisected. A coarse diagonal
-/// runs from the even coarse indices to the odd ones.
-template <class Numberer>
-void add_midpoints(CoarseMesh &mesh, const std::array<int, 3> &n, int step,
-                   const Numberer &vertex) {
-  const int depth = mesh.shape.dim == 3 ? n[2] : 0;
-  for (int h = 1; (n[0] | n[1] | depth | step) % (2 * h) == 0; h *= 2) {
-    const auto end = [h](int i, int sign) {
-      return i / h % 2 == 0 ? i : i + (i / h % 4 == 1 ? -h : h) * sign;
-    };
-    for (int k = 0; k <= depth; k += h)
-      for (int j = 0; j <= n[1]; j += h)
-        for (int i = j < step ? step : 0; i <= n[0]; i += h)
-          if ((i | j | k) % (2 * h) != 0)
-            mesh.midpoints.push_back({vertex(i, j, k), vertex(end(i, 1), end(j, 1), end(k, 1)),
-                                      vertex(end(i, -1), end(j, -1), end(k, -1))});
-  }
-}
-
-void fill(CoarseMesh &mesh, const Lattice &lattice) {
-  const int dim = mesh.shape.dim;
-  const std::array<int, 3> n = {int(lattice.counts[0]), int(lattice.counts[1]),
-                                int(lattice.counts[2])};
-  const int step = static_cast<int>(lattice.step_cells);
-  const auto coordinate = [&](int d, int i) {
-    const auto between = [](double a, double b, double t) { return (1 - t) * a + t * b; };
-    if (d == 0 && step > 0)
-      return i <= step ? between(-1, 0, 1. * i / step)
-                       : between(0, lattice.box.upper[0], 1. * (i - step) / (n[0] - step));
-    return between(lattice.box.lower[d], lattice.box.upper[d], 1. * i / n[d]);
-  };
-  std::vector<int> numbers(std::size_t(n[0] + 1) * (n[1] + 1) * (n[2] + 1), -1);
-  const auto vertex = [&](int i, int j, int k) {
-    int &number = numbers[(std::size_t(k) * (n[1] + 1) + j) * (n[0] + 1) + i];
-    if (number < 0) {
-      number = count_of(mesh.vertices);
-      mesh.vertices.emplace_back(coordinate(0, i), coordinate(1, j), coordinate(2, k));
-    }
-    return number;
-  };
-  // In 3D the last diagonal always meets the corner, which leaves no tetrahedron stranded there.
-  const auto flip = [&](int d, int i) {
-    return i % 2 == 1 || (dim == 3 && i > 0 && i == n[d] - 1) ? 1 << d : 0;
-  };
-
-  for (int k = 0; k < n[2]; ++k)
-    for (int j = 0; j < n[1]; ++j)
-      for (int i = j < step ? step : 0; i < n[0]; ++i) {
-        std::array<int, 8> corners{};
-        for (int v = 0; v < 1 << dim; ++v)
-          corners[v] = vertex(i + v % 2, j + v / 2 % 2, k + v / 4);
-        if (mesh.shape.simplex)
-          add_simplices(mesh, corners, flip(0, i) + flip(1, j) + flip(2, k));
-        else
-          mesh.cells.insert(mesh.cells.end(), corners.begin(), corners.begin() + (1 << dim));
-      }
-  if (mesh.shape.simplex)
-    add_midpoints(mesh, n, step, vertex);
+/// How often all counts can be halved.
+int count_halvings(const Lattice &lattice) {
+  const auto &n = lattice.counts;
+  int halvings = 0;
+  for (int bits = n[0] | n[1] | (lattice.dim == 3 ? n[2] : 0) | lattice.step; bits % 2 == 0;
+       bits /= 2)
+    ++halvings;
+  return halvings;
 }
 
 int nearest_side(const Box &box, int dim, const Point &point) {
@@ -123,7 +65,7 @@ void name_boundaries(CoarseMesh &mesh, const std::vector<std::string> &names) {
 }
 } // namespace
 
-CoarseMesh generate_mesh(const MeshSettings &settings, int dim) {
+CoarseMesh generate_mesh(const MeshSettings &settings, int dim, bool may_be_piece) {
   if (settings.geometry == Geometry::cylinder) {
     CoarseMesh mesh = cylinder_mesh({dim, settings.simplices});
     name_boundaries(mesh, {"inlet", "outlet", "walls", "cylinder"});
@@ -132,19 +74,16 @@ CoarseMesh generate_mesh(const MeshSettings &settings, int dim) {
   }
   CoarseMesh mesh;
   mesh.shape = {dim, settings.simplices};
-  mesh.refinements = settings.refinements;
-  Lattice lattice = lattice_of(settings, dim);
-  const auto is_even = [](double count) { return std::fmod(count, 2) == 0; };
-  while (!settings.simplices && is_even(lattice.step_cells) &&
-         std::all_of(lattice.counts.begin(), lattice.counts.begin() + dim, is_even)) {
-    for (int d = 0; d < dim; ++d)
-      lattice.counts[d] /= 2;
-    lattice.step_cells /= 2;
-    ++mesh.refinements;
-  }
-  fill(mesh, lattice);
+  const Layout layout = layout_of(settings, dim);
+  const bool as_piece = may_be_piece && !settings.simplices;
+  int refinements_done = 0;
+  if (!settings.simplices)
+    refinements_done =
+        as_piece ? settings.refinements : -count_halvings(lattice_of(layout, dim, 0));
+  mesh.refinements = settings.refinements - refinements_done;
+  fill(mesh, lattice_of(layout, dim, refinements_done), as_piece);
 
-  const Box box = lattice.box;
+  const Box box = layout.box;
   if (settings.geometry == Geometry::box) {
     mesh.source = "the box";
     std::vector<std::string> names = {"left", "right", "bottom", "top", "back", "front"};
@@ -167,10 +106,10 @@ double count_generated_cells(const MeshSettings &settings, int dim) {
   const double refined = std::pow(2., dim * double(settings.refinements));
   if (settings.geometry == Geometry::cylinder)
     return refined * cylinder_mesh({dim, settings.simplices}).n_cells();
-  const Lattice lattice = lattice_of(settings, dim);
+  const Layout layout = layout_of(settings, dim);
   const double boxes =
-      (lattice.counts[0] * lattice.counts[1] - lattice.step_cells * lattice.step_cells) *
-      lattice.counts[2];
+      (layout.counts[0] * layout.counts[1] - layout.step_cells * layout.step_cells) *
+      layout.counts[2];
   return refined * boxes * (settings.simplices ? dim * (dim - 1) : 1);
 }
 

@@ -24,8 +24,9 @@ void check_choices(CellShape shape, const Settings &settings) {
 std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings) {
   const CellShape shape = coarse.shape;
   check_choices(shape, settings);
-  refuse_oversized(coarse.n_cells() * std::pow(2., shape.dim * double(coarse.refinements)), shape,
-                   settings);
+  plan_memory(std::max(coarse.n_cells(), coarse.whole_size) *
+                  std::pow(2., shape.dim * double(coarse.refinements)),
+              shape, settings);
   BoundaryRules rules(settings, coarse);
   // Refining a corner triangle leaves a smaller one, so the repair comes last.
   for (; shape.simplex && coarse.refinements > 0; --coarse.refinements)
@@ -39,16 +40,18 @@ std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings) {
                                                       coarse.warp ? coarse.warp(centre) : centre)]
                          .type());
     });
-  sort_cells_in_space(coarse);
+  if (!coarse.is_sorted)
+    sort_cells_in_space(coarse);
   return std::make_shared<Mesh>(std::move(coarse), std::move(rules), settings, repaired);
 }
 
 std::shared_ptr<Mesh> make_mesh(const Settings &settings) {
   if (settings.mesh.geometry == Geometry::file)
     return make_mesh(read_gmsh_mesh(settings.mesh, settings.dim), settings);
-  refuse_oversized(count_generated_cells(settings.mesh, settings.dim),
-                   {settings.dim, settings.mesh.simplices}, settings);
-  return make_mesh(generate_mesh(settings.mesh, settings.dim), settings);
+  plan_memory(count_generated_cells(settings.mesh, settings.dim),
+              {settings.dim, settings.mesh.simplices}, settings);
+  return make_mesh(generate_mesh(settings.mesh, settings.dim, settings.adaptivity.cycles == 0),
+                   settings);
 }
 
 } // namespace ethos

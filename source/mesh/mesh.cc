@@ -2,8 +2,7 @@
 #include <ethos/base/text.h>
 #include <ethos/mesh/cell_map.h>
 #include <ethos/mesh/mesh.h>
-
-#include <numeric>
+#include <ethos/mesh/piece.h>
 
 namespace ethos {
 
@@ -32,8 +31,11 @@ CellKind straight_kind(CellShape shape, const Point *vertices) {
 
 Mesh::Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int repaired_cells)
     : coarse_(std::move(coarse)), rules_(std::move(rules)), settings_file_(settings.file),
-      repaired_cells_(repaired_cells), triangulation_(coarse_),
-      linear_(Element::lagrange(shape(), 1)) {
+      repaired_cells_(repaired_cells), linear_(Element::lagrange(shape(), 1)) {
+  if (coarse_.refinements > 0 || settings.adaptivity.cycles > 0)
+    forest_.emplace(coarse_);
+  else if (!coarse_.is_piece())
+    piece::cut_out(coarse_);
   if (coarse_.warp || !coarse_.bulges.empty()) {
     curved_ = Element::lagrange(shape(), settings.element.degree);
     linear_at_curved_ = linear_.tabulate(curved_.nodes());
@@ -44,28 +46,24 @@ Mesh::Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int
 }
 
 void Mesh::refine(const std::vector<bool> &flags) {
-  triangulation_.refine(flags);
+  forest_.value().refine(flags);
   update();
 }
 
+bool Mesh::would_be_too_deep(const std::vector<bool> &flags) const {
+  return forest_.value().would_be_too_deep(flags);
+}
+
+std::vector<InteriorFace> Mesh::interior_faces() const {
+  return forest_ ? forest_->interior_faces() : piece::interior_faces(coarse_);
+}
+
 VertexTree Mesh::vertex_tree() const {
-  if (!shape().simplex)
-    return triangulation_.vertex_tree();
-  const std::size_t n = coarse_.vertices.size();
-  VertexTree tree{{}, std::vector<Key>(n), std::vector<bool>(n), std::vector<std::vector<int>>(n)};
-  std::iota(tree.keys.begin(), tree.keys.end(), 0);
-  for (const ActiveCell &cell : cells_)
-    for (const int vertex : coarse_.cell(cell.coarse_cell))
-      tree.cell_vertices.push_back(vertex);
-  for (const auto &[middle, a, b] : coarse_.midpoints) {
-    tree.parents[middle] = {a, b};
-    tree.is_parent[a] = tree.is_parent[b] = true;
-  }
-  return tree;
+  return forest_ ? forest_->vertex_tree() : piece::vertex_tree(coarse_);
 }
 
 void Mesh::update() {
-  cells_ = triangulation_.active_cells();
+  cells_ = forest_ ? forest_->active_cells() : piece::active_cells(coarse_);
   cell_numbering_ = Numbering(n_cells());
   place_cells();
   Box box;
@@ -118,6 +116,11 @@ void Mesh::place_cells() {
   move_nodes([&](int c) {
     const ActiveCell &cell = cells_[c];
     std::vector<Point> nodes(targets.size());
+    if (cell.size == 1 && curved_vertices_.empty()) {
+      for (int v = 0; v < n_vertices; ++v)
+        nodes[v] = coarse_.vertex(cell.coarse_cell, v);
+      return nodes;
+    }
     for (std::size_t i = 0; i < nodes.size(); ++i)
       nodes[i] = cell.corner + cell.size * targets[i];
     const ShapeTable table = is_second_order ? quadratic.tabulate(nodes) : ShapeTable();

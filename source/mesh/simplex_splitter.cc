@@ -9,7 +9,7 @@ int SimplexSplitter::middle(int a, int b) {
   if (is_new) {
     mesh_.vertices.push_back(0.5 * (mesh_.vertices[a] + mesh_.vertices[b]) +
                              mesh_.bulge(make_edge(a, b)));
-    mesh_.midpoints.push_back({entry->second, a, b});
+    mesh_.midpoints.push_back({a, b});
   }
   return entry->second;
 }
@@ -55,6 +55,7 @@ void SimplexSplitter::inherit_tags(int parent, const std::vector<Corner> &corner
 }
 
 std::vector<int> SimplexSplitter::child(int parent, const std::vector<Corner> &corners) {
+  mesh_.is_sorted = false;
   std::vector<int> vertices;
   std::vector<Point> reference;
   for (const auto &[a, b] : corners) {

@@ -6,7 +6,7 @@
 
 namespace ethos {
 
-void refuse_oversized(double cells, CellShape shape, const Settings &settings) {
+void plan_memory(double cells, CellShape shape, const Settings &settings) {
   const int dim = shape.dim;
   const int degree = settings.element.degree;
   const double tetrahedron_nodes = settings.element.enriched ? 4.4 : 1.4;
@@ -37,6 +37,7 @@ void refuse_oversized(double cells, CellShape shape, const Settings &settings) {
         format("%.3g GB are at hand", 1e-9 * memory));
   if (unknowns > 2e9)
     throw InputError(settings.mesh.size_label + ": " + size + " pass the limit of 2e9 unknowns");
+  expect_to_allocate(bytes / mpi::size());
 }
 
 } // namespace ethos

@@ -70,7 +70,7 @@ SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &
     return std::pair(map.total_weight(), flux);
   };
   const Vector volumes = cell_volumes(mesh);
-  const std::vector<InteriorFace> interior = mesh.triangulation().interior_faces();
+  const std::vector<InteriorFace> interior = mesh.interior_faces();
   auto inner_face = interior.begin();
   auto outer_face = mesh.boundary_faces().begin();
   return matrix_by_rows(mesh.cell_numbering(), mesh.cell_numbering(), [&](int cell, Rows &rows) {

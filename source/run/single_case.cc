@@ -151,13 +151,13 @@ private:
     const double marked =
         mpi::sum(static_cast<double>(std::count(flags.begin(), flags.end(), true)));
     try {
-      refuse_oversized(mesh_->cell_numbering().size() + marked * (power(2, settings_.dim) - 1),
-                       mesh_->shape(), settings_);
+      plan_memory(mesh_->cell_numbering().size() + marked * (power(2, settings_.dim) - 1),
+                  mesh_->shape(), settings_);
     } catch (const InputError &) {
       console_.note("Stopping: the next mesh would not fit in memory");
       return false;
     }
-    if (mesh_->triangulation().would_be_too_deep(flags)) {
+    if (mesh_->would_be_too_deep(flags)) {
       console_.note("Stopping: p4est can refine the smallest cells no further");
       return false;
     }

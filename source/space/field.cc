@@ -43,7 +43,8 @@ Numbering drop_dependent(const Numbering &all, const Dependencies &dependencies,
 
 Field::Field(const Mesh &mesh, Element element, bool periodic)
     : mesh_(&mesh), element_(std::move(element)) {
-  NodeNumbers numbers = number_nodes(mesh, element_);
+  NodeNumbers numbers = mesh.forest() ? number_nodes(*mesh.forest(), element_)
+                                      : number_nodes(mesh.coarse(), element_);
   if (periodic)
     identify_periodic_nodes(mesh, element_, numbers);
   cell_nodes_ = std::move(numbers.cell_nodes);

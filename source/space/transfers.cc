@@ -51,18 +51,17 @@ SparseMatrix selection_matrix(ConstValues flags) {
 
 SparseMatrix vertex_parents(const Field &linear) {
   const Mesh &mesh = linear.mesh();
-
   const VertexTree tree = mesh.vertex_tree();
 
   // A distant parent is known here by its key alone. No parent hangs, in a balanced forest.
   std::vector<Key> keys;
   Vector numbers;
-  std::vector<bool> is_open = tree.is_parent;
+  std::vector<bool> is_entered(tree.keys.size());
   std::size_t slot = 0;
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
     for (const int node : linear.nodes(cell))
-      if (const int vertex = tree.cell_vertices[slot++]; is_open[vertex]) {
-        is_open[vertex] = false;
+      if (const int vertex = tree.cell_vertices[slot++]; !is_entered[vertex]) {
+        is_entered[vertex] = true;
         keys.push_back(tree.keys[vertex]);
         numbers.emplace_back();
         linear.for_each_master(
@@ -70,20 +69,20 @@ SparseMatrix vertex_parents(const Field &linear) {
       }
   const Directory directory(keys, numbers, 1);
 
-  const std::vector<std::size_t> homes = homes_of_nodes(linear);
-  std::vector<int> places(tree.keys.size(), -1);
   keys.clear();
-  for (const std::size_t home : homes)
-    for (const int parent : tree.parents[tree.cell_vertices[home]])
-      if (places[parent] < 0) {
-        places[parent] = count_of(keys);
-        keys.push_back(tree.keys[parent]);
-      }
+  Vector weights;
+  std::vector<std::size_t> starts = {0};
+  for (const std::size_t home : homes_of_nodes(linear)) {
+    for (const Parent &parent : tree.parents(tree.cell_vertices[home])) {
+      keys.push_back(parent.key);
+      weights.push_back(parent.weight);
+    }
+    starts.push_back(keys.size());
+  }
   numbers = directory.find(keys);
   return matrix_by_rows(linear.numbering(), linear.numbering(), [&](int node, Rows &rows) {
-    const std::vector<int> &parents = tree.parents[tree.cell_vertices[homes[node]]];
-    for (const int parent : parents)
-      rows.add(static_cast<Index>(numbers[places[parent]]), 1. / count_of(parents));
+    for (std::size_t k = starts[node]; k < starts[node + 1]; ++k)
+      rows.add(static_cast<Index>(numbers[k]), weights[k]);
   });
 }
 

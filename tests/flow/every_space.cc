@@ -29,7 +29,7 @@ TEST(Flow, DefaultsAgreeWithTheDirectSolverOnEverySpace) {
 }
 
 TEST(Adaptivity, CarriesAFieldOfTheSpaceExactly) {
-  const Settings settings = cavity({});
+  const Settings settings = cavity({"Adaptivity/Cycles=1"});
   const auto mesh = make_mesh(settings);
   const auto quadratic = [](const Space &space) {
     Vector x = space.interpolate(Expression("x*x*y; y*y - x", 2, 2, {}, "field"));

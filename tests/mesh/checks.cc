@@ -37,6 +37,8 @@ CoarseMesh disguised(const CoarseMesh &mesh, unsigned int seed, double angle, do
     return order;
   };
   CoarseMesh result = mesh;
+  result.is_sorted = false;
+  result.lattice_parents = {};
   const std::vector<int> numbers = permutation(mesh.vertices.size());
   for (std::size_t v = 0; v < numbers.size(); ++v)
     result.vertices[numbers[v]] = size * turned(mesh.vertices[v], angle);

@@ -44,8 +44,10 @@ Settings cavity(const std::vector<std::string> &overrides) {
 }
 
 namespace {
-std::shared_ptr<Mesh> shaped_mesh(const Settings &settings, TestSpace::Shape shape) {
-  CoarseMesh coarse = generate_mesh(settings.mesh, settings.dim);
+std::shared_ptr<Mesh> shaped_mesh(Settings settings, TestSpace::Shape shape) {
+  settings.adaptivity.cycles = shape.adapted ? 2 : 0;
+  CoarseMesh coarse =
+      generate_mesh(settings.mesh, settings.dim, !shape.adapted && !shape.distorted);
   // Vertices of the box [-1, 1]^d move but for those on its sides.
   for (Point &x : coarse.vertices) {
     const double inside = (1 - x[0] * x[0]) * (1 - x[1] * x[1]) * (1 - x[2] * x[2]);

@@ -21,6 +21,8 @@ private:
 
 /// Has the allocator reuse freed blocks, which costs far less than new pages from the system.
 void keep_freed_memory();
+/// After keep_freed_memory(), asks for huge pages for that much of this rank's heap.
+void expect_to_allocate(double bytes);
 
 /// The largest resident size so far, summed over the ranks. Collective.
 double peak_memory_bytes();

@@ -21,7 +21,14 @@ struct FaceGroup {
   std::string name, id;
 };
 
-/// The whole mesh as plain arrays, the same on every rank.
+/// A vertex of a coarser mesh, and its share in interpolating to a finer one.
+struct Parent {
+  Key key;
+  double weight;
+};
+using Parents = std::vector<Parent>;
+
+/// A mesh as plain arrays: the whole, the same on every rank, or one rank's piece of it.
 struct CoarseMesh {
   CellShape shape;
   std::string source; ///< how messages name the mesh
@@ -31,10 +38,18 @@ struct CoarseMesh {
   std::map<Entity, Point> bulges;
   /// A built-in geometry may bend its straight cells by a map of the whole domain.
   std::function<Point(const Point &)> warp;
-  /// Simplices: a vertex, and the two that it lies midway between on a coarser mesh.
-  std::vector<std::array<int, 3>> midpoints;
+  /// For each vertex that splitting simplices has added, the two that it lies midway between.
+  std::vector<std::array<int, 2>> midpoints;
   /// The uniform refinements that are still to come.
   int refinements = 0;
+  /// A lattice names its vertices by their places, and knows their parents from those.
+  std::vector<Key> vertex_keys;
+  std::function<Parents(Key)> lattice_parents;
+  /// Whether consecutive cells are close together.
+  bool is_sorted = false;
+  /// A piece: the size of the whole, and the rising numbers that its cells have there.
+  Index whole_size = 0;
+  std::vector<Index> cell_numbers;
 
   std::vector<FaceGroup> groups;
   /// Each patch is a set of groups that some faces lie in together.
@@ -44,6 +59,8 @@ struct CoarseMesh {
   std::function<int(const Point &)> patch_at;
 
   int n_cells() const { return static_cast<int>(cells.size() / shape.n_vertices()); }
+  bool is_piece() const { return whole_size > 0; }
+  Key vertex_key(int v) const { return v < count_of(vertex_keys) ? vertex_keys[v] : ~Key(v); }
   Span<const int> cell(int c) const {
     return {&cells[std::size_t(c) * shape.n_vertices()], std::size_t(shape.n_vertices())};
   }

@@ -5,8 +5,9 @@
 
 namespace ethos {
 
-/// The box, the step or the cylinder. Hypercubes come as few cells with many refinements to go.
-CoarseMesh generate_mesh(const MeshSettings &settings, int dim);
+/// The box, the step or the cylinder. A whole mesh of hypercubes comes as few cells with many
+/// refinements to go. If it `may_be_piece`, a lattice of them comes as this rank's piece instead.
+CoarseMesh generate_mesh(const MeshSettings &settings, int dim, bool may_be_piece = false);
 
 /// The cells that it will have once refined, without building them.
 double count_generated_cells(const MeshSettings &settings, int dim);

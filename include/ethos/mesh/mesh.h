@@ -1,8 +1,11 @@
 #pragma once
 
+#include <ethos/base/sparse_matrix.h>
 #include <ethos/mesh/boundary_rules.h>
 #include <ethos/mesh/element.h>
-#include <ethos/mesh/triangulation.h>
+#include <ethos/mesh/forest.h>
+
+#include <optional>
 
 namespace ethos {
 
@@ -49,12 +52,17 @@ public:
   const std::vector<BoundaryFace> &boundary_faces() const { return boundary_faces_; }
   const Boundary &boundary(const BoundaryFace &face) const { return boundaries()[face.boundary]; }
 
-  const Triangulation &triangulation() const { return triangulation_; }
+  /// Hypercubes that are to be refined lie on a forest. Without one, coarse() is this rank's piece.
+  const std::optional<Forest> &forest() const { return forest_; }
+  const CoarseMesh &coarse() const { return coarse_; }
+  std::vector<InteriorFace> interior_faces() const;
   VertexTree vertex_tree() const;
+  /// These two need settings that ask for adaptive cycles.
+  bool would_be_too_deep(const std::vector<bool> &flags) const;
   void refine(const std::vector<bool> &flags);
 
   /// A warp opens small gaps at hanging faces, which only a numbering of the nodes can close.
-  bool has_gaps() const { return coarse_.warp && triangulation_.has_hanging_nodes(); }
+  bool has_gaps() const { return coarse_.warp && forest_ && forest_->has_hanging_nodes(); }
   /// Takes the nodes of curved_element() for every cell.
   void move_nodes(const std::function<std::vector<Point>(int cell)> &nodes_of);
 
@@ -70,7 +78,7 @@ private:
   BoundaryRules rules_;
   std::string settings_file_;
   int repaired_cells_;
-  Triangulation triangulation_;
+  std::optional<Forest> forest_;
   Element linear_, curved_;
   std::vector<int> curved_vertices_;
   ShapeTable linear_at_curved_;

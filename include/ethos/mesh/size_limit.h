@@ -7,6 +7,7 @@ namespace ethos {
 
 /// Refuses a problem with this many cells if it will not fit in memory, or in 32-bit indices.
 /// Collective.
-void refuse_oversized(double cells, CellShape shape, const Settings &settings);
+/// Otherwise tells the allocator what to expect.
+void plan_memory(double cells, CellShape shape, const Settings &settings);
 
 } // namespace ethos

@@ -7,13 +7,16 @@ namespace ethos {
 /// A node whose value is a weighted sum of others'.
 using Dependencies = std::map<Index, std::vector<std::pair<Index, double>>>;
 
-/// deal.II's numbers for the nodes of a scalar element, hanging nodes among them.
+/// The numbers of the nodes of a scalar element, hanging nodes among them.
 struct NodeNumbers {
   int n_owned = 0;
   std::vector<Index> cell_nodes; ///< for the owned cells, in the Element's order
   Dependencies dependencies;
 };
 
-NodeNumbers number_nodes(const Mesh &mesh, const Element &element);
+/// Collective, like the next.
+NodeNumbers number_nodes(const Forest &forest, const Element &element);
+/// Nodes are numbered as the cells first reach them.
+NodeNumbers number_nodes(const CoarseMesh &mesh_piece, const Element &element);
 
 } // namespace ethos

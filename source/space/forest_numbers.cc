@@ -9,13 +9,14 @@ namespace ethos {
 
 namespace {
 template <int dim>
-NodeNumbers number_in(const Mesh &mesh, const Element &element) {
-  dealii::DoFHandler<dim> handler(mesh.triangulation().source<dim>());
+NodeNumbers number_in(const Forest &forest, const Element &element) {
+  dealii::DoFHandler<dim> handler(forest.source<dim>());
   handler.distribute_dofs(element.source<dim>());
 
   NodeNumbers numbers;
   numbers.n_owned = static_cast<int>(handler.n_locally_owned_dofs());
-  numbers.cell_nodes.reserve(std::size_t(mesh.n_cells()) * element.n_nodes());
+  numbers.cell_nodes.reserve(std::size_t(forest.source<dim>().n_active_cells()) *
+                             element.n_nodes());
   std::vector<dealii::types::global_dof_index> indices(element.n_nodes());
   for (const auto &cell : handler.active_cell_iterators())
     if (cell->is_locally_owned()) {
@@ -24,7 +25,7 @@ NodeNumbers number_in(const Mesh &mesh, const Element &element) {
         numbers.cell_nodes.push_back(static_cast<Index>(indices[element.source_index(node)]));
     }
 
-  if (mesh.triangulation().has_hanging_nodes()) {
+  if (forest.has_hanging_nodes()) {
     dealii::AffineConstraints<double> constraints;
     dealii::DoFTools::make_hanging_node_constraints(handler, constraints);
     for (const auto &line : constraints.get_lines())
@@ -35,8 +36,8 @@ NodeNumbers number_in(const Mesh &mesh, const Element &element) {
 }
 } // namespace
 
-NodeNumbers number_nodes(const Mesh &mesh, const Element &element) {
-  return mesh.dim() == 2 ? number_in<2>(mesh, element) : number_in<3>(mesh, element);
+NodeNumbers number_nodes(const Forest &forest, const Element &element) {
+  return element.shape().dim == 2 ? number_in<2>(forest, element) : number_in<3>(forest, element);
 }
 
 } // namespace ethos

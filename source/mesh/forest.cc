@@ -1,10 +1,8 @@
 #include <ethos/base/mpi.h>
-#include <ethos/mesh/triangulation.h>
+#include <ethos/mesh/forest.h>
 
-#include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
-#include <deal.II/grid/tria_description.h>
 
 namespace ethos {
 
@@ -18,7 +16,7 @@ dealii::Point<dim> to_deal(const Point &point) {
 }
 
 template <int dim>
-Triangulation::Source<dim> make_forest(CoarseMesh &coarse) {
+Forest::Source<dim> make_forest(CoarseMesh &coarse) {
   std::vector<dealii::Point<dim>> vertices;
   for (const Point &vertex : coarse.vertices)
     vertices.push_back(to_deal<dim>(vertex));
@@ -36,70 +34,6 @@ Triangulation::Source<dim> make_forest(CoarseMesh &coarse) {
   return forest;
 }
 
-/// deal.II searches for a cell's index at every comparison of a sort; a table is much faster.
-template <int dim>
-class IndexedSimplices : public dealii::parallel::fullydistributed::Triangulation<dim> {
-public:
-  IndexedSimplices(const std::vector<dealii::types::coarse_cell_id> &ids, int n_cells)
-      : dealii::parallel::fullydistributed::Triangulation<dim>(MPI_COMM_WORLD),
-        indices_(n_cells, dealii::numbers::invalid_unsigned_int) {
-    for (unsigned int index = 0; index < ids.size(); ++index)
-      indices_[ids[index]] = index;
-  }
-
-private:
-  unsigned int
-  coarse_cell_id_to_coarse_cell_index(const dealii::types::coarse_cell_id id) const override {
-    return indices_[id];
-  }
-  std::vector<unsigned int> indices_;
-};
-
-/// Each rank takes an equal run of the spatially sorted cells, and the cells that touch them.
-template <int dim>
-Triangulation::Source<dim> make_simplices(const CoarseMesh &coarse) {
-  const std::int64_t n_ranks = mpi::size();
-  const int rank = mpi::rank();
-  const auto owner = [&](int c) { return static_cast<int>(c * n_ranks / coarse.n_cells()); };
-  std::vector<bool> is_touched(coarse.vertices.size());
-  for (int c = 0; c < coarse.n_cells(); ++c)
-    if (owner(c) == rank)
-      for (const int v : coarse.cell(c))
-        is_touched[v] = true;
-
-  dealii::TriangulationDescription::Description<dim, dim> description;
-  description.comm = MPI_COMM_WORLD;
-  description.settings = dealii::TriangulationDescription::default_setting;
-  description.smoothing = dealii::Triangulation<dim>::none;
-  description.cell_infos.resize(1);
-  std::vector<int> local_vertex(coarse.vertices.size(), -1);
-  for (int c = 0; c < coarse.n_cells(); ++c) {
-    if (std::none_of(coarse.cell(c).begin(), coarse.cell(c).end(),
-                     [&](int v) { return is_touched[v]; }))
-      continue;
-    auto &cell = description.coarse_cells.emplace_back(dim + 1);
-    for (int v = 0; v <= dim; ++v) {
-      int &local = local_vertex[coarse.cell(c)[v]];
-      if (local < 0) {
-        local = count_of(description.coarse_cell_vertices);
-        description.coarse_cell_vertices.push_back(to_deal<dim>(coarse.vertex(c, v)));
-      }
-      cell.vertices[v] = local;
-    }
-    description.coarse_cell_index_to_coarse_cell_id.push_back(c);
-    auto &info = description.cell_infos[0].emplace_back();
-    info.id = dealii::CellId(c, {}).to_binary<dim>();
-    info.subdomain_id = info.level_subdomain_id = owner(c);
-    info.manifold_id = dealii::numbers::flat_manifold_id;
-    info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
-    info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
-  }
-  auto triangulation = std::make_shared<IndexedSimplices<dim>>(
-      description.coarse_cell_index_to_coarse_cell_id, coarse.n_cells());
-  triangulation->create_triangulation(description);
-  return triangulation;
-}
-
 template <int dim>
 std::vector<ActiveCell> active_cells_of(const dealii::Triangulation<dim> &triangulation) {
   // Level by level, each cell passes its place on to its children.
@@ -111,10 +45,7 @@ std::vector<ActiveCell> active_cells_of(const dealii::Triangulation<dim> &triang
     for (const auto &cell : triangulation.cell_iterators_on_level(level)) {
       if (cell->is_active() && !cell->is_locally_owned())
         continue;
-      // A forest's ids follow p4est's order of the trees, and not that of the coarse mesh.
-      const int coarse = cell->reference_cell().is_simplex()
-                             ? static_cast<int>(cell->id().get_coarse_cell_id())
-                             : cell->index();
+      const int coarse = cell->index();
       ActiveCell place =
           level == 0 ? ActiveCell{coarse, scramble(coarse), 0, {}, 1, 0} : places[cell->index()];
       for (unsigned int child = 0; child < cell->n_children(); ++child)
@@ -164,7 +95,8 @@ template <int dim>
 VertexTree vertex_tree_of(const dealii::Triangulation<dim> &triangulation) {
   constexpr unsigned int n_corners = 1U << dim;
   const std::size_t n = triangulation.n_vertices();
-  VertexTree tree{{}, std::vector<Key>(n), std::vector<bool>(n), std::vector<std::vector<int>>(n)};
+  VertexTree tree{{}, std::vector<Key>(n), {}};
+  std::vector<Parents> parents(n);
   for (const auto &cell : triangulation.cell_iterators()) {
     if (cell->level() > 0 && cell->is_active() && !cell->is_locally_owned())
       continue;
@@ -178,46 +110,49 @@ VertexTree vertex_tree_of(const dealii::Triangulation<dim> &triangulation) {
       tree.cell_vertices.insert(tree.cell_vertices.end(), corners.begin(), corners.end());
     // Vertex v of child c, with c's bits among v's, is the middle of the corners between the two.
     for (unsigned int c = 0; c < cell->n_children(); ++c) {
-      tree.is_parent[corners[c]] = true;
+
       const auto child = cell->child(c);
       for (unsigned int v = c + 1; v < n_corners; ++v) {
-        if ((c & v) != c || !tree.parents[child->vertex_index(v)].empty())
+        if ((c & v) != c || !parents[child->vertex_index(v)].empty())
           continue;
         const unsigned int middle = child->vertex_index(v);
         Key total = 0;
         for (unsigned int w = c; w <= v; ++w)
           if ((w & c) == c && (w & v) == w) {
-            tree.parents[middle].push_back(corners[w]);
+            parents[middle].push_back({tree.keys[corners[w]], 0});
             total += tree.keys[corners[w]];
           }
         tree.keys[middle] = scramble(total);
+        for (Parent &parent : parents[middle])
+          parent.weight = 1. / count_of(parents[middle]);
       }
     }
   }
+  tree.parents = [parents = std::move(parents)](int vertex) { return parents[vertex]; };
   return tree;
 }
 } // namespace
 
-Triangulation::Triangulation(CoarseMesh &coarse) {
+Forest::Forest(CoarseMesh &coarse) {
   if (coarse.shape.dim == 2)
-    source_ = coarse.shape.simplex ? make_simplices<2>(coarse) : make_forest<2>(coarse);
+    source_ = make_forest<2>(coarse);
   else
-    source_ = coarse.shape.simplex ? make_simplices<3>(coarse) : make_forest<3>(coarse);
+    source_ = make_forest<3>(coarse);
 }
 
-std::vector<ActiveCell> Triangulation::active_cells() const {
+std::vector<ActiveCell> Forest::active_cells() const {
   return std::visit([](const auto &source) { return active_cells_of(*source); }, source_);
 }
 
-std::vector<InteriorFace> Triangulation::interior_faces() const {
+std::vector<InteriorFace> Forest::interior_faces() const {
   return std::visit([](const auto &source) { return interior_faces_of(*source); }, source_);
 }
 
-VertexTree Triangulation::vertex_tree() const {
+VertexTree Forest::vertex_tree() const {
   return std::visit([](const auto &source) { return vertex_tree_of(*source); }, source_);
 }
 
-bool Triangulation::has_hanging_nodes() const {
+bool Forest::has_hanging_nodes() const {
   return std::visit(
       [](const auto &source) {
         return source->n_global_levels() > 1 && source->has_hanging_nodes();
@@ -225,7 +160,7 @@ bool Triangulation::has_hanging_nodes() const {
       source_);
 }
 
-bool Triangulation::would_be_too_deep(const std::vector<bool> &flags) const {
+bool Forest::would_be_too_deep(const std::vector<bool> &flags) const {
   const double smallest =
       std::ldexp(1., source_.index() == 0 ? -P4EST_QMAXLEVEL : -P8EST_QMAXLEVEL);
   const std::vector<ActiveCell> cells = active_cells();
@@ -235,7 +170,7 @@ bool Triangulation::would_be_too_deep(const std::vector<bool> &flags) const {
   return mpi::any(is_too_deep);
 }
 
-void Triangulation::refine(const std::vector<bool> &flags) {
+void Forest::refine(const std::vector<bool> &flags) {
   std::visit(
       [&](const auto &source) {
         std::size_t number = 0;
