@@ -58,14 +58,15 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
         continue;
       }
       map.reinit(cell);
+      const double determinant = map.weight(0) / unit_volume;
       for (int k = 0; k < dim; ++k) {
         Point axis;
-        axis[k] = unit;
-        const Point column = map.gradient(0, axis);
+        axis[k] = unit * determinant;
+        const Point normal = map.gradient(0, axis);
         for (int i = 0; i < dim; ++i)
-          entries[(i * dim + k) * lanes + lane] = static_cast<T>(column[i]);
+          entries[(k * dim + i) * lanes + lane] = static_cast<T>(normal[i]);
       }
-      entries[dim * dim * lanes + lane] = static_cast<T>(map.weight(0) / unit_volume);
+      entries[dim * dim * lanes + lane] = static_cast<T>(determinant);
     }
     if (entries != previous)
       result.geometry.insert(result.geometry.end(), entries.begin(), entries.end());
@@ -74,23 +75,6 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
   }
 }
 
-/// The hardware does not foresee a gather, so each batch lists what to prefetch for the next.
-template <class T>
-void list_lines(CellBatches<T> &result, const Field &velocity) {
-  const std::size_t node_bytes = sizeof(T) * velocity.mesh().dim();
-  const std::size_t per_batch = std::size_t(velocity.element().n_nodes()) * result.lanes;
-  constexpr int remembered = 4; // batches whose lines are still at hand
-  std::vector<int> last_use(velocity.n_owned() * node_bytes / 64 + 1, -remembered);
-  for (int b = 1; b < count_of(result.batches); ++b) {
-    result.batches[b - 1].first_line = result.lines.size();
-    for (std::size_t k = b * per_batch; k < (b + 1) * per_batch; ++k)
-      if (const int node = result.velocity_nodes[k]; node < velocity.n_owned())
-        if (const std::size_t line = node * node_bytes / 64;
-            b - std::exchange(last_use[line], b) > remembered)
-          result.lines.push_back(static_cast<int>(line));
-    result.batches[b - 1].end_line = result.lines.size();
-  }
-}
 } // namespace
 
 template <class T>
@@ -98,9 +82,11 @@ CellBatches<T>::CellBatches(const Space &space, double unit) : lanes(kernel_lane
   const Mesh &mesh = space.mesh();
   std::vector<int> interior;
   std::vector<int> edge;
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    (is_at_edge(space.velocity(), cell) || is_at_edge(space.pressure(), cell) ? edge : interior)
-        .push_back(cell);
+  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+    const bool at_edge = is_at_edge(space.velocity(), cell) || is_at_edge(space.pressure(), cell) ||
+                         cell == mesh.n_cells() - 1;
+    (at_edge ? edge : interior).push_back(cell);
+  }
   const std::size_t half = interior.size() / 2 / lanes * lanes;
   add_batches(*this, mesh, Span<int>(interior).part(0, half), false);
   first_edge = count_of(batches);
@@ -110,7 +96,7 @@ CellBatches<T>::CellBatches(const Space &space, double unit) : lanes(kernel_lane
 
   add_geometry(*this, mesh, unit);
   velocity_nodes = nodes_by_lanes(space.velocity(), cells, lanes);
-  list_lines(*this, space.velocity());
+
   if (std::is_same_v<T, double>)
     pressure_nodes = nodes_by_lanes(space.pressure(), cells, lanes);
 }

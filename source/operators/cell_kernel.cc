@@ -9,6 +9,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 #include "operators/kernel_bases-inl.h"
+#include "operators/kernel_geometry-inl.h"
 // clang-format on
 
 HWY_BEFORE_NAMESPACE();
@@ -23,7 +24,7 @@ class Kernel {
 
 public:
   explicit Kernel(const KernelArguments<T> &arguments)
-      : in_(arguments), basis_(*arguments.tables) {}
+      : in_(arguments), basis_(*arguments.tables), geometry_(arguments, basis_) {}
 
   HWY_NOINLINE void run(int number) {
     const Batch &batch = in_.batches[number];
@@ -34,104 +35,31 @@ public:
     if (in_.has_velocity)
       gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
 
-    prefetch(batch, nodes + n_nodes * width<T>);
-
     if (Basis::is_tensor && !has_wind && batch.kind == Batch::rectangular &&
         in_.divergence_squares.owned == nullptr)
       on_rectangles(batch, number);
-    else {
-      evaluate_velocity(has_wind);
-      if constexpr (is_full) {
-        gather_pressure(batch, number);
-        basis_.pressure_values(nodal_pressure_[0], pressure_);
-      }
-      if (batch.kind <= Batch::affine)
-        has_wind ? at_points<true, true>(batch) : at_points<true, false>(batch);
-      else
-        has_wind ? at_points<false, true>(batch) : at_points<false, false>(batch);
-      for (int c = 0; c < dim; ++c)
-        basis_.integrate(values_[c], gradients_[c], nodal_[c], has_wind);
-      if constexpr (is_full)
-        basis_.integrate_pressure(pressure_, nodal_divergence_[0]);
-    }
+    else if (batch.kind <= Batch::affine)
+      has_wind ? by_quadrature<true, true>(batch, number)
+               : by_quadrature<true, false>(batch, number);
+    else
+      has_wind ? by_quadrature<false, true>(batch, number)
+               : by_quadrature<false, false>(batch, number);
     if constexpr (is_full)
       scatter_divergence(batch, number);
     scatter<dim>(in_.v, nodes, batch, nodal_);
   }
 
 private:
-  struct Metric {
-    V to_physical[dim][dim]; ///< the inverse transposed Jacobian
-    V determinant;
-  };
-
-  HWY_INLINE void prefetch(const Batch &batch, const int *next_nodes) const {
-    constexpr std::size_t line = 64 / sizeof(T);
-    for (int k = 0; k < n_nodes * width<T>; k += 16)
-      __builtin_prefetch(next_nodes + k);
-    for (const T *array : {in_.u.owned, in_.wind.owned, static_cast<const T *>(in_.v.owned)})
-      for (std::size_t k = batch.first_line; array != nullptr && k < batch.end_line; ++k)
-        __builtin_prefetch(array + in_.lines[k] * line);
-  }
-
-  HWY_INLINE V geometry(const Batch &batch, int entry) const {
-    return hn::LoadU(Tag<T>(), in_.geometry + batch.geometry + entry * width<T>);
-  }
-
-  HWY_INLINE Metric stored_metric(const Batch &batch) const {
-    Metric metric;
-    for (int k = 0; k < dim * dim; ++k)
-      metric.to_physical[k / dim][k % dim] = geometry(batch, k);
-    metric.determinant = geometry(batch, dim * dim);
-    return metric;
-  }
-
-  HWY_INLINE Metric computed_metric(int q) const {
-    Metric metric;
-    auto &cofactors = metric.to_physical;
-    const auto &j = jacobians_;
-    for (int i = 0; i < dim; ++i)
-      for (int k = 0; k < dim; ++k)
-        if constexpr (dim == 2)
-          cofactors[i][k] = i == k ? j[1 - i][1 - k][q] : hn::Neg(j[1 - i][1 - k][q]);
-        else
-          cofactors[i][k] = j[(i + 1) % 3][(k + 1) % 3][q] * j[(i + 2) % 3][(k + 2) % 3][q] -
-                            j[(i + 1) % 3][(k + 2) % 3][q] * j[(i + 2) % 3][(k + 1) % 3][q];
-    metric.determinant = j[0][0][q] * cofactors[0][0];
-    for (int k = 1; k < dim; ++k)
-      metric.determinant = hn::MulAdd(j[0][k][q], cofactors[0][k], metric.determinant);
-    const V inverse = all_lanes(T(1)) / metric.determinant;
-    for (int k = 0; k < dim * dim; ++k)
-      cofactors[k / dim][k % dim] = inverse * cofactors[k / dim][k % dim];
-    return metric;
-  }
-
-  void compute_jacobians(const Batch &batch) {
-    const bool curved = batch.kind == Batch::curved;
-    const int n = Basis::n_geometry_nodes(curved);
-    for (int d = 0; d < dim; ++d) {
-      for (int node = 0; node < n; ++node)
-        nodal_[d][node] = geometry(batch, d * n + node);
-      basis_.geometry_gradients(nodal_[d], curved, jacobians_[d]);
-    }
-  }
-
   /// The Stokes terms need no quadrature points here.
   HWY_INLINE void on_rectangles(const Batch &batch, int number) {
     if constexpr (Basis::is_tensor) {
-      const Metric metric = stored_metric(batch);
-      V axes[dim][dim]; // minus the determinant times the gradient of each reference coordinate
+      geometry_.template measure<true, true>(batch);
+      const Metric<T, dim> &metric = geometry_.metric(0);
       V factors[dim];
-      for (int k = 0; k < dim; ++k) {
-        for (int i = 0; i < dim; ++i)
-          axes[k][i] = hn::Neg(metric.determinant * metric.to_physical[i][k]);
-        V gradient[dim];
-        for (int i = 0; i < dim; ++i)
-          gradient[i] = metric.to_physical[i][k];
-        factors[k] = all_lanes(-in_.viscosity) * inner(axes[k], gradient);
-      }
+      for (int k = 0; k < dim; ++k)
+        factors[k] = metric.diffusion[k][k];
       if (is_full && in_.has_velocity)
-        rectangular_divergence(axes);
+        rectangular_divergence(metric);
       for (int c = 0; c < dim; ++c)
         if (in_.has_velocity)
           basis_.rectangular_laplacian(factors, nodal_[c]);
@@ -139,18 +67,18 @@ private:
           std::fill_n(nodal_[c], n_nodes, all_lanes(T(0)));
       if constexpr (is_full) {
         gather_pressure(batch, number);
-        rectangular_gradient(axes);
+        rectangular_gradient(metric);
       }
     }
   }
 
-  HWY_INLINE void rectangular_divergence(const V (&axes)[dim][dim]) {
+  HWY_INLINE void rectangular_divergence(const Metric<T, dim> &metric) {
     for (int i = 0; i < n_nodes; ++i) {
       V u[dim];
       for (int c = 0; c < dim; ++c)
         u[c] = nodal_[c][i];
       for (int k = 0; k < dim; ++k)
-        values_[k][i] = inner(axes[k], u);
+        values_[k][i] = hn::Neg(inner<dim>(metric.normals[k], u));
     }
     basis_.tested_derivative(0, values_[0], nodal_divergence_[0]);
     for (int k = 1; k < dim; ++k) {
@@ -160,32 +88,22 @@ private:
     }
   }
 
-  HWY_INLINE void rectangular_gradient(const V (&axes)[dim][dim]) {
+  HWY_INLINE void rectangular_gradient(const Metric<T, dim> &metric) {
     for (int k = 0; k < dim; ++k)
       basis_.pressure_force(k, nodal_pressure_[0], values_[k]);
     for (int i = 0; i < n_nodes; ++i)
       for (int c = 0; c < dim; ++c)
         for (int k = 0; k < dim; ++k)
-          nodal_[c][i] = hn::MulAdd(axes[k][c], values_[k][i], nodal_[c][i]);
+          nodal_[c][i] = hn::NegMulAdd(metric.normals[k][c], values_[k][i], nodal_[c][i]);
   }
 
   void evaluate_wind(const Batch &batch, const int *nodes) {
     gather<dim>(in_.wind, nodes, batch.at_edge, nodal_);
-    for (int c = 0; c < dim; ++c)
+    for (int c = 0; c < dim; ++c) {
+      basis_.values(nodal_[c], wind_[c]);
       if (is_full && in_.newton)
-        basis_.values_and_gradients(nodal_[c], wind_[c], wind_gradients_[c], true);
-      else
-        basis_.values(nodal_[c], wind_[c]);
-  }
-
-  void evaluate_velocity(bool has_wind) {
-    for (int c = 0; c < dim; ++c)
-      if (in_.has_velocity)
-        basis_.values_and_gradients(nodal_[c], values_[c], gradients_[c], has_wind && in_.newton);
-      else
-        for (int d = 0; d < dim; ++d)
-          for (int q = 0; q < basis_.n_points(); ++q)
-            gradients_[c][d][q] = all_lanes(T(0));
+        basis_.gradients(nodal_[c], wind_[c], wind_gradients_[c]);
+    }
   }
 
   const int *pressure_nodes(int number) const {
@@ -197,7 +115,7 @@ private:
     V constant[1][1] = {{all_lanes(T(0))}};
     gather<1>(in_.p, pressure_nodes(number), batch.at_edge, nodal_pressure_);
     if (in_.cell_p.owned != nullptr)
-      gather<1>(in_.cell_p, cells(number), false, constant);
+      gather<1>(in_.cell_p, cells(number), batch.at_edge, constant);
     for (V &value : nodal_pressure_[0]) // the shape functions add up to 1
       value = value + constant[0][0];
   }
@@ -215,83 +133,111 @@ private:
       scatter<1>(in_.divergence_squares, cells(number), batch, divergence_squares_);
   }
 
-  static HWY_INLINE V inner(const V *a, const V *b) {
-    V total = a[0] * b[0];
-    for (int d = 1; d < dim; ++d)
-      total = hn::MulAdd(a[d], b[d], total);
-    return total;
+  V weight(int q) const { return all_lanes(in_.tables->weights[q]); }
+
+  /// The flux of a field through the reference axes, times the weights. `fluxes` may be `field`.
+  template <bool is_affine>
+  HWY_INLINE void to_fluxes(const V (*field)[most_points], V (*fluxes)[most_points]) const {
+    for (int q = 0, end = basis_.n_points(); q < end; ++q) {
+      V weighted[dim];
+      for (int i = 0; i < dim; ++i)
+        weighted[i] = weight(q) * field[i][q];
+      for (int k = 0; k < dim; ++k)
+        fluxes[k][q] = inner<dim>(geometry_.metric(is_affine ? 0 : q).normals[k], weighted);
+    }
   }
 
-  /// Replaces values, gradients and pressures by what their test functions are multiplied with.
+  /// One component at a time, so that the work stays in the fastest cache.
   template <bool is_affine, bool has_wind>
-  HWY_NOINLINE void at_points(const Batch &batch) {
-    Metric metric;
-    if constexpr (is_affine)
-      metric = stored_metric(batch);
-    else
-      compute_jacobians(batch);
-    const T *weights = in_.tables->weights.data();
-    const V viscosity = all_lanes(in_.viscosity);
-    const bool newton = is_full && in_.newton;
-    V squares = all_lanes(T(0));
-    for (int q = 0, end = basis_.n_points(); q < end; ++q) {
-      if constexpr (!is_affine)
-        metric = computed_metric(q);
-      const auto &g = metric.to_physical;
-      const V weight = all_lanes(weights[q]) * metric.determinant;
-      V wind[dim];
-      V carrier[dim]; // u along the reference axes
-      for (int k = 0; k < dim && has_wind; ++k) {
-        wind[k] = wind_[k][q];
-        carrier[k] = all_lanes(T(0));
-        for (int i = 0; i < dim && newton; ++i)
-          carrier[k] = hn::MulAdd(g[i][k], values_[i][q], carrier[k]);
-      }
-      V divergence = all_lanes(T(0));
-#pragma GCC unroll 3
-      for (int c = 0; c < dim; ++c) {
-        V reference[dim];
-        V stress[dim];
-        for (int k = 0; k < dim; ++k)
-          reference[k] = gradients_[c][k][q];
-        for (int i = 0; i < dim; ++i)
-          stress[i] = inner(g[i], reference);
-        divergence = divergence + stress[c];
-        if constexpr (has_wind) {
-          V convected = inner(wind, stress);
-          for (int k = 0; k < dim && newton; ++k)
-            convected = hn::MulAdd(carrier[k], wind_gradients_[c][k][q], convected);
-          values_[c][q] = weight * convected;
-        }
-        for (int i = 0; i < dim; ++i)
-          stress[i] = (weight * viscosity) * stress[i];
-        if constexpr (is_full)
-          stress[c] = hn::NegMulAdd(weight, pressure_[q], stress[c]);
-        for (int k = 0; k < dim; ++k) {
-          V tested = g[0][k] * stress[0];
-          for (int i = 1; i < dim; ++i)
-            tested = hn::MulAdd(g[i][k], stress[i], tested);
-          gradients_[c][k][q] = tested;
-        }
-      }
-      if constexpr (is_full) {
-        pressure_[q] = hn::Neg(weight * divergence);
-        squares = hn::MulAdd(weight * divergence, divergence, squares);
+  HWY_NOINLINE void by_quadrature(const Batch &batch, int number) {
+    const bool newton = is_full && has_wind && in_.newton;
+    geometry_.template measure<is_affine, is_full || has_wind>(batch);
+    if constexpr (is_full) {
+      gather_pressure(batch, number);
+      basis_.pressure_values(nodal_pressure_[0], pressure_);
+      for (int q = 0, end = basis_.n_points(); q < end; ++q) {
+        pressure_[q] = weight(q) * pressure_[q];
+        divergence_[q] = all_lanes(T(0));
       }
     }
-    divergence_squares_[0][0] = squares;
+    if constexpr (has_wind)
+      to_fluxes<is_affine>(wind_, wind_);
+    for (int c = 0; c < dim && in_.has_velocity && (Basis::is_tensor || newton); ++c)
+      basis_.values(nodal_[c], values_[c]);
+    if (newton)
+      to_fluxes<is_affine>(values_, carrier_);
+    for (int c = 0; c < dim; ++c) {
+      if (in_.has_velocity)
+        basis_.gradients(nodal_[c], values_[c], gradients_);
+      else
+        for (auto &along_axis : gradients_)
+          std::fill_n(along_axis, basis_.n_points(), all_lanes(T(0)));
+      at_points<is_affine, has_wind>(c, newton);
+      basis_.integrate(values_[c], gradients_, nodal_[c], has_wind);
+    }
+    if constexpr (is_full)
+      integrate_divergence<is_affine>();
+  }
+
+  /// Replaces a component's values and gradients by what their test functions are multiplied with.
+  template <bool is_affine, bool has_wind>
+  HWY_INLINE void at_points(int c, bool newton) {
+    for (int q = 0, end = basis_.n_points(); q < end; ++q) {
+      const Metric<T, dim> &metric = geometry_.metric(is_affine ? 0 : q);
+      V gradient[dim];
+      for (int k = 0; k < dim; ++k)
+        gradient[k] = gradients_[k][q];
+      V convected = all_lanes(T(0));
+      V divergence = is_full ? divergence_[q] : convected;
+      V fluxes[dim];
+      for (int k = 0; k < dim; ++k) {
+        fluxes[k] = metric.diffusion[0][k] * gradient[0];
+        for (int l = 1; l < dim; ++l)
+          fluxes[k] =
+              hn::MulAdd(metric.diffusion[std::min(k, l)][std::max(k, l)], gradient[l], fluxes[k]);
+        if constexpr (is_affine)
+          fluxes[k] = weight(q) * fluxes[k];
+        if constexpr (is_full) {
+          fluxes[k] = hn::NegMulAdd(metric.normals[k][c], pressure_[q], fluxes[k]);
+          divergence = hn::NegMulAdd(metric.normals[k][c], gradient[k], divergence);
+        }
+        if constexpr (has_wind)
+          convected = hn::MulAdd(wind_[k][q], gradient[k], convected);
+      }
+      for (int k = 0; k < dim && newton; ++k)
+        convected = hn::MulAdd(carrier_[k][q], wind_gradients_[c][k][q], convected);
+      for (int k = 0; k < dim; ++k)
+        gradients_[k][q] = fluxes[k];
+      if constexpr (is_full)
+        divergence_[q] = divergence;
+      if constexpr (has_wind)
+        values_[c][q] = convected;
+    }
+  }
+
+  template <bool is_affine>
+  HWY_INLINE void integrate_divergence() {
+    V &squares = divergence_squares_[0][0] = all_lanes(T(0));
+    for (int q = 0; q < basis_.n_points() && in_.divergence_squares.owned != nullptr; ++q)
+      squares = squares + weight(q) * divergence_[q] * divergence_[q] /
+                              geometry_.metric(is_affine ? 0 : q).determinant;
+    for (int q = 0, end = basis_.n_points(); q < end; ++q)
+      divergence_[q] = weight(q) * divergence_[q];
+    basis_.integrate_pressure(divergence_, nodal_divergence_[0]);
   }
 
   V nodal_[dim][n_nodes];
   V values_[dim][most_points];
-  typename Basis::Gradients gradients_[dim];
+  typename Basis::Gradients gradients_;
   V pressure_[most_points];
+  V divergence_[most_points]; ///< times minus the determinant
   V nodal_pressure_[1][Basis::n_pressure_nodes], nodal_divergence_[1][Basis::n_pressure_nodes];
   V divergence_squares_[1][1];
-  V wind_[dim][most_points];
-  typename Basis::Gradients jacobians_[dim], wind_gradients_[dim];
+  V wind_[dim][most_points], carrier_[dim][most_points];
+  typename Basis::Gradients wind_gradients_[dim];
   const KernelArguments<T> &in_;
   Basis basis_;
+  BatchGeometry<Basis> geometry_;
 };
 
 template <class Basis>
@@ -307,6 +253,8 @@ void choose_basis(const KernelArguments<T> &arguments, int first, int end) {
   // No two of the elements have the same number of nodes.
   switch (arguments.tables->n_nodes) {
   case 6:
+    if (arguments.tables->n_points == 3)
+      return run_batches<SimplexBasis<T, 2, 6, 3>>(arguments, first, end);
     return run_batches<SimplexBasis<T, 2, 6>>(arguments, first, end);
   case 10:
     return run_batches<SimplexBasis<T, 3, 10>>(arguments, first, end);

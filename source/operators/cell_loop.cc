@@ -124,9 +124,10 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish) const 
   arguments.velocity_nodes = batches_.velocity_nodes.data();
   arguments.pressure_nodes = batches_.pressure_nodes.data();
   arguments.cells = batches_.cells.data();
-  arguments.lines = batches_.lines.data();
+
   arguments.wind.n_owned = space_.velocity().n_local();
-  arguments.cell_q.n_owned = arguments.divergence_squares.n_owned = space_.mesh().n_cells();
+  arguments.cell_p.n_owned = arguments.cell_q.n_owned = arguments.divergence_squares.n_owned =
+      space_.mesh().n_cells();
 
   const Halo<T> velocity(space_.velocity(), space_.dim(), arguments.u, arguments.v, &halos_[0]);
   const Halo<T> pressure(space_.pressure(), 1, arguments.p, arguments.q, &halos_[2]);

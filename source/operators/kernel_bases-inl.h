@@ -40,6 +40,108 @@ HWY_INLINE void sweep(const T *HWY_RESTRICT matrix, const Lanes<T> *HWY_RESTRICT
     }
 }
 
+/// The one-dimensional maps of an element with n nodes and n Gauss points a direction. Each
+/// works along the middle index of [outer][n][inner].
+template <class T, int n>
+class LineMaps {
+public:
+  using V = Lanes<T>;
+  explicit LineMaps(const KernelTables<T> &tables)
+      : values_(tables.values.data()), slopes_(tables.derivatives.data()) {}
+
+  template <int inner, int outer>
+  HWY_INLINE void interpolate(const V *in, V *out) const {
+    sweep<inner, n, n, outer, false, false>(values_, in, out);
+  }
+  template <int inner, int outer>
+  HWY_INLINE void test(const V *in, V *out) const {
+    sweep<inner, n, n, outer, true, false>(values_, in, out);
+  }
+  template <int inner, int outer>
+  HWY_INLINE void differentiate(const V *in, V *out) const {
+    sweep<inner, n, n, outer, false, false>(slopes_, in, out);
+  }
+  template <int inner, int outer, bool adding>
+  HWY_INLINE void test_slopes(const V *in, V *out) const {
+    sweep<inner, n, n, outer, true, adding>(slopes_, in, out);
+  }
+
+private:
+  const T *values_, *slopes_;
+};
+
+/// At degree 2 the middle node is a Gauss point. With the symmetry about it, that saves a third
+/// of the operations and most of the constants.
+template <class T>
+class LineMaps<T, 3> {
+public:
+  using V = Lanes<T>;
+  explicit LineMaps(const KernelTables<T> &tables)
+      : near_(tables.values[0]), middle_(tables.values[1]), far_(tables.values[2]),
+        slope_(tables.derivatives[5]) {}
+
+  template <int inner, int outer>
+  HWY_INLINE void interpolate(const V *HWY_RESTRICT in, V *HWY_RESTRICT out) const {
+    const V near = all_lanes(near_), middle = all_lanes(middle_), far = all_lanes(far_);
+#pragma GCC unroll 9
+    for (int line = 0; line < inner * outer; ++line) {
+      const auto [a, b, c] = places<inner>(line);
+      const V shared = middle * in[b];
+      out[a] = hn::MulAdd(near, in[a], hn::MulAdd(far, in[c], shared));
+      out[b] = in[b];
+      out[c] = hn::MulAdd(near, in[c], hn::MulAdd(far, in[a], shared));
+    }
+  }
+  template <int inner, int outer>
+  HWY_INLINE void test(const V *HWY_RESTRICT in, V *HWY_RESTRICT out) const {
+    const V near = all_lanes(near_), middle = all_lanes(middle_), far = all_lanes(far_);
+#pragma GCC unroll 9
+    for (int line = 0; line < inner * outer; ++line) {
+      const auto [a, b, c] = places<inner>(line);
+      out[a] = hn::MulAdd(near, in[a], far * in[c]);
+      out[b] = hn::MulAdd(middle, in[a] + in[c], in[b]);
+      out[c] = hn::MulAdd(near, in[c], far * in[a]);
+    }
+  }
+  template <int inner, int outer>
+  HWY_INLINE void differentiate(const V *HWY_RESTRICT in, V *HWY_RESTRICT out) const {
+    const V slope = all_lanes(slope_), twice = all_lanes(2 * slope_);
+#pragma GCC unroll 9
+    for (int line = 0; line < inner * outer; ++line) {
+      const auto [a, b, c] = places<inner>(line);
+      const V first = in[b] - in[a];
+      const V second = in[c] - in[b];
+      const V central = slope * (first + second);
+      const V bend = second - first;
+      out[a] = hn::NegMulAdd(twice, bend, central);
+      out[b] = central;
+      out[c] = hn::MulAdd(twice, bend, central);
+    }
+  }
+  template <int inner, int outer, bool adding>
+  HWY_INLINE void test_slopes(const V *HWY_RESTRICT in, V *HWY_RESTRICT out) const {
+    const V slope = all_lanes(slope_), twice = all_lanes(2 * slope_);
+#pragma GCC unroll 9
+    for (int line = 0; line < inner * outer; ++line) {
+      const auto [a, b, c] = places<inner>(line);
+      const V total = in[a] + in[b] + in[c];
+      const V bend = twice * (in[c] - in[a]);
+      out[a] = hn::NegMulAdd(slope, total, adding ? out[a] + bend : bend);
+      out[b] = adding ? hn::MulAdd(all_lanes(T(-2)), bend, out[b]) : all_lanes(T(-2)) * bend;
+      out[c] = hn::MulAdd(slope, total, adding ? out[c] + bend : bend);
+    }
+  }
+
+private:
+  template <int inner>
+  static constexpr std::array<int, 3> places(int line) {
+    const int first = line / inner * 3 * inner + line % inner;
+    return {first, first + inner, first + 2 * inner};
+  }
+
+  T near_, middle_, far_, slope_;
+};
+
 /// Sum factorisation for Q_k with k + 1 = n Gauss points a direction.
 template <class T, int dimension, int n>
 class TensorBasis {
@@ -52,28 +154,52 @@ public:
   static constexpr bool is_tensor = true;
   using Gradients = V[dim][most_points];
 
-  explicit TensorBasis(const KernelTables<T> &tables) : tables_(tables) {}
+  static constexpr int n_line_points = n, n_curved_nodes = n_nodes;
+
+  explicit TensorBasis(const KernelTables<T> &tables) : tables_(tables), lines_(tables) {}
   static constexpr int n_points() { return most_points; }
 
-  void values(const V *nodal, V *at_points) const {
-    interpolate<n>(alike(tables_.values), nodal, at_points);
+  HWY_INLINE void values(const V *nodal, V *at_points) const {
+    V planes[n_nodes];
+    for (int z = 0; z < n_nodes; z += plane) {
+      V rows[plane];
+      lines_.template interpolate<1, n>(nodal + z, rows);
+      lines_.template interpolate<n, 1>(rows, (dim == 3 ? planes : at_points) + z);
+    }
+    if constexpr (dim == 3)
+      lines_.template interpolate<plane, 1>(planes, at_points);
   }
-  void values_and_gradients(const V *nodal, V *at_points, Gradients &gradients,
-                            bool /*wants_values*/) const {
-    values(nodal, at_points);
-    differentiate(at_points, gradients);
+  /// Needs the values at the points.
+  HWY_INLINE void gradients(const V * /*nodal*/, const V *at_points, Gradients &result) const {
+    for (int z = 0; z < n_nodes; z += plane) {
+      lines_.template differentiate<1, n>(at_points + z, result[0] + z);
+      lines_.template differentiate<n, 1>(at_points + z, result[1] + z);
+    }
+    if constexpr (dim == 3)
+      lines_.template differentiate<plane, 1>(at_points, result[2]);
   }
   /// Uses up `at_points`, whose content counts only if `has_values`.
-  void integrate(V *at_points, const Gradients &gradients, V *nodal, bool has_values) const {
-    const T *matrix = tables_.derivatives.data();
+  HWY_INLINE void integrate(V *at_points, const Gradients &gradients, V *nodal,
+                            bool has_values) const {
+    constexpr int last = n_nodes / n;
     if (has_values)
-      along<0, true, true>(matrix, gradients[0], at_points);
+      lines_.template test_slopes<last, 1, true>(gradients[dim - 1], at_points);
     else
-      along<0, true, false>(matrix, gradients[0], at_points);
-    along<1, true, true>(matrix, gradients[1], at_points);
+      lines_.template test_slopes<last, 1, false>(gradients[dim - 1], at_points);
+    V planes[n_nodes];
+    for (int z = 0; z < n_nodes; z += plane) {
+      V sums[plane];
+      V rows[plane];
+      for (int i = 0; i < plane; ++i)
+        sums[i] = at_points[z + i];
+      lines_.template test_slopes<1, n, true>(gradients[0] + z, sums);
+      if constexpr (dim == 3)
+        lines_.template test_slopes<n, 1, true>(gradients[1] + z, sums);
+      lines_.template test<n, 1>(sums, rows);
+      lines_.template test<1, n>(rows, (dim == 3 ? planes : nodal) + z);
+    }
     if constexpr (dim == 3)
-      along<2, true, true>(matrix, gradients[2], at_points);
-    test<n>(alike(tables_.values), at_points, nodal);
+      lines_.template test<plane, 1>(planes, nodal);
   }
   void pressure_values(const V *nodal, V *at_points) const {
     interpolate<n - 1>(alike(tables_.pressure_values), nodal, at_points);
@@ -82,20 +208,23 @@ public:
     test<n - 1>(alike(tables_.pressure_values), at_points, nodal);
   }
 
-  static int n_geometry_nodes(bool curved) { return curved ? n_nodes : 1 << dim; }
-  void geometry_gradients(const V *coordinate, bool curved, Gradients &gradients) const {
+  void curved_gradients(const V *coordinate, Gradients &result) const {
     V at_points[most_points];
-    if (curved)
-      values(coordinate, at_points);
-    else
-      interpolate<2>(alike(tables_.linear_values), coordinate, at_points);
-    differentiate(at_points, gradients);
+    values(coordinate, at_points);
+    gradients(coordinate, at_points, result);
+  }
+  /// Interpolates from the vertices of a face to its points.
+  HWY_INLINE void linear_on_face(const V *vertices, V *at_points) const {
+    const T *matrix = tables_.linear_values.data();
+    V rows[2 * n];
+    sweep<1, 2, n, dim - 1, false, false>(matrix, vertices, dim == 3 ? rows : at_points);
+    if constexpr (dim == 3)
+      sweep<n, 2, n, 1, false, false>(matrix, rows, at_points);
   }
 
   /// On a rectangular cell the Laplacian is a sum of Kronecker products, one for each direction.
   HWY_INLINE void rectangular_laplacian(const V *HWY_RESTRICT factors,
                                         V *HWY_RESTRICT nodal) const {
-    constexpr int plane = n * n;
     const T *mass = tables_.mass.data();
     const T *stiffness = tables_.stiffness.data();
     V in_plane[n_nodes];
@@ -132,6 +261,7 @@ public:
   }
 
 private:
+  static constexpr int plane = n * n;
   using Matrices = std::array<const T *, 3>; // one for each direction
   static Matrices alike(const std::vector<T> &matrix) {
     return {matrix.data(), matrix.data(), matrix.data()};
@@ -146,13 +276,6 @@ private:
   static HWY_INLINE void along(const T *matrix, const V *in, V *out) {
     sweep<power(n, direction), n, n, power(n, dim - 1 - direction), transposed, adding>(matrix, in,
                                                                                         out);
-  }
-
-  void differentiate(const V *at_points, Gradients &gradients) const {
-    along<0, false, false>(tables_.derivatives.data(), at_points, gradients[0]);
-    along<1, false, false>(tables_.derivatives.data(), at_points, gradients[1]);
-    if constexpr (dim == 3)
-      along<2, false, false>(tables_.derivatives.data(), at_points, gradients[2]);
   }
 
   template <int m>
@@ -181,10 +304,12 @@ private:
   }
 
   const KernelTables<T> &tables_;
+  LineMaps<T, n> lines_;
 };
 
-/// Dense tables, for the few nodes of a simplex.
-template <class T, int dimension, int nodes>
+/// Dense tables, for the few nodes of a simplex. The tables give the number of points, unless it
+/// is so small that the compiler must know it.
+template <class T, int dimension, int nodes, int points = 0>
 class SimplexBasis {
 public:
   using Number = T;
@@ -195,17 +320,14 @@ public:
   using Gradients = V[dim][most_points];
 
   explicit SimplexBasis(const KernelTables<T> &tables) : tables_(tables) {}
-  int n_points() const { return tables_.n_points; }
+  int n_points() const { return points > 0 ? points : tables_.n_points; }
 
   void values(const V *nodal, V *at_points) const {
     interpolate<n_nodes>(tables_.values.data(), nodal, at_points);
   }
-  void values_and_gradients(const V *nodal, V *at_points, Gradients &gradients,
-                            bool wants_values) const {
-    if (wants_values)
-      values(nodal, at_points);
+  void gradients(const V *nodal, const V * /*at_points*/, Gradients &result) const {
     for (int d = 0; d < dim; ++d)
-      interpolate<n_nodes>(&tables_.gradients[d * n_points() * n_nodes], nodal, gradients[d]);
+      interpolate<n_nodes>(&tables_.gradients[d * n_points() * n_nodes], nodal, result[d]);
   }
   void integrate(const V *at_points, const Gradients &gradients, V *nodal, bool has_values) const {
     test<n_nodes>(tables_.gradients.data(), gradients[0], nodal, false);
@@ -221,9 +343,9 @@ public:
     test<n_pressure_nodes>(tables_.pressure_values.data(), at_points, nodal, false);
   }
 
-  static constexpr int n_geometry_nodes(bool /*curved*/) { return dim == 2 ? 6 : 10; }
-  void geometry_gradients(const V *coordinate, bool /*curved*/, Gradients &gradients) const {
-    constexpr int m = n_geometry_nodes(true);
+  static constexpr int n_curved_nodes = dim == 2 ? 6 : 10;
+  void curved_gradients(const V *coordinate, Gradients &gradients) const {
+    constexpr int m = n_curved_nodes;
     for (int d = 0; d < dim; ++d)
       interpolate<m>(&tables_.curved_gradients[d * n_points() * m], coordinate, gradients[d]);
   }

@@ -16,7 +16,7 @@ struct CellBatches {
   std::vector<Batch> batches;
   int first_edge = 0, end_edge = 0;
   std::vector<T> geometry;
-  std::vector<int> cells, velocity_nodes, pressure_nodes, lines;
+  std::vector<int> cells, velocity_nodes, pressure_nodes;
 };
 
 } // namespace ethos

@@ -9,14 +9,11 @@ namespace ethos {
 struct Batch {
   enum Kind { rectangular, affine, multilinear, curved };
   Kind kind = rectangular;
-  bool at_edge = false; ///< it has nodes that are not owned, or lanes without a cell
+  bool at_edge = false; ///< it has foreign nodes, the last owned ones, or empty lanes
   int filled = 0;
-  /// Where its geometry starts, by lanes: the inverse transposed Jacobian and the determinant of
+  /// Where its geometry starts, by lanes: the adjugate Jacobian and the determinant of
   /// an affine cell, the coordinates of the nodes of any other.
   std::size_t geometry = 0;
-  /// Its part of the list of velocity cache lines that the next batch is the first in a while to
-  /// need.
-  std::size_t first_line = 0, end_line = 0;
 };
 
 /// On hypercubes the matrices are one-dimensional, points by nodes; on simplices they cover the
@@ -51,8 +48,6 @@ struct KernelArguments {
   const T *geometry = nullptr;
   const int *velocity_nodes = nullptr, *pressure_nodes = nullptr,
             *cells = nullptr; ///< [batch][node][lane]
-
-  const int *lines = nullptr;
 
   T viscosity = 1;
   bool has_velocity = true, newton = false;
