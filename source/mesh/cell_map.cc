@@ -36,9 +36,12 @@ void CellMap::reinit(int cell) {
   const ShapeTable &shapes = table();
   for (int q = 0; q < (is_affine_ ? 1 : size()); ++q) {
     Tensor jacobian;
-    for (int i = 1; i < shapes.n_nodes; ++i)
-      for (int d = 0; d < 3; ++d)
-        jacobian[d] += (points[i][d] - points[0][d]) * shapes.gradient(q, i);
+    for (int i = 1; i < shapes.n_nodes; ++i) {
+      const Point offset = points[i] - points[0];
+      const Point &slope = shapes.gradient(q, i);
+      jacobian = {jacobian[0] + offset[0] * slope, jacobian[1] + offset[1] * slope,
+                  jacobian[2] + offset[2] * slope};
+    }
     if (mesh_->dim() == 2)
       jacobian[2][2] = 1;
     Metric &metric = metrics_[q];
@@ -72,6 +75,29 @@ double CellMap::total_weight() const {
   return total;
 }
 
+bool is_nearly_affine(const Mesh &mesh, int cell) {
+  if (mesh.kind(cell) != CellKind::multilinear)
+    return mesh.kind(cell) <= CellKind::affine;
+  const int dim = mesh.dim();
+  const int n_edges = 1 << (dim - 1);
+  const auto edge = [points = mesh.points(cell)](int k, int e) {
+    const int start = 2 * e - e % (1 << k);
+    return points[start + (1 << k)] - points[start];
+  };
+  Tensor tangents = {Point(), Point(), Point(0, 0, dim == 2 ? 1 : 0)};
+  for (int k = 0; k < dim; ++k)
+    for (int e = 0; e < n_edges; ++e)
+      tangents[k] += (1. / n_edges) * edge(k, e);
+  const Tensor gradients = inverse_transposed(tangents);
+  constexpr double most_strain = 0.6;
+  for (int k = 0; k < dim; ++k)
+    for (int e = 0; e < n_edges; ++e)
+      if (const Point change = edge(k, e) - tangents[k];
+          inner(change, change) * inner(gradients[k], gradients[k]) > most_strain * most_strain)
+        return false;
+  return true;
+}
+
 Vector cell_volumes(const Mesh &mesh) {
   CellMap map(mesh, cell_quadrature(mesh.shape(),
                                     mesh.is_curved() ? 2 * mesh.curved_element().degree() + 1 : 2));
@@ -88,18 +114,28 @@ Stretch cell_stretch(const Mesh &mesh) {
   Stretch stretch;
   double longest = 0;
   double steepest = 0;
+  double cosine = 0;
+  Tensor gradients;
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     map.reinit(cell);
     for (int d = 0; d < mesh.dim() && !map.is_repeat(); ++d) {
       const int v = mesh.shape().simplex ? d + 1 : 1 << d;
-      const double slope = length(map.gradient(0, mesh.shape().vertex(v)));
+      gradients[d] = map.gradient(0, mesh.shape().vertex(v));
+      const double slope = length(gradients[d]);
+      gradients[d] = (1 / slope) * gradients[d];
+      cosine = d == 0 ? 0
+                      : std::max({cosine, std::abs(inner(gradients[d], gradients[0])),
+                                  std::abs(inner(gradients[d], gradients[d - 1]))});
       longest = std::max(d == 0 ? 0 : longest, length(mesh.vertex(cell, v) - mesh.vertex(cell, 0)));
       steepest = std::max(d == 0 ? 0 : steepest, slope);
     }
     stretch.largest = std::max(stretch.largest, longest * steepest);
     stretch.mean += longest * steepest;
+    stretch.skew += cosine;
   }
-  return {mpi::max(stretch.largest), mpi::sum(stretch.mean) / mesh.cell_numbering().size()};
+  const double n_cells = mesh.cell_numbering().size();
+  return {mpi::max(stretch.largest), mpi::sum(stretch.mean) / n_cells,
+          mpi::sum(stretch.skew) / n_cells};
 }
 
 } // namespace ethos

@@ -114,7 +114,7 @@ struct Located {
 };
 
 void bisect(Located *first, Located *last) {
-  if (last - first <= 128)
+  if (last - first <= 2)
     return;
   Box box;
   for (const Located *item = first; item != last; ++item)

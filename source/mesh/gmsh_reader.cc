@@ -7,7 +7,10 @@
 #include <ethos/mesh/gmsh_reader.h>
 #include <ethos/mesh/mesh_checks.h>
 
+#include <boost/container_hash/hash.hpp>
+
 #include <set>
+#include <unordered_set>
 
 namespace ethos {
 
@@ -101,6 +104,7 @@ private:
           spans[node].push_back(v);
     }
     std::vector<int> cell(block.n_vertices);
+    seen_.reserve(seen_.size() + block.nodes.size() / block.n_nodes);
     for (std::size_t first = 0; first < block.nodes.size(); first += block.n_nodes) {
       for (int node = 0; node < block.n_vertices; ++node)
         cell[spans[node][0]] = vertex(block.nodes[first + node]);
@@ -219,7 +223,7 @@ private:
   const GmshModel &model_;
   CoarseMesh mesh_;
   std::vector<int> numbers_;
-  std::set<Entity> seen_;
+  std::unordered_set<Entity, boost::hash<Entity>> seen_;
 };
 } // namespace
 

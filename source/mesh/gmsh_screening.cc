@@ -4,6 +4,7 @@
 #include <ethos/input/limits.h>
 #include <ethos/mesh/gmsh_screening.h>
 
+#include <array>
 #include <cerrno>
 #include <charconv>
 #include <cstring>
@@ -60,21 +61,31 @@ private:
     return {bytes_.data() + line_start_, stop - line_start_};
   }
 
+  double number(const char *first, const char *last) const {
+    // Most are integers, which are read far faster as such.
+    int integer = 0;
+    if (const auto parsed = std::from_chars(first, last, integer);
+        parsed.ptr == last && parsed.ec == std::errc())
+      return integer;
+    double value = 0;
+    const auto parsed = std::from_chars(first + (*first == '+' ? 1 : 0), last, value);
+    if (parsed.ptr != last || parsed.ec != std::errc() || !std::isfinite(value))
+      fail(quote(std::string(first, last)) + " is not a finite number");
+    return value;
+  }
+
   /// The next line of the section that is not blank.
   const std::vector<double> &numbers(std::size_t least) {
     for (numbers_.clear(); numbers_.empty();) {
       const std::string_view text = line();
       if (line_start_ >= end_)
         fail("the section ends before all that it announced");
-      for (std::size_t first = text.find_first_not_of(" \t"); first != std::string::npos;) {
-        const std::size_t last = std::min(text.find_first_of(" \t", first), text.size());
-        double value = 0;
-        const auto parsed =
-            std::from_chars(&text[first] + (text[first] == '+' ? 1 : 0), text.data() + last, value);
-        if (parsed.ptr != text.data() + last || parsed.ec != std::errc() || !std::isfinite(value))
-          fail(quote(std::string(text.substr(first, last - first))) + " is not a finite number");
-        numbers_.push_back(value);
-        first = text.find_first_not_of(" \t", last);
+      const auto is_blank = [](char c) { return c == ' ' || c == '\t'; };
+      const char *end = text.data() + text.size();
+      for (const char *first = std::find_if_not(text.data(), end, is_blank); first != end;) {
+        const char *last = std::find_if(first, end, is_blank);
+        numbers_.push_back(number(first, last));
+        first = std::find_if_not(last, end, is_blank);
       }
     }
     if (numbers_.size() < least)
@@ -136,9 +147,17 @@ private:
       fail("node " + shortest(*twice) + " is defined twice in the section that ends here");
   }
 
+  bool is_node(double tag) const {
+    // Nodes are nearly always numbered from 1 without gaps.
+    if (tag >= 1 && tag <= static_cast<double>(nodes_.size()) &&
+        nodes_[static_cast<std::size_t>(tag) - 1] == tag)
+      return true;
+    return std::binary_search(nodes_.begin(), nodes_.end(), tag);
+  }
+
   void check_references(std::size_t first) const {
     for (std::size_t i = first; i < numbers_.size(); ++i)
-      if (!std::binary_search(nodes_.begin(), nodes_.end(), numbers_[i]))
+      if (!is_node(numbers_[i]))
         fail(format("element %.0f refers to node %.0f, which is not defined", numbers_[0],
                     numbers_[i]));
   }
@@ -156,7 +175,11 @@ private:
   std::string old_elements() {
     const std::size_t size = count(0);
     std::string body = std::to_string(size) + "\n";
-    const auto append = [&](double value) { body += std::to_string(std::llround(value)) + " "; };
+    const auto append = [&](double value) {
+      std::array<char, 24> digits{};
+      char *end = std::to_chars(digits.begin(), digits.end(), std::llround(value)).ptr;
+      body.append(digits.data(), end - digits.data()) += ' ';
+    };
     for (std::size_t element = 1; element <= size; ++element) {
       const double n_tags = numbers(4)[2];
       if (n_tags < 0 || n_tags + 4 > static_cast<double>(numbers_.size()))

@@ -14,18 +14,25 @@ Tensor corner_edges(const CoarseMesh &mesh, int cell, int vertex) {
   return edges;
 }
 
-/// Outward, as the cell's own numbering has it.
-Point face_normal(const CoarseMesh &mesh, int cell, int face) {
-  const CellShape shape = mesh.shape;
-  const auto normal = [&](const auto &corner) {
-    if (shape.dim == 2)
-      return cross(corner(1) - corner(0), {0, 0, 1});
-    return shape.simplex ? cross(corner(1) - corner(0), corner(2) - corner(0))
-                         : cross(corner(3) - corner(0), corner(2) - corner(1));
-  };
-  const auto reference = [&](int i) { return shape.vertex(shape.face_vertex(face, i)); };
-  const double sign = inner(normal(reference), reference(0) - shape.centre()) > 0 ? 1 : -1;
-  return sign * normal([&](int i) { return mesh.vertex(cell, shape.face_vertex(face, i)); });
+/// Points out of the cell or into it, depending on the face alone.
+template <class Vertex>
+Point face_normal(CellShape shape, int face, const Vertex &vertex) {
+  const auto corner = [&](int i) { return vertex(shape.face_vertex(face, i)); };
+  if (shape.dim == 2)
+    return cross(corner(1) - corner(0), {0, 0, 1});
+  return shape.simplex ? cross(corner(1) - corner(0), corner(2) - corner(0))
+                       : cross(corner(3) - corner(0), corner(2) - corner(1));
+}
+
+/// For each face, the sign that turns face_normal() outward.
+Vector outward_signs(CellShape shape) {
+  Vector signs;
+  for (int face = 0; face < shape.n_faces(); ++face) {
+    const Point normal = face_normal(shape, face, [&](int v) { return shape.vertex(v); });
+    signs.push_back(
+        inner(normal, shape.vertex(shape.face_vertex(face, 0)) - shape.centre()) > 0 ? 1 : -1);
+  }
+  return signs;
 }
 } // namespace
 
@@ -57,6 +64,9 @@ void orient_cells(CoarseMesh &mesh) {
 void check_connections(const CoarseMesh &mesh) {
   const int n_faces = mesh.shape.n_faces();
   const std::vector<int> twins = find_twin_faces(mesh);
+  const auto outward = [&, signs = outward_signs(mesh.shape)](int cell, int face) {
+    return signs[face] * face_normal(mesh.shape, face, [&](int v) { return mesh.vertex(cell, v); });
+  };
   std::vector<bool> reached(mesh.n_cells());
   reached[0] = true;
   for (std::vector<int> front = {0}; !front.empty();) {
@@ -67,8 +77,7 @@ void check_connections(const CoarseMesh &mesh) {
       if (twin < 0)
         continue;
       if (twin > cell * n_faces + face &&
-          inner(face_normal(mesh, cell, face), face_normal(mesh, twin / n_faces, twin % n_faces)) >
-              0)
+          inner(outward(cell, face), outward(twin / n_faces, twin % n_faces)) > 0)
         throw InputError(mesh.source + ": the mesh is tangled: two cells overlap at " +
                          to_text(mesh.face_centre(cell, face), mesh.shape.dim));
       if (!reached[twin / n_faces]) {

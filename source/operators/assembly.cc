@@ -127,4 +127,17 @@ SparseMatrix assemble(const Field &field, int quadrature_degree, const std::vect
   });
 }
 
+Vector assemble_diagonal(const Field &field, const std::function<void(int, Values)> &cell_entries) {
+  Vector diagonal(field.n_local());
+  Vector entries(field.element().n_nodes());
+  for (int cell = 0; cell < field.mesh().n_cells(); ++cell) {
+    cell_entries(cell, entries);
+    for (int i = 0; i < count_of(entries); ++i)
+      field.for_each_master(field.nodes(cell)[i], [&](int node, double weight) {
+        diagonal[node] += weight * weight * entries[i];
+      });
+  }
+  return field.reduce(std::move(diagonal));
+}
+
 } // namespace ethos

@@ -21,19 +21,33 @@ std::vector<int> nodes_by_lanes(const Field &field, const std::vector<int> &cell
   return result;
 }
 
+Batch::Kind batch_kind(const Mesh &mesh, int cell, bool may_approximate) {
+  const auto kind = static_cast<Batch::Kind>(mesh.kind(cell));
+  return may_approximate && is_nearly_affine(mesh, cell) ? std::min(kind, Batch::affine) : kind;
+}
+
+/// Cells wait until there are enough of their kind, so the batches keep to the mesh's order.
 template <class T>
-void add_batches(CellBatches<T> &result, const Mesh &mesh, Span<int> cells, bool at_edge) {
-  std::stable_sort(cells.begin(), cells.end(),
-                   [&](int a, int b) { return mesh.kind(a) < mesh.kind(b); });
-  for (std::size_t next = 0; next < cells.size();) {
-    const CellKind kind = mesh.kind(cells[next]);
-    int filled = 0;
-    for (; filled < result.lanes && next < cells.size() && mesh.kind(cells[next]) == kind; ++filled)
-      result.cells.push_back(cells[next++]);
-    result.cells.insert(result.cells.end(), result.lanes - filled, cells[next - 1]);
-    result.batches.push_back(
-        {static_cast<Batch::Kind>(kind), at_edge || filled < result.lanes, filled});
+void add_batches(CellBatches<T> &result, const Mesh &mesh, Span<int> cells, bool at_edge,
+                 bool may_approximate) {
+  std::array<std::vector<int>, Batch::curved + 1> waiting;
+  const auto add = [&](Batch::Kind kind) {
+    std::vector<int> &batch = waiting[kind];
+    const int filled = count_of(batch);
+    batch.resize(result.lanes, batch.back());
+    result.cells.insert(result.cells.end(), batch.begin(), batch.end());
+    result.batches.push_back({kind, at_edge || filled < result.lanes, filled});
+    batch.clear();
+  };
+  for (const int cell : cells) {
+    const Batch::Kind kind = batch_kind(mesh, cell, may_approximate);
+    waiting[kind].push_back(cell);
+    if (count_of(waiting[kind]) == result.lanes)
+      add(kind);
   }
+  for (int kind = 0; kind < count_of(waiting); ++kind)
+    if (!waiting[kind].empty())
+      add(static_cast<Batch::Kind>(kind));
 }
 
 template <class T>
@@ -78,7 +92,8 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
 } // namespace
 
 template <class T>
-CellBatches<T>::CellBatches(const Space &space, double unit) : lanes(kernel_lanes<T>()) {
+CellBatches<T>::CellBatches(const Space &space, double unit, bool may_approximate)
+    : lanes(kernel_lanes<T>()) {
   const Mesh &mesh = space.mesh();
   std::vector<int> interior;
   std::vector<int> edge;
@@ -88,11 +103,12 @@ CellBatches<T>::CellBatches(const Space &space, double unit) : lanes(kernel_lane
     (at_edge ? edge : interior).push_back(cell);
   }
   const std::size_t half = interior.size() / 2 / lanes * lanes;
-  add_batches(*this, mesh, Span<int>(interior).part(0, half), false);
+  add_batches(*this, mesh, Span<int>(interior).part(0, half), false, may_approximate);
   first_edge = count_of(batches);
-  add_batches(*this, mesh, edge, true);
+  add_batches(*this, mesh, edge, true, may_approximate);
   end_edge = count_of(batches);
-  add_batches(*this, mesh, Span<int>(interior).part(half, interior.size() - half), false);
+  add_batches(*this, mesh, Span<int>(interior).part(half, interior.size() - half), false,
+              may_approximate);
 
   add_geometry(*this, mesh, unit);
   velocity_nodes = nodes_by_lanes(space.velocity(), cells, lanes);

@@ -8,8 +8,7 @@
 #define HWY_TARGET_INCLUDE "operators/cell_kernel.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
-#include "operators/kernel_bases-inl.h"
-#include "operators/kernel_geometry-inl.h"
+#include "operators/kernel_modes-inl.h"
 // clang-format on
 
 HWY_BEFORE_NAMESPACE();
@@ -20,6 +19,7 @@ class Kernel {
   using T = typename Basis::Number;
   using V = Lanes<T>;
   static constexpr int dim = Basis::dim, n_nodes = Basis::n_nodes, most_points = Basis::most_points;
+  static constexpr bool has_modes = Basis::is_tensor && n_nodes == power(3, dim);
   static constexpr bool is_full = std::is_same_v<T, double>;
 
 public:
@@ -35,9 +35,10 @@ public:
     if (in_.has_velocity)
       gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
 
-    if (Basis::is_tensor && !has_wind && batch.kind == Batch::rectangular &&
+    if (Basis::is_tensor && !has_wind &&
+        batch.kind <= (has_modes ? Batch::affine : Batch::rectangular) &&
         in_.divergence_squares.owned == nullptr)
-      on_rectangles(batch, number);
+      without_points(batch, number);
     else if (batch.kind <= Batch::affine)
       has_wind ? by_quadrature<true, true>(batch, number)
                : by_quadrature<true, false>(batch, number);
@@ -51,28 +52,30 @@ public:
 
 private:
   /// The Stokes terms need no quadrature points here.
-  HWY_INLINE void on_rectangles(const Batch &batch, int number) {
+  HWY_INLINE void without_points(const Batch &batch, int number) {
     if constexpr (Basis::is_tensor) {
       geometry_.template measure<true, true>(batch);
       const Metric<T, dim> &metric = geometry_.metric(0);
-      V factors[dim];
-      for (int k = 0; k < dim; ++k)
-        factors[k] = metric.diffusion[k][k];
       if (is_full && in_.has_velocity)
-        rectangular_divergence(metric);
-      for (int c = 0; c < dim; ++c)
-        if (in_.has_velocity)
-          basis_.rectangular_laplacian(factors, nodal_[c]);
-        else
-          std::fill_n(nodal_[c], n_nodes, all_lanes(T(0)));
+        affine_divergence(metric);
+      if (!in_.has_velocity)
+        for (auto &component : nodal_)
+          std::fill_n(component, n_nodes, all_lanes(T(0)));
+      else if constexpr (has_modes)
+        batch.kind == Batch::rectangular
+            ? ModalLaplacian<T, dim>::template apply<true>(metric, nodal_)
+            : ModalLaplacian<T, dim>::template apply<false>(metric, nodal_);
+      else
+        for (auto &component : nodal_)
+          basis_.rectangular_laplacian(metric.diffusion, component);
       if constexpr (is_full) {
         gather_pressure(batch, number);
-        rectangular_gradient(metric);
+        affine_gradient(metric);
       }
     }
   }
 
-  HWY_INLINE void rectangular_divergence(const Metric<T, dim> &metric) {
+  HWY_INLINE void affine_divergence(const Metric<T, dim> &metric) {
     for (int i = 0; i < n_nodes; ++i) {
       V u[dim];
       for (int c = 0; c < dim; ++c)
@@ -88,7 +91,7 @@ private:
     }
   }
 
-  HWY_INLINE void rectangular_gradient(const Metric<T, dim> &metric) {
+  HWY_INLINE void affine_gradient(const Metric<T, dim> &metric) {
     for (int k = 0; k < dim; ++k)
       basis_.pressure_force(k, nodal_pressure_[0], values_[k]);
     for (int i = 0; i < n_nodes; ++i)

@@ -61,8 +61,9 @@ private:
 } // namespace
 
 template <class T>
-CellLoop<T>::CellLoop(const Space &space, bool convective, double unit)
-    : space_(space), tables_(make_kernel_tables<T>(space, convective)), batches_(space, unit) {
+CellLoop<T>::CellLoop(const Space &space, bool convective, double unit, bool may_approximate)
+    : space_(space), tables_(make_kernel_tables<T>(space, convective)),
+      batches_(space, unit, may_approximate) {
   plan_chunks();
 }
 

@@ -33,12 +33,40 @@ SparseMatrix laplace_matrix(const Field &field) {
   return assemble(field, diffusion_degree(field), {diffusion_term(1, field.mesh().dim())});
 }
 
-Vector laplace_diagonal(const Field &field) {
-  return assemble_diagonal(field, diffusion_degree(field),
-                           [](const FieldValues &values, int q, int i) {
-                             const Point gradient = values.shape_gradient(q, i);
-                             return inner(gradient, gradient);
-                           });
+Vector smoother_diagonal(const Field &field) {
+  const Mesh &mesh = field.mesh();
+  CellMap map(mesh, cell_quadrature(mesh.shape(), diffusion_degree(field)));
+  CellMap centre(mesh, at_points({mesh.shape().centre()}));
+  const FieldValues values(field, map);
+  // For each shape function, the reference integrals of the products of its derivatives.
+  std::vector<Tensor> products(values.size());
+  for (int q = 0; q < map.size(); ++q)
+    for (int i = 0; i < values.size(); ++i)
+      for (int k = 0; k < 3; ++k)
+        products[i][k] += map.quadrature().weights[q] * values.reference_gradient(q, i)[k] *
+                          values.reference_gradient(q, i);
+  const auto square = [](const FieldValues &at, int q, int i) {
+    const Point gradient = at.shape_gradient(q, i);
+    return inner(gradient, gradient);
+  };
+  return assemble_diagonal(field, [&](int cell, Values entries) {
+    centre.reinit(cell);
+    if (centre.is_repeat())
+      return;
+    if (!is_nearly_affine(mesh, cell)) {
+      map.reinit(cell);
+      integrate_diagonal(map, values, square, entries);
+      return;
+    }
+    set_zero(entries);
+    for (int k = 0; k < mesh.dim(); ++k) {
+      Point axis;
+      axis[k] = centre.weight(0);
+      const Point metric = centre.to_reference(0, centre.gradient(0, axis));
+      for (int i = 0; i < values.size(); ++i)
+        entries[i] += inner(metric, products[i][k]);
+    }
+  });
 }
 
 } // namespace ethos

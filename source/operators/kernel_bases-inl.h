@@ -70,6 +70,13 @@ private:
   const T *values_, *slopes_;
 };
 
+/// The places of one line along the middle index of [outer][3][inner].
+template <int inner>
+constexpr std::array<int, 3> line_of_three(int line) {
+  const int first = line / inner * 3 * inner + line % inner;
+  return {first, first + inner, first + 2 * inner};
+}
+
 /// At degree 2 the middle node is a Gauss point. With the symmetry about it, that saves a third
 /// of the operations and most of the constants.
 template <class T>
@@ -85,7 +92,7 @@ public:
     const V near = all_lanes(near_), middle = all_lanes(middle_), far = all_lanes(far_);
 #pragma GCC unroll 9
     for (int line = 0; line < inner * outer; ++line) {
-      const auto [a, b, c] = places<inner>(line);
+      const auto [a, b, c] = line_of_three<inner>(line);
       const V shared = middle * in[b];
       out[a] = hn::MulAdd(near, in[a], hn::MulAdd(far, in[c], shared));
       out[b] = in[b];
@@ -97,7 +104,7 @@ public:
     const V near = all_lanes(near_), middle = all_lanes(middle_), far = all_lanes(far_);
 #pragma GCC unroll 9
     for (int line = 0; line < inner * outer; ++line) {
-      const auto [a, b, c] = places<inner>(line);
+      const auto [a, b, c] = line_of_three<inner>(line);
       out[a] = hn::MulAdd(near, in[a], far * in[c]);
       out[b] = hn::MulAdd(middle, in[a] + in[c], in[b]);
       out[c] = hn::MulAdd(near, in[c], far * in[a]);
@@ -108,7 +115,7 @@ public:
     const V slope = all_lanes(slope_), twice = all_lanes(2 * slope_);
 #pragma GCC unroll 9
     for (int line = 0; line < inner * outer; ++line) {
-      const auto [a, b, c] = places<inner>(line);
+      const auto [a, b, c] = line_of_three<inner>(line);
       const V first = in[b] - in[a];
       const V second = in[c] - in[b];
       const V central = slope * (first + second);
@@ -123,7 +130,7 @@ public:
     const V slope = all_lanes(slope_), twice = all_lanes(2 * slope_);
 #pragma GCC unroll 9
     for (int line = 0; line < inner * outer; ++line) {
-      const auto [a, b, c] = places<inner>(line);
+      const auto [a, b, c] = line_of_three<inner>(line);
       const V total = in[a] + in[b] + in[c];
       const V bend = twice * (in[c] - in[a]);
       out[a] = hn::NegMulAdd(slope, total, adding ? out[a] + bend : bend);
@@ -133,12 +140,6 @@ public:
   }
 
 private:
-  template <int inner>
-  static constexpr std::array<int, 3> places(int line) {
-    const int first = line / inner * 3 * inner + line % inner;
-    return {first, first + inner, first + 2 * inner};
-  }
-
   T near_, middle_, far_, slope_;
 };
 
@@ -223,8 +224,7 @@ public:
   }
 
   /// On a rectangular cell the Laplacian is a sum of Kronecker products, one for each direction.
-  HWY_INLINE void rectangular_laplacian(const V *HWY_RESTRICT factors,
-                                        V *HWY_RESTRICT nodal) const {
+  HWY_INLINE void rectangular_laplacian(const V (&factors)[dim][dim], V *HWY_RESTRICT nodal) const {
     const T *mass = tables_.mass.data();
     const T *stiffness = tables_.stiffness.data();
     V in_plane[n_nodes];
@@ -241,9 +241,9 @@ public:
         sweep<n, n, n, 1, false, false>(mass, smooth, across + z);
       for (int i = 0; i < plane; ++i) {
         (dim == 3 ? in_plane : nodal)[z + i] =
-            hn::MulAdd(factors[0], in_plane[z + i], factors[1] * second[i]);
+            hn::MulAdd(factors[0][0], in_plane[z + i], factors[1][1] * second[i]);
         if constexpr (dim == 3)
-          across[z + i] = factors[2] * across[z + i];
+          across[z + i] = factors[2][2] * across[z + i];
       }
     }
     if constexpr (dim == 3) {

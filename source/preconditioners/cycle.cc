@@ -149,12 +149,13 @@ Operator multigrid_cycle(std::vector<Level> levels, Bottom bottom, double unit) 
 }
 
 std::vector<Level> symmetric_levels(const Hierarchy &hierarchy, int components, double factor,
-                                    int degree, Smoother smoother) {
+                                    SmootherDegrees degrees, Smoother smoother) {
   std::vector<Level> levels;
   for (int l = 0; l < hierarchy.n_transfers(); ++l) {
     Level &level = levels.emplace_back(hierarchy.matrices[l], components, factor, smoother);
     const bool is_aggregated = l >= hierarchy.n_given;
-    level.steps = smoothing_steps(level.spectrum(10).upper, is_aggregated ? 3 : degree);
+    level.steps = smoothing_steps(level.spectrum(10).upper,
+                                  is_aggregated ? degrees.aggregated : degrees.given);
     level.prolongation = std::make_shared<CompactMatrix>(hierarchy.prolongations[l], components);
     level.restriction = std::make_shared<CompactMatrix>(hierarchy.restrictions[l], components);
     // Aggregates interpolate smooth functions poorly. A W-cycle makes up for it, where it is cheap.

@@ -12,7 +12,7 @@ Operator poisson_cycle(const SparseMatrix &matrix, const std::vector<SparseMatri
   const double unit = max_norm(matrix.diagonal());
   const Hierarchy hierarchy(matrix, prolongations);
   const Operator cycle =
-      multigrid_cycle(symmetric_levels(hierarchy, 1, 1 / unit, smoother_degree),
+      multigrid_cycle(symmetric_levels(hierarchy, 1, 1 / unit, {smoother_degree}),
                       exact_bottom(hierarchy.matrices.back(), 1, 1 / unit, singular), unit);
   return without_null_vectors({cycle.rows(), 0, false, singular}, cycle);
 }

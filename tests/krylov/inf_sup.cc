@@ -65,6 +65,20 @@ TEST(InfSup, EstimateMeetsTheDenseEigenvalue) {
   }
 }
 
+TEST(InfSup, DefaultsKeepTheExactBlocksEstimateOnSkewedHexahedra) {
+  const TestSpace test({"Dimension=3", "Mesh/Subdivisions=9"}, {true, false});
+  const auto solve = [&](const Settings &settings) {
+    Progress silence;
+    return solve_flow(Problem(test.space, settings), {}, silence).report.linear;
+  };
+  const LinearReport fast = solve(test.settings);
+  Settings settings = test.settings;
+  settings.linear.velocity_block = "direct";
+  settings.linear.pressure_mass = MassInverse::direct;
+  EXPECT_NEAR(fast.inf_sup.back() / solve(settings).inf_sup.back(), 1, 0.03);
+  EXPECT_LE(fast.iterations(), 70);
+}
+
 TEST(Gmres, NeedsAsManyIterationsAsThereAreEigenvalues) {
   Vector diagonal(40);
   for (std::size_t i = 0; i < diagonal.size(); ++i)

@@ -1,7 +1,9 @@
+#include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/operators/constrained.h>
 #include <ethos/operators/convection.h>
+#include <ethos/operators/diffusion.h>
 #include <ethos/operators/divergence.h>
 #include <ethos/operators/mass.h>
 
@@ -68,6 +70,34 @@ TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
       });
     }
   });
+}
+
+TEST(BackEnds, TheSmoothersLaplacianIsCloseToTheTrueOneAndHasItsDiagonal) {
+  for (const std::string dimension : {"Dimension=2", "Dimension=3"}) {
+    const TestSpace test({dimension, "Mesh/Subdivisions=5"}, {true, false});
+    const Space &space = test.space;
+    const CellLoop<float> loop(space, false, 1, true);
+    const auto apply = [&](const Vector &u) {
+      const std::vector<float> single(u.begin(), u.end());
+      std::vector<float> product(u.size());
+      KernelArguments<float> arguments;
+      arguments.u.owned = single.data();
+      arguments.v.owned = product.data();
+      loop.run(arguments);
+      return Vector(product.begin(), product.end());
+    };
+    const Vector u = random_values(space.velocity_size(), 1);
+    const Vector exact = laplace_matrix(space.velocity()).as_operator(space.dim())(u);
+    EXPECT_NEAR(dot(u, apply(u)) / dot(u, exact), 1, 0.05);
+    EXPECT_GT(relative_difference(apply(u), exact), 1e-3);
+
+    const Vector diagonal = smoother_diagonal(space.velocity());
+    for (std::size_t node = 0; node < 10; ++node) {
+      Vector unit(u.size());
+      unit[node * space.dim()] = mpi::is_root() ? 1 : 0;
+      EXPECT_NEAR(dot(unit, apply(unit)), mpi::sum(mpi::is_root() ? diagonal[node] : 0), 1e-5);
+    }
+  }
 }
 
 TEST(Frame, HasTheNullVectorsOfThePaper) {

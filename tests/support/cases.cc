@@ -54,6 +54,11 @@ std::shared_ptr<Mesh> shaped_mesh(Settings settings, TestSpace::Shape shape) {
     for (int d = 0; d < settings.dim && shape.distorted; ++d)
       x[d] += 0.12 * inside * std::sin(3 * x[0] + 5 * x[1] + 7 * x[2] + d + 1);
   }
+  if (shape.sheared)
+    coarse.warp = [depth = settings.dim - 2](const Point &x) {
+      return Point(x[0] + 0.3 * x[1] - 0.2 * x[2], x[1],
+                   0.7 * x[2] + depth * (0.4 * x[0] + 0.1 * x[1]));
+    };
   auto mesh = make_mesh(coarse, settings);
   for (int cycle = 0; cycle < 2 && shape.adapted; ++cycle) {
     std::vector<bool> flags;
@@ -94,7 +99,9 @@ void for_each_space(const std::function<void(const TestSpace &)> &test) {
       {{n(17), simplex}, {true, false}},
       {{simplex, cylinder, "Boundary outlet/Type=outflow"}, {}},
       {{cylinder}, {false, true}},
+      {{n(7)}, {false, false, true}},
       {{three, n(8)}, {}},
+      {{three, n(5)}, {false, false, true}},
       {{three, n(3), "Boundary back, left/Type=slip"}, {true, true}},
       {{three, n(2), degree(3)}, {}},
       {{three, n(2), degree(4)}, {}},

@@ -16,7 +16,7 @@ Settings cavity(const std::vector<std::string> &overrides);
 /// A space on the settings' built-in mesh.
 struct TestSpace {
   struct Shape {
-    bool distorted = false, adapted = false;
+    bool distorted = false, adapted = false, sheared = false;
   };
   TestSpace(const std::vector<std::string> &overrides, Shape shape);
   explicit TestSpace(const std::vector<std::string> &overrides) : TestSpace(overrides, Shape()) {}

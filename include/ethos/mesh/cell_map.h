@@ -52,11 +52,15 @@ private:
   std::vector<Metric> metrics_;
 };
 
+/// Whether the map's derivative at the centre is a fair stand-in for it all over the cell.
+bool is_nearly_affine(const Mesh &mesh, int cell);
+
 Vector cell_volumes(const Mesh &mesh);
 
 /// The ratio of a cell's length to its thickness, over all ranks.
 struct Stretch {
   double largest = 1, mean = 0;
+  double skew = 0; ///< the mean over the cells of the largest cosine between two reference axes
 };
 Stretch cell_stretch(const Mesh &mesh);
 

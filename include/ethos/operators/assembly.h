@@ -19,29 +19,32 @@ struct Term {
 
 SparseMatrix assemble(const Field &field, int quadrature_degree, const std::vector<Term> &terms);
 
-/// Assembles the diagonal alone, from entry(values, q, i), which must not depend on the place.
-/// At the masters of hanging nodes it is a bound that serves a smoother as well.
+/// Assembles the diagonal alone, from cell_entries(cell, entries), whose array keeps its content
+/// from one cell to the next. At the masters of hanging nodes the result is a bound that serves a
+/// smoother as well.
+Vector assemble_diagonal(const Field &field,
+                         const std::function<void(int cell, Values entries)> &cell_entries);
+
+/// Integrates entry(values, q, i) over the cell that the map is at.
+template <class Entry>
+void integrate_diagonal(const CellMap &map, const FieldValues &values, const Entry &entry,
+                        Values entries) {
+  set_zero(entries);
+  for (int q = 0; q < map.size(); ++q)
+    for (int i = 0; i < values.size(); ++i)
+      entries[i] += map.weight(q) * entry(values, q, i);
+}
+
+/// For an entry(values, q, i) that does not depend on the place.
 template <class Entry>
 Vector assemble_diagonal(const Field &field, int quadrature_degree, const Entry &entry) {
   CellMap map(field.mesh(), cell_quadrature(field.mesh().shape(), quadrature_degree));
   const FieldValues values(field, map);
-  Vector diagonal(field.n_independent());
-  Vector local(values.size());
-  for (int cell = 0; cell < field.mesh().n_cells(); ++cell) {
+  return assemble_diagonal(field, [&](int cell, Values entries) {
     map.reinit(cell);
-    if (!map.is_repeat()) {
-      set_zero(local);
-      for (int q = 0; q < map.size(); ++q)
-        for (int i = 0; i < values.size(); ++i)
-          local[i] += map.weight(q) * entry(values, q, i);
-    }
-    for (int i = 0; i < values.size(); ++i)
-      field.for_each_master(field.nodes(cell)[i], [&](int node, double weight) {
-        diagonal[node] += weight * weight * local[i];
-      });
-  }
-  diagonal.resize(field.n_local());
-  return field.reduce(std::move(diagonal));
+    if (!map.is_repeat())
+      integrate_diagonal(map, values, entry, entries);
+  });
 }
 
 } // namespace ethos

@@ -10,7 +10,8 @@ namespace ethos {
 template <class T>
 struct CellBatches {
   /// Lengths are measured in `unit`, which keeps single precision in range.
-  CellBatches(const Space &space, double unit);
+  /// If it `may_approximate`, cells that are nearly affine are taken as affine.
+  CellBatches(const Space &space, double unit, bool may_approximate);
 
   int lanes;
   std::vector<Batch> batches;

@@ -11,7 +11,8 @@ public:
   /// Gets ranges of the velocity result as soon as they are complete, while they are in cache.
   using Finish = std::function<void(std::size_t first, std::size_t end)>;
 
-  CellLoop(const Space &space, bool convective, double unit = 1);
+  /// The last two are as in CellBatches.
+  CellLoop(const Space &space, bool convective, double unit = 1, bool may_approximate = false);
 
   /// Takes the coefficients, the wind at all local nodes, and the `owned` pointers of the other
   /// arrays. Overwrites v; adds to the other results. Collective.

@@ -18,8 +18,13 @@ Bottom exact_bottom(const SparseMatrix &matrix, int components, double factor, b
 /// a bottom, the last level is only smoothed.
 Operator multigrid_cycle(std::vector<Level> levels, Bottom bottom, double unit);
 
+/// Chebyshev degrees, for the levels above a given prolongation and for those above aggregates.
+struct SmootherDegrees {
+  int given, aggregated = 3;
+};
+
 /// The levels of a symmetric hierarchy above its bottom, with Chebyshev smoothers.
 std::vector<Level> symmetric_levels(const Hierarchy &hierarchy, int components, double factor,
-                                    int degree, Smoother smoother = Smoother::jacobi);
+                                    SmootherDegrees degrees, Smoother smoother = Smoother::jacobi);
 
 } // namespace ethos
