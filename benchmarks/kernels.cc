@@ -86,28 +86,43 @@ struct Machine {
   double bandwidth, peak;
 };
 
-void measure_cell_kernels(const Space &space, const Machine &machine) {
+struct Operations {
+  double laplacian, pressure_terms;
+};
+
+/// On rectangular cells and straight simplices, with a multiply-add counted as two.
+Operations operations_per_cell(const Space &space) {
   const double dim = space.dim();
+  const double nodes = space.velocity().element().n_nodes();
+  const CellShape shape = space.mesh().shape();
+  if (shape.simplex && dim == 2)
+    return {2 * (18 + 18 + 14), 2 * 24 + 12};
+  if (shape.simplex) {
+    const double points = cell_quadrature(shape, space.quadrature_degree()).size();
+    return {dim * points * (4 * dim * nodes + 2 * dim * dim),
+            points * (4 * dim * dim + 4 * (dim + 1))};
+  }
+  // A sweep is one 1D matrix along one direction. That to or from Legendre modes is sparse.
+  const double sweep = 2 * nodes * (space.degree() + 1);
+  const double laplacian =
+      space.degree() == 2 ? 2 * dim * 2 * nodes + nodes : (3 * dim - 2) * sweep;
+  return {dim * laplacian, dim * (3 * sweep + 4 * dim * nodes)};
+}
+
+void measure_cell_kernels(const Space &space, const Machine &machine) {
   const double cells = space.mesh().n_cells();
   const double nodes = space.velocity().element().n_nodes();
   const double velocities = 1. * space.velocity_size();
-  // The counts are those of rectangular cells and straight simplices. A sweep is one 1D matrix
-  // along one direction.
-  const double sweep = 2 * nodes * (space.degree() + 1);
-  const bool is_simplex = space.mesh().shape().simplex;
-  const double points = cell_quadrature(space.mesh().shape(), space.quadrature_degree()).size();
-  const double general =
-      cells * dim * (4 * dim * (is_simplex ? points * nodes : sweep) + 4 * dim * dim * points);
+  const Operations counts = operations_per_cell(space);
 
-  const CellLoop<float> loop(space, false);
+  const CellLoop<float> loop(space, false, 1, true);
   FloatVector x(space.velocity_size(), 1);
   FloatVector y(x);
   KernelArguments<float> arguments;
   arguments.u.owned = x.data();
   arguments.v.owned = y.data();
   machine.show("Laplacian, single", seconds([&] { loop.run(arguments); }), velocities,
-               8 * velocities + 4 * nodes * cells,
-               is_simplex ? general : cells * dim * (3 * dim - 2) * sweep, true);
+               8 * velocities + 4 * nodes * cells, cells * counts.laplacian, true);
 
   const FlowOperator flow(space, false);
   const Operator stokes = flow.matrix({});
@@ -116,8 +131,7 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
   const double unknowns = 1. * space.size();
   machine.show("Stokes operator, double", seconds([&] { stokes.apply(in, out); }), unknowns,
                16 * unknowns + 4 * nodes * cells,
-               is_simplex ? general : cells * dim * ((3 * dim + 1) * sweep + 4 * dim * nodes),
-               false);
+               cells * (counts.laplacian + counts.pressure_terms), false);
   machine.show("Dot product, double", seconds([&] { dot(in, out); }), unknowns, 16 * unknowns,
                2 * unknowns, false);
 }

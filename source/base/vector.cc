@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace ethos {
 
@@ -21,7 +20,7 @@ double max_norm(ConstValues x) {
 }
 
 double sum(ConstValues x) {
-  return mpi::sum(std::accumulate(x.begin(), x.end(), 0.));
+  return mpi::sum(local_sum(x.data(), x.size()));
 }
 
 void add(Values y, double factor, ConstValues x) {
@@ -42,12 +41,19 @@ void set_zero(Values x) {
   std::fill(x.begin(), x.end(), 0.);
 }
 
-void remove_mean(Values x) {
-  Vector totals = {std::accumulate(x.begin(), x.end(), 0.), static_cast<double>(x.size())};
+void remove_means(std::initializer_list<Values> parts) {
+  Vector totals;
+  for (const Values part : parts)
+    totals.insert(totals.end(),
+                  {local_sum(part.data(), part.size()), static_cast<double>(part.size())});
   mpi::sum_each(totals);
-  const double mean = totals[0] / std::max(totals[1], 1.);
-  for (double &value : x)
-    value -= mean;
+  std::size_t next = 0;
+  for (const Values part : parts) {
+    const double mean = totals[next] / std::max(totals[next + 1], 1.);
+    next += 2;
+    for (double &value : part)
+      value -= mean;
+  }
 }
 
 } // namespace ethos

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE
@@ -29,6 +30,17 @@ double dot(const double *x, const double *y, std::size_t size) {
   for (; i < size; ++i)
     total += x[i] * y[i];
   return total;
+}
+
+double total(const double *x, std::size_t size) {
+  auto even = hn::Zero(doubles);
+  auto odd = even;
+  std::size_t i = 0;
+  for (; i + 2 * width <= size; i += 2 * width) {
+    even += hn::LoadU(doubles, x + i);
+    odd += hn::LoadU(doubles, x + i + width);
+  }
+  return std::accumulate(x + i, x + size, hn::GetLane(hn::SumOfLanes(doubles, even + odd)));
 }
 
 double largest(const double *x, std::size_t size) {
@@ -129,6 +141,7 @@ HWY_AFTER_NAMESPACE();
 namespace ethos {
 
 HWY_EXPORT(dot);
+HWY_EXPORT(total);
 HWY_EXPORT(largest);
 HWY_EXPORT(narrow);
 HWY_EXPORT(combine);
@@ -137,6 +150,10 @@ HWY_EXPORT(chebyshev);
 
 double local_dot(const double *x, const double *y, std::size_t size) {
   return HWY_DYNAMIC_DISPATCH(dot)(x, y, size);
+}
+
+double local_sum(const double *x, std::size_t size) {
+  return HWY_DYNAMIC_DISPATCH(total)(x, size);
 }
 
 double local_max_norm(const double *x, std::size_t size) {

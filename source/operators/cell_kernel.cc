@@ -9,6 +9,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 #include "operators/kernel_modes-inl.h"
+#include "operators/kernel_triangle-inl.h"
 // clang-format on
 
 HWY_BEFORE_NAMESPACE();
@@ -20,6 +21,7 @@ class Kernel {
   using V = Lanes<T>;
   static constexpr int dim = Basis::dim, n_nodes = Basis::n_nodes, most_points = Basis::most_points;
   static constexpr bool has_modes = Basis::is_tensor && n_nodes == power(3, dim);
+  static constexpr bool is_triangle = !Basis::is_tensor && dim == 2;
   static constexpr bool is_full = std::is_same_v<T, double>;
 
 public:
@@ -35,10 +37,8 @@ public:
     if (in_.has_velocity)
       gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
 
-    if (Basis::is_tensor && !has_wind &&
-        batch.kind <= (has_modes ? Batch::affine : Batch::rectangular) &&
-        in_.divergence_squares.owned == nullptr)
-      without_points(batch, number);
+    if (!has_wind && in_.divergence_squares.owned == nullptr && has_closed_form(batch.kind))
+      in_closed_form(batch, number);
     else if (batch.kind <= Batch::affine)
       has_wind ? by_quadrature<true, true>(batch, number)
                : by_quadrature<true, false>(batch, number);
@@ -51,28 +51,41 @@ public:
   }
 
 private:
-  /// The Stokes terms need no quadrature points here.
-  HWY_INLINE void without_points(const Batch &batch, int number) {
-    if constexpr (Basis::is_tensor) {
-      geometry_.template measure<true, true>(batch);
-      const Metric<T, dim> &metric = geometry_.metric(0);
+  /// Whether the Stokes terms can do without tables of quadrature points.
+  static constexpr bool has_closed_form(Batch::Kind kind) {
+    if (has_modes || is_triangle)
+      return kind <= Batch::affine;
+    return Basis::is_tensor && kind == Batch::rectangular;
+  }
+
+  HWY_INLINE void in_closed_form(const Batch &batch, int number) {
+    geometry_.template measure<true, is_full>(batch);
+    const Metric<T, dim> &metric = geometry_.metric(0);
+    if constexpr (is_full)
+      gather_pressure(batch, number);
+    if (!in_.has_velocity)
+      for (auto &component : nodal_)
+        std::fill_n(component, n_nodes, all_lanes(T(0)));
+    if constexpr (is_triangle)
+      TriangleStokes<T>::apply(metric, nodal_, nodal_pressure_[0], nodal_divergence_[0]);
+    else if constexpr (Basis::is_tensor) {
       if (is_full && in_.has_velocity)
         affine_divergence(metric);
-      if (!in_.has_velocity)
-        for (auto &component : nodal_)
-          std::fill_n(component, n_nodes, all_lanes(T(0)));
-      else if constexpr (has_modes)
-        batch.kind == Batch::rectangular
-            ? ModalLaplacian<T, dim>::template apply<true>(metric, nodal_)
-            : ModalLaplacian<T, dim>::template apply<false>(metric, nodal_);
-      else
-        for (auto &component : nodal_)
-          basis_.rectangular_laplacian(metric.diffusion, component);
-      if constexpr (is_full) {
-        gather_pressure(batch, number);
+      if (in_.has_velocity)
+        affine_laplacian(metric, batch.kind == Batch::rectangular);
+      if constexpr (is_full)
         affine_gradient(metric);
-      }
     }
+  }
+
+  HWY_INLINE void affine_laplacian(const Metric<T, dim> &metric, bool is_rectangular) {
+    if constexpr (!has_modes)
+      for (auto &component : nodal_)
+        basis_.rectangular_laplacian(metric.diffusion, component);
+    else if (is_rectangular)
+      ModalLaplacian<T, dim>::template apply<true>(metric, nodal_);
+    else
+      ModalLaplacian<T, dim>::template apply<false>(metric, nodal_);
   }
 
   HWY_INLINE void affine_divergence(const Metric<T, dim> &metric) {
@@ -85,9 +98,9 @@ private:
     }
     basis_.tested_derivative(0, values_[0], nodal_divergence_[0]);
     for (int k = 1; k < dim; ++k) {
-      basis_.tested_derivative(k, values_[k], nodal_pressure_[0]);
+      basis_.tested_derivative(k, values_[k], divergence_);
       for (int i = 0; i < Basis::n_pressure_nodes; ++i)
-        nodal_divergence_[0][i] = nodal_divergence_[0][i] + nodal_pressure_[0][i];
+        nodal_divergence_[0][i] = nodal_divergence_[0][i] + divergence_[i];
     }
   }
 
@@ -256,8 +269,7 @@ void choose_basis(const KernelArguments<T> &arguments, int first, int end) {
   // No two of the elements have the same number of nodes.
   switch (arguments.tables->n_nodes) {
   case 6:
-    if (arguments.tables->n_points == 3)
-      return run_batches<SimplexBasis<T, 2, 6, 3>>(arguments, first, end);
+
     return run_batches<SimplexBasis<T, 2, 6>>(arguments, first, end);
   case 10:
     return run_batches<SimplexBasis<T, 3, 10>>(arguments, first, end);

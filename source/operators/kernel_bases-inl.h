@@ -307,9 +307,8 @@ private:
   LineMaps<T, n> lines_;
 };
 
-/// Dense tables, for the few nodes of a simplex. The tables give the number of points, unless it
-/// is so small that the compiler must know it.
-template <class T, int dimension, int nodes, int points = 0>
+/// Dense tables, for the few nodes of a simplex.
+template <class T, int dimension, int nodes>
 class SimplexBasis {
 public:
   using Number = T;
@@ -320,7 +319,7 @@ public:
   using Gradients = V[dim][most_points];
 
   explicit SimplexBasis(const KernelTables<T> &tables) : tables_(tables) {}
-  int n_points() const { return points > 0 ? points : tables_.n_points; }
+  int n_points() const { return tables_.n_points; }
 
   void values(const V *nodal, V *at_points) const {
     interpolate<n_nodes>(tables_.values.data(), nodal, at_points);

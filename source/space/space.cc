@@ -1,16 +1,15 @@
 #include <ethos/base/mpi.h>
+#include <ethos/base/vector_kernels.h>
 #include <ethos/space/field_values.h>
 #include <ethos/space/flux_balance.h>
 #include <ethos/space/space.h>
-
-#include <numeric>
 
 namespace ethos {
 
 void PressureFrame::remove_frame_null_vector(Values pressure) const {
   if (!enriched)
     return;
-  const auto total = [](Values part) { return std::accumulate(part.begin(), part.end(), 0.); };
+  const auto total = [](Values part) { return local_sum(part.data(), part.size()); };
   Vector totals = {total(continuous(pressure)) - total(cells(pressure)),
                    static_cast<double>(size())};
   mpi::sum_each(totals);
@@ -26,9 +25,7 @@ void PressureFrame::remove_null_vectors(Values pressure) const {
     remove_frame_null_vector(pressure);
     return;
   }
-  remove_mean(continuous(pressure));
-  if (enriched)
-    remove_mean(cells(pressure));
+  remove_means({continuous(pressure), enriched ? cells(pressure) : Values()});
 }
 
 Vector PressureFrame::pins() const {

@@ -46,7 +46,7 @@ void add(Values y, double factor, ConstValues x);
 void scale(Values x, double factor);
 void assign(Values y, ConstValues x);
 void set_zero(Values x);
-/// Projects out the vector of ones.
-void remove_mean(Values x);
+/// Projects the vector of ones out of each part.
+void remove_means(std::initializer_list<Values> parts);
 
 } // namespace ethos

@@ -7,6 +7,7 @@ namespace ethos {
 // Loops over one rank's values, in the widest vector instructions that the processor has.
 
 double local_dot(const double *x, const double *y, std::size_t size);
+double local_sum(const double *x, std::size_t size);
 double local_max_norm(const double *x, std::size_t size);
 
 /// Sets y = factor x in single precision, and returns the largest |x|.
