@@ -4,6 +4,12 @@
 #include <cmath>
 #include <numeric>
 
+#ifdef __clang__
+#define ETHOS_INDEPENDENT_ITERATIONS _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define ETHOS_INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
+#endif
+
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "base/vector_kernels.cc"
@@ -122,16 +128,33 @@ void multiply(const double *left, const double *right, int inner, int rows, int 
   add_strips<8>(0, left, right, inner, rows, columns, product);
 }
 
-void chebyshev(float *HWY_RESTRICT older, const float *x, const float *b, const float *product,
+void three_terms(double *HWY_RESTRICT x, double *HWY_RESTRICT older, const double *w,
+                 const double *z, ThreeTermFactors f, std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i) {
+    older[i] = f.z * z[i] + f.w * w[i] + f.older * older[i];
+    x[i] += f.length * older[i];
+  }
+}
+
+void difference(float *residual, const float *b, const float *product, std::size_t size) {
+  ETHOS_INDEPENDENT_ITERATIONS
+  for (std::size_t i = 0; i < size; ++i)
+    residual[i] = b[i] - product[i];
+}
+
+void chebyshev(float *older, const float *x, const float *b, const float *product,
                const float *inverse_diagonal, float x_factor, float older_factor, float step,
                std::size_t size) {
-  if (older_factor == 0)
+  if (older_factor == 0) {
+    ETHOS_INDEPENDENT_ITERATIONS
     for (std::size_t i = 0; i < size; ++i)
       older[i] = x_factor * x[i] + step * inverse_diagonal[i] * (b[i] - product[i]);
-  else
-    for (std::size_t i = 0; i < size; ++i)
-      older[i] = x_factor * x[i] + older_factor * older[i] +
-                 step * inverse_diagonal[i] * (b[i] - product[i]);
+    return;
+  }
+  ETHOS_INDEPENDENT_ITERATIONS
+  for (std::size_t i = 0; i < size; ++i)
+    older[i] = x_factor * x[i] + older_factor * older[i] +
+               step * inverse_diagonal[i] * (b[i] - product[i]);
 }
 
 } // namespace ethos::HWY_NAMESPACE
@@ -146,6 +169,8 @@ HWY_EXPORT(largest);
 HWY_EXPORT(narrow);
 HWY_EXPORT(combine);
 HWY_EXPORT(multiply);
+HWY_EXPORT(three_terms);
+HWY_EXPORT(difference);
 HWY_EXPORT(chebyshev);
 
 double local_dot(const double *x, const double *y, std::size_t size) {
@@ -172,6 +197,15 @@ void add_combination(double *y, const double *factors, const double *const *vect
 void add_transposed_product(const double *left, const double *right, int inner, int rows,
                             int columns, double *product) {
   HWY_DYNAMIC_DISPATCH(multiply)(left, right, inner, rows, columns, product);
+}
+
+void three_term_step(double *x, double *older, const double *w, const double *z, ThreeTermFactors f,
+                     std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(three_terms)(x, older, w, z, f, size);
+}
+
+void subtract(float *residual, const float *b, const float *product, std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(difference)(residual, b, product, size);
 }
 
 void chebyshev_update(float *older, const float *x, const float *b, const float *product,

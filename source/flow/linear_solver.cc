@@ -156,7 +156,8 @@ void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
       return report.stopped_balanced;
     };
   static_cast<IterationResult &>(report) =
-      minres(matrix, preconditioner_, std::move(residual), x, stopping, estimator);
+      minres(matrix, preconditioner_, std::move(residual), x, stopping, estimator,
+             static_cast<bool>(goal.error_estimate));
   report.inf_sup = estimator.history();
 }
 

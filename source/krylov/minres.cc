@@ -1,3 +1,4 @@
+#include <ethos/base/vector_kernels.h>
 #include <ethos/krylov/minres.h>
 
 #include <cmath>
@@ -5,16 +6,68 @@
 
 namespace ethos {
 
+namespace {
+/// The recurrence for the search directions w and the iterate x. Its steps wait until there are
+/// several, which then share one pass over memory.
+class Iterate {
+public:
+  struct Step {
+    Vector z;
+    ThreeTermFactors factors;
+  };
+
+  Iterate(Values x, std::size_t most_waiting)
+      : x_(x), w_(x.size()), older_(x.size()), most_waiting_(most_waiting) {}
+
+  /// Returns a vector that is free for use.
+  Vector add(Step step) {
+    waiting_.push_back(std::move(step));
+    if (waiting_.size() == most_waiting_)
+      catch_up();
+    if (free_.empty())
+      return Vector(x_.size());
+    Vector vector = std::move(free_.back());
+    free_.pop_back();
+    return vector;
+  }
+
+  void catch_up() {
+    constexpr std::size_t block = 512;
+    for (std::size_t first = 0; first < x_.size(); first += block) {
+      const std::size_t size = std::min(block, x_.size() - first);
+      double *w = &w_[first];
+      double *older = &older_[first];
+      for (const Step &step : waiting_) {
+        three_term_step(&x_[first], older, w, &step.z[first], step.factors, size);
+        std::swap(w, older);
+      }
+    }
+    if (waiting_.size() % 2 == 1)
+      w_.swap(older_);
+    for (Step &step : waiting_)
+      free_.push_back(std::move(step.z));
+    waiting_.clear();
+  }
+
+private:
+  Values x_;
+  Vector w_, older_;
+  std::size_t most_waiting_;
+  std::vector<Step> waiting_;
+  std::vector<Vector> free_;
+};
+} // namespace
+
 IterationResult minres(const Operator &matrix, const Operator &preconditioner, Vector residual,
-                       Values x, const StoppingRule &rule, InfSupEstimator &estimator) {
+                       Values x, const StoppingRule &rule, InfSupEstimator &estimator,
+                       bool observer_reads_x) {
   // v and z are kept without their factor 1/gamma, which saves two passes over memory.
   const std::size_t n = x.size();
   Vector v = std::move(residual);
   Vector z = preconditioner(v);
   Vector v_old(n);
   Vector z_next(n);
-  Vector w(n);
-  Vector w_old(n);
+  Iterate iterate(x, observer_reads_x ? 1 : 4);
   double gamma = std::sqrt(std::abs(dot(z, v)));
   double gamma_old = 1;
   double eta = gamma;
@@ -49,14 +102,10 @@ IterationResult minres(const Operator &matrix, const Operator &preconditioner, V
       break;
     c_old = std::exchange(c, alpha0 / alpha1);
     s_old = std::exchange(s, gamma_next / alpha1);
-    const double step = c * eta;
-    const double inverse = 1 / alpha1;
-    for (std::size_t i = 0; i < n; ++i) {
-      w_old[i] = inverse * (image_factor * z[i] - alpha3 * w_old[i] - alpha2 * w[i]);
-      x[i] += step * w_old[i];
-    }
-    w.swap(w_old);
+    const ThreeTermFactors factors{image_factor / alpha1, -alpha2 / alpha1, -alpha3 / alpha1,
+                                   c * eta};
     z.swap(z_next);
+    z_next = iterate.add({std::move(z_next), factors});
     eta *= -s;
     gamma_old = std::exchange(gamma, gamma_next);
 
@@ -66,6 +115,7 @@ IterationResult minres(const Operator &matrix, const Operator &preconditioner, V
                                                           std::abs(eta) / reference, std::abs(eta));
     result.converged = is_enough || std::abs(eta) <= rule.tolerance * reference;
   }
+  iterate.catch_up();
   return result;
 }
 

@@ -1,6 +1,8 @@
 #include <ethos/mesh/cell_map.h>
 #include <ethos/operators/cell_batches.h>
 
+#include <cstring>
+
 namespace ethos {
 
 namespace {
@@ -50,6 +52,38 @@ void add_batches(CellBatches<T> &result, const Mesh &mesh, Span<int> cells, bool
       add(static_cast<Batch::Kind>(kind));
 }
 
+/// Keeps the geometry of batches that differ by round-off alone only once.
+template <class T>
+class GeometryStore {
+public:
+  explicit GeometryStore(std::vector<T> &kept) : kept_(kept) {}
+
+  std::size_t place_of(const std::vector<T> &entries) {
+    Key hash = entries.size();
+    for (const T entry : entries)
+      hash = 31 * hash + rough(entry);
+    std::size_t &place = places_[scramble(hash) % places_.size()];
+    const auto is_alike = [](T a, T b) { return std::abs(a - b) <= T(1e-13) * std::abs(a); };
+    if (place + entries.size() > kept_.size() ||
+        !std::equal(entries.begin(), entries.end(), kept_.data() + place, is_alike)) {
+      place = kept_.size();
+      kept_.insert(kept_.end(), entries.begin(), entries.end());
+    }
+    return place;
+  }
+
+private:
+  static std::uint32_t rough(T entry) {
+    const auto single = static_cast<float>(entry);
+    std::uint32_t bits = 0;
+    std::memcpy(&bits, &single, sizeof bits);
+    return bits;
+  }
+
+  std::vector<T> &kept_;
+  std::vector<std::size_t> places_ = std::vector<std::size_t>(4096);
+};
+
 template <class T>
 void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
   const int dim = mesh.dim();
@@ -57,7 +91,7 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
   const double unit_volume = std::pow(unit, dim);
   CellMap map(mesh, at_points({mesh.shape().centre()}));
   std::vector<T> entries;
-  std::vector<T> previous;
+  GeometryStore<T> store(result.geometry);
   for (std::size_t b = 0; b < result.batches.size(); ++b) {
     Batch &batch = result.batches[b];
     const int n = count_of(mesh.points(result.cells[b * lanes]));
@@ -82,10 +116,7 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
       }
       entries[dim * dim * lanes + lane] = static_cast<T>(determinant);
     }
-    if (entries != previous)
-      result.geometry.insert(result.geometry.end(), entries.begin(), entries.end());
-    batch.geometry = result.geometry.size() - entries.size();
-    previous.swap(entries);
+    batch.geometry = store.place_of(entries);
   }
 }
 

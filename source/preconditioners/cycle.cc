@@ -50,17 +50,15 @@ private:
       return;
     }
     const Level &level = levels_[number];
-    if (level.ilu)
-      work.spare.resize(level.size + 1);
+
     level.smooth(work.x, work.b, from_zero, work.older, work.spare);
     if (!level.restriction)
       return;
 
     Work &coarse = work_[number + 1];
     FloatVector &residual = work.older;
-    level.multiply(work.x, [&](std::size_t first, std::size_t end, const float *product) {
-      for (std::size_t i = first; i < end; ++i)
-        residual[i] = work.b[i] - product[i - first];
+    level.multiply(work.x, residual, [&](std::size_t first, std::size_t end, const float *product) {
+      subtract(&residual[first], &work.b[first], product, end - first);
     });
     level.project(residual.data());
     level.restriction->multiply(residual,

@@ -6,7 +6,9 @@ namespace ethos {
 Level::Level(const SparseMatrix &matrix, int components, double factor, Smoother smoother)
     : size(std::size_t(matrix.n_rows()) * components) {
   multiply = [compact = std::make_shared<CompactMatrix>(matrix, components, factor)](
-                 FloatVector &x, const ProductPart &take) { compact->multiply(x, take); };
+                 FloatVector &x, FloatVector &, const ProductPart &take) {
+    compact->multiply(x, take);
+  };
   if (smoother != Smoother::jacobi) {
     ilu =
         std::make_shared<IncompleteLu>(matrix, components, factor, smoother == Smoother::line_ilu);
@@ -27,20 +29,22 @@ void Level::smooth(FloatVector &x, const FloatVector &b, bool from_zero, FloatVe
     const auto step = static_cast<float>(steps[k].step);
     const auto x_factor = static_cast<float>(steps[k].x_factor);
     const auto older_factor = static_cast<float>(from_zero && k == 1 ? 0 : steps[k].older_factor);
+    if (ilu || older_factor != 0)
+      spare.resize(size + 1);
     if (from_zero && k == 0) {
       for (std::size_t i = 0; i < size; ++i)
         older[i] = step * b[i] * (jacobi != nullptr ? jacobi[i] : 1);
       if (ilu)
         ilu->solve(older);
     } else if (!ilu)
-      multiply(x, [&](std::size_t first, std::size_t end, const float *product) {
-        chebyshev_update(&older[first], &x[first], &b[first], product, jacobi + first, x_factor,
-                         older_factor, step, end - first);
-      });
+      multiply(x, older_factor == 0 ? older : spare,
+               [&](std::size_t first, std::size_t end, const float *product) {
+                 chebyshev_update(&older[first], &x[first], &b[first], product, jacobi + first,
+                                  x_factor, older_factor, step, end - first);
+               });
     else {
-      multiply(x, [&](std::size_t first, std::size_t end, const float *product) {
-        for (std::size_t i = first; i < end; ++i)
-          spare[i] = b[i] - product[i - first];
+      multiply(x, spare, [&](std::size_t first, std::size_t end, const float *product) {
+        subtract(&spare[first], &b[first], product, end - first);
       });
       project(spare.data());
       ilu->solve(spare);
@@ -55,9 +59,10 @@ void Level::smooth(FloatVector &x, const FloatVector &b, bool from_zero, FloatVe
 
 Spectrum Level::spectrum(int lanczos_steps) const {
   FloatVector work(size + 1);
+  FloatVector room(size);
   const Operator matrix(size, [&](ConstValues x, Values y) {
     std::copy(x.begin(), x.end(), work.begin());
-    multiply(work, [&](std::size_t first, std::size_t end, const float *product) {
+    multiply(work, room, [&](std::size_t first, std::size_t end, const float *product) {
       std::copy(product, product + (end - first), &y[first]);
     });
   });

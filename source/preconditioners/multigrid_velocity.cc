@@ -169,23 +169,19 @@ private:
 
   /// For the wind over the viscosity, or for none.
   Level matrix_free_level(const Vector &wind) const {
-    struct Arrays {
-      FloatVector wind, product;
-    };
     Level level;
     level.size = space_.velocity_size();
-    const auto arrays =
-        std::make_shared<Arrays>(Arrays{FloatVector(wind.size()), FloatVector(level.size)});
-    std::transform(wind.begin(), wind.end(), arrays->wind.begin(),
+    const auto scaled = std::make_shared<FloatVector>(wind.size());
+    std::transform(wind.begin(), wind.end(), scaled->begin(),
                    [&](double value) { return static_cast<float>(value * length_); });
-    level.multiply = [loop = loop_, arrays](FloatVector &x, const ProductPart &take) {
+    level.multiply = [loop = loop_, scaled](FloatVector &x, FloatVector &room,
+                                            const ProductPart &take) {
       KernelArguments<float> arguments;
       arguments.u.owned = x.data();
-      arguments.v.owned = arrays->product.data();
-      arguments.wind.owned = arrays->wind.empty() ? nullptr : arrays->wind.data();
-      loop->run(arguments, [&](std::size_t first, std::size_t end) {
-        take(first, end, &arrays->product[first]);
-      });
+      arguments.v.owned = room.data();
+      arguments.wind.owned = scaled->empty() ? nullptr : scaled->data();
+      loop->run(arguments,
+                [&](std::size_t first, std::size_t end) { take(first, end, &room[first]); });
     };
     level.inverse_diagonal =
         stokes_levels_.empty() ? inverse_diagonal() : stokes_levels_[0].inverse_diagonal;

@@ -21,6 +21,19 @@ void add_combination(double *y, const double *factors, const double *const *vect
 void add_transposed_product(const double *left, const double *right, int inner, int rows,
                             int columns, double *product);
 
+struct ThreeTermFactors {
+  double z, w, older, length;
+};
+
+/// older = f.z z + f.w w + f.older older, and then x += f.length older
+void three_term_step(double *x, double *older, const double *w, const double *z, ThreeTermFactors f,
+                     std::size_t size);
+
+// In the next two, the product may lie where the result goes.
+
+/// residual = b - product
+void subtract(float *residual, const float *b, const float *product, std::size_t size);
+
 /// older = x_factor x + older_factor older + step inverse_diagonal (b - product)
 void chebyshev_update(float *older, const float *x, const float *b, const float *product,
                       const float *inverse_diagonal, float x_factor, float older_factor, float step,

@@ -13,14 +13,16 @@ struct Level {
   /// The matrix times `factor`, smoothed once `steps` are set.
   Level(const SparseMatrix &matrix, int components, double factor, Smoother smoother);
 
-  /// Improves x, or sets it if `from_zero`. The spare vectors are as long as x.
+  /// Improves x, or sets it if `from_zero`. It works in `older`, which is as long as x,
+  /// and sizes `spare` if it needs that too.
   void smooth(FloatVector &x, const FloatVector &b, bool from_zero, FloatVector &older,
               FloatVector &spare) const;
   /// Of the smoother's preconditioner times the matrix.
   Spectrum spectrum(int lanczos_steps) const;
 
   std::size_t size = 0;
-  std::function<void(FloatVector &x, const ProductPart &take)> multiply;
+  /// May sum the product up in `room`. Memory is spared if that is where `take` writes anyway.
+  std::function<void(FloatVector &x, FloatVector &room, const ProductPart &take)> multiply;
   std::shared_ptr<const FloatVector> inverse_diagonal; ///< zero where x stays zero
   std::shared_ptr<const IncompleteLu> ilu;
   std::vector<ChebyshevStep> steps;
