@@ -94,19 +94,25 @@ def cube_from_file(file: Path, n: int, distortion: float) -> list[str]:
 
 
 def variants() -> None:
-    print("\n| Stokes, 32³ hexahedra | Iterations | Set-up, s | Solve, s | Process, s | Ratio |\n" + "|---" * 6 + "|")
+    print("\n| Stokes, 32³ hexahedra | Iterations | Set-up, s | Solve, s | Process, s | Solve ratio | Process ratio |\n"
+          + "|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         cases: dict[str, tuple[list[str], int]] = {
-            "as raced": ([], 2), "on one rank": ([], 1), "plain Taylor–Hood": (["Element/Pressure=continuous"], 2),
+            "as raced": ([], 2), "on one rank": ([], 1),
+            "plain Taylor–Hood": (["Element/Pressure=continuous"], 2),
             "from a Gmsh file": (cube_from_file(Path(folder) / "cubes.msh", 32, 0), 2),
-            "from a file, distorted by 20%": (cube_from_file(Path(folder) / "distorted.msh", 32, 0.2), 2)}
+            "from a file, distorted by 20%": (cube_from_file(Path(folder) / "distorted.msh", 32, 0.2), 2),
+            "8³ so distorted, refined twice": (
+                [*cube_from_file(Path(folder) / "coarse.msh", 8, 0.2), "Mesh/Refinements=2"], 2)}
         # In turns, so that a slow spell of the machine falls on all alike.
-        rounds = [{name: ethos(3, 32, *case) for name, case in cases.items()} for _ in range(3)]
+        rounds = [{name: ethos(3, 32, *case) for name, case in cases.items()} for _ in range(5)]
     runs = {name: min((done[name] for done in rounds), key=lambda run: run.seconds) for name in cases}
+    raced = runs["as raced"]
     for name, run in runs.items():
         seconds = run.summary["seconds"]
-        print(f"| {name} | {run.iterations()} | {seconds['setup']:.2f} | {seconds['solve']:.2f} "
-              f"| {run.seconds:.2f} | {run.seconds / runs['as raced'].seconds:.2f} |", flush=True)
+        print(f"| {name} | {run.iterations()} | {seconds['setup']:.2f} | {seconds['solve']:.2f} | {run.seconds:.2f} "
+              f"| {seconds['solve'] / raced.summary['seconds']['solve']:.2f} | {run.seconds / raced.seconds:.2f} |",
+              flush=True)
 
 
 def rank_counts() -> None:
@@ -127,8 +133,8 @@ def kernels() -> None:
 
 def main() -> None:
     others = {"variants": variants, "ranks": rank_counts, "kernels": kernels}
-    races = ["stokes-3d-32", "stokes-3d-40", "stokes-3d-64", "stokes-2d-256", "navier-stokes-3d-16",
-             "navier-stokes-2d-256"]
+    races = ["stokes-3d-32", "stokes-3d-33", "stokes-3d-40", "stokes-3d-64", "stokes-2d-255", "stokes-2d-256",
+             "navier-stokes-3d-16", "navier-stokes-2d-256"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=[*races, *others],
                         help=f"any of {', '.join([*races, *others])}, or a race with another size; default: all")
