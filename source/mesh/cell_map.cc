@@ -89,7 +89,7 @@ bool is_nearly_affine(const Mesh &mesh, int cell) {
     for (int e = 0; e < n_edges; ++e)
       tangents[k] += (1. / n_edges) * edge(k, e);
   const Tensor gradients = inverse_transposed(tangents);
-  constexpr double most_strain = 0.6;
+  constexpr double most_strain = 0.5;
   for (int k = 0; k < dim; ++k)
     for (int e = 0; e < n_edges; ++e)
       if (const Point change = edge(k, e) - tangents[k];

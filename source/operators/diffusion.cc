@@ -33,7 +33,7 @@ SparseMatrix laplace_matrix(const Field &field) {
   return assemble(field, diffusion_degree(field), {diffusion_term(1, field.mesh().dim())});
 }
 
-Vector smoother_diagonal(const Field &field) {
+Vector laplace_diagonal(const Field &field, bool may_approximate) {
   const Mesh &mesh = field.mesh();
   CellMap map(mesh, cell_quadrature(mesh.shape(), diffusion_degree(field)));
   CellMap centre(mesh, at_points({mesh.shape().centre()}));
@@ -53,7 +53,7 @@ Vector smoother_diagonal(const Field &field) {
     centre.reinit(cell);
     if (centre.is_repeat())
       return;
-    if (!is_nearly_affine(mesh, cell)) {
+    if (mesh.kind(cell) > CellKind::affine && !(may_approximate && is_nearly_affine(mesh, cell))) {
       map.reinit(cell);
       integrate_diagonal(map, values, square, entries);
       return;

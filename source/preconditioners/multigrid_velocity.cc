@@ -26,7 +26,7 @@ public:
         unit_(std::pow(length_, dim_ - 2)), coupled_(space_.constraints().has_slip()),
         components_(coupled_ ? 1 : dim_), stretch_(cell_stretch(space_.mesh())),
         is_stretched_(stretch_.largest > most_stretch), convective_(in.is_convective()),
-        loop_(std::make_shared<CellLoop<float>>(space_, convective_, length_, true)),
+        loop_(std::make_shared<CellLoop<float>>(space_, convective_, length_, may_approximate())),
         hierarchy_(coarse_levels(in)) {
     Level finest =
         is_stretched_ ? assembled_level({diffusion_term(1, dim_)}) : matrix_free_level({});
@@ -37,7 +37,7 @@ public:
 
     stokes_levels_ = symmetric_levels(
         hierarchy_, components_, 1 / unit_,
-        {is_stretched_ || has_cubic_cells() ? 1 : 2, dim_ == 3 && !is_stretched_ ? 2 : 3},
+        {is_stretched_ || has_cubic_cells() ? 1 : 2, dim_ == 3 && has_round_cells() ? 2 : 3},
         smoother(false));
     stokes_levels_.insert(stokes_levels_.begin(), std::move(finest));
   }
@@ -101,7 +101,11 @@ private:
     return needs_ilu ? Smoother::ilu : Smoother::jacobi;
   }
 
-  bool has_cubic_cells() const { return stretch_.mean < 1.3 && stretch_.skew < 0.03; }
+  /// Elsewhere the geometry is too small a part of the kernel to be worth more iterations.
+  bool may_approximate() const { return dim_ == 3 && space_.degree() == 2; }
+
+  bool has_round_cells() const { return !is_stretched_ && stretch_.mean < 1.3; }
+  bool has_cubic_cells() const { return has_round_cells() && stretch_.skew < 0.03; }
 
   /// Chosen by time to solution, among those that keep the inf-sup estimate within 3%.
   int finest_degree() const {
@@ -189,7 +193,7 @@ private:
   }
 
   std::shared_ptr<const FloatVector> inverse_diagonal() const {
-    const Vector diagonal = smoother_diagonal(space_.velocity());
+    const Vector diagonal = laplace_diagonal(space_.velocity(), may_approximate());
     const Vector fixed = space_.constraints().fixed_flags();
     const auto result = std::make_shared<FloatVector>(space_.velocity_size());
     for (std::size_t node = 0; node < diagonal.size(); ++node)

@@ -91,7 +91,7 @@ TEST(BackEnds, TheSmoothersLaplacianIsCloseToTheTrueOneAndHasItsDiagonal) {
     EXPECT_NEAR(dot(u, apply(u)) / dot(u, exact), 1, 0.05);
     EXPECT_GT(relative_difference(apply(u), exact), 1e-3);
 
-    const Vector diagonal = smoother_diagonal(space.velocity());
+    const Vector diagonal = laplace_diagonal(space.velocity(), true);
     for (std::size_t node = 0; node < 10; ++node) {
       Vector unit(u.size());
       unit[node * space.dim()] = mpi::is_root() ? 1 : 0;

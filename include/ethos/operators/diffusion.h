@@ -8,8 +8,8 @@ namespace ethos {
 Term diffusion_term(double coefficient, int dim);
 
 SparseMatrix laplace_matrix(const Field &field);
-/// The diagonal of the Laplacian as a CellLoop that may approximate applies it.
-Vector smoother_diagonal(const Field &field);
+/// If it `may_approximate`, cells that are nearly affine are taken as affine, as in CellBatches.
+Vector laplace_diagonal(const Field &field, bool may_approximate);
 
 /// A quadrature degree that integrates them exactly on affine cells.
 int diffusion_degree(const Field &field);
