@@ -75,27 +75,27 @@ double CellMap::total_weight() const {
   return total;
 }
 
-bool is_nearly_affine(const Mesh &mesh, int cell) {
-  if (mesh.kind(cell) != CellKind::multilinear)
-    return mesh.kind(cell) <= CellKind::affine;
-  const int dim = mesh.dim();
-  const int n_edges = 1 << (dim - 1);
-  const auto edge = [points = mesh.points(cell)](int k, int e) {
-    const int start = 2 * e - e % (1 << k);
-    return points[start + (1 << k)] - points[start];
-  };
-  Tensor tangents = {Point(), Point(), Point(0, 0, dim == 2 ? 1 : 0)};
-  for (int k = 0; k < dim; ++k)
-    for (int e = 0; e < n_edges; ++e)
-      tangents[k] += (1. / n_edges) * edge(k, e);
+CellKind mapped_kind(const Mesh &mesh, int cell, bool may_approximate) {
+  if (!may_approximate || mesh.kind(cell) != CellKind::multilinear)
+    return mesh.kind(cell);
+  const CellShape shape = mesh.shape();
+  const int n_edges = shape.n_face_vertices();
+  std::array<std::array<Point, 4>, 3> edges;
+  Tensor tangents = {Point(), Point(), Point(0, 0, shape.dim == 2 ? 1 : 0)};
+  for (int k = 0; k < shape.dim; ++k)
+    for (int e = 0; e < n_edges; ++e) {
+      const int start = shape.face_vertex(2 * k, e);
+      edges[k][e] = mesh.vertex(cell, start + (1 << k)) - mesh.vertex(cell, start);
+      tangents[k] += (1. / n_edges) * edges[k][e];
+    }
   const Tensor gradients = inverse_transposed(tangents);
   constexpr double most_strain = 0.5;
-  for (int k = 0; k < dim; ++k)
+  for (int k = 0; k < shape.dim; ++k)
     for (int e = 0; e < n_edges; ++e)
-      if (const Point change = edge(k, e) - tangents[k];
+      if (const Point change = edges[k][e] - tangents[k];
           inner(change, change) * inner(gradients[k], gradients[k]) > most_strain * most_strain)
-        return false;
-  return true;
+        return CellKind::multilinear;
+  return CellKind::affine;
 }
 
 Vector cell_volumes(const Mesh &mesh) {
@@ -109,29 +109,37 @@ Vector cell_volumes(const Mesh &mesh) {
   return volumes;
 }
 
-Stretch cell_stretch(const Mesh &mesh) {
-  CellMap map(mesh, at_points({mesh.shape().centre()}));
-  Stretch stretch;
+namespace {
+/// Of the one cell that the map, at its centre, is at.
+Stretch stretch_at(const Mesh &mesh, const CellMap &map) {
   double longest = 0;
   double steepest = 0;
   double cosine = 0;
-  Tensor gradients;
+  Tensor directions;
+  for (int d = 0; d < mesh.dim(); ++d) {
+    const int v = mesh.shape().simplex ? d + 1 : 1 << d;
+    const Point gradient = map.gradient(0, mesh.shape().vertex(v));
+    longest = std::max(longest, length(mesh.vertex(map.cell(), v) - mesh.vertex(map.cell(), 0)));
+    steepest = std::max(steepest, length(gradient));
+    directions[d] = (1 / length(gradient)) * gradient;
+    for (int other = 0; other < d; ++other)
+      cosine = std::max(cosine, std::abs(inner(directions[d], directions[other])));
+  }
+  return {longest * steepest, longest * steepest, cosine};
+}
+} // namespace
+
+Stretch cell_stretch(const Mesh &mesh) {
+  CellMap map(mesh, at_points({mesh.shape().centre()}));
+  Stretch stretch;
+  Stretch here;
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     map.reinit(cell);
-    for (int d = 0; d < mesh.dim() && !map.is_repeat(); ++d) {
-      const int v = mesh.shape().simplex ? d + 1 : 1 << d;
-      gradients[d] = map.gradient(0, mesh.shape().vertex(v));
-      const double slope = length(gradients[d]);
-      gradients[d] = (1 / slope) * gradients[d];
-      cosine = d == 0 ? 0
-                      : std::max({cosine, std::abs(inner(gradients[d], gradients[0])),
-                                  std::abs(inner(gradients[d], gradients[d - 1]))});
-      longest = std::max(d == 0 ? 0 : longest, length(mesh.vertex(cell, v) - mesh.vertex(cell, 0)));
-      steepest = std::max(d == 0 ? 0 : steepest, slope);
-    }
-    stretch.largest = std::max(stretch.largest, longest * steepest);
-    stretch.mean += longest * steepest;
-    stretch.skew += cosine;
+    if (!map.is_repeat())
+      here = stretch_at(mesh, map);
+    stretch.largest = std::max(stretch.largest, here.largest);
+    stretch.mean += here.mean;
+    stretch.skew += here.skew;
   }
   const double n_cells = mesh.cell_numbering().size();
   return {mpi::max(stretch.largest), mpi::sum(stretch.mean) / n_cells,

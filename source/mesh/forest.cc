@@ -110,7 +110,6 @@ VertexTree vertex_tree_of(const dealii::Triangulation<dim> &triangulation) {
       tree.cell_vertices.insert(tree.cell_vertices.end(), corners.begin(), corners.end());
     // Vertex v of child c, with c's bits among v's, is the middle of the corners between the two.
     for (unsigned int c = 0; c < cell->n_children(); ++c) {
-
       const auto child = cell->child(c);
       for (unsigned int v = c + 1; v < n_corners; ++v) {
         if ((c & v) != c || !parents[child->vertex_index(v)].empty())

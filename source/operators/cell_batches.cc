@@ -23,11 +23,6 @@ std::vector<int> nodes_by_lanes(const Field &field, const std::vector<int> &cell
   return result;
 }
 
-Batch::Kind batch_kind(const Mesh &mesh, int cell, bool may_approximate) {
-  const auto kind = static_cast<Batch::Kind>(mesh.kind(cell));
-  return may_approximate && is_nearly_affine(mesh, cell) ? std::min(kind, Batch::affine) : kind;
-}
-
 /// Cells wait until there are enough of their kind, so the batches keep to the mesh's order.
 template <class T>
 void add_batches(CellBatches<T> &result, const Mesh &mesh, Span<int> cells, bool at_edge,
@@ -42,7 +37,7 @@ void add_batches(CellBatches<T> &result, const Mesh &mesh, Span<int> cells, bool
     batch.clear();
   };
   for (const int cell : cells) {
-    const Batch::Kind kind = batch_kind(mesh, cell, may_approximate);
+    const auto kind = static_cast<Batch::Kind>(mapped_kind(mesh, cell, may_approximate));
     waiting[kind].push_back(cell);
     if (count_of(waiting[kind]) == result.lanes)
       add(kind);
@@ -143,7 +138,6 @@ CellBatches<T>::CellBatches(const Space &space, double unit, bool may_approximat
 
   add_geometry(*this, mesh, unit);
   velocity_nodes = nodes_by_lanes(space.velocity(), cells, lanes);
-
   if (std::is_same_v<T, double>)
     pressure_nodes = nodes_by_lanes(space.pressure(), cells, lanes);
 }

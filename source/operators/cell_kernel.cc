@@ -269,7 +269,6 @@ void choose_basis(const KernelArguments<T> &arguments, int first, int end) {
   // No two of the elements have the same number of nodes.
   switch (arguments.tables->n_nodes) {
   case 6:
-
     return run_batches<SimplexBasis<T, 2, 6>>(arguments, first, end);
   case 10:
     return run_batches<SimplexBasis<T, 3, 10>>(arguments, first, end);

@@ -53,7 +53,7 @@ Vector laplace_diagonal(const Field &field, bool may_approximate) {
     centre.reinit(cell);
     if (centre.is_repeat())
       return;
-    if (mesh.kind(cell) > CellKind::affine && !(may_approximate && is_nearly_affine(mesh, cell))) {
+    if (mapped_kind(mesh, cell, may_approximate) > CellKind::affine) {
       map.reinit(cell);
       integrate_diagonal(map, values, square, entries);
       return;

@@ -29,7 +29,7 @@ struct Metric {
   Lanes<T> determinant;
 };
 
-/// Computing the metric from a cell's nodes is faster than reading it from memory.
+/// Computes the metric from a cell's nodes, which take far less memory than it would.
 template <class Basis>
 class BatchGeometry {
   using T = typename Basis::Number;

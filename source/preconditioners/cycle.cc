@@ -50,7 +50,6 @@ private:
       return;
     }
     const Level &level = levels_[number];
-
     level.smooth(work.x, work.b, from_zero, work.older, work.spare);
     if (!level.restriction)
       return;

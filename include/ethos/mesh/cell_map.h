@@ -52,8 +52,9 @@ private:
   std::vector<Metric> metrics_;
 };
 
-/// Whether the map's derivative at the centre is a fair stand-in for it all over the cell.
-bool is_nearly_affine(const Mesh &mesh, int cell);
+/// The cell's kind. If it `may_approximate`, a multilinear cell counts as affine where the map's
+/// derivative at the centre is a fair stand-in for it all over the cell.
+CellKind mapped_kind(const Mesh &mesh, int cell, bool may_approximate);
 
 Vector cell_volumes(const Mesh &mesh);
 

@@ -6,8 +6,7 @@
 namespace ethos {
 
 /// Refuses a problem with this many cells if it will not fit in memory, or in 32-bit indices.
-/// Collective.
-/// Otherwise tells the allocator what to expect.
+/// Otherwise tells the allocator what to expect. Collective.
 void plan_memory(double cells, CellShape shape, const Settings &settings);
 
 } // namespace ethos

@@ -10,7 +10,7 @@ namespace ethos {
 template <class T>
 struct CellBatches {
   /// Lengths are measured in `unit`, which keeps single precision in range.
-  /// If it `may_approximate`, cells that are nearly affine are taken as affine.
+  /// Each cell is taken as its mapped_kind().
   CellBatches(const Space &space, double unit, bool may_approximate);
 
   int lanes;

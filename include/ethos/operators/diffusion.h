@@ -8,7 +8,7 @@ namespace ethos {
 Term diffusion_term(double coefficient, int dim);
 
 SparseMatrix laplace_matrix(const Field &field);
-/// If it `may_approximate`, cells that are nearly affine are taken as affine, as in CellBatches.
+/// Each cell is taken as its mapped_kind().
 Vector laplace_diagonal(const Field &field, bool may_approximate);
 
 /// A quadrature degree that integrates them exactly on affine cells.
