@@ -116,8 +116,8 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
   const Operations counts = operations_per_cell(space);
 
   const CellLoop<float> loop(space, false, 1, true);
-  FloatVector x(space.velocity_size(), 1);
-  FloatVector y(x);
+  std::vector<float> x(space.velocity_size(), 1);
+  std::vector<float> y(x);
   KernelArguments<float> arguments;
   arguments.u.owned = x.data();
   arguments.v.owned = y.data();
@@ -137,9 +137,9 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
 }
 
 void measure_matrix(const char *name, const Field &field, int dim, const Machine &machine) {
-  const CompactMatrix matrix(laplace_matrix(field), dim);
-  FloatVector x(matrix.size(), 1);
-  FloatVector y(x);
+  const CompactMatrix<float> matrix(laplace_matrix(field), dim);
+  std::vector<float> x(matrix.size(), 1);
+  std::vector<float> y(x);
   const double time = seconds([&] {
     matrix.multiply(x, [&](std::size_t first, std::size_t end, const float *product) {
       std::copy(product, product + (end - first), &y[first]);

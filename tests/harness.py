@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("ETHOS_BUILD", ROOT / "build"))
 MESHES = ROOT.parent / "shared" / "meshes"
 PRM = ROOT / "prm"
+INPUTS = ROOT / "tests" / "inputs"
 
 
 def command(file, output, settings=(), ranks=1, program=BUILD / "ethos"):
@@ -69,3 +70,37 @@ class ProgramTest(unittest.TestCase):
     def gmsh(self, geometry, name, *options):
         self.execute(["gmsh", str(geometry), "-o", name, *options])
         return self.folder / name
+
+    def grid(self, name, xs, ys, keep=lambda x, y: True):
+        """A file of the quadrilaterals between these lines whose centres pass a test."""
+        cells = [(i, j) for i in range(len(xs) - 1) for j in range(len(ys) - 1)
+                 if keep((xs[i] + xs[i + 1]) / 2, (ys[j] + ys[j + 1]) / 2)]
+        nodes = [f"{1 + i * len(ys) + j} {x!r} {y!r} 0" for i, x in enumerate(xs) for j, y in enumerate(ys)]
+        corners = [1, len(ys) + 1, len(ys) + 2, 2]
+        elements = [f"{k} 3 2 1 1 " + " ".join(str(i * len(ys) + j + corner) for corner in corners)
+                    for k, (i, j) in enumerate(cells, 1)]
+        return self.write(name, "\n".join(["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(nodes)),
+                                           *nodes, "$EndNodes", "$Elements", str(len(cells)), *elements,
+                                           "$EndElements", ""]))
+
+    def case(self, *settings):
+        """A .prm file of 'Section/Key=value' settings, in which other boundaries are walls."""
+        lines = []
+        for setting in settings:
+            path, value = setting.split("=", 1)
+            section, _, key = path.rpartition("/")
+            lines += [f"subsection {section}", f"set {key} = {value}", "end"] if section else [f"set {key} = {value}"]
+        quiet = ["subsection Output", "set Fields = false", "set Report = false", "end"]
+        return self.write("case.prm", "\n".join([*quiet, *lines, "subsection Boundary others", "end", ""]))
+
+    def assertNear(self, value, expected, share, scale=None):
+        self.assertLessEqual(abs(value - expected), share * abs(scale or expected), f"{value} is not {expected}")
+
+
+def from_file(mesh):
+    return ["Mesh/Geometry=file", f"Mesh/File={mesh}"]
+
+
+def condition(boundary, kind, value=None, where=None):
+    keys = {"Type": kind, "Value": value, "Where": where}
+    return [f"Boundary {boundary}/{key}={text}" for key, text in keys.items() if text is not None]

@@ -1,5 +1,6 @@
 #include <ethos/base/resources.h>
 #include <ethos/base/text.h>
+#include <ethos/flow/inf_sup_constant.h>
 #include <ethos/flow/linear_solver.h>
 #include <ethos/flow/two_stage_pcd.h>
 #include <ethos/krylov/gmres.h>
@@ -13,12 +14,16 @@ namespace ethos {
 namespace {
 const char *const strongest = "augmented Lagrangian";
 
+bool is_mass(const std::string &schur_complement) {
+  return schur_complement == "mass" || schur_complement == "slender mass";
+}
+
 LinearSettings resolve(LinearSettings settings, bool convective) {
   if (settings.schur_complement == "auto")
     settings.schur_complement = convective ? "additive PCD" : "mass";
   if (settings.method == LinearMethod::automatic)
-    settings.method = !convective && settings.schur_complement == "mass" ? LinearMethod::minres
-                                                                         : LinearMethod::gmres;
+    settings.method = !convective && is_mass(settings.schur_complement) ? LinearMethod::minres
+                                                                        : LinearMethod::gmres;
   if (settings.velocity_block == "auto")
     settings.velocity_block = settings.schur_complement == strongest ? "direct" : "multigrid";
   if (settings.pressure_mass == MassInverse::automatic)
@@ -35,10 +40,11 @@ int restart_length(const Space &space) {
 }
 } // namespace
 
-LinearSolver::LinearSolver(const FlowOperator &flow, const LinearSettings &settings,
-                           Progress &progress)
-    : flow_(flow), asked_(settings), chosen_(resolve(settings, flow.is_convective())),
-      progress_(progress), ingredients_(flow, chosen_), restart_(restart_length(flow.space())) {}
+LinearSolver::LinearSolver(const FlowOperator &flow, const ResidualScales &scales,
+                           const LinearSettings &settings, Progress &progress)
+    : flow_(flow), scales_(scales), asked_(settings),
+      chosen_(resolve(settings, flow.is_convective())), progress_(progress),
+      ingredients_(flow, chosen_), restart_(restart_length(flow.space())) {}
 
 LinearReport LinearSolver::describe() const {
   LinearReport report;
@@ -49,15 +55,19 @@ LinearReport LinearSolver::describe() const {
   report.schur_complement = chosen_.schur_complement;
   report.pressure_mass = std::array{"", "condensed AMG", "Chebyshev SGS",
                                     "direct"}[static_cast<int>(chosen_.pressure_mass)];
-  if (chosen_.schur_complement != "mass" && chosen_.schur_complement != strongest)
+  report.is_slender = is_slender_;
+  if (!is_mass(chosen_.schur_complement) && chosen_.schur_complement != strongest)
     report.pressure_laplacian = ingredients_.exact_laplacians() ? "direct" : "AMG";
   return report;
 }
 
 bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) const {
   const Linearisation &built = ingredients_.coefficients();
-  if (!preconditioner_ || built.viscosity != coefficients.viscosity || !built.wind ||
-      !coefficients.wind)
+  if (!preconditioner_ || built.viscosity != coefficients.viscosity)
+    return false;
+  if (built.wind == coefficients.wind && built.newton == coefficients.newton)
+    return true;
+  if (!built.wind || !coefficients.wind)
     return false;
   const bool is_factorised =
       chosen_.method == LinearMethod::direct || chosen_.velocity_block == "direct";
@@ -78,6 +88,11 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
     preconditioner_ = monolithic_inverse(ingredients_);
     return;
   }
+  std::string &name = chosen_.schur_complement;
+  if (asked_.schur_complement == "auto" && name == "mass" && needs_slender_mass(ingredients_))
+    name = "slender mass";
+  is_slender_ = name == "slender mass" ||
+                ((name == "additive PCD" || name == strongest) && needs_slender_mass(ingredients_));
   const NamedPreconditioner &choice = schur_complements().find(chosen_.schur_complement);
   preconditioner_ = choice.build(ingredients_);
   if (choice.is_whole)
@@ -110,8 +125,9 @@ void LinearSolver::escalate(const std::string &reason) {
   preconditioner_ = {};
 }
 
-StoppingRule LinearSolver::rule(double tolerance) const {
-  return {tolerance, 0, chosen_.maximum_iterations, [this](int iteration, double residual, double) {
+StoppingRule LinearSolver::rule(const LinearGoal &goal) const {
+  return {goal.tolerance, 0, chosen_.maximum_iterations - goal.iterations_spent,
+          [this](int iteration, double residual, double) {
             progress_.linear_iteration(iteration, residual);
             return false;
           }};
@@ -128,13 +144,33 @@ LinearReport LinearSolver::solve(const Linearisation &coefficients, Vector resid
     run_gmres(coefficients, std::move(residual), x, goal, report);
   if (report.stages.empty())
     report.stages = {report.iterations()};
+  report.is_euclidean = goal.is_euclidean;
   report.seconds = watch.seconds();
+  total_iterations_ += report.iterations();
   return report;
+}
+
+void LinearSolver::complete_inf_sup(LinearReport &report) {
+  // Thin cells make the cycle too unlike A, and hold modes that the data hardly excites. Who names
+  // the mass matrix gets the paper's estimate.
+  const bool has_thin_cells = asked_.schur_complement == "auto" &&
+                              chosen_.method == LinearMethod::minres &&
+                              ingredients_.has_thin_cells();
+  if (chosen_.method != LinearMethod::minres || !(is_slender_ || has_thin_cells))
+    return;
+  preconditioner_ = {};
+  const InfSupHistory history = find_inf_sup_constant(
+      ingredients_, schur_complements().find(chosen_.schur_complement).build(ingredients_));
+  report.inf_sup = history.estimates;
+  if (!history.has_settled)
+    ingredients_.warn(format(
+        "The inf-sup estimate was still falling after %zu steps, so the constant may be smaller.",
+        history.estimates.size()));
 }
 
 void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
                               const LinearGoal &goal, LinearReport &report) {
-  StoppingRule stopping = rule(goal.tolerance);
+  StoppingRule stopping = rule(goal);
   if (goal.has_right_hand_side)
     stopping.reference =
         std::sqrt(std::abs(dot(goal.right_hand_side, preconditioner_(goal.right_hand_side))));
@@ -143,12 +179,14 @@ void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
   // includes that error, so it counts only if it is fresh; it is renewed when the bound meets it.
   double estimate = infinity;
   constexpr double safety = 2; // the two errors add up, and the estimate may be high
+  // The lubrication term lifts the spectrum's lower end to about this, whatever gamma^2 is.
+  const double known_inf_sup = is_slender_ ? 0.1 : goal.known_inf_sup;
   if (goal.error_estimate)
     stopping.observer = [&, show = stopping.observer](int iteration, double relative,
                                                       double absolute) {
       show(iteration, relative, absolute);
-      const double bound = safety * std::sqrt(2.) /
-                           std::min(estimator.history().back(), goal.known_inf_sup) * absolute;
+      const double bound =
+          safety * std::sqrt(2.) / std::min(estimator.history().back(), known_inf_sup) * absolute;
       if (estimator.has_settled() && bound <= estimate) {
         estimate = goal.error_estimate(x);
         report.stopped_balanced = bound <= estimate;
@@ -163,30 +201,49 @@ void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
 
 void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual, Values x,
                              const LinearGoal &goal, LinearReport &report) {
-  const Operator matrix = flow_.matrix(coefficients);
-  StoppingRule stopping = rule(goal.tolerance);
+  const Vector ones(goal.is_euclidean ? x.size() : 0, 1);
+  const Vector &weights = goal.is_euclidean ? ones : scales_.weights();
+  const auto weigh = [&](Values r) {
+    std::transform(r.begin(), r.end(), weights.begin(), r.begin(), std::multiplies<>());
+  };
+  const Operator matrix(x.size(), [&, plain = flow_.matrix(coefficients)](ConstValues d, Values r) {
+    plain.apply(d, r);
+    weigh(r);
+  });
+  Vector unweighted(x.size());
+  const auto for_weighted = [&](const Operator &inverse) {
+    return Operator(x.size(), [&](ConstValues r, Values d) {
+      std::transform(r.begin(), r.end(), weights.begin(), unweighted.begin(), std::divides<>());
+      inverse.apply(unweighted, d);
+    });
+  };
+  const Operator preconditioner = for_weighted(preconditioner_);
+  weigh(residual);
+
+  StoppingRule stopping = rule(goal);
   if (first_stage_) {
-    two_stage_pcd(flow_.space(), matrix, first_stage_, preconditioner_, residual, x, stopping,
-                  chosen_.stage_factor, restart_, report);
+    two_stage_pcd(flow_.space(), matrix, for_weighted(first_stage_), preconditioner, residual, x,
+                  stopping, chosen_.stage_factor, restart_, report);
     return;
   }
+
   // About as many iterations as a factorisation costs.
   constexpr int patience = 200;
   const bool may_escalate = can_escalate() && stopping.maximum_iterations > patience;
   if (may_escalate)
     stopping.maximum_iterations = patience;
   Vector correction(x.size());
-  IterationResult result = gmres(matrix, preconditioner_, residual, correction, stopping, restart_);
+  IterationResult result = gmres(matrix, preconditioner, residual, correction, stopping, restart_);
   if (!result.converged && may_escalate) {
     escalate(format("left %.1e of the residual after %d iterations",
                     result.history.back() / result.history[0], result.iterations()));
     prepare(coefficients);
     report = describe();
     stopping.reference = result.history[0];
-    stopping.maximum_iterations = chosen_.maximum_iterations - result.iterations();
+    stopping.maximum_iterations = rule(goal).maximum_iterations - result.iterations();
     add(residual, -1, matrix(correction));
     const IterationResult rest =
-        gmres(matrix, preconditioner_, residual, correction, stopping, restart_);
+        gmres(matrix, preconditioner, residual, correction, stopping, restart_);
     result.converged = rest.converged;
     result.history.insert(result.history.end(), rest.history.begin() + 1, rest.history.end());
   }

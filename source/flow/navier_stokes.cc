@@ -1,6 +1,9 @@
 #include <ethos/base/text.h>
+#include <ethos/flow/flow_test.h>
 #include <ethos/flow/linear_solver.h>
 #include <ethos/flow/navier_stokes.h>
+#include <ethos/flow/sound_solve.h>
+#include <ethos/operators/convection.h>
 
 namespace ethos {
 
@@ -10,11 +13,12 @@ public:
   Iteration(const Problem &problem, Vector &x, const std::function<void(const Vector &)> &on_step,
             Progress &progress)
       : problem_(problem), settings_(problem.settings.nonlinear), x_(x), on_step_(on_step),
-        progress_(progress), solver_(problem.flow, problem.settings.linear, progress),
+        progress_(progress),
+        solver_(problem.flow, problem.scales, problem.settings.linear, progress),
         viscosity_(problem.settings.flow.viscosity) {}
 
   FlowReport run(bool has_guess) {
-    record_.reference = norm(residual_at(problem_.boundary_state()));
+    record_.reference = problem_.scales.norm(residual_at(problem_.boundary_state()));
     if (record_.reference == 0)
       x_ = problem_.boundary_state();
     if (!has_guess)
@@ -23,15 +27,19 @@ public:
     record_.history = {size_};
     on_step_(x_);
 
-    const double target = settings_.tolerance * record_.reference;
     if (settings_.method == NonlinearMethod::automatic)
-      solve_by_any_means(target, has_guess);
+      solve_by_any_means(has_guess);
     else
-      while (size_ > target && has_steps_left() && size_ < 1e8 * record_.reference &&
-             step(settings_.method == NonlinearMethod::newton, target).length > 0) {
+      while (excess() > 1 && has_steps_left() && size_ < 1e8 * record_.reference &&
+             step(settings_.method == NonlinearMethod::newton).length > 0) {
       }
-    report_.converged = size_ <= target;
-    if (!report_.converged)
+
+    report_.converged = is_solved();
+    report_.total_iterations = solver_.total_iterations();
+    report_.warnings = solver_.warnings();
+    if (report_.converged)
+      add_warnings();
+    else
       report_.advice = advice();
     if (report_.linear.history.empty())
       report_.linear = solver_.describe();
@@ -41,7 +49,7 @@ public:
 
 private:
   struct Step {
-    double length; ///< 0 if it was not taken
+    double length; ///< 0 if it was not taken, or gained nothing at round-off
     double change; ///< of the velocity, relative to it
   };
 
@@ -53,7 +61,26 @@ private:
 
   void evaluate() {
     residual_ = residual_at(x_);
-    size_ = norm(residual_);
+    size_ = problem_.scales.norm(residual_);
+    judge();
+  }
+
+  void judge() { verdict_ = test_flow(problem_, x_, residual_, settings_.tolerance); }
+
+  /// The factor by which the residual must still fall.
+  double excess() const {
+    if (rough_target_ > 0)
+      return size_ / rough_target_;
+    return std::max(size_ > 0 ? size_ / (settings_.tolerance * record_.reference) : 0,
+                    verdict_.excess);
+  }
+
+  /// Then the norm no longer shows whether a step has helped.
+  bool is_near_round_off() const { return size_ <= 100 * verdict_.round_off; }
+
+  bool is_solved() const {
+    return excess() <= 1 || (has_stalled_ && size_ <= settings_.tolerance * record_.reference &&
+                             verdict_.lenient_excess <= 1);
   }
 
   LinearReport solve(const Linearisation &coefficients, Vector residual, Values x,
@@ -63,27 +90,43 @@ private:
     return report;
   }
 
+  /// A rough one will do, but it must be rough relative to the flow, or it may be a gale.
   void start_from_stokes() {
-    const Linearisation stokes{viscosity_, nullptr};
-    report_.linear = solve(stokes, problem_.residual(stokes, x_), x_,
-                           is_automatic() ? 1e-2 : problem_.settings.linear.tolerance);
+    const double tolerance = problem_.settings.linear.tolerance;
+    report_.linear =
+        solve_soundly(problem_, solver_, {viscosity_, nullptr}, x_,
+                      {is_automatic() ? 1e-2 : tolerance}, is_automatic() ? 1e-3 : tolerance)
+            .report;
+    count_limit();
     progress_.note(format("Stokes start      %d iterations", report_.linear.iterations()));
   }
 
+  bool has_hit_limit() const {
+    return !report_.linear.converged && report_.linear.iterations() >= solver_.maximum_iterations();
+  }
+  void count_limit() { solves_at_limit_ += has_hit_limit() ? 1 : 0; }
+
   /// No linear solve needs to be more accurate than the step that it serves (Eisenstat and Walker).
-  double forcing(bool newton, double target) const {
-    const double enough = std::min(0.5, (is_automatic() ? 0.3 : 0.01) * target / size_);
-    const double wanted = newton ? std::min(0.02, 0.5 * contraction_ * contraction_) : 0.05;
+  double forcing(bool newton) const {
+    const double enough = std::min(0.5, (is_automatic() ? 0.3 : 0.01) / excess());
+    const double wanted =
+        is_near_round_off()
+            ? 0
+            : std::min(nonlinearity_,
+                       newton ? std::min(0.02, 0.5 * contraction_ * contraction_) : 0.05);
     return std::max({enough, is_automatic() ? wanted : 0, problem_.settings.linear.tolerance});
   }
 
-  Step step(bool newton, double target) {
+  Step step(bool newton) {
     Vector direction(x_.size());
-    report_.linear = solve(problem_.flow.about(x_, viscosity_, newton), residual_, direction,
-                           forcing(newton, target));
+    const Linearisation linearisation = problem_.flow.about(x_, viscosity_, newton);
+    report_.linear = solve(linearisation, residual_, direction, forcing(newton));
+    count_limit();
     // Picard steps need not lower the residual at once, so only Newton's are searched along.
 
     const double before = size_;
+    const double excess_before = excess();
+    const bool is_polishing = is_near_round_off();
     double length = 1;
     for (;; length /= 2) {
       if (length < 0.1 || !(report_.linear.true_residual < 0.99)) {
@@ -93,19 +136,24 @@ private:
       Vector trial = x_;
       add(trial, length, direction);
       Vector residual = residual_at(trial);
-      if (const double size = norm(residual);
-          newton ? size < (1 - 0.1 * length) * before : std::isfinite(size)) {
+      if (const double size = problem_.scales.norm(residual);
+          newton && !is_polishing ? size < (1 - 0.1 * length) * before : std::isfinite(size)) {
+        add(residual_, -length, problem_.flow.matrix(linearisation)(direction));
+        add(residual_, -1, residual);
+        nonlinearity_ = problem_.scales.norm(residual_) / before;
         x_ = std::move(trial);
         residual_ = std::move(residual);
         size_ = size;
         break;
       }
     }
-    contraction_ = size_ / before;
+    judge();
+    contraction_ = is_polishing ? excess() / excess_before : size_ / before;
+    has_stalled_ = is_polishing && !(contraction_ < 0.5);
 
     record(newton, length);
     const Space &space = problem_.space;
-    return {length,
+    return {has_stalled_ ? 0 : length,
             length * norm(space.velocity(direction)) / std::max(norm(space.velocity(x_)), 1e-300)};
   }
 
@@ -122,38 +170,37 @@ private:
   }
 
   /// False once Newton's method shows that it is too far from the solution.
-  bool converge(double target, bool picard_first) {
-    contraction_ = 1;
+  bool converge(bool picard_first) {
+    contraction_ = nonlinearity_ = 1;
     // Where Picard steps contract slowly, Newton's method needs a closer start too.
-    for (int k = 1; picard_first && size_ > target && has_steps_left(); ++k)
-      if (const Step taken = step(false, target);
-          taken.change < (contraction_ < 0.3 ? 0.25 : 0.05) || k == 8) {
-        if (size_ > target)
+    for (int k = 1; picard_first && excess() > 1 && has_steps_left(); ++k)
+      if (const Step taken = step(false);
+          taken.change < (contraction_ < 0.3 ? 0.25 : 0.05) || nonlinearity_ < 0.01 || k == 8) {
+        if (excess() > 1)
           progress_.note(
               format("Turning to Newton: the last Picard step changed the velocity by %.2g%%",
                      100 * taken.change));
         break;
       }
-    for (int poor_steps = 0; size_ > target && has_steps_left() && poor_steps < 4;) {
-      if (step(true, target).length == 0)
-        return false;
+    for (int poor_steps = 0; excess() > 1 && has_steps_left() && poor_steps < 4;) {
+      if (step(true).length == 0)
+        break;
       poor_steps += contraction_ > 0.7 ? 1 : 0;
     }
-    return size_ <= target;
+    return is_solved();
   }
 
   /// Where that fails, solves at a higher viscosity and lowers it in steps that adapt.
-  void solve_by_any_means(double target, bool has_guess) {
+  void solve_by_any_means(bool has_guess) {
     const double wanted = viscosity_;
     Vector anchor = x_;
     double anchor_viscosity = 0; // none solved yet
     double ratio = 2;
     for (bool picard_first = !has_guess;; picard_first = anchor_viscosity == 0) {
       const int steps_before = record_.steps();
-      const bool solved =
-          converge(viscosity_ == wanted ? target : std::max(target, 1e-3 * size_), picard_first);
-      const bool is_at_round_off = size_ < 1e-11 * record_.reference;
-      if ((viscosity_ == wanted && (solved || is_at_round_off)) || !has_steps_left())
+      rough_target_ = viscosity_ == wanted ? 0 : std::max(1e-3 * size_, 100 * verdict_.round_off);
+      const bool solved = converge(picard_first);
+      if ((viscosity_ == wanted && (solved || is_near_round_off())) || !has_steps_left())
         break;
       if (solved) {
         anchor = x_;
@@ -172,27 +219,49 @@ private:
       evaluate();
     }
     reached_ = anchor_viscosity;
-    viscosity_ = wanted;
-    evaluate();
+    rough_target_ = 0;
+    if (std::exchange(viscosity_, wanted) != wanted)
+      evaluate();
+  }
+
+  void add_warnings() {
+    report_.warnings.insert(report_.warnings.end(), verdict_.warnings.begin(),
+                            verdict_.warnings.end());
+    if (solves_at_limit_ > 0)
+      report_.warnings.push_back(
+          format("%d of the linear solves stopped at the limit of %d iterations. The nonlinear "
+                 "iteration converged all the same, but a higher 'Linear solver/Maximum "
+                 "iterations' or a stronger preconditioner may save steps.",
+                 solves_at_limit_, solver_.maximum_iterations()));
   }
 
   std::string advice() const {
-    std::string text = format("The nonlinear iteration did not converge: after %d steps the "
-                              "residual is %.1e, and the tolerance is %g. ",
-                              record_.steps(), size_ / record_.reference, settings_.tolerance);
-    if (size_ < 1e-11 * record_.reference)
+    std::string text =
+        format("The nonlinear iteration did not converge: after %d steps ", record_.steps());
+    if (size_ <= settings_.tolerance * record_.reference)
+      text += verdict_.shortfall + ". ";
+    else
+      text += format("the residual is %.2e, and the tolerance is %g. ", size_ / record_.reference,
+                     settings_.tolerance);
+    if (is_near_round_off() && (has_stalled_ || has_steps_left()))
       return text + "That is round-off; raise 'Nonlinear solver/Tolerance'.";
     if (reached_ > 0)
       text += format("Continuation got as far as viscosity %.4g. ", reached_);
-    if (!report_.linear.converged)
-      text += "The last linear solve failed: raise 'Linear solver/Maximum iterations', or choose "
-              "the augmented Lagrangian. ";
+    if (has_hit_limit())
+      text +=
+          "The last linear solve stopped at its limit: raise 'Linear solver/Maximum iterations'. ";
+    else if (!report_.linear.converged)
+      text += "The last linear solve made no more progress. ";
     if (!is_automatic())
       text += "Try 'Nonlinear solver/Method = auto'. ";
     if (!has_steps_left())
       text += "Raise 'Nonlinear solver/Maximum steps'. ";
-    return text + "The mesh may be too coarse for this Reynolds number, or the flow may have no "
-                  "steady state.";
+    const double peclet = mesh_peclet_number(problem_.space, problem_.flow.about(x_, viscosity_));
+    if (peclet > 1 && contraction_ > 0.5)
+      text += format("The mesh may be too coarse for this Reynolds number (its P\u00e9clet number "
+                     "is %.2g), or the flow may have no steady state.",
+                     peclet);
+    return trim(text);
   }
 
   const Problem &problem_;
@@ -204,6 +273,11 @@ private:
   double viscosity_, reached_ = 0;
   Vector residual_;
   double size_ = 0, contraction_ = 1;
+  double nonlinearity_ = 1; ///< how far the last step's residual lay from its linear prediction
+  double rough_target_ = 0; ///< at a viscosity on the way; 0 at the wanted one
+  Verdict verdict_;
+  bool has_stalled_ = false;
+  int solves_at_limit_ = 0;
 
   NonlinearReport record_;
   FlowReport report_;

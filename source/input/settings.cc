@@ -88,17 +88,19 @@ LinearSettings read_linear(const SectionReader &in, Equations equations) {
   linear.schur_complement = in.choice_name("Schur complement");
   linear.stage_factor = in.positive("Stage factor");
 
-  const bool is_mass = linear.schur_complement == "auto" || linear.schur_complement == "mass";
+  const bool is_mass = linear.schur_complement == "auto" || linear.schur_complement == "mass" ||
+                       linear.schur_complement == "slender mass";
   if (linear.method == LinearMethod::minres && equations != Equations::stokes)
     in.fail("Method", "MINRES needs the symmetric Stokes system; choose 'GMRES' or 'auto'");
   if (linear.method == LinearMethod::minres && !is_mass)
-    in.fail("Schur complement",
-            "MINRES works with 'mass' only; choose 'GMRES' or 'auto' as the method");
+    in.fail(
+        "Schur complement",
+        "MINRES works with 'mass' and 'slender mass' only; choose 'GMRES' or 'auto' as the method");
   if (linear.balanced &&
       (equations != Equations::stokes || !is_mass || linear.method == LinearMethod::gmres ||
        linear.method == LinearMethod::direct))
     in.fail("Stopping", "'balanced' needs the inf-sup estimate of MINRES, and so Stokes flow with "
-                        "the 'mass' Schur complement");
+                        "the 'mass' or 'slender mass' Schur complement");
   if (linear.schur_complement == "augmented Lagrangian" && linear.velocity_block != "auto" &&
       linear.velocity_block != "direct")
     in.fail("Velocity block",

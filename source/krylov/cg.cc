@@ -41,12 +41,17 @@ IterationResult conjugate_gradients(const Operator &matrix, const Operator &prec
   return iterate(matrix, preconditioner, {b.begin(), b.end()}, x, rule, [](double, double) {});
 }
 
+Vector random_vector(std::size_t size) {
+  Vector values(size);
+  const Key first = Numbering(count_of(values)).first();
+  for (std::size_t i = 0; i < size; ++i)
+    values[i] = static_cast<double>(scramble(first + i) >> 40U) / (1U << 23U) - 1;
+  return values;
+}
+
 Spectrum estimate_spectrum(const Operator &matrix, const Operator &preconditioner, int steps,
                            const std::function<void(Values)> &prepare) {
-  Vector start(matrix.rows());
-  const Key first = Numbering(count_of(start)).first();
-  for (std::size_t i = 0; i < start.size(); ++i)
-    start[i] = static_cast<double>(scramble(first + i) >> 40U) / (1U << 23U) - 1;
+  Vector start = random_vector(matrix.rows());
   if (prepare)
     prepare(start);
   Vector diagonal;

@@ -125,7 +125,7 @@ Stretch stretch_at(const Mesh &mesh, const CellMap &map) {
     for (int other = 0; other < d; ++other)
       cosine = std::max(cosine, std::abs(inner(directions[d], directions[other])));
   }
-  return {longest * steepest, longest * steepest, cosine};
+  return {longest * steepest, longest * steepest, cosine, 1 / steepest};
 }
 } // namespace
 
@@ -140,10 +140,11 @@ Stretch cell_stretch(const Mesh &mesh) {
     stretch.largest = std::max(stretch.largest, here.largest);
     stretch.mean += here.mean;
     stretch.skew += here.skew;
+    stretch.mean_thickness += here.mean_thickness;
   }
   const double n_cells = mesh.cell_numbering().size();
   return {mpi::max(stretch.largest), mpi::sum(stretch.mean) / n_cells,
-          mpi::sum(stretch.skew) / n_cells};
+          mpi::sum(stretch.skew) / n_cells, mpi::sum(stretch.mean_thickness) / n_cells};
 }
 
 } // namespace ethos

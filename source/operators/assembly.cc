@@ -12,14 +12,13 @@ void for_each_independent(const Field &field, int cell, const Visitor &visit) {
 }
 
 /// For each independent test node, the independent trial nodes that share a cell with it.
-Rows node_pattern(const Field &test, const Field &trial) {
-  const int n_cells = test.mesh().n_cells();
+Rows node_pattern(const Field &test, const Field &trial, const std::vector<int> &chosen) {
   std::vector<std::size_t> starts(test.n_independent() + 2);
-  for (int cell = 0; cell < n_cells; ++cell)
+  for (const int cell : chosen)
     for_each_independent(test, cell, [&](int node) { ++starts[node + 2]; });
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   std::vector<int> cells(starts.back());
-  for (int cell = 0; cell < n_cells; ++cell)
+  for (const int cell : chosen)
     for_each_independent(test, cell, [&](int node) { cells[starts[node + 1]++] = cell; });
 
   Rows pattern;
@@ -79,15 +78,19 @@ Ghosts with_components(const Ghosts &ghosts, int components) {
 
 SparseMatrix assemble(const Field &test, const Field &trial,
                       const std::function<void(int, Values)> &cell_matrix, int test_components,
-                      int trial_components) {
-  Rows rows = with_components(node_pattern(test, trial), test_components, trial_components);
+                      int trial_components, const std::vector<bool> &only) {
+  std::vector<int> chosen;
+  for (int cell = 0; cell < test.mesh().n_cells(); ++cell)
+    if (only.empty() || only[cell])
+      chosen.push_back(cell);
+  Rows rows = with_components(node_pattern(test, trial, chosen), test_components, trial_components);
   rows.values.resize(rows.columns.size());
   const std::size_t width = std::size_t(trial.element().n_nodes()) * trial_components;
   Vector matrix(width * test.element().n_nodes() * test_components);
   std::vector<Share> row_shares;
   std::vector<Share> column_shares;
   std::vector<int> places(std::size_t(trial.n_independent()) * trial_components);
-  for (int cell = 0; cell < test.mesh().n_cells(); ++cell) {
+  for (const int cell : chosen) {
     cell_matrix(cell, matrix);
     list_shares(test, cell, test_components, row_shares);
     list_shares(trial, cell, trial_components, column_shares);
@@ -108,23 +111,27 @@ SparseMatrix assemble(const Field &test, const Field &trial,
                               std::move(rows));
 }
 
-SparseMatrix assemble(const Field &field, int quadrature_degree, const std::vector<Term> &terms) {
+SparseMatrix assemble(const Field &field, int quadrature_degree, const std::vector<Term> &terms,
+                      const std::vector<bool> &only) {
   CellMap map(field.mesh(), cell_quadrature(field.mesh().shape(), quadrature_degree));
   const FieldValues values(field, map);
   Vector constant_part(std::size_t(values.size()) * values.size());
-  return assemble(field, field, [&](int cell, Values matrix) {
-    map.reinit(cell);
-    if (!map.is_repeat()) {
-      set_zero(constant_part);
-      for (const Term &term : terms)
-        if (term.has_constant_coefficients)
-          term.add(map, values, constant_part);
-    }
-    assign(matrix, constant_part);
-    for (const Term &term : terms)
-      if (!term.has_constant_coefficients)
-        term.add(map, values, matrix);
-  });
+  return assemble(
+      field, field,
+      [&](int cell, Values matrix) {
+        map.reinit(cell);
+        if (!map.is_repeat()) {
+          set_zero(constant_part);
+          for (const Term &term : terms)
+            if (term.has_constant_coefficients)
+              term.add(map, values, constant_part);
+        }
+        assign(matrix, constant_part);
+        for (const Term &term : terms)
+          if (!term.has_constant_coefficients)
+            term.add(map, values, matrix);
+      },
+      1, 1, only);
 }
 
 Vector assemble_diagonal(const Field &field, const std::function<void(int, Values)> &cell_entries) {

@@ -5,6 +5,19 @@
 #include <cmath>
 #include <cstring>
 
+#ifndef ETHOS_ROW_KERNELS // Highway includes this file once for each instruction set
+#define ETHOS_ROW_KERNELS
+namespace ethos {
+template <class T>
+struct RowKernels {
+  void (*multiply)(int, const CompactRows<T> &, int, int, const T *, T *);
+  void (*solve)(int, const CompactRows<T> &, const CompactRows<T> &, const std::vector<T> &,
+                const int *, T *);
+};
+using AllRowKernels = std::pair<RowKernels<float>, RowKernels<double>>;
+} // namespace ethos
+#endif
+
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "operators/compact_matrix.cc"
@@ -12,32 +25,35 @@
 #include <hwy/highway.h>
 // clang-format on
 
+// Four doubles are wider than the baseline's registers, but are passed only to inlined functions.
+#pragma GCC diagnostic ignored "-Wpsabi"
+
 HWY_BEFORE_NAMESPACE();
 namespace ethos::HWY_NAMESPACE {
 
 /// The components of one node, in one register.
-template <int components>
+template <int components, class T>
 struct Node {
-  using Type[[gnu::vector_size(components == 2 ? 8 : 16)]] = float;
+  using Type[[gnu::vector_size((components == 2 ? 2 : 4) * sizeof(T))]] = T;
 };
-template <>
-struct Node<1> {
-  using Type = float;
+template <class T>
+struct Node<1, T> {
+  using Type = T;
 };
 
-template <int components>
-HWY_INLINE auto load(const float *x, std::size_t node) {
-  typename Node<components>::Type value;
+template <int components, class T>
+HWY_INLINE auto load(const T *x, std::size_t node) {
+  typename Node<components, T>::Type value;
   std::memcpy(&value, x + node * components, sizeof value);
   return value;
 }
 
-template <int components>
-HWY_INLINE auto row_times(const CompactRows &rows, int row, const float *x) {
-  const float *values = rows.values.data();
+template <int components, class T>
+HWY_INLINE auto row_times(const CompactRows<T> &rows, int row, const T *x) {
+  const T *values = rows.values.data();
   const int *columns = rows.columns.data();
-  typename Node<components>::Type even{};
-  typename Node<components>::Type odd{};
+  typename Node<components, T>::Type even{};
+  typename Node<components, T>::Type odd{};
   std::size_t k = rows.starts[row];
   const std::size_t end = rows.starts[row + 1];
   for (; k + 4 <= end; k += 4) {
@@ -57,40 +73,46 @@ HWY_INLINE auto row_times(const CompactRows &rows, int row, const float *x) {
   return even + odd;
 }
 
-template <int components>
-void multiply_for(const CompactRows &rows, int first, int end, const float *x,
-                  float *HWY_RESTRICT product) {
+template <int components, class T>
+void multiply_for(const CompactRows<T> &rows, int first, int end, const T *x,
+                  T *HWY_RESTRICT product) {
   for (int row = first; row < end; ++row) {
     const auto total = row_times<components>(rows, row, x);
     std::memcpy(product + (row - first) * components, &total, sizeof total);
   }
 }
 
-template <int components>
-void solve_for(const CompactRows &lower, const CompactRows &upper,
-               const std::vector<float> &inverse_pivots, const int *order, float *x) {
+template <int components, class T>
+void solve_for(const CompactRows<T> &lower, const CompactRows<T> &upper,
+               const std::vector<T> &inverse_pivots, const int *order, T *x) {
   const int n = count_of(inverse_pivots);
   for (int row = 0; row < n; ++row) {
     const auto value = load<components>(x, order[row]) - row_times<components>(lower, row, x);
-    std::memcpy(x + std::size_t(order[row]) * components, &value, components * sizeof(float));
+    std::memcpy(x + std::size_t(order[row]) * components, &value, components * sizeof(T));
   }
   for (int row = n - 1; row >= 0; --row) {
     const auto value = inverse_pivots[row] *
                        (load<components>(x, order[row]) - row_times<components>(upper, row, x));
-    std::memcpy(x + std::size_t(order[row]) * components, &value, components * sizeof(float));
+    std::memcpy(x + std::size_t(order[row]) * components, &value, components * sizeof(T));
   }
 }
 
-void multiply_rows(int components, const CompactRows &rows, int first, int end, const float *x,
-                   float *product) {
-  std::array{multiply_for<1>, multiply_for<2>, multiply_for<3>}[components - 1](rows, first, end, x,
-                                                                                product);
+template <class T>
+void multiply_rows(int components, const CompactRows<T> &rows, int first, int end, const T *x,
+                   T *product) {
+  std::array{multiply_for<1, T>, multiply_for<2, T>,
+             multiply_for<3, T>}[components - 1](rows, first, end, x, product);
 }
 
-void solve_rows(int components, const CompactRows &lower, const CompactRows &upper,
-                const std::vector<float> &inverse_pivots, const int *order, float *x) {
-  std::array{solve_for<1>, solve_for<2>, solve_for<3>}[components - 1](lower, upper, inverse_pivots,
-                                                                       order, x);
+template <class T>
+void solve_rows(int components, const CompactRows<T> &lower, const CompactRows<T> &upper,
+                const std::vector<T> &inverse_pivots, const int *order, T *x) {
+  std::array{solve_for<1, T>, solve_for<2, T>,
+             solve_for<3, T>}[components - 1](lower, upper, inverse_pivots, order, x);
+}
+
+AllRowKernels row_kernels() {
+  return {{multiply_rows<float>, solve_rows<float>}, {multiply_rows<double>, solve_rows<double>}};
 }
 
 } // namespace ethos::HWY_NAMESPACE
@@ -99,11 +121,20 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace ethos {
 
-HWY_EXPORT(multiply_rows);
-HWY_EXPORT(solve_rows);
+HWY_EXPORT(row_kernels);
 
-CompactMatrix::CompactMatrix(const SparseMatrix &matrix, int components, double factor)
+namespace {
+template <class T>
+RowKernels<T> kernels() {
+  return std::get<RowKernels<T>>(HWY_DYNAMIC_DISPATCH(row_kernels)());
+}
+} // namespace
+
+template <class T>
+CompactMatrix<T>::CompactMatrix(const SparseMatrix &matrix, int components, double factor)
     : ghosts_(matrix.column_ghosts()), components_(components) {
+  // Symmetric cells leave zeros. In double precision the weakest couplings may be what matters.
+  constexpr double negligible = std::is_same_v<T, float> ? 1e-12 : 0;
   const Rows &entries = matrix.entries();
   rows_.starts.reserve(entries.starts.size());
   rows_.columns.reserve(entries.columns.size());
@@ -112,32 +143,38 @@ CompactMatrix::CompactMatrix(const SparseMatrix &matrix, int components, double 
     double largest = 0;
     entries.for_each(row, [&](int, double value) { largest = std::max(largest, std::abs(value)); });
     entries.for_each(row, [&](int column, double value) {
-      if (std::abs(value) > 1e-12 * largest) { // symmetric cells leave zeros
+      if (std::abs(value) > negligible * largest) {
         rows_.columns.push_back(column);
-        rows_.values.push_back(static_cast<float>(factor * value));
+        rows_.values.push_back(static_cast<T>(factor * value));
       }
     });
     rows_.starts.push_back(rows_.columns.size());
   }
 }
 
-void CompactMatrix::multiply(FloatVector &x, const ProductPart &take) const {
+template <class T>
+void CompactMatrix<T>::multiply(std::vector<T> &x, const ProductPart<T> &take) const {
   x.resize(std::max(x.size(), std::size_t(ghosts_.n_local()) * components_ + 1));
   ghosts_.update(x.data(), x.data() + std::size_t(ghosts_.numbering().n_owned()) * components_,
                  components_);
   constexpr int block = 512;
-  float product[3 * block + 1];
+  T product[3 * block + 1];
   for (int first = 0, n = count_of(rows_.starts) - 1; first < n; first += block) {
     const int end = std::min(n, first + block);
-    HWY_DYNAMIC_DISPATCH(multiply_rows)(components_, rows_, first, end, x.data(), product);
+    kernels<T>().multiply(components_, rows_, first, end, x.data(), product);
     take(std::size_t(first) * components_, std::size_t(end) * components_, product);
   }
 }
 
-void IncompleteLu::solve(FloatVector &x) const {
-  HWY_DYNAMIC_DISPATCH(solve_rows)
-  (components_, lower_, upper_, inverse_pivots_, order_.data(), x.data());
+template <class T>
+void IncompleteLu<T>::solve(std::vector<T> &x) const {
+  kernels<T>().solve(components_, lower_, upper_, inverse_pivots_, order_.data(), x.data());
 }
+
+template class CompactMatrix<float>;
+template class CompactMatrix<double>;
+template void IncompleteLu<float>::solve(std::vector<float> &) const;
+template void IncompleteLu<double>::solve(std::vector<double> &) const;
 
 } // namespace ethos
 #endif

@@ -37,12 +37,12 @@ private:
   Vector derivatives_;
 };
 
-/// The time that the wind takes to cross the cell.
+} // namespace
+
 double crossing_time(const Point &along_axes) {
   return 1 / std::max({std::abs(along_axes[0]), std::abs(along_axes[1]), std::abs(along_axes[2]),
                        1e-300});
 }
-} // namespace
 
 Term convection_term(const Space &space, const Vector &wind) {
   return {[derivatives = WindDerivatives(space, wind),

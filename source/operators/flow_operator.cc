@@ -89,7 +89,6 @@ Vector FlowOperator::residual(const Linearisation &coefficients, ConstValues loa
   scale(result, -1);
   add(Values(result).part(0, load.size()), 1, load);
   space_.constraints().clear(result);
-  space_.frame().remove_null_vectors(space_.pressure(result));
   return result;
 }
 

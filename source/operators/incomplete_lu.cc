@@ -43,8 +43,9 @@ std::vector<int> order_along_lines(const Rows &entries) {
 }
 } // namespace
 
-IncompleteLu::IncompleteLu(const SparseMatrix &matrix, int components, double factor,
-                           bool along_lines)
+template <class T>
+IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double factor,
+                              bool along_lines)
     : order_(matrix.n_rows()), components_(components) {
   const Rows &entries = matrix.entries();
   const int n = entries.size();
@@ -54,32 +55,32 @@ IncompleteLu::IncompleteLu(const SparseMatrix &matrix, int components, double fa
   std::vector<int> places(n);
   for (int place = 0; place < n; ++place)
     places[order_[place]] = place;
-  for (CompactRows *part : {&lower_, &upper_}) {
+  for (CompactRows<T> *part : {&lower_, &upper_}) {
     part->columns.reserve(entries.columns.size() / 2);
     part->values.reserve(entries.values.size() / 2);
   }
 
   // Fill-in lands in `row` too, and is overwritten before it is read.
-  std::vector<float> row(n);
+  std::vector<T> row(n);
   std::vector<int> pattern;
   for (int place = 0; place < n; ++place) {
     const int i = order_[place];
     pattern.clear();
     entries.for_each(i, [&](int j, double value) {
       if (j < n) {
-        row[j] = static_cast<float>(factor * value);
+        row[j] = static_cast<T>(factor * value);
         pattern.push_back(places[j]);
       }
     });
     if (along_lines)
       std::sort(pattern.begin(), pattern.end());
-    const float diagonal = std::abs(row[i]);
+    const T diagonal = std::abs(row[i]);
     for (const int other : pattern) {
       if (other == place)
         continue;
       const int j = order_[other];
-      CompactRows &part = other < place ? lower_ : upper_;
-      const float value = other < place ? row[j] * inverse_pivots_[other] : row[j];
+      CompactRows<T> &part = other < place ? lower_ : upper_;
+      const T value = other < place ? row[j] * inverse_pivots_[other] : row[j];
       part.columns.push_back(j);
       part.values.push_back(value);
       if (other < place)
@@ -87,10 +88,13 @@ IncompleteLu::IncompleteLu(const SparseMatrix &matrix, int components, double fa
           row[upper_.columns[k]] -= value * upper_.values[k];
     }
     // A pivot that has all but cancelled would make the smoother explode.
-    inverse_pivots_.push_back(1 / (row[i] > 1e-3F * diagonal ? row[i] : diagonal));
+    inverse_pivots_.push_back(1 / (row[i] > T(1e-3) * diagonal ? row[i] : diagonal));
     lower_.starts.push_back(lower_.columns.size());
     upper_.starts.push_back(upper_.columns.size());
   }
 }
+
+template IncompleteLu<float>::IncompleteLu(const SparseMatrix &, int, double, bool);
+template IncompleteLu<double>::IncompleteLu(const SparseMatrix &, int, double, bool);
 
 } // namespace ethos

@@ -4,7 +4,7 @@
 
 namespace ethos {
 
-Vector body_load(const Space &space, const Expression &force) {
+Vector body_load(const Space &space, const Expression &force, const KnownPressure &known) {
   if (!force)
     return {};
   const Field &velocity = space.velocity();
@@ -16,25 +16,15 @@ Vector body_load(const Space &space, const Expression &force) {
     for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q)
-        values.add_tested(load, q, map.weight(q) * force(map.point(q)));
+        values.add_tested(load, q, map.weight(q) * known.remaining_force(map.point(q)));
     }
   });
   return velocity.reduce(std::move(load), space.dim());
 }
 
-Point prescribed_traction(const BoundarySettings &condition, const Point &point,
-                          const Point &normal) {
-  if (condition.type == BoundaryType::pressure)
-    return -condition.value.scalar(point) * normal;
-  return condition.type == BoundaryType::traction ? condition.value(point) : Point();
-}
-
-Vector total_load(const Space &space, const Vector &body_load) {
+Vector total_load(const Space &space, const Vector &body_load, const KnownPressure &known) {
   const Mesh &mesh = space.mesh();
-  const auto has_traction = [](BoundaryType type) {
-    return type == BoundaryType::pressure || type == BoundaryType::traction;
-  };
-  if (!mesh.has_boundary(has_traction))
+  if (space.frame().enclosed)
     return body_load;
   const Field &velocity = space.velocity();
   Vector load(std::size_t(velocity.n_local()) * space.dim());
@@ -42,11 +32,11 @@ Vector total_load(const Space &space, const Vector &body_load) {
   FaceValues faces(velocity, 2 * velocity.element().degree() + 1);
   mpi::agree([&] {
     faces.for_each_point(
-        mesh, has_traction,
+        mesh, is_natural,
         [&](const BoundaryFace &face, const CellMap &map, const FieldValues &values, int q) {
           values.add_tested(load, q,
-                            map.weight(q) * prescribed_traction(mesh.boundary(face).condition,
-                                                                map.point(q), map.normal(q)));
+                            map.weight(q) * known.remaining_traction(mesh.boundary(face).condition,
+                                                                     map.point(q), map.normal(q)));
         });
   });
   return velocity.reduce(std::move(load), space.dim());

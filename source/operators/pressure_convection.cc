@@ -49,7 +49,10 @@ SparseMatrix pressure_convection_diffusion(const Space &space, const Linearisati
   if (coefficients.wind)
     terms.insert(terms.end(), {convection_term(space, *coefficients.wind),
                                inflow_term(space, *coefficients.wind, degree)});
-  SparseMatrix matrix = assemble(space.pressure(), degree, terms);
+  return held_at_natural_boundaries(space, assemble(space.pressure(), degree, terms));
+}
+
+SparseMatrix held_at_natural_boundaries(const Space &space, const SparseMatrix &matrix) {
   if (space.frame().enclosed)
     return matrix;
   Vector again = natural_boundary_flags(space.pressure());

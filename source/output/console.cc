@@ -84,6 +84,12 @@ void Console::show_results(const Json &summary) {
   note(format("%.2f s (set-up %.2f, solve %.2f, output %.2f), %.0f MB", number(seconds["total"]),
               number(seconds["setup"]), number(seconds["solve"]), number(seconds["output"]),
               number(summary["peak_memory_mb"])));
+  show_warnings(summary);
+}
+
+void Console::show_warnings(const Json &summary) {
+  for (const Json &warning : at(summary, "/warnings"))
+    line("  Warning: " + text_of(warning));
 }
 
 void Console::show_table(const std::vector<std::vector<std::string>> &rows) {

@@ -173,6 +173,8 @@ std::string run_report(const std::string &title, const Json &summary, const Quan
   Page page(title, subtitle, text_of(summary["status"]), summary["status"] == "converged");
   if (summary.contains("advice"))
     page.warning(text_of(summary["advice"]));
+  for (const Json &warning : summary["warnings"])
+    page.warning(text_of(warning));
   auto tiles = headlines(summary);
   tiles.emplace(tiles.begin(), "Unknowns", with_commas(number(summary["unknowns"]["total"])));
   tiles.emplace_back("Set-up and solve", format("%.2f s", number(summary["seconds"]["setup"]) +

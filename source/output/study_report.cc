@@ -58,6 +58,12 @@ std::string study_report(const std::string &title, const Json &cases) {
     if (summary.contains("advice") && shown++ < 10)
       page.warning(case_label(summary) + ": " + text_of(summary["advice"]));
 
+  shown = 0;
+  for (const Json &summary : cases)
+    for (const Json &warning : at(summary, "/warnings"))
+      if (shown++ < 10)
+        page.warning(case_label(summary) + ": " + text_of(warning));
+
   page.table("Cases", study_table(cases, false));
   page.section("Convergence");
   add_overlay(page, "Linear solver", cases, iteration_axis, residual_axis, residual_series);

@@ -8,15 +8,18 @@ Json to_json(const Point &point, int dim) {
   return Vector(point.begin(), point.begin() + dim);
 }
 
-Json linear_part(const LinearReport &report) {
+Json linear_part(const LinearReport &report, int total_iterations) {
   const auto choice = [](const std::string &name) { return name.empty() ? "none" : name; };
   Json linear = {{"method", report.method},
                  {"velocity_block", choice(report.velocity_block)},
                  {"pressure_mass", choice(report.pressure_mass)},
                  {"pressure_laplacian", choice(report.pressure_laplacian)},
                  {"schur_complement", choice(report.schur_complement)},
+                 {"slender", report.is_slender},
                  {"iterations", report.iterations()},
+                 {"total_iterations", total_iterations},
                  {"stages", report.stages},
+                 {"norm", report.is_euclidean ? "Euclidean" : "weighted"},
                  {"history", report.history},
                  {"true_residual", report.true_residual},
                  {"stopping", report.stopped_balanced ? "balanced" : "tolerance"},
@@ -69,6 +72,9 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   Json summary = {{"status", report.converged ? "converged" : "not converged"}};
   if (!report.converged)
     summary["advice"] = report.advice;
+  summary["warnings"] = report.warnings;
+  for (const std::string &warning : quantities.warnings)
+    summary["warnings"].push_back(warning);
   summary["equations"] = std::array{
       "Stokes", "Oseen", "Navier-Stokes"}[static_cast<int>(problem.settings.flow.equations)];
   summary["viscosity"] = problem.settings.flow.viscosity;
@@ -81,7 +87,7 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   summary["unknowns"] = {{"velocity", std::llround(space.global_velocity_size())},
                          {"pressure", std::llround(space.global_pressure_size())},
                          {"total", std::llround(space.global_size())}};
-  summary["linear"] = linear_part(report.linear);
+  summary["linear"] = linear_part(report.linear, report.total_iterations);
   if (const Vector &history = report.linear.inf_sup; report.linear.method == "MINRES")
     summary["inf_sup"] = {{"gamma_squared", history.empty() ? NAN : history.back()},
                           {"history", history}};
@@ -92,6 +98,7 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
         {"methods", nonlinear->methods},     {"viscosities", nonlinear->viscosities}};
   summary["mass"] = {{"max_cell_flux", quantities.mass.max_cell_flux},
                      {"divergence_l2", quantities.mass.divergence_l2},
+                     {"imbalance", quantities.mass.imbalance},
                      {"boundary_flux_correction", space.removed_flux()}};
   add_quantities(summary, quantities);
   return summary;
@@ -118,6 +125,8 @@ std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) 
   lines.emplace_back((summary.contains("nonlinear") ? "Last " : "") +
                          text_of(at(summary, "/linear/method")) + " iterations",
                      stages.empty() ? "0" : join(stages, " + "));
+  if (value("/linear/total_iterations") != value("/linear/iterations"))
+    add("Iterations in all", "%.0f", "/linear/total_iterations");
   add("Residual after Step I", "%.2e", "/linear/switch/residual");
   add("Its bound: reduced term", "%.2e", "/linear/switch/reduced_term");
   add("Its bound: cell term", "%.2e", "/linear/switch/cell_term");
@@ -125,6 +134,8 @@ std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) 
     add("True residual", "%.1e", "/linear/true_residual");
   add("Inf-sup constant, squared", "%.4g", "/inf_sup/gamma_squared");
   add("Largest cell flux", "%.1e", "/mass/max_cell_flux");
+  if (value("/mass/imbalance") > 0)
+    add("Net over gross flux", "%.1e", "/mass/imbalance");
   add("Divergence, L2 norm", "%.2e", "/mass/divergence_l2");
   add("Velocity error, L2", "%.3e", "/errors/velocity_l2");
   add("Velocity error, H1", "%.3e", "/errors/velocity_h1");

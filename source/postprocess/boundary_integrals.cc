@@ -1,5 +1,4 @@
 #include <ethos/base/mpi.h>
-#include <ethos/operators/load.h>
 #include <ethos/postprocess/boundary_integrals.h>
 #include <ethos/space/solution_values.h>
 
@@ -48,9 +47,9 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
 } // namespace
 
 std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
-                                                  const FlowSolution &solution,
-                                                  const LocalSolution &local) {
+                                                  const FlowSolution &solution) {
   const Space &space = problem.space;
+  const LocalSolution local(space, solution.x);
   const Mesh &mesh = space.mesh();
   const double viscosity = problem.settings.flow.viscosity;
   std::vector<BoundaryIntegrals> integrals(mesh.boundaries().size());
@@ -73,11 +72,11 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
       total.shear += map.weight(q) * length(wall_shear(gradient, n, viscosity));
 
       Point traction = is_natural(condition.type)
-                           ? prescribed_traction(condition, map.point(q), n)
+                           ? problem.known_pressure.remaining_traction(condition, map.point(q), n)
                            : viscosity * (gradient * n) - values.pressure(q) * n;
       if (condition.type == BoundaryType::slip)
         traction = inner(traction, n) * n;
-      total.force += -map.weight(q) * traction;
+      total.force += map.weight(q) * (problem.known_pressure(map.point(q)) * n - traction);
       if (condition.type != BoundaryType::periodic) // in the residual, opposite sides cancel
         values.velocity_shapes().add_tested(surface_part, q, map.weight(q) * traction);
     }

@@ -1,7 +1,6 @@
 #include <ethos/base/dense.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/vector_kernels.h>
-#include <ethos/operators/load.h>
 #include <ethos/postprocess/bubble_space.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/postprocess/mass_balance.h>
@@ -134,9 +133,8 @@ private:
 
   void add_sources(int cell) {
     const CellMap &map = inside_.reinit(cell);
-    const Expression &force = problem_.settings.flow.body_force;
     for (int q = 0; q < map.size(); ++q) {
-      Point source = force ? force(map.point(q)) : Point();
+      Point source = problem_.known_pressure.remaining_force(map.point(q));
       if (coefficients_.wind)
         source = source - inside_.velocity_gradient(q) *
                               inside_.velocity_shapes().vector(*coefficients_.wind, q);
@@ -156,9 +154,10 @@ private:
       for (int i = 0; i < shapes.size(); ++i)
         for (int c = 0; c < dim_; ++c)
           traction[c] += shapes.shape(q, i) * inner(recovered(shapes.nodes()[i], c), n);
-      const Point wanted = is_natural(condition.type)
-                               ? prescribed_traction(condition, map.point(q), n)
-                               : inner(traction, n) * n;
+      const Point wanted =
+          is_natural(condition.type)
+              ? problem_.known_pressure.remaining_traction(condition, map.point(q), n)
+              : inner(traction, n) * n;
       add_tested(face_bubbles_[face.face], q, map.weight(q) * (wanted - traction));
     }
   }

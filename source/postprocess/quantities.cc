@@ -1,3 +1,4 @@
+#include <ethos/postprocess/doubts.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/postprocess/quantities.h>
 
@@ -8,7 +9,7 @@ std::vector<BoundaryQuantities> on_boundaries(const Problem &problem, const Flow
                                               const LocalSolution &local) {
   const Mesh &mesh = problem.space.mesh();
   const double viscosity = problem.settings.flow.viscosity;
-  const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution, local);
+  const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
   const double typical_shear =
       viscosity * max_norm(local.velocity) / mesh.bounding_box().diameter();
   std::vector<BoundaryQuantities> result;
@@ -19,6 +20,7 @@ std::vector<BoundaryQuantities> on_boundaries(const Problem &problem, const Flow
     const bool is_tangential =
         integrals[b].gross_flux <= (mesh.is_curved() ? 1e-2 : 1e-8) * integrals[b].speed;
     BoundaryQuantities quantities{boundary.name,
+                                  boundary.type(),
                                   integrals[b],
                                   is_wall(boundary.type()) &&
                                       (boundary.type() != BoundaryType::velocity || is_tangential),
@@ -32,17 +34,33 @@ std::vector<BoundaryQuantities> on_boundaries(const Problem &problem, const Flow
   }
   return result;
 }
+
+double flux_imbalance(const std::vector<BoundaryQuantities> &boundaries) {
+  double net = 0;
+  double gross = 0;
+  double speed = 0;
+  for (const BoundaryQuantities &boundary : boundaries) {
+    net += boundary.integrals.flux;
+    gross += boundary.integrals.gross_flux;
+    speed += boundary.integrals.speed;
+  }
+  // Where nothing crosses the boundary, both are round-off.
+  return gross > 1e-13 * speed ? std::abs(net) / gross : 0;
+}
 } // namespace
 
 Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,
                               const Sampler &sampler, std::optional<Vector> indicators) {
   const Space &space = problem.space;
   const OutputSettings &settings = problem.settings.output;
-  const LocalSolution local(space, solution.x);
+  const LocalSolution local(space, problem.with_known_pressure(solution.x));
   Quantities result;
   result.dim = space.dim();
   result.mass = mass_balance(problem.flow, solution.x);
   result.boundaries = on_boundaries(problem, solution, local);
+  result.mass.imbalance = flux_imbalance(result.boundaries);
+  if (solution.report.converged)
+    result.warnings = doubts(problem, solution, result.boundaries);
   auto samples = sampler.sample(space, local);
   result.probes = std::move(samples[0]);
   for (std::size_t l = 0; l < settings.lines.size(); ++l)

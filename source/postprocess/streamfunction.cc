@@ -77,7 +77,7 @@ Vector join_cells(const Field &linear, const Element &element, Vector &psi) {
   Vector owned(linear.n_owned());
   conjugate_gradients(
       laplacian.as_operator(),
-      poisson_cycle(laplacian, mesh_prolongations(vertex_parents(linear), coarsest_size), true),
+      poisson_cycle(laplacian, mesh_prolongations(vertex_parents(linear), coarsest_size), {true}),
       linear.reduce(std::move(load)), owned, {1e-9, 0, 500, {}});
   Vector at_vertices = linear.expand(owned);
 

@@ -5,7 +5,7 @@ namespace ethos {
 /// viscosity M_Q^+ + E K1^-1 N1 Q1^-1 E^T: the viscous term of PCD on the whole pressure, and the
 /// convective one on the continuous part, which holds the smooth modes where it matters.
 Operator additive_pcd(Ingredients &in) {
-  Operator viscous = mass_schur(in);
+  Operator viscous = viscous_schur(in);
   if (!in.has_wind())
     return viscous;
   const Operator q1_inverse = in.continuous_mass_inverse();

@@ -46,7 +46,8 @@ Operator augmented_lagrangian(Ingredients &in) {
         assign(augmented, r);
         add(space.velocity(augmented), 1, push(space.pressure_of(r)));
       });
-  return block_triangular(in, space.frame(), velocity_inverse, mass_schur(in) + weighted) * augment;
+  return block_triangular(in, space.frame(), velocity_inverse, viscous_schur(in) + weighted) *
+         augment;
 }
 
 } // namespace ethos

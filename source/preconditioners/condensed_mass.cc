@@ -14,9 +14,9 @@ Operator condensed_mass_inverse(Ingredients &in) {
     return in.continuous_mass_inverse();
 
   // Within a cell of higher degree S is like a mass matrix, which Jacobi takes longer over.
-  const Operator s_inverse =
-      poisson_cycle(condensed_mass_matrix(space), in.pressure_prolongations(), true,
-                    2 + (space.degree() - 2) * space.dim());
+  const Operator s_inverse = poisson_cycle(
+      condensed_mass_matrix(space), in.pressure_prolongations(),
+      {true, 2 + (space.degree() - 2) * space.dim(), in.needs_double_precision(true)});
   const SparseMatrix means = cell_mean_matrix(space);
   return {frame.size(),
           [frame, s_inverse, mean = means.as_operator(), spread = transpose(means).as_operator(),

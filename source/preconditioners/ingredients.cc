@@ -6,6 +6,7 @@
 #include <ethos/preconditioners/ingredients.h>
 #include <ethos/preconditioners/poisson_inverse.h>
 #include <ethos/preconditioners/trilinos.h>
+#include <ethos/space/thin_clusters.h>
 #include <ethos/space/transfers.h>
 
 namespace ethos {
@@ -20,6 +21,23 @@ Operator resizing(std::size_t rows) {
           }};
 }
 } // namespace
+
+Stretch Ingredients::stretch() {
+  return kept("stretch", [&] { return cell_stretch(space().mesh()); });
+}
+
+SparseMatrix Ingredients::clusters() {
+  return kept("clusters", [&] { return thin_clusters(space().linear()); });
+}
+
+bool Ingredients::needs_double_precision(bool has_long_modes) {
+  // The stiffest mode over the softest is the square of these; round-off stays below a few percent.
+  constexpr double most_stretch_in_single = 300;
+  constexpr double most_cells_along = 1500;
+  return stretch().largest > most_stretch_in_single ||
+         (has_long_modes &&
+          space().mesh().bounding_box().diameter() > most_cells_along * stretch().mean_thickness);
+}
 
 SparseMatrix Ingredients::divergence_matrix() {
   return kept("B", [&] { return ethos::divergence_matrix(space(), flow_.is_convective()); });
@@ -75,7 +93,7 @@ Operator Ingredients::laplacian_inverse() {
     const SparseMatrix k1 = pressure_convection_diffusion(space(), {});
     const PressureFrame frame = space().frame().continuous_part();
     return exact_laplacians() ? exact_poisson_inverse(k1, frame)
-                              : poisson_cycle(k1, pressure_prolongations(), frame.enclosed);
+                              : pressure_poisson_cycle(*this, k1, needs_double_precision(true));
   });
 }
 

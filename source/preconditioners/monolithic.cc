@@ -1,27 +1,59 @@
+#include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/operators/constrained.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/trilinos.h>
 
+#include <algorithm>
+
 namespace ethos {
+
+namespace {
+/// Flags the largest of the entries of all ranks.
+void flag_largest(ConstValues entries, Values flags) {
+  const auto *mine = std::max_element(entries.begin(), entries.end());
+  const bool is_largest = mpi::max(entries.empty() ? 0 : *mine) == (entries.empty() ? -1 : *mine);
+  if (mpi::min(is_largest ? mpi::rank() : mpi::size()) == mpi::rank())
+    flags[mine - entries.begin()] = 1;
+}
+} // namespace
 
 /// The factorised [F B^T; B 0], with a spring at one pressure for each null vector.
 Operator monolithic_inverse(Ingredients &in) {
   const Space &space = in.space();
+  const PressureFrame &frame = space.frame();
   const SparseMatrix f = velocity_matrix(space, in.coefficients());
-  // Pressure units in which B is as large as F let the pivoting work in any units of the user's.
-  const double f_size = max_norm(f.diagonal());
-  const double factor = f_size / max_norm(in.divergence_matrix().entries().values);
-  const SparseMatrix b = factor * in.divergence_matrix();
-  Vector springs = space.frame().pins();
-  scale(springs, -f_size);
-  const Operator inverse =
-      direct_inverse(from_blocks({{f, transpose(b)}, {b, diagonal_matrix(springs)}}));
+  const SparseMatrix b = in.divergence_matrix();
 
-  Vector units(space.size(), factor);
-  std::fill_n(units.begin(), space.velocity_size(), 1);
-  const Operator rescale = diagonal_operator(units);
-  return {space.size(), [&space, scaled = rescale * inverse * rescale](ConstValues r, Values z) {
+  // Unknowns in which the rows of F and of B have the size 1 let the pivoting work in any
+  // units and on any grading.
+  Vector units(f.n_rows());
+  for (int i = 0; i < f.n_rows(); ++i) {
+    f.entries().for_each(
+        i, [&](int, double value) { units[i] = std::max(units[i], std::abs(value)); });
+    units[i] = 1 / std::sqrt(units[i]);
+  }
+  const SparseMatrix scaled_b = b * diagonal_matrix(units);
+  Vector stiffness(frame.size());
+  for (int i = 0; i < b.n_rows(); ++i) {
+    scaled_b.entries().for_each(i, [&](int, double value) { stiffness[i] += value * value; });
+    units.push_back(stiffness[i] > 0 ? 1 / std::sqrt(stiffness[i]) : 1);
+  }
+
+  // On a tiny cell a spring would hardly hold the pressure's level.
+  Vector springs(frame.size());
+  if (frame.enclosed)
+    flag_largest(frame.continuous(Values(stiffness)), frame.continuous(Values(springs)));
+  if (frame.enriched)
+    flag_largest(frame.cells(Values(stiffness)), frame.cells(Values(springs)));
+  for (std::size_t i = 0; i < springs.size(); ++i)
+    springs[i] *= -stiffness[i];
+
+  const SparseMatrix rescale = diagonal_matrix(units);
+  const Operator inverse = direct_inverse(
+      rescale * from_blocks({{f, transpose(b)}, {b, diagonal_matrix(springs)}}) * rescale);
+  return {space.size(), [&space, scaled = diagonal_operator(units) * inverse *
+                                          diagonal_operator(units)](ConstValues r, Values z) {
             scaled.apply(r, z);
             space.constraints().clear(z);
             space.frame().remove_null_vectors(space.pressure(z));

@@ -1,82 +1,107 @@
-#include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/operators/constrained.h>
 #include <ethos/operators/convection.h>
 #include <ethos/operators/diffusion.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/cycle.h>
+#include <ethos/preconditioners/smoothers.h>
+#include <ethos/preconditioners/velocity_patches.h>
 #include <ethos/space/transfers.h>
+
+#include <algorithm>
+#include <optional>
 
 namespace ethos {
 
 namespace {
-/// Point smoothers fail on cells that are stretched by more than this.
-constexpr double most_stretch = 5;
-
 /// Undamped, ILU amplifies some modes of a recirculating flow.
 constexpr double ilu_damping = 0.75;
+/// ILU breaks down on thin cells unless the diagonal is raised by these shares; 0.03 fails on a
+/// wedge.
+constexpr double shift_in_patches = 0.15;
+constexpr double shift_on_coarse_levels = 0.05;
+
+/// With each diagonal entry raised by a share of itself.
+SparseMatrix raised(const SparseMatrix &matrix, double share, ConstValues where = {}) {
+  Vector entries = matrix.diagonal();
+  for (std::size_t i = 0; i < entries.size(); ++i)
+    entries[i] *= share * (where.empty() ? 1 : where[i]);
+  return share > 0 ? matrix + diagonal_matrix(entries) : matrix;
+}
 
 /// The cycle for F: the velocity degree, then degree 1, then coarser meshes, then aggregates.
 /// It works on F/(viscosity L^(d-2)), with L the domain's size. The transfers and the Stokes
 /// levels are built once; a wind gets new matrices for the same transfers.
+template <class T>
 class VelocityMultigrid {
 public:
   explicit VelocityMultigrid(Ingredients &in)
       : space_(in.space()), dim_(space_.dim()), length_(space_.mesh().bounding_box().diameter()),
         unit_(std::pow(length_, dim_ - 2)), coupled_(space_.constraints().has_slip()),
-        components_(coupled_ ? 1 : dim_), stretch_(cell_stretch(space_.mesh())),
-        is_stretched_(stretch_.largest > most_stretch), convective_(in.is_convective()),
-        loop_(std::make_shared<CellLoop<float>>(space_, convective_, length_, may_approximate())),
+        components_(coupled_ ? 1 : dim_), stretch_(in.stretch()),
+        has_thin_cells_(in.has_thin_cells()), convective_(in.is_convective()),
         hierarchy_(coarse_levels(in)) {
-    Level finest =
-        is_stretched_ ? assembled_level({diffusion_term(1, dim_)}) : matrix_free_level({});
-    finest.steps = smoothing_steps(finest.spectrum(8).upper, finest_degree());
-    const SparseMatrix p = interpolation_matrix(space_.velocity(), space_.linear()) * selection_;
-    finest.prolongation = std::make_shared<CompactMatrix>(p, dim_);
-    finest.restriction = std::make_shared<CompactMatrix>(transpose(p), dim_);
+    if (is_matrix_free())
+      loop_ = std::make_shared<CellLoop<float>>(space_, convective_, length_, may_approximate());
+    const SparseMatrix interpolation = interpolation_matrix(space_.velocity(), space_.linear());
+    if (has_thin_cells_) {
+      patches_.emplace(space_, interpolation, in.clusters());
+      vertex_patches_ = on_all_components(transpose(selection_) * in.clusters());
+    }
 
-    stokes_levels_ = symmetric_levels(
-        hierarchy_, components_, 1 / unit_,
-        {is_stretched_ || has_cubic_cells() ? 1 : 2, dim_ == 3 && has_round_cells() ? 2 : 3},
-        smoother(false));
+    stokes_levels_ =
+        symmetric_levels<T>(hierarchy_, components_, 1 / unit_,
+                            {has_cubic_cells() ? 1 : 2, dim_ == 3 && has_round_cells() ? 2 : 3},
+                            [&](int l, const Level<T> &level) {
+                              return coarse_smoother(l, hierarchy_.matrices[l], level);
+                            });
+    Level<T> finest = finest_level({diffusion_term(1, dim_)}, {}, false);
+    SparseMatrix p = interpolation * selection_;
+    if (coupled_)
+      p = for_components(p, dim_) * node_blocks(directions_, dim_);
+    finest.prolongation = std::make_shared<CompactMatrix<T>>(p, components_);
+    finest.restriction = std::make_shared<CompactMatrix<T>>(transpose(p), components_);
     stokes_levels_.insert(stokes_levels_.begin(), std::move(finest));
+    stokes_bottom_ = exact_bottom<T>(hierarchy_.matrices.back(), components_, 1 / unit_, false);
   }
 
   Operator cycle(const Linearisation &coefficients) const {
     if (!coefficients.wind)
-      return multigrid_cycle(
-          stokes_levels_, exact_bottom(hierarchy_.matrices.back(), components_, 1 / unit_, false),
-          coefficients.viscosity * unit_);
+      return multigrid_cycle(stokes_levels_, stokes_bottom_, coefficients.viscosity * unit_);
 
     Vector wind = *coefficients.wind;
     scale(wind, 1 / coefficients.viscosity);
     const double peclet = mesh_peclet_number(space_, coefficients);
-    std::vector<Level> levels;
-    if (is_stretched_ || peclet > 1)
-      levels.push_back(assembled_level({diffusion_term(1, dim_), convection_term(space_, wind),
-                                        streamline_term(space_, wind, 2, space_.degree())}));
-    else
-      levels.push_back(matrix_free_level(wind));
-
+    const std::vector<Term> terms = {diffusion_term(1, dim_), convection_term(space_, wind),
+                                     streamline_term(space_, wind, 2, space_.degree())};
+    std::vector<Level<T>> levels = {finest_level(terms, wind, peclet > 1)};
     const std::vector<SparseMatrix> matrices = stabilised_matrices(wind, peclet);
-    for (int l = 0; l < hierarchy_.n_transfers(); ++l)
-      levels.emplace_back(matrices[l], components_, 1 / unit_,
-                          smoother(peclet * space_.degree() * spacing(l) > 1));
+    for (int l = 0; l < hierarchy_.n_transfers(); ++l) {
+      Level<T> &level = levels.emplace_back(matrices[l], components_, 1 / unit_);
+      if (peclet * space_.degree() * spacing(l) > 1) {
+        level.smoother =
+            ilu_smoother<T>(raised(matrices[l], has_thin_cells_ ? shift_on_coarse_levels : 0),
+                            components_, 1 / unit_, has_thin_cells_);
+        level.steps = {2, {1, 0, ilu_damping}};
+      } else
+        level.smoother = coarse_smoother(l, matrices[l], level);
+    }
     for (std::size_t l = 0; l < levels.size(); ++l) {
-      const Level &stokes = stokes_levels_[l];
-      levels[l].steps = levels[l].ilu
-                            ? std::vector<ChebyshevStep>(l == 0 ? 1 : 2, {1, 0, ilu_damping})
-                            : stokes.steps;
+      const Level<T> &stokes = stokes_levels_[l];
+      if (levels[l].steps.empty())
+        levels[l].steps = stokes.steps;
       levels[l].prolongation = stokes.prolongation;
       levels[l].restriction = stokes.restriction;
       levels[l].coarse_visits = stokes.coarse_visits;
     }
     return multigrid_cycle(std::move(levels),
-                           exact_bottom(matrices.back(), components_, 1 / unit_, false),
+                           exact_bottom<T>(matrices.back(), components_, 1 / unit_, false),
                            coefficients.viscosity * unit_);
   }
 
 private:
+  static constexpr bool is_single = std::is_same_v<T, float>;
+
   /// The degree-1 level holds the vertices that are not fixed. Slip walls couple its components.
   Hierarchy coarse_levels(Ingredients &in) {
     const Field &linear = space_.linear();
@@ -85,33 +110,48 @@ private:
     for (double &flag : is_free)
       flag = flag < 0.5 ? 1 : 0;
     selection_ = selection_matrix(is_free);
-    if (coupled_)
-      directions_ = (transpose(selection_) * at_vertices).as_operator(9)(free_directions(space_));
 
-    std::vector<SparseMatrix> prolongations =
-        mesh_prolongations(selected(in.parents()), coarsest_size);
-    for (std::size_t l = 0; coupled_ && l < prolongations.size(); ++l)
-      prolongations[l] = for_components(prolongations[l], dim_);
-    return {on_free_vertices(laplace_matrix(linear)), prolongations, coupled_ ? dim_ : 1};
+    const SparseMatrix laplacian = selected(laplace_matrix(linear));
+    Hierarchy scalar =
+        has_thin_cells_
+            ? Hierarchy(laplacian, {}, Aggregates::directional)
+            : Hierarchy(laplacian, mesh_prolongations(selected(in.parents()), coarsest_size));
+    if (!coupled_)
+      return scalar;
+    directions_ = (transpose(selection_) * at_vertices).as_operator(9)(free_directions(space_));
+    return scalar.for_vectors(constrained(for_components(laplacian, dim_), directions_, dim_),
+                              dim_);
   }
 
-  Smoother smoother(bool needs_ilu) const {
-    if (is_stretched_)
-      return Smoother::line_ilu;
-    return needs_ilu ? Smoother::ilu : Smoother::jacobi;
+  SparseMatrix on_all_components(const SparseMatrix &patches) const {
+    return coupled_ ? all_components(patches, dim_) : patches;
   }
+
+  /// Directional aggregates need patches only for slivers, which the first of them dissolve.
+  Smoother<T> coarse_smoother(int number, const SparseMatrix &matrix, const Level<T> &level) const {
+    if (has_thin_cells_ && number == 0)
+      return patch_smoother(matrix, components_, 1 / unit_, vertex_patches_,
+                            *level.inverse_diagonal);
+    // Below degree 1, a slip wall is a stiff spring along its normal.
+    return coupled_ && number > 0 ? node_smoother<T>(matrix, dim_, 1 / unit_) : Smoother<T>();
+  }
+
+  /// On tetrahedra the matrix is three times as fast as the kernel, and ILU smooths bubbles far
+  /// better.
+  bool is_matrix_free() const { return is_single && !has_tetrahedra(); }
+  bool has_tetrahedra() const { return dim_ == 3 && space_.mesh().shape().simplex; }
 
   /// Elsewhere the geometry is too small a part of the kernel to be worth more iterations.
-  bool may_approximate() const { return dim_ == 3 && space_.degree() == 2; }
-
-  bool has_round_cells() const { return !is_stretched_ && stretch_.mean < 1.3; }
+  bool may_approximate() const { return dim_ == 3 && space_.degree() == 2 && !has_thin_cells_; }
+  bool has_round_cells() const { return !has_thin_cells_ && stretch_.mean < 1.3; }
   bool has_cubic_cells() const { return has_round_cells() && stretch_.skew < 0.03; }
 
   /// Chosen by time to solution, among those that keep the inf-sup estimate within 3%.
   int finest_degree() const {
-    if (is_stretched_)
-      return 1;
-    const bool has_hexahedra = dim_ == 3 && !space_.mesh().shape().simplex;
+
+    if (has_tetrahedra())
+      return stretch_.mean > 3 ? 2 : 1;
+    const bool has_hexahedra = dim_ == 3;
     const int extra_degrees = space_.velocity().element().degree() - 2;
     return (has_hexahedra && has_cubic_cells() ? 1 : 2) + (stretch_.largest > 3 ? 1 : 0) +
            extra_degrees * (has_hexahedra ? 2 : 1);
@@ -156,30 +196,107 @@ private:
     return matrices;
   }
 
-  Level with_slip_walls(Level level) const {
+  SparseMatrix assembled(const std::vector<Term> &terms, const std::vector<bool> &only = {}) const {
+    return decouple(assemble(space_.velocity(), space_.quadrature_degree(convective_), terms, only),
+                    space_.constraints().fixed_flags());
+  }
+
+  /// A smoother that solves across a slip wall's thin cells has to know the wall.
+  SparseMatrix with_slip_walls(const SparseMatrix &matrix) const {
+    return coupled_ ? constrained(for_components(matrix, dim_), free_directions(space_), dim_)
+                    : matrix;
+  }
+
+  Level<T> with_slip_walls(Level<T> level) const {
     if (coupled_)
-      level.project = [&constraints = space_.constraints()](float *u) {
+      level.project = [&constraints = space_.constraints()](T *u) {
         constraints.clear_normal_parts(u);
       };
     return level;
   }
 
-  Level assembled_level(const std::vector<Term> &terms) const {
-    const SparseMatrix matrix =
-        assemble(space_.velocity(), space_.quadrature_degree(convective_), terms);
-    return with_slip_walls(
-        {decouple(matrix, space_.constraints().fixed_flags()), dim_, 1 / unit_, smoother(true)});
+  /// For the terms, which have the wind over the viscosity, or none.
+  Level<T> finest_level(const std::vector<Term> &terms, const Vector &wind, bool needs_ilu) const {
+    const SparseMatrix matrix = is_matrix_free() && !needs_ilu ? SparseMatrix() : assembled(terms);
+    Level<T> level;
+    if (matrix)
+      level = {matrix, dim_, 1 / unit_};
+    else if constexpr (is_single) {
+      level.size = space_.velocity_size();
+      level.multiply = matrix_free_product(wind);
+      level.inverse_diagonal =
+          wind.empty() ? inverse_diagonal() : stokes_levels_[0].inverse_diagonal;
+    }
+    level = with_slip_walls(std::move(level));
+
+    if (needs_ilu) {
+      level.smoother = ilu_for(matrix, 0);
+      level.steps = {{1, 0, ilu_damping}};
+    } else if (!wind.empty())
+      level.smoother = stokes_levels_[0].smoother;
+    else
+      level.steps = smoothing_steps(has_tetrahedra() ? give_stable_ilu(level, matrix)
+                                                     : level.spectrum(8).upper,
+                                    finest_degree());
+    if (patches_ && (wind.empty() || needs_ilu))
+      level.second_stage =
+          patch_stage(*patches_, matrix ? matrix : assembled(terms, patches_->cells), needs_ilu);
+    else if (patches_)
+      level.second_stage = stokes_patch_stage(level);
+    return level;
   }
 
-  /// For the wind over the viscosity, or for none.
-  Level matrix_free_level(const Vector &wind) const {
-    Level level;
-    level.size = space_.velocity_size();
-    const auto scaled = std::make_shared<FloatVector>(wind.size());
+  Smoother<T> ilu_for(const SparseMatrix &matrix, double shift) const {
+    const SparseMatrix safe =
+        raised(patches_ ? raised(matrix, shift_in_patches, patches_->is_covered) : matrix, shift);
+    const bool along_lines = has_thin_cells_ || has_tetrahedra();
+    return ilu_smoother<T>(with_slip_walls(safe), components_, 1 / unit_, along_lines);
+  }
+
+  /// Raises the whole diagonal until ILU amplifies no mode much. Returns the largest eigenvalue.
+  double give_stable_ilu(Level<T> &level, const SparseMatrix &matrix) const {
+    constexpr double most_amplification = 2.5;
+    for (const double shift : {0., 0.1, 0.4}) {
+      level.smoother = ilu_for(matrix, shift);
+      if (const Spectrum ritz = level.spectrum(8);
+          ritz.lower < ritz.upper && ritz.upper < most_amplification)
+        return ritz.upper;
+    }
+    level.smoother = {};
+    return level.spectrum(8).upper;
+  }
+
+  /// The matrix needs only the rows of the patches.
+  std::shared_ptr<const Level<T>> patch_stage(const VelocityPatches &patches,
+                                              const SparseMatrix &matrix,
+                                              bool is_convective) const {
+    const SparseMatrix rows = diagonal_matrix(patches.is_covered) * matrix;
+    const auto stage = std::make_shared<Level<T>>(with_slip_walls(Level<T>(rows, dim_, 1 / unit_)));
+    stage->smoother = patch_smoother(with_slip_walls(matrix), components_, 1 / unit_,
+                                     on_all_components(patches.nodes), std::vector<T>(stage->size));
+    if (is_convective) {
+      stage->steps = {stokes_levels_[0].second_stage->steps[0]};
+      return stage;
+    }
+    // Exact solves leave the eigenvalues between about 1 and the number of patches that overlap.
+    const double upper = 1.1 * stage->spectrum(8).upper;
+    stage->steps = chebyshev_steps({std::min(0.8, upper / 2), upper}, 2);
+    return stage;
+  }
+
+  /// At a mesh Peclet number below 1 the patches of Stokes flow serve.
+  std::shared_ptr<const Level<T>> stokes_patch_stage(const Level<T> &level) const {
+    const auto stage = std::make_shared<Level<T>>(*stokes_levels_[0].second_stage);
+    stage->multiply = level.multiply;
+    return stage;
+  }
+
+  auto matrix_free_product(const Vector &wind) const {
+    const auto scaled = std::make_shared<std::vector<float>>(wind.size());
     std::transform(wind.begin(), wind.end(), scaled->begin(),
                    [&](double value) { return static_cast<float>(value * length_); });
-    level.multiply = [loop = loop_, scaled](FloatVector &x, FloatVector &room,
-                                            const ProductPart &take) {
+    return [loop = loop_, scaled](std::vector<float> &x, std::vector<float> &room,
+                                  const ProductPart<float> &take) {
       KernelArguments<float> arguments;
       arguments.u.owned = x.data();
       arguments.v.owned = room.data();
@@ -187,18 +304,15 @@ private:
       loop->run(arguments,
                 [&](std::size_t first, std::size_t end) { take(first, end, &room[first]); });
     };
-    level.inverse_diagonal =
-        stokes_levels_.empty() ? inverse_diagonal() : stokes_levels_[0].inverse_diagonal;
-    return with_slip_walls(std::move(level));
   }
 
-  std::shared_ptr<const FloatVector> inverse_diagonal() const {
+  std::shared_ptr<const std::vector<T>> inverse_diagonal() const {
     const Vector diagonal = laplace_diagonal(space_.velocity(), may_approximate());
     const Vector fixed = space_.constraints().fixed_flags();
-    const auto result = std::make_shared<FloatVector>(space_.velocity_size());
+    const auto result = std::make_shared<std::vector<T>>(space_.velocity_size());
     for (std::size_t node = 0; node < diagonal.size(); ++node)
       std::fill_n(&(*result)[node * dim_], dim_,
-                  static_cast<float>(fixed[node] != 0 ? 0 : unit_ / diagonal[node]));
+                  static_cast<T>(fixed[node] != 0 ? 0 : unit_ / diagonal[node]));
     return result;
   }
 
@@ -208,18 +322,31 @@ private:
   bool coupled_;
   int components_;
   Stretch stretch_;
-  bool is_stretched_, convective_;
+  bool has_thin_cells_, convective_;
   std::shared_ptr<const CellLoop<float>> loop_;
-  SparseMatrix selection_;
+  SparseMatrix selection_, vertex_patches_;
+  std::optional<VelocityPatches> patches_;
   Vector directions_;
   Hierarchy hierarchy_;
-  std::vector<Level> stokes_levels_;
+  std::vector<Level<T>> stokes_levels_;
+  Bottom<T> stokes_bottom_;
 };
+
+template <class T>
+Operator cycle_in(Ingredients &in, const Linearisation &coefficients) {
+  return in.kept("velocity multigrid", [&] { return std::make_shared<VelocityMultigrid<T>>(in); })
+      ->cycle(coefficients);
+}
 } // namespace
 
+Operator velocity_multigrid(Ingredients &in, const Linearisation &coefficients) {
+  return in.needs_double_precision(in.space().constraints().has_slip())
+             ? cycle_in<double>(in, coefficients)
+             : cycle_in<float>(in, coefficients);
+}
+
 Operator multigrid_velocity_block(Ingredients &in) {
-  return in.kept("velocity multigrid", [&] { return std::make_shared<VelocityMultigrid>(in); })
-      ->cycle(in.coefficients());
+  return velocity_multigrid(in, in.coefficients());
 }
 
 } // namespace ethos

@@ -3,18 +3,52 @@
 #include <ethos/preconditioners/block_forms.h>
 #include <ethos/preconditioners/cycle.h>
 #include <ethos/preconditioners/poisson_inverse.h>
+#include <ethos/preconditioners/smoothers.h>
 #include <ethos/preconditioners/trilinos.h>
+#include <ethos/space/transfers.h>
 
 namespace ethos {
 
+namespace {
+template <class T>
+Operator cycle_in(const Hierarchy &hierarchy, const PoissonOptions &options) {
+  const double unit = max_norm(hierarchy.matrices[0].diagonal());
+  const SmootherChoice<T> choose = [&](int l, const Level<T> &level) {
+    return l < count_of(options.patches)
+               ? patch_smoother(hierarchy.matrices[l], 1, 1 / unit, options.patches[l],
+                                *level.inverse_diagonal)
+               : Smoother<T>();
+  };
+  return multigrid_cycle(
+      symmetric_levels(hierarchy, 1, 1 / unit, {options.smoother_degree}, choose),
+      exact_bottom<T>(hierarchy.matrices.back(), 1, 1 / unit, options.singular), unit);
+}
+} // namespace
+
 Operator poisson_cycle(const SparseMatrix &matrix, const std::vector<SparseMatrix> &prolongations,
-                       bool singular, int smoother_degree) {
-  const double unit = max_norm(matrix.diagonal());
-  const Hierarchy hierarchy(matrix, prolongations);
-  const Operator cycle =
-      multigrid_cycle(symmetric_levels(hierarchy, 1, 1 / unit, {smoother_degree}),
-                      exact_bottom(hierarchy.matrices.back(), 1, 1 / unit, singular), unit);
-  return without_null_vectors({cycle.rows(), 0, false, singular}, cycle);
+                       const PoissonOptions &options) {
+  const Hierarchy hierarchy(matrix, prolongations, options.aggregates);
+  const Operator cycle = options.in_double_precision ? cycle_in<double>(hierarchy, options)
+                                                     : cycle_in<float>(hierarchy, options);
+  return without_null_vectors({cycle.rows(), 0, false, options.singular}, cycle);
+}
+
+Operator pressure_poisson_cycle(Ingredients &in, const SparseMatrix &matrix,
+                                bool in_double_precision) {
+  const Space &space = in.space();
+  PoissonOptions options{space.frame().enclosed};
+  options.in_double_precision = in_double_precision;
+  if (!in.has_thin_cells())
+    return poisson_cycle(matrix, in.pressure_prolongations(), options);
+
+  options.aggregates = Aggregates::directional;
+  std::vector<SparseMatrix> to_degree_1;
+  if (&space.linear() != &space.pressure()) {
+    to_degree_1 = {interpolation_matrix(space.pressure(), space.linear())};
+    options.patches = {to_degree_1[0] * in.clusters()};
+  }
+  options.patches.push_back(in.clusters());
+  return poisson_cycle(matrix, to_degree_1, options);
 }
 
 Operator exact_poisson_inverse(const SparseMatrix &matrix, const PressureFrame &frame) {
@@ -35,7 +69,7 @@ Operator frame_poisson_inverse(Ingredients &in, const SparseMatrix &weight) {
   // pressure is split into cell constants and p1 less its cell means: each is Laplacian-like.
   Operator preconditioner;
   if (!frame.enriched)
-    preconditioner = poisson_cycle(laplacian, in.pressure_prolongations(), frame.enclosed);
+    preconditioner = poisson_cycle(laplacian, in.pressure_prolongations(), {frame.enclosed});
   else {
     const SparseMatrix means = cell_mean_matrix(in.space());
     const SparseMatrix fluctuations =
@@ -45,17 +79,22 @@ Operator frame_poisson_inverse(Ingredients &in, const SparseMatrix &weight) {
     const auto on = [&](const SparseMatrix &part, const std::vector<SparseMatrix> &prolongations,
                         bool singular) {
       const SparseMatrix back = transpose(part);
-      return part.as_operator() * poisson_cycle(back * laplacian * part, prolongations, singular) *
-             back.as_operator();
+      return part.as_operator() *
+             poisson_cycle(back * laplacian * part, prolongations, {singular}) * back.as_operator();
     };
     preconditioner = on(fluctuations, in.pressure_prolongations(), true);
     preconditioner = preconditioner + on(constants, {}, frame.enclosed);
   }
   return without_null_vectors(
-      frame,
-      {frame.size(), [matrix = laplacian.as_operator(), preconditioner](ConstValues r, Values p) {
-         conjugate_gradients(matrix, preconditioner, r, p, {1e-3, 0, 100, {}});
-       }});
+      frame, {frame.size(),
+              [&in, matrix = laplacian.as_operator(), preconditioner](ConstValues r, Values p) {
+                const IterationResult result =
+                    conjugate_gradients(matrix, preconditioner, r, p, {1e-3, 0, 100, {}});
+                if (!result.converged && result.iterations() == 100)
+                  in.warn("A Poisson solve inside the preconditioner stopped at its limit of 100 "
+                          "iterations, so the outer counts are not those of an accurate one; "
+                          "'Pressure Laplacian = direct' gives those.");
+              }});
 }
 
 Vector inverse_velocity_mass(const Space &space) {
@@ -67,11 +106,11 @@ Vector inverse_velocity_mass(const Space &space) {
 
 Operator chebyshev_jacobi_inverse(const SparseMatrix &matrix, double reduction) {
   const double unit = max_norm(matrix.diagonal());
-  Level level(matrix, 1, 1 / unit, Smoother::jacobi);
+  Level<float> level(matrix, 1, 1 / unit);
   const Spectrum ritz = level.spectrum(20);
   const Spectrum interval{0.9 * ritz.lower, 1.03 * ritz.upper};
   level.steps = chebyshev_steps(interval, chebyshev_degree(interval, reduction));
-  return multigrid_cycle({level}, {}, unit);
+  return multigrid_cycle<float>({level}, {}, unit);
 }
 
 } // namespace ethos

@@ -18,6 +18,7 @@ Registry &velocity_blocks() {
 Registry &schur_complements() {
   static Registry registry = {
       {"mass", mass_schur},
+      {"slender mass", slender_mass},
       {"two-field PCD", two_field_pcd},
       {"two-stage PCD", mass_schur}, // for Step II; flow/two_stage_pcd.cc puts Step I before it
       {"LSC", least_squares_commutator},

@@ -19,9 +19,9 @@ namespace ethos {
 namespace {
 /// Divided by its largest diagonal entry, since ML and MUMPS hold absolute thresholds.
 struct EpetraCopy {
-  explicit EpetraCopy(const SparseMatrix &source)
-      : unit(max_norm(source.diagonal())),
-        rows(source.rows().size(), source.n_rows(), 0, communicator),
+  explicit EpetraCopy(const SparseMatrix &source, MPI_Comm ranks = MPI_COMM_WORLD)
+      : communicator(ranks), unit(max_norm(source.diagonal())),
+        rows(-1, source.n_rows(), 0, communicator),
         matrix(Copy, rows, column_map(source), row_lengths(source).data(), true) {
     const Rows &entries = source.entries();
     for (int i = 0; i < entries.size(); ++i)
@@ -35,7 +35,7 @@ struct EpetraCopy {
   Epetra_Map column_map(const SparseMatrix &source) const {
     std::vector<int> columns(source.column_ghosts().n_local());
     for (int j = 0; j < count_of(columns); ++j)
-      columns[j] = source.column_ghosts().global(j);
+      columns[j] = communicator.NumProc() == 1 ? j : source.column_ghosts().global(j);
     return {-1, count_of(columns), columns.data(), 0, communicator};
   }
 
@@ -46,15 +46,15 @@ struct EpetraCopy {
     return lengths;
   }
 
-  Epetra_MpiComm communicator{MPI_COMM_WORLD};
+  Epetra_MpiComm communicator;
   double unit;
   Epetra_Map rows;
   Epetra_CrsMatrix matrix;
 };
 
 struct Solver {
-  Solver(const SparseMatrix &source, int components)
-      : copy(source), in(copy.rows, components), out(copy.rows, components) {}
+  Solver(const SparseMatrix &source, int components, MPI_Comm ranks = MPI_COMM_WORLD)
+      : copy(source, ranks), in(copy.rows, components), out(copy.rows, components) {}
   EpetraCopy copy;
   Epetra_MultiVector in, out;
   Epetra_LinearProblem problem{&copy.matrix, &out, &in};
@@ -109,6 +109,19 @@ Operator direct_inverse(const SparseMatrix &matrix, int components) {
   return as_operator(solver);
 }
 
+Operator local_inverse(const SparseMatrix &matrix, int components) {
+  const auto solver = std::make_shared<Solver>(matrix, components, MPI_COMM_SELF);
+  bool has_failed = false;
+  if (matrix.n_rows() > 0) {
+    solver->direct.reset(Amesos().Create("Amesos_Klu", solver->problem));
+    has_failed =
+        solver->direct->SymbolicFactorization() != 0 || solver->direct->NumericFactorization() != 0;
+  }
+  if (mpi::any(has_failed))
+    throw SystemError("the smoother's patches are singular, or their factors do not fit in memory");
+  return matrix.n_rows() > 0 ? as_operator(solver) : diagonal_operator({});
+}
+
 Operator ml_cycle(const SparseMatrix &matrix, int components, int block, bool symmetric) {
   const auto solver = std::make_shared<Solver>(matrix, components);
   Teuchos::ParameterList options = aggregation_options(block, 500);
@@ -126,9 +139,9 @@ Operator ml_cycle(const SparseMatrix &matrix, int components, int block, bool sy
   return as_operator(solver);
 }
 
-std::vector<SparseMatrix> ml_prolongations(const SparseMatrix &matrix, int block, int coarsest) {
+std::vector<SparseMatrix> ml_prolongations(const SparseMatrix &matrix, int coarsest) {
   const EpetraCopy copy(matrix);
-  Teuchos::ParameterList options = aggregation_options(block, coarsest);
+  Teuchos::ParameterList options = aggregation_options(1, coarsest);
   options.set("smoother: type", "do-nothing");
   options.set("coarse: type", "do-nothing");
   const ML_Epetra::MultiLevelPreconditioner hierarchy(copy.matrix, options);

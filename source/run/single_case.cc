@@ -59,12 +59,12 @@ public:
   void keep(const Vector &x) {
     if (folder_.empty())
       return;
-    last_ = x;
+    last_ = problem_.with_known_pressure(x);
     if (!watch_)
       watch_.emplace();
     // mpirun kills its ranks a second after an interrupt, which a large problem may not survive.
     if (problem_.settings.output.save_solution)
-      save_solution(folder_, problem_.space, x);
+      save_solution(folder_, problem_.space, last_);
   }
 
 private:
@@ -95,6 +95,10 @@ public:
     summary.update(extra);
     summary.update(cycles_.back());
     summary["cycles"] = settings_.adaptivity.cycles > 0 ? cycles_ : Json::array();
+    int iterations = 0;
+    for (const Json &cycle : cycles_)
+      iterations += cycle["linear"]["total_iterations"].get<int>();
+    summary["linear"]["total_iterations"] = iterations;
     summary["seconds"] = total_seconds();
     summary["peak_memory_mb"] = peak_memory_bytes() / 1e6;
     if (folder_)
@@ -132,6 +136,7 @@ private:
 
     quantities_ = compute_quantities(problem, solution_, cycle_->sampler,
                                      report.linear.stopped_balanced ? indicators : std::nullopt);
+    solution_.x = problem.with_known_pressure(std::move(solution_.x));
     if (folder_)
       write_fields();
     const double output = watch_.lap();

@@ -86,6 +86,7 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
       console.line(name + (summary.is_null() ? "" : " (finished earlier)"));
       if (summary.is_null())
         summary = run_case(chosen.parameters, case_folder, console, labels);
+      console.show_warnings(summary);
       if (!output)
         output.emplace(folder);
     } catch (const Interrupted &) {

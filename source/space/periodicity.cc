@@ -46,19 +46,23 @@ private:
 
 using Marker = std::function<void(const BoundaryFace &, std::vector<Mark> &)>;
 
-Side make_side(const Mesh &mesh, int boundary, const Marker &mark) {
-  std::vector<Mark> marks;
+Point centre_of(const Mesh &mesh, int boundary) {
   Box box;
   for (const BoundaryFace &face : mesh.boundary_faces())
-    if (face.boundary == boundary) {
-      mark(face, marks);
-      for (int i = 0; i < mesh.shape().n_face_vertices(); ++i)
-        box.include(mesh.vertex(face.cell, mesh.shape().face_vertex(face.face, i)));
-    }
+    for (int i = 0; i < mesh.shape().n_face_vertices() && face.boundary == boundary; ++i)
+      box.include(mesh.vertex(face.cell, mesh.shape().face_vertex(face.face, i)));
   Point centre;
   for (int d = 0; d < 3; ++d)
     centre[d] = (mpi::min(box.lower[d]) + mpi::max(box.upper[d])) / 2;
-  return {marks, centre, 1e-8 * mesh.bounding_box().diameter()};
+  return centre;
+}
+
+Side make_side(const Mesh &mesh, int boundary, const Marker &mark) {
+  std::vector<Mark> marks;
+  for (const BoundaryFace &face : mesh.boundary_faces())
+    if (face.boundary == boundary)
+      mark(face, marks);
+  return {marks, centre_of(mesh, boundary), 1e-8 * mesh.bounding_box().diameter()};
 }
 
 /// Visits each pair in both directions.
@@ -112,6 +116,19 @@ void identify_periodic_nodes(const Mesh &mesh, const Element &element, NodeNumbe
       });
   for (const auto &link : lower)
     numbers.dependencies[link.first] = {{root(link.first), 1.}};
+}
+
+std::vector<Point> periods(const Mesh &mesh) {
+  std::vector<Point> shifts;
+  for (int b = 0; b < count_of(mesh.boundaries()); ++b)
+    if (const int partner = mesh.boundaries()[b].partner; partner > b) {
+      const Point start = centre_of(mesh, b);
+      Point &shift = shifts.emplace_back(centre_of(mesh, partner) - start);
+      // A period that rounded nodes have tilted would let gravity drive a flow along it.
+      for (double &component : shift)
+        component = std::abs(component) > 1e-6 * length(shift) ? component : 0;
+    }
+  return shifts;
 }
 
 void match_periodic_refinement(Mesh &mesh) {

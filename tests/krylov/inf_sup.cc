@@ -1,6 +1,7 @@
 #include <ethos/base/dense.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/base/text.h>
 #include <ethos/flow/problem.h>
 #include <ethos/krylov/gmres.h>
 #include <ethos/operators/mass.h>
@@ -51,17 +52,44 @@ double dense_inf_sup(const Problem &problem) {
 TEST(InfSup, EstimateMeetsTheDenseEigenvalue) {
   for (const std::string pressure : {"enriched", "continuous"}) {
     // Without symmetry, the data reaches every mode.
-    const TestSpace test({"Mesh/Subdivisions=6", "Mesh/Cell type=simplex",
-                          "Element/Pressure=" + pressure, "Flow/Viscosity=0.01",
-                          "Flow/Body force=exp(x + 2*y); x*y",
-                          "Linear solver/Velocity block=direct",
-                          "Linear solver/Pressure mass=direct", "Linear solver/Tolerance=1e-13"},
-                         {true, false});
+    const TestSpace test(
+        {"Mesh/Subdivisions=6", "Mesh/Cell type=simplex", "Element/Pressure=" + pressure,
+         "Flow/Viscosity=0.01", "Flow/Body force=exp(x + 2*y); x*y",
+         "Linear solver/Schur complement=mass", "Linear solver/Velocity block=direct",
+         "Linear solver/Pressure mass=direct", "Linear solver/Tolerance=1e-13"},
+        {true, false});
     const Problem problem(test.space, test.settings);
     Progress silence;
     const LinearReport report = solve_flow(problem, {}, silence).report.linear;
     EXPECT_EQ(count_of(report.inf_sup), report.iterations());
     EXPECT_NEAR(report.inf_sup.back(), dense_inf_sup(problem), 1e-3);
+  }
+}
+
+TEST(InfSup, IsTheDenseEigenvalueOnLongDomainsAndThinCells) {
+  const std::string simplex = "Mesh/Cell type=simplex";
+  const std::string open = "Boundary right/Type=outflow";
+  const std::vector<std::vector<std::string>> cases = {
+      {"Mesh/Upper corner=60,1", "Mesh/Subdivisions=24,3"},
+      {"Mesh/Upper corner=200,1", "Mesh/Subdivisions=10,6", simplex, open},
+      {"Mesh/Upper corner=40,1", "Mesh/Subdivisions=16,3", "Element/Pressure=continuous",
+       "Boundary bottom/Type=slip", open},
+      {"Mesh/Upper corner=80,1", "Mesh/Subdivisions=20,3", "Boundary left/Type=periodic",
+       "Boundary left/Partner=right"},
+      {"Mesh/Upper corner=300,1", "Mesh/Subdivisions=6,2", "Element/Velocity degree=3", open},
+      {"Mesh/Subdivisions=3,30", open},
+      {"Mesh/Subdivisions=4,20", simplex},
+      {"Dimension=3", "Mesh/Upper corner=30,1,1", "Mesh/Subdivisions=6,2,2",
+       "Boundary back/Type=slip", open}};
+  for (const std::vector<std::string> &overrides : cases) {
+    SCOPED_TRACE(join(overrides, "; "));
+    const TestSpace test(overrides);
+    Progress silence;
+    const Problem problem(test.space, test.settings);
+    const FlowReport report = solve_flow(problem, {}, silence).report;
+    EXPECT_TRUE(report.converged);
+    EXPECT_LE(report.linear.iterations(), 100);
+    EXPECT_NEAR(report.linear.inf_sup.back() / dense_inf_sup(problem), 1, 0.03);
   }
 }
 

@@ -22,7 +22,7 @@ TEST(Preconditioners, AreSymmetricAndPositiveForMinres) {
       LinearSettings settings;
       settings.pressure_mass = mass;
       Ingredients in(flow, settings);
-      const Operator inverse = block_diagonal(test.space, velocity(in), mass_schur(in));
+      const Operator inverse = block_diagonal(test.space, velocity(in), viscous_schur(in));
       // One block at a time, so that the larger cannot hide the other.
       for (const auto part : {&Space::velocity_of, &Space::pressure_of}) {
         const auto product = [&](const Vector &a, const Vector &b) {

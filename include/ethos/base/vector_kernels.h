@@ -39,4 +39,17 @@ void chebyshev_update(float *older, const float *x, const float *b, const float 
                       const float *inverse_diagonal, float x_factor, float older_factor, float step,
                       std::size_t size);
 
+// Few cycles run in double precision, and the matrices take nearly all of their time.
+inline void subtract(double *residual, const double *b, const double *product, std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i)
+    residual[i] = b[i] - product[i];
+}
+inline void chebyshev_update(double *older, const double *x, const double *b, const double *product,
+                             const double *inverse_diagonal, double x_factor, double older_factor,
+                             double step, std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i)
+    older[i] = x_factor * x[i] + (older_factor != 0 ? older_factor * older[i] : 0) +
+               step * inverse_diagonal[i] * (b[i] - product[i]);
+}
+
 } // namespace ethos

@@ -2,6 +2,7 @@
 
 #include <ethos/base/progress.h>
 #include <ethos/flow/reports.h>
+#include <ethos/flow/residual_scales.h>
 #include <ethos/preconditioners/ingredients.h>
 
 namespace ethos {
@@ -14,13 +15,18 @@ struct LinearGoal {
   /// For balanced stopping: the discretisation error of an iterate, in the energy norm.
   std::function<double(ConstValues x)> error_estimate = {};
   double known_inf_sup = 1;
+  /// GMRES measures the residual without its weights.
+  bool is_euclidean = false;
+  /// By earlier passes over the same problem, which count towards the limit.
+  int iterations_spent = 0;
 };
 
 /// Solves the linear problems of one space. It resolves the `auto` choices, keeps a preconditioner
 /// while the wind changes little, and turns to a stronger one when the default stalls.
 class LinearSolver {
 public:
-  LinearSolver(const FlowOperator &flow, const LinearSettings &settings, Progress &progress);
+  LinearSolver(const FlowOperator &flow, const ResidualScales &scales,
+               const LinearSettings &settings, Progress &progress);
 
   /// Adds the solution of A d = residual to x.
   LinearReport solve(const Linearisation &coefficients, Vector residual, Values x,
@@ -30,26 +36,38 @@ public:
   void inherit(LinearSolver &other) { ingredients_.inherit(other.ingredients_); }
   /// The choices in force, with no iterations.
   LinearReport describe() const;
+  /// Finds gamma^2 apart where the estimate of MINRES is not the element's constant.
+  void complete_inf_sup(LinearReport &report);
+
+  LinearMethod method() const { return chosen_.method; }
+  int maximum_iterations() const { return chosen_.maximum_iterations; }
+  /// Over all solves so far.
+  int total_iterations() const { return total_iterations_; }
+  std::vector<std::string> warnings() const {
+    return {ingredients_.warnings().begin(), ingredients_.warnings().end()};
+  }
 
 private:
   bool can_keep_preconditioner(const Linearisation &coefficients) const;
   void prepare(const Linearisation &coefficients);
   bool can_escalate() const;
   void escalate(const std::string &reason);
-  StoppingRule rule(double tolerance) const;
+  StoppingRule rule(const LinearGoal &goal) const;
   void run_minres(const Operator &matrix, Vector residual, Values x, const LinearGoal &goal,
                   LinearReport &report);
   void run_gmres(const Linearisation &coefficients, Vector residual, Values x,
                  const LinearGoal &goal, LinearReport &report);
 
   const FlowOperator &flow_;
+  const ResidualScales &scales_;
   const LinearSettings asked_;
   LinearSettings chosen_;
   Progress &progress_;
   Ingredients ingredients_;
   Operator preconditioner_, first_stage_;
 
-  int restart_;
+  int restart_, total_iterations_ = 0;
+  bool is_slender_ = false;
 };
 
 } // namespace ethos

@@ -2,24 +2,28 @@
 
 #include <ethos/base/progress.h>
 #include <ethos/flow/reports.h>
+#include <ethos/flow/residual_scales.h>
 #include <ethos/operators/flow_operator.h>
+#include <ethos/operators/known_pressure.h>
 
 namespace ethos {
 
-/// The equations of one case on one space.
+/// The equations of one case on one space. Their states leave out the known pressure.
 struct Problem {
   /// Collective. Evaluates the force, the tractions and the wind, and refuses what is not finite.
   Problem(const Space &space, const Settings &settings);
 
   /// The boundary values, and zero elsewhere.
   Vector boundary_state() const;
-  Vector residual(const Linearisation &coefficients, ConstValues x) const {
-    return flow.residual(coefficients, load, x);
-  }
+  Vector residual(const Linearisation &coefficients, ConstValues x) const;
+  /// A state as the user sees it.
+  Vector with_known_pressure(Vector x) const;
 
   const Space &space;
   const Settings &settings;
   FlowOperator flow;
+  ResidualScales scales;
+  KnownPressure known_pressure;
   Vector body_load, load;
   std::shared_ptr<const Vector> given_wind;
 };
@@ -31,7 +35,7 @@ struct FlowSolution {
 };
 
 struct SolveOptions {
-  std::optional<Vector> initial_guess;
+  std::optional<Vector> initial_guess; ///< with the known pressure
   /// The discretisation error of an iterate in the energy norm, for balanced stopping.
   std::function<double(ConstValues x)> error_estimate;
   /// gamma^2 on a coarser mesh. From a good guess, MINRES is slow to find it again.

@@ -19,10 +19,12 @@ struct LinearReport : IterationResult {
   std::string method, velocity_block, pressure_mass, pressure_laplacian, schur_complement;
   std::vector<int> stages;
   std::optional<StageSwitch> stage_switch;
-  Vector inf_sup; ///< gamma^2 at each iteration of MINRES
+  Vector inf_sup; ///< gamma^2 at each iteration of MINRES, or at each Rayleigh-Ritz step
   double true_residual = 0;
   double seconds = 0;
   bool stopped_balanced = false;
+  bool is_euclidean = false; ///< the residuals are not weighted
+  bool is_slender = false;   ///< the Schur complement has the lubrication term
 };
 
 struct NonlinearReport {
@@ -38,6 +40,8 @@ struct NonlinearReport {
 struct FlowReport {
   bool converged = false;
   std::string advice; ///< why it did not converge, and what to try
+  std::vector<std::string> warnings;
+  int total_iterations = 0;
   LinearReport linear;
   std::optional<NonlinearReport> nonlinear;
   double preparation_seconds = 0; ///< spent on the wind of an Oseen problem

@@ -9,6 +9,9 @@ namespace ethos {
 IterationResult conjugate_gradients(const Operator &matrix, const Operator &preconditioner,
                                     ConstValues b, Values x, const StoppingRule &rule);
 
+/// Values between -1 and 1 that depend on their global index alone. Collective.
+Vector random_vector(std::size_t size);
+
 struct Spectrum {
   double lower = 1, upper = 1;
 };

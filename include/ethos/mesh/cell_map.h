@@ -62,6 +62,7 @@ Vector cell_volumes(const Mesh &mesh);
 struct Stretch {
   double largest = 1, mean = 0;
   double skew = 0; ///< the mean over the cells of the largest cosine between two reference axes
+  double mean_thickness = 0;
 };
 Stretch cell_stretch(const Mesh &mesh);
 

@@ -6,9 +6,11 @@ namespace ethos {
 
 /// Assembles a matrix from cell_matrix(cell, matrix), which sets a cell's entries, by rows, with
 /// the components of each node together. The array keeps its entries from one cell to the next.
+/// If `only` is not empty, the cells that it does not flag are left out.
 SparseMatrix assemble(const Field &test, const Field &trial,
                       const std::function<void(int cell, Values matrix)> &cell_matrix,
-                      int test_components = 1, int trial_components = 1);
+                      int test_components = 1, int trial_components = 1,
+                      const std::vector<bool> &only = {});
 
 /// One term of a weak form on a scalar field.
 struct Term {
@@ -17,7 +19,8 @@ struct Term {
   bool has_constant_coefficients = false;
 };
 
-SparseMatrix assemble(const Field &field, int quadrature_degree, const std::vector<Term> &terms);
+SparseMatrix assemble(const Field &field, int quadrature_degree, const std::vector<Term> &terms,
+                      const std::vector<bool> &only = {});
 
 /// Assembles the diagonal alone, from cell_entries(cell, entries), whose array keeps its content
 /// from one cell to the next. At the masters of hanging nodes the result is a bound that serves a

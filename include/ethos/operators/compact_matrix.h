@@ -2,23 +2,28 @@
 
 #include <ethos/base/sparse_matrix.h>
 
+#include <functional>
+
 namespace ethos {
 
-/// A vector of the single-precision cycle. It is longer than its owned values: matrices receive
-/// their ghosts behind those, and read four components where there are three.
-using FloatVector = std::vector<float>;
+// A multigrid cycle works in the precision T, which is float unless the mesh needs double. Its
+// vectors are longer than their owned values: matrices receive their ghosts behind those, and read
+// four components where there are three.
 
 /// Gets the entries [first, end) of a product, which start at `product`.
-using ProductPart = std::function<void(std::size_t first, std::size_t end, const float *product)>;
+template <class T>
+using ProductPart = std::function<void(std::size_t first, std::size_t end, const T *product)>;
 
-/// Compressed rows in single precision, with local columns.
+/// Compressed rows with local columns.
+template <class T>
 struct CompactRows {
   std::vector<std::size_t> starts{0};
   std::vector<int> columns;
-  std::vector<float> values;
+  std::vector<T> values;
 };
 
-/// A sparse matrix in single precision, applied to up to three interleaved vectors at once.
+/// A sparse matrix that is applied to up to three interleaved vectors at once.
+template <class T>
 class CompactMatrix {
 public:
   CompactMatrix() = default;
@@ -26,24 +31,25 @@ public:
 
   std::size_t size() const { return (rows_.starts.size() - 1) * components_; }
   std::size_t n_entries() const { return rows_.values.size(); }
-  void multiply(FloatVector &x, const ProductPart &take) const;
+  void multiply(std::vector<T> &x, const ProductPart<T> &take) const;
 
 private:
-  CompactRows rows_;
+  CompactRows<T> rows_;
   Ghosts ghosts_;
   int components_ = 1;
 };
 
-/// ILU(0) of a rank's diagonal block, in single precision.
+/// ILU(0) of a rank's diagonal block.
+template <class T>
 class IncompleteLu {
 public:
   IncompleteLu(const SparseMatrix &matrix, int components, double factor, bool along_lines);
-  void solve(FloatVector &x) const;
+  void solve(std::vector<T> &x) const;
 
 private:
   std::vector<int> order_; ///< of elimination; the rows below are stored in it
-  CompactRows lower_, upper_;
-  std::vector<float> inverse_pivots_;
+  CompactRows<T> lower_, upper_;
+  std::vector<T> inverse_pivots_;
   int components_;
 };
 

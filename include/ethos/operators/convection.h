@@ -5,6 +5,9 @@
 
 namespace ethos {
 
+/// The time that a wind takes to cross a cell, from its components along the reference axes.
+double crossing_time(const Point &along_axes);
+
 /// (w . grad u, v)
 Term convection_term(const Space &space, const Vector &wind);
 

@@ -1,17 +1,15 @@
 #pragma once
 
-#include <ethos/space/space.h>
+#include <ethos/operators/known_pressure.h>
 
 namespace ethos {
 
-/// (f, v) for every velocity test function; empty without a force.
-Vector body_load(const Space &space, const Expression &force);
+// The loads that the known pressure leaves.
 
-/// What a natural condition prescribes for viscosity du/dn - p n at a point.
-Point prescribed_traction(const BoundarySettings &condition, const Point &point,
-                          const Point &normal);
+/// (f, v) for every velocity test function; empty without a force.
+Vector body_load(const Space &space, const Expression &force, const KnownPressure &known);
 
 /// The body load plus the tractions of the natural conditions; empty if there are neither.
-Vector total_load(const Space &space, const Vector &body_load);
+Vector total_load(const Space &space, const Vector &body_load, const KnownPressure &known);
 
 } // namespace ethos

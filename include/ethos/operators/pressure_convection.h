@@ -9,6 +9,10 @@ namespace ethos {
 /// A viscosity of zero or a null wind leaves that part out.
 SparseMatrix pressure_convection_diffusion(const Space &space, const Linearisation &coefficients);
 
+/// A Laplacian-like matrix on the continuous pressure, with its diagonal doubled on natural
+/// boundaries.
+SparseMatrix held_at_natural_boundaries(const Space &space, const SparseMatrix &matrix);
+
 /// F0: the same operator on the cell pressure, by cell-centred finite volumes.
 SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &coefficients);
 

@@ -22,6 +22,7 @@ public:
 
   void show_problem(const Space &space, const Settings &settings);
   void show_results(const Json &summary);
+  void show_warnings(const Json &summary);
   /// Columns padded to one width.
   void show_table(const std::vector<std::vector<std::string>> &rows);
 

@@ -15,8 +15,7 @@ struct BoundaryIntegrals {
 
 /// One for each of the mesh's boundaries. The force on a wall comes from the momentum residual.
 std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
-                                                  const FlowSolution &solution,
-                                                  const LocalSolution &local);
+                                                  const FlowSolution &solution);
 
 /// The tangential force of the fluid on the boundary, per area.
 Point wall_shear(const Tensor &velocity_gradient, const Point &normal, double viscosity);

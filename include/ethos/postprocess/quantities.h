@@ -12,6 +12,7 @@ namespace ethos {
 
 struct BoundaryQuantities {
   std::string name;
+  BoundaryType type;
   BoundaryIntegrals integrals;
   bool is_wall = false;            ///< nothing flows through it
   std::vector<WallSample> profile; ///< of a wall, on the root alone, like the zeros
@@ -35,6 +36,7 @@ struct Quantities {
   std::optional<double> estimate;
   Vector error_indicators;
   std::optional<Raster> raster;
+  std::vector<std::string> warnings;
 };
 
 /// `indicators` spares the estimator a second run, if it has seen this solution.

@@ -8,6 +8,8 @@ namespace ethos {
 
 // Approximations of F^-1.
 Operator multigrid_velocity_block(Ingredients &in);
+/// The same for other coefficients than those in force.
+Operator velocity_multigrid(Ingredients &in, const Linearisation &coefficients);
 Operator amg_velocity_block(Ingredients &in);
 Operator direct_velocity_block(Ingredients &in);
 
@@ -18,6 +20,10 @@ Operator bordered_mass_inverse(Ingredients &in);
 
 // Approximations of (B F^-1 B^T)^+.
 Operator mass_schur(Ingredients &in);
+Operator slender_mass(Ingredients &in);
+bool needs_slender_mass(Ingredients &in);
+/// The slender mass where the domain needs it, and else the plain one.
+Operator viscous_schur(Ingredients &in);
 Operator two_field_pcd(Ingredients &in);
 Operator least_squares_commutator(Ingredients &in);
 Operator additive_pcd(Ingredients &in);

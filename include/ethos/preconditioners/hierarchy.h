@@ -7,13 +7,19 @@ namespace ethos {
 /// Multigrid coarsens until a dense inverse of this size is left.
 constexpr int coarsest_size = 200;
 
+/// ML's aggregates suit round cells and smooth coefficients; directional ones suit any.
+enum class Aggregates { ml, directional };
+
 /// A matrix and its Galerkin coarsenings, the finest first.
 struct Hierarchy {
-  /// Uses the given prolongations, and goes on with ML's. `block` unknowns belong to each node.
-  Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given, int block = 1);
+  /// Uses the given prolongations of a scalar matrix, and goes on with aggregates.
+  Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given,
+            Aggregates aggregates = Aggregates::ml);
 
   /// Another matrix, coarsened in the same way.
   std::vector<SparseMatrix> coarsen(const SparseMatrix &matrix) const;
+  /// The hierarchy of a matrix on interleaved components, each coarsened as the scalar is.
+  Hierarchy for_vectors(const SparseMatrix &matrix, int components) const;
   int n_transfers() const { return count_of(prolongations); }
 
   std::vector<SparseMatrix> matrices, prolongations, restrictions;

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <ethos/mesh/cell_map.h>
 #include <ethos/operators/flow_operator.h>
 #include <ethos/preconditioners/context.h>
 
 #include <any>
+#include <set>
 
 namespace ethos {
 
@@ -16,6 +18,7 @@ public:
       : flow_(flow), settings_(std::move(settings)) {}
 
   const Space &space() const { return flow_.space(); }
+  const FlowOperator &flow() const { return flow_; }
   const LinearSettings &settings() const { return settings_; }
   const Linearisation &coefficients() const { return coefficients_; }
   void set_coefficients(Linearisation coefficients) { coefficients_ = std::move(coefficients); }
@@ -38,6 +41,18 @@ public:
         other.settings_.pressure_laplacian == settings_.pressure_laplacian)
       kept_ = std::move(other.kept_);
   }
+
+  Stretch stretch();
+  /// thin_clusters() of the degree-1 field.
+  SparseMatrix clusters();
+  bool has_thin_cells() { return clusters().columns().size() > 0; }
+  /// Whether single precision would lose the softest modes of a Laplacian on this mesh. Without
+  /// walls to hold it, those are as long as the domain.
+  bool needs_double_precision(bool has_long_modes);
+
+  /// An inner iteration stopped at its limit. Each text is kept once.
+  void warn(const std::string &text) { warnings_.insert(text); }
+  const std::set<std::string> &warnings() const { return warnings_; }
 
   /// B, assembled.
   SparseMatrix divergence_matrix();
@@ -65,6 +80,7 @@ private:
   LinearSettings settings_;
   Linearisation coefficients_;
   std::map<std::string, std::any> kept_;
+  std::set<std::string> warnings_;
 };
 
 } // namespace ethos

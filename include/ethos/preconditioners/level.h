@@ -5,32 +5,42 @@
 
 namespace ethos {
 
-enum class Smoother { jacobi, ilu, line_ilu };
+/// Overwrites a residual with the correction that a smoother makes for it.
+template <class T>
+using Smoother = std::function<void(std::vector<T> &)>;
 
-/// One level of a single-precision cycle: its matrix and its smoother.
+/// One level of a cycle: its matrix and its smoother.
+template <class T>
 struct Level {
+  using Entries = std::vector<T>;
+
   Level() = default;
   /// The matrix times `factor`, smoothed once `steps` are set.
-  Level(const SparseMatrix &matrix, int components, double factor, Smoother smoother);
+  Level(const SparseMatrix &matrix, int components, double factor);
 
   /// Improves x, or sets it if `from_zero`. It works in `older`, which is as long as x,
   /// and sizes `spare` if it needs that too.
-  void smooth(FloatVector &x, const FloatVector &b, bool from_zero, FloatVector &older,
-              FloatVector &spare) const;
-  /// Of the smoother's preconditioner times the matrix.
+  void smooth(Entries &x, const Entries &b, bool from_zero, Entries &older, Entries &spare) const;
+  /// Sets residual = b - A x.
+  void find_residual(Entries &x, const Entries &b, Entries &residual) const;
+  /// Of the smoother times the matrix.
   Spectrum spectrum(int lanczos_steps) const;
 
   std::size_t size = 0;
   /// May sum the product up in `room`. Memory is spared if that is where `take` writes anyway.
-  std::function<void(FloatVector &x, FloatVector &room, const ProductPart &take)> multiply;
-  std::shared_ptr<const FloatVector> inverse_diagonal; ///< zero where x stays zero
-  std::shared_ptr<const IncompleteLu> ilu;
+  std::function<void(Entries &x, Entries &room, const ProductPart<T> &take)> multiply;
+  std::shared_ptr<const Entries> inverse_diagonal; ///< zero where x stays zero
+  Smoother<T> smoother;                            ///< if empty, Jacobi's, fused with the product
   std::vector<ChebyshevStep> steps;
   /// Applies constraints that couple the components, if there are any.
-  std::function<void(float *)> project = [](float *) {};
+  std::function<void(T *)> project = [](T *) {};
+
+  /// Smooths what this level's own smoother cannot: after it on the way down, before it on the way
+  /// up.
+  std::shared_ptr<const Level> second_stage;
 
   // To and from the next coarser level.
-  std::shared_ptr<const CompactMatrix> restriction, prolongation;
+  std::shared_ptr<const CompactMatrix<T>> restriction, prolongation;
   int coarse_visits = 1;
 };
 

@@ -1,13 +1,26 @@
 #pragma once
 
+#include <ethos/preconditioners/hierarchy.h>
 #include <ethos/preconditioners/ingredients.h>
 
 namespace ethos {
 
-/// One multigrid cycle for a scalar matrix like a Laplacian: the given prolongations, then ML's.
-/// If the constants are its null space, it stands between two projections of them.
+struct PoissonOptions {
+  bool singular = false; ///< the constants are the null space, and are projected out on both sides
+  int smoother_degree = 2;
+  bool in_double_precision = false;
+  Aggregates aggregates = Aggregates::ml;
+  std::vector<SparseMatrix> patches = {}; ///< for the smoothers of the first levels
+};
+
+/// One multigrid cycle for a scalar matrix like a Laplacian: the given prolongations, then
+/// aggregates.
 Operator poisson_cycle(const SparseMatrix &matrix, const std::vector<SparseMatrix> &prolongations,
-                       bool singular, int smoother_degree = 2);
+                       const PoissonOptions &options);
+
+/// The same for a Laplacian on the continuous pressure, whatever the shape of the cells.
+Operator pressure_poisson_cycle(Ingredients &in, const SparseMatrix &matrix,
+                                bool in_double_precision);
 
 /// The exact pseudo-inverse of a matrix on a frame, with the null space of B^T.
 Operator exact_poisson_inverse(const SparseMatrix &matrix, const PressureFrame &frame);

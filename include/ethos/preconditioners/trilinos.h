@@ -9,10 +9,13 @@ namespace ethos {
 /// A factorisation by MUMPS, or by KLU where Trilinos has no MUMPS.
 Operator direct_inverse(const SparseMatrix &matrix, int components = 1);
 
+/// A factorisation by KLU of a matrix that couples no two ranks. Applying it does not communicate.
+Operator local_inverse(const SparseMatrix &matrix, int components);
+
 /// One V-cycle of ML. `block` unknowns belong to each node.
 Operator ml_cycle(const SparseMatrix &matrix, int components, int block, bool symmetric);
 
 /// ML's smoothed aggregation prolongations, the finest first, down to at most `coarsest` unknowns.
-std::vector<SparseMatrix> ml_prolongations(const SparseMatrix &matrix, int block, int coarsest);
+std::vector<SparseMatrix> ml_prolongations(const SparseMatrix &matrix, int coarsest);
 
 } // namespace ethos

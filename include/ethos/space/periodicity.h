@@ -8,6 +8,9 @@ namespace ethos {
 /// that are not shifted copies of each other. Every rank holds the nodes of these boundaries.
 void identify_periodic_nodes(const Mesh &mesh, const Element &element, NodeNumbers &numbers);
 
+/// For each periodic pair, the shift from one side to the other. Collective.
+std::vector<Point> periods(const Mesh &mesh);
+
 /// Refines until both sides of every periodic pair have the same faces.
 void match_periodic_refinement(Mesh &mesh);
 

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+/// The linear pressure that balances the mean body force and the level of the natural boundaries.
+/// It moves no fluid, yet may be many orders larger than what does. So the equations are solved
+/// without it, and it is added to the results.
+class KnownPressure {
+public:
+  /// Collective. Refuses a force or a traction that is not finite.
+  KnownPressure(const Space &space, Expression body_force);
+
+  explicit operator bool() const { return level_ != 0 || length(gradient_) > 0; }
+  double operator()(const Point &point) const { return level_ + inner(gradient_, point - origin_); }
+  /// Adds a multiple of its nodal values to the pressure in x.
+  void add_to(Values x, double factor) const;
+
+  // What is left of the data. These two throw as an Expression does.
+  Point remaining_force(const Point &point) const;
+  /// Of what a natural condition prescribes for viscosity du/dn - p n.
+  Point remaining_traction(const BoundarySettings &condition, const Point &point,
+                           const Point &normal) const;
+  /// The round-off of the prescribed tractions, relative to what is left of them; 0 if nothing is.
+  double traction_round_off() const { return traction_round_off_; }
+
+private:
+  void balance_force();
+  void balance_tractions();
+  double round_off(const Point &traction, const Point &point) const;
+
+  const Space &space_;
+  Expression body_force_;
+  Point gradient_, origin_;
+  double level_ = 0, traction_round_off_ = 0;
+};
+
+} // namespace ethos

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <ethos/base/sparse_matrix.h>
+
+namespace ethos {
+
+/// A smoothed aggregation prolongation that follows the strong couplings alone, so that stretched
+/// cells are coarsened only across. It has no columns if a point smoother needs no help.
+SparseMatrix directional_prolongation(const SparseMatrix &matrix);
+
+} // namespace ethos

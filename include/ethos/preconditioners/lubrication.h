@@ -1,0 +1,17 @@
+#pragma once
+
+#include <ethos/preconditioners/ingredients.h>
+
+namespace ethos {
+
+// Long pressure waves in a narrow passage drive the flow u = -k grad p / viscosity, where the
+// mobility k solves -Laplace k = 1 with the velocity's boundary conditions.
+
+/// E K_k^-1 E^T, with K_k the matrix of (k grad p, grad q); and the like for the cell pressure, if
+/// some cells are longer than their passage is wide.
+Operator lubrication_inverse(Ingredients &in);
+
+/// Whether some pressure wave is so long that the mass matrix is unlike the Schur complement.
+bool is_slender(Ingredients &in);
+
+} // namespace ethos

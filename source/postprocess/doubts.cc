@@ -1,0 +1,87 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
+#include <ethos/operators/convection.h>
+#include <ethos/postprocess/doubts.h>
+#include <ethos/space/solution_values.h>
+
+#include <algorithm>
+
+namespace ethos {
+
+namespace {
+/// The resolved benchmarks of the manual stay below this, and their coarsenings with wiggles do
+/// not.
+constexpr double most_peclet = 10;
+/// Of the outflow.
+constexpr double most_backflow = 1e-3;
+
+/// A cell in which the flow does not change along the wind has no wiggles at any Peclet number.
+std::string wiggles(const Problem &problem, const FlowSolution &solution) {
+  constexpr double least_change = 1e-3;
+  const Space &space = problem.space;
+  const LocalSolution local(space, solution.x);
+  const double speed = max_norm(local.velocity);
+  SolutionValues values(space, local, cell_quadrature(space.mesh().shape(), 2));
+  std::array<double, 4> worst{}; // the number and its place
+  for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
+    const CellMap &map = values.reinit(cell);
+    for (int q = 0; q < map.size(); ++q) {
+      const Point wind = values.velocity_shapes().vector(*solution.coefficients.wind, q);
+      const double time = crossing_time(map.to_reference(q, wind)) / space.degree();
+      const double peclet = inner(wind, wind) * time / (2 * solution.coefficients.viscosity);
+      if (peclet > worst[0] &&
+          time * length(values.velocity_gradient(q) * wind) > least_change * speed)
+        worst = {peclet, map.point(q)[0], map.point(q)[1], map.point(q)[2]};
+    }
+  }
+  const auto all = mpi::gather(std::vector{worst});
+  worst = *std::max_element(all.begin(), all.end());
+  if (worst[0] <= most_peclet)
+    return "";
+  return format("The mesh P\u00e9clet number is %.0f at ", worst[0]) +
+         to_text(load_point(&worst[1], 3), space.dim()) +
+         format(". Above about %g, convection leaves wiggles wherever the flow changes; refine the "
+                "mesh there.",
+                most_peclet);
+}
+
+std::string backflow(const BoundaryQuantities &boundary, bool is_convective, double through_flux,
+                     double noise_speed) {
+  const double entering = (boundary.integrals.gross_flux - boundary.integrals.flux) / 2;
+  const double leaving = boundary.integrals.gross_flux - entering;
+  // Stokes flow may be drawn in through an outflow, and any flow through a pressure boundary.
+  const bool is_outlet =
+      is_natural(boundary.type) &&
+      (leaving > 0.5 * entering || (is_convective && boundary.type == BoundaryType::outflow));
+  if (!is_outlet || entering <= most_backflow * std::max(leaving, through_flux))
+    return "";
+  if (entering < noise_speed * boundary.integrals.area)
+    return "The flow through " + quote(boundary.name) +
+           format(" is near the round-off of the pressure: a net flux of %.3g crosses it, beside "
+                  "%.1e that only goes in and out.",
+                  boundary.integrals.flux, std::min(entering, leaving));
+  return "Flow enters through the outlet " + quote(boundary.name) +
+         format(": a flux of %.3g comes in, and %.3g leaves. Its condition does not say what comes "
+                "in; move it away from the recirculation.",
+                entering, leaving);
+}
+} // namespace
+
+std::vector<std::string> doubts(const Problem &problem, const FlowSolution &solution,
+                                const std::vector<BoundaryQuantities> &boundaries) {
+  const bool is_convective = static_cast<bool>(solution.coefficients.wind);
+  std::vector<std::string> texts = {is_convective ? wiggles(problem, solution) : ""};
+  const double noise_speed =
+      4 * std::numeric_limits<double>::epsilon() * max_norm(problem.space.pressure_of(solution.x)) *
+      problem.space.mesh().bounding_box().diameter() / solution.coefficients.viscosity;
+  double speed = 0;
+  for (const BoundaryQuantities &boundary : boundaries)
+    speed += boundary.integrals.speed;
+  for (const BoundaryQuantities &boundary : boundaries)
+    if (boundary.type != BoundaryType::traction)
+      texts.push_back(backflow(boundary, is_convective, 1e-2 * speed, noise_speed));
+  texts.erase(std::remove(texts.begin(), texts.end(), ""), texts.end());
+  return texts;
+}
+
+} // namespace ethos

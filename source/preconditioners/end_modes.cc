@@ -1,0 +1,76 @@
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/operators/constrained.h>
+#include <ethos/operators/diffusion.h>
+#include <ethos/preconditioners/end_modes.h>
+#include <ethos/preconditioners/smoothers.h>
+#include <ethos/space/transfers.h>
+
+namespace ethos {
+
+namespace {
+/// The clusters whose vertices are all fixed.
+SparseMatrix fixed_clusters(Ingredients &in) {
+  const Space &space = in.space();
+  Vector is_free = interpolation_matrix(space.linear(), space.velocity())
+                       .as_operator()(space.constraints().fixed_flags());
+  for (double &flag : is_free)
+    flag = flag < 0.5 ? 1 : 0;
+  Vector is_fixed = transpose(in.clusters()).as_operator()(is_free);
+  for (double &flag : is_fixed)
+    flag = flag == 0 ? 1 : 0;
+  return in.clusters() * selection_matrix(is_fixed);
+}
+
+/// The nodes of each cell, as a matrix.
+SparseMatrix incidence(const Field &field) {
+  return matrix_by_rows(field.mesh().cell_numbering(), field.numbering(),
+                        [&](int cell, Rows &rows) {
+                          for (const int node : field.nodes(cell))
+                            field.for_each_master(node, [&](int master, double) {
+                              rows.add(field.ghosts().global(master), 1);
+                            });
+                        });
+}
+
+Operator build(Ingredients &in) {
+  const Space &space = in.space();
+  if (!space.frame().enriched || !space.mesh().shape().simplex || space.dim() == 3 ||
+      !in.has_thin_cells())
+    return {};
+  const SparseMatrix vertices = fixed_clusters(in);
+  if (vertices.columns().size() == 0)
+    return {};
+
+  const SparseMatrix cells = incidence(space.pressure()) * vertices;
+  const SparseMatrix velocity_incidence = incidence(space.velocity());
+  const SparseMatrix nodes = transpose(velocity_incidence) * cells;
+  const Vector reach =
+      (velocity_incidence * nodes).as_operator()(Vector(vertices.columns().n_owned(), 1));
+  const SparseMatrix laplacian =
+      assemble(space.velocity(), diffusion_degree(space.velocity()),
+               {diffusion_term(1, space.dim())}, {reach.begin(), reach.end()});
+
+  // In units of a cell, the two blocks are alike in size.
+  const double h = in.stretch().mean_thickness;
+  const SparseMatrix b = (1 / h) * in.divergence_matrix();
+  const SparseMatrix a =
+      constrained(for_components(laplacian, space.dim()), free_directions(space), space.dim());
+  const Smoother<double> solve =
+      patch_smoother(from_blocks({{a, transpose(b)}, {b, {}}}), 1, 1,
+                     from_blocks({{all_components(nodes, space.dim())}, {vertices}, {cells}}),
+                     Vector(space.size()));
+  return {space.frame().size(), [&space, solve, h](ConstValues r, Values p) {
+            Vector whole(space.size());
+            assign(space.pressure(whole), r);
+            solve(whole);
+            assign(p, space.pressure_of(whole));
+            scale(p, -1 / (h * h));
+          }};
+}
+} // namespace
+
+Operator end_mode_inverse(Ingredients &in) {
+  return in.kept("end modes", [&] { return build(in); });
+}
+
+} // namespace ethos

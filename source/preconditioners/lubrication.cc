@@ -1,0 +1,165 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/krylov/cg.h>
+#include <ethos/operators/assembly.h>
+#include <ethos/operators/divergence.h>
+#include <ethos/operators/mass.h>
+#include <ethos/operators/pressure_convection.h>
+#include <ethos/preconditioners/built_in.h>
+#include <ethos/preconditioners/lubrication.h>
+#include <ethos/preconditioners/poisson_inverse.h>
+#include <ethos/space/face_values.h>
+
+namespace ethos {
+
+namespace {
+/// The lowest eigenvalue of (K_k, Q1) is about gamma^2. Below these values the added term saves
+/// more time than it costs. A wind lifts the long waves by itself.
+constexpr double slender_below = 0.04;
+constexpr double slender_with_wind_below = 0.02;
+
+/// A cell is long if its squared size is this many times the mobility: 3.5 widths of a channel.
+constexpr double long_cell = 100;
+
+/// At the owned velocity nodes: the speed that a unit force drives. Slip walls make that depend on
+/// its direction, and the largest counts.
+Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
+  constexpr int iterations = 3;
+  const Space &space = in.space();
+  const int dim = space.dim();
+  const Operator cycle = velocity_multigrid(in, {});
+  Vector mobility(node_volumes.size());
+  for (int direction = 0; direction < (space.constraints().has_slip() ? dim : 1); ++direction) {
+    Vector force(space.velocity_size());
+    for (std::size_t node = 0; node < mobility.size(); ++node)
+      force[node * dim + direction] = node_volumes[node];
+    space.constraints().clear(force);
+    Vector u(force.size());
+    conjugate_gradients(in.flow().velocity_block({}), cycle, force, u, {0.05, 0, iterations, {}});
+    for (std::size_t node = 0; node < mobility.size(); ++node)
+      mobility[node] = std::max(mobility[node], length(load_point(&u[node * dim], dim)));
+  }
+  return mobility;
+}
+
+Vector mobility(Ingredients &in) {
+  return in.kept("k", [&] {
+    const Field &velocity = in.space().velocity();
+    return solve_for_mobility(in, assemble_diagonal(velocity, velocity.element().degree() + 1,
+                                                    [](const FieldValues &values, int q, int i) {
+                                                      return values.shape(q, i);
+                                                    }));
+  });
+}
+
+struct Lubrication {
+  SparseMatrix matrix;
+  Operator inverse;
+  bool has_long_cells;
+};
+
+Lubrication on_continuous_pressure(Ingredients &in) {
+  return in.kept("K_k", [&] {
+    const Space &space = in.space();
+    const Vector k = space.velocity().expand(mobility(in));
+    CellMap map(space.mesh(),
+                cell_quadrature(space.mesh().shape(), 2 * space.pressure().element().degree()));
+    const FieldValues velocity(space.velocity(), map);
+    const FieldValues pressure(space.pressure(), map);
+    const int n = pressure.size();
+    std::vector<Point> gradients(n);
+    bool has_long_cells = false;
+    const SparseMatrix matrix =
+        assemble(space.pressure(), space.pressure(), [&](int cell, Values entries) {
+          map.reinit(cell);
+          set_zero(entries);
+          double largest = 0;
+          for (const int node : velocity.nodes())
+            largest = std::max(largest, k[node]);
+          const double size = space.mesh().bounding_box(cell).diameter();
+          has_long_cells |= largest * long_cell < size * size;
+          for (int q = 0; q < map.size(); ++q) {
+            // The solve is rough, and k must stay positive.
+            const double weight = map.weight(q) * std::max({velocity.scalar(k, q), 0.1 * largest,
+                                                            1e-20 * size * size});
+            for (int i = 0; i < n; ++i)
+              gradients[i] = pressure.shape_gradient(q, i);
+            for (int i = 0; i < n; ++i)
+              for (int j = 0; j < n; ++j)
+                entries[i * n + j] += weight * inner(gradients[i], gradients[j]);
+          }
+        });
+    const SparseMatrix held = held_at_natural_boundaries(space, matrix);
+    return Lubrication{held, pressure_poisson_cycle(in, held, true), mpi::any(has_long_cells)};
+  });
+}
+
+/// (B0 W B0^T)^-1, where W is the mobility over the lumped mass at each velocity node.
+Operator on_cell_pressure(Ingredients &in) {
+  const Space &space = in.space();
+  const Vector k = mobility(in);
+  const Vector mass = mass_diagonal(space.velocity());
+  const double lumping = sum(cell_volumes(space.mesh())) / sum(mass);
+  Vector weights;
+  for (std::size_t node = 0; node < k.size(); ++node)
+    weights.insert(weights.end(), space.dim(), k[node] / (lumping * mass[node]));
+  const SparseMatrix b0 = divergence_matrix(space, space.cells(), in.is_convective());
+  PoissonOptions options{space.frame().enclosed};
+  options.in_double_precision = true;
+  options.aggregates = Aggregates::directional;
+  return poisson_cycle(b0 * diagonal_matrix(weights) * transpose(b0), {}, options);
+}
+
+/// A domain that fills a box, has no inner walls and is at most twice as long as wide has no narrow
+/// passage. That is far cheaper to see than the mobility is to find.
+bool is_stout(const Space &space) {
+  const Mesh &mesh = space.mesh();
+  const Point sides = mesh.bounding_box().extent();
+  const auto [shortest, longest] = std::minmax_element(sides.begin(), sides.begin() + mesh.dim());
+  if (*longest > 2 * *shortest)
+    return false;
+  const double box_volume = sides[0] * sides[1] * (mesh.dim() == 3 ? sides[2] : 1);
+  double box_area = 0;
+  for (int d = 0; d < mesh.dim(); ++d)
+    box_area += 2 * box_volume / sides[d];
+  double area = 0;
+  double volume = 0;
+  FaceValues(space.cells(), 1)
+      .for_each_point(mesh, any_condition,
+                      [&](const BoundaryFace &, const CellMap &map, const FieldValues &, int q) {
+                        area += map.weight(q);
+                        volume += map.weight(q) *
+                                  inner(map.point(q) - mesh.bounding_box().lower, map.normal(q)) /
+                                  mesh.dim();
+                      });
+  area = mpi::sum(area);
+  return mpi::sum(volume) > 0.99 * box_volume && area < 1.01 * box_area;
+}
+} // namespace
+
+Operator lubrication_inverse(Ingredients &in) {
+  return in.kept("K_k^-1", [&] {
+    const Lubrication continuous = on_continuous_pressure(in);
+    const PressureFrame &frame = in.space().frame();
+    if (!frame.enriched || !continuous.has_long_cells)
+      return in.embedding() * continuous.inverse * in.continuous_part();
+    return Operator(frame.size(),
+                    [frame, continuous, cells = on_cell_pressure(in)](ConstValues r, Values p) {
+                      continuous.inverse.apply(frame.continuous(r), frame.continuous(p));
+                      cells.apply(frame.cells(r), frame.cells(p));
+                    });
+  });
+}
+
+bool is_slender(Ingredients &in) {
+  return in.kept("is slender", [&] {
+    if (is_stout(in.space()))
+      return false;
+    constexpr int lanczos_steps = 8;
+    const Spectrum inverse = estimate_spectrum(mass_matrix(in.space().pressure()).as_operator(),
+                                               on_continuous_pressure(in).inverse, lanczos_steps);
+    return 1 / inverse.upper < (in.is_convective() ? slender_with_wind_below : slender_below);
+  });
+}
+
+} // namespace ethos

@@ -1,0 +1,24 @@
+#include <ethos/preconditioners/built_in.h>
+#include <ethos/preconditioners/end_modes.h>
+#include <ethos/preconditioners/lubrication.h>
+
+namespace ethos {
+
+/// viscosity (M_Q^+ + E K_k^-1 E^T): the mass matrix for short pressure waves, and the lubrication
+/// equation for those that are longer than their passage is wide.
+Operator slender_mass(Ingredients &in) {
+  const Operator short_waves = in.pressure_mass_inverse();
+  const Operator all_waves = short_waves + lubrication_inverse(in);
+  const Operator ends = end_mode_inverse(in);
+  return in.viscosity() * (ends ? all_waves + ends : all_waves);
+}
+
+bool needs_slender_mass(Ingredients &in) {
+  return is_slender(in) || end_mode_inverse(in);
+}
+
+Operator viscous_schur(Ingredients &in) {
+  return needs_slender_mass(in) ? slender_mass(in) : mass_schur(in);
+}
+
+} // namespace ethos
