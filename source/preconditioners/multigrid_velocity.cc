@@ -55,7 +55,7 @@ public:
                             [&](int l, const Level<T> &level) {
                               return coarse_smoother(l, hierarchy_.matrices[l], level);
                             });
-    Level<T> finest = finest_level({diffusion_term(1, dim_)}, {}, false);
+    Level<T> finest = finest_level({diffusion_term(1, dim_)}, nullptr, false);
     SparseMatrix p = interpolation * selection_;
     if (coupled_)
       p = for_components(p, dim_) * node_blocks(directions_, dim_);
@@ -74,7 +74,7 @@ public:
     const double peclet = mesh_peclet_number(space_, coefficients);
     const std::vector<Term> terms = {diffusion_term(1, dim_), convection_term(space_, wind),
                                      streamline_term(space_, wind, 2, space_.degree())};
-    std::vector<Level<T>> levels = {finest_level(terms, wind, peclet > 1)};
+    std::vector<Level<T>> levels = {finest_level(terms, &wind, peclet > 1)};
     const std::vector<SparseMatrix> matrices = stabilised_matrices(wind, peclet);
     for (int l = 0; l < hierarchy_.n_transfers(); ++l) {
       Level<T> &level = levels.emplace_back(matrices[l], components_, 1 / unit_);
@@ -216,29 +216,29 @@ private:
   }
 
   /// For the terms, which have the wind over the viscosity, or none.
-  Level<T> finest_level(const std::vector<Term> &terms, const Vector &wind, bool needs_ilu) const {
+  Level<T> finest_level(const std::vector<Term> &terms, const Vector *wind, bool needs_ilu) const {
     const SparseMatrix matrix = is_matrix_free() && !needs_ilu ? SparseMatrix() : assembled(terms);
     Level<T> level;
     if (matrix)
       level = {matrix, dim_, 1 / unit_};
     else if constexpr (is_single) {
       level.size = space_.velocity_size();
-      level.multiply = matrix_free_product(wind);
+      level.multiply = matrix_free_product(wind != nullptr ? *wind : Vector());
       level.inverse_diagonal =
-          wind.empty() ? inverse_diagonal() : stokes_levels_[0].inverse_diagonal;
+          wind == nullptr ? inverse_diagonal() : stokes_levels_[0].inverse_diagonal;
     }
     level = with_slip_walls(std::move(level));
 
     if (needs_ilu) {
       level.smoother = ilu_for(matrix, 0);
       level.steps = {{1, 0, ilu_damping}};
-    } else if (!wind.empty())
+    } else if (wind != nullptr)
       level.smoother = stokes_levels_[0].smoother;
     else
       level.steps = smoothing_steps(has_tetrahedra() ? give_stable_ilu(level, matrix)
                                                      : level.spectrum(8).upper,
                                     finest_degree());
-    if (patches_ && (wind.empty() || needs_ilu))
+    if (patches_ && (wind == nullptr || needs_ilu))
       level.second_stage =
           patch_stage(*patches_, matrix ? matrix : assembled(terms, patches_->cells), needs_ilu);
     else if (patches_)
