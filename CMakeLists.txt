@@ -17,6 +17,9 @@ set(deal_ii_sources
     source/space/mixed_element.cc source/space/forest_numbers.cc source/run/runtime.cc)
 list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
 list(REMOVE_ITEM sources ${deal_ii_sources})
+if(NOT dmumps_LIBRARY IN_LIST ethos_libraries)
+  list(FILTER sources EXCLUDE REGEX "/mumps\\.cc$")
+endif()
 
 add_library(ethos_core OBJECT ${sources})
 target_link_libraries(ethos_core PRIVATE ethos_headers)
@@ -51,9 +54,11 @@ set_target_properties(ethos_library PROPERTIES OUTPUT_NAME ethos EXPORT_NAME eth
 # symbols first among deal.II's two hundred, the program starts a tenth of a second sooner.
 set(symbol_heavy ${DEAL_II_LIBRARIES})
 list(FILTER symbol_heavy INCLUDE REGEX "libTK[^/]*\\.so$")
+set(gmsh_library ${DEAL_II_LIBRARIES})
+list(FILTER gmsh_library INCLUDE REGEX "libgmsh[^/]*\\.so$")
 if(symbol_heavy AND CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_libraries(ethos PRIVATE -Wl,--push-state,--no-as-needed
-    $<TARGET_LINKER_FILE:${DEAL_II_TARGET_RELEASE}> ${gmsh_LIBRARY} ${symbol_heavy} -Wl,--pop-state)
+    $<TARGET_LINKER_FILE:${DEAL_II_TARGET_RELEASE}> ${gmsh_library} ${symbol_heavy} -Wl,--pop-state)
 endif()
 
 add_executable(ethos_kernels EXCLUDE_FROM_ALL benchmarks/kernels.cc)

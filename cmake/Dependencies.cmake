@@ -25,7 +25,14 @@ function(find_dependency_files name header)
 endfunction()
 find_dependency_files(hwy hwy/highway.h)
 find_dependency_files(muparser muParser.h)
-find_dependency_files(gmsh gmsh.h)
+
+# MUMPS is called directly, since Amesos prints its errors and then aborts. Without it, KLU serves.
+find_path(dmumps_INCLUDE_DIR dmumps_c.h)
+find_library(dmumps_LIBRARY dmumps)
+if(dmumps_INCLUDE_DIR AND dmumps_LIBRARY)
+  find_dependency_files(dmumps dmumps_c.h)
+  target_compile_definitions(ethos_headers INTERFACE ETHOS_WITH_MUMPS)
+endif()
 
 # Trilinos is the one that deal.II was built with. Highway includes each kernel's source file again
 # for every instruction set, by its path below source/.

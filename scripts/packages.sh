@@ -3,11 +3,12 @@
 # shellcheck disable=SC2034
 
 build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev libhwy-dev libopenblas0-serial
-  libgmsh-dev libmuparser-dev libboost-program-options-dev nlohmann-json3-dev zlib1g-dev)
-test_packages=(libgtest-dev python3 python3-vtk9 gmsh chromium dpkg-dev file)
+  libmumps-dev libmuparser-dev libboost-program-options-dev nlohmann-json3-dev zlib1g-dev)
+test_packages=(libgtest-dev python3 python3-vtk9 python3-meshio meshio-tools python3-h5py python3-netcdf4
+  gmsh chromium dpkg-dev file)
 lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy)
 benchmark_packages=(python3 python3-dolfinx python3-dev)
-fuzz_packages=(clang libclang-rt-14-dev)
+fuzz_packages=(gmsh clang libclang-rt-14-dev)
 
 install_missing() {
   if ! command -v apt-get >/dev/null; then

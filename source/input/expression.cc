@@ -76,6 +76,26 @@ std::string for_muparser(const std::string &text, const std::string &label) {
   return result;
 }
 
+/// muParser would read 0 < y < 1 as (0 < y) < 1. The text has its && and || doubled.
+void refuse_chained_comparisons(const std::string &text, const std::string &label) {
+  std::vector<int> comparisons(1); // in the current operand, at each depth of parentheses
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char letter = text[i];
+    if (letter == '(')
+      comparisons.push_back(0);
+    else if (letter == ')' && comparisons.size() > 1)
+      comparisons.pop_back();
+    else if (std::string("&|?:,").find(letter) != std::string::npos)
+      comparisons.back() = 0;
+    else if (std::string("<>=!").find(letter) != std::string::npos) {
+      i += text[i + 1] == '=' ? 1 : 0;
+      if (++comparisons.back() > 1)
+        throw InputError(label + ": " + quote(text) +
+                         " chains two comparisons; write 'a < y < b' as 'a < y && y < b'");
+    }
+  }
+}
+
 std::string explanation(const mu::ParserError &error, const mu::Parser &parser) {
   const std::string token = trim(error.GetToken());
   if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN ||
@@ -148,7 +168,9 @@ Expression::Expression(const std::string &text, int components, int dim, const C
         parser.DefineConst(name, value);
       for (int d = 0; d < (dim > 0 ? 3 : 0); ++d) // z is 0 in 2D, so that one field serves both
         parser.DefineVar(std::string(1, "xyz"[d]), &parsers_->position[d]);
-      parser.SetExpr(for_muparser(pieces[c], label_));
+      const std::string mended = for_muparser(pieces[c], label_);
+      refuse_chained_comparisons(mended, label_);
+      parser.SetExpr(mended);
       parser.Eval();
       if (parser.GetNumResults() != 1)
         throw InputError(label_ + ": " + quote(pieces[c]) + " has a stray comma");

@@ -31,6 +31,7 @@ public:
 
   void read(const std::filesystem::path &file, const std::string &included_at, int depth) {
     std::istringstream lines(load(file, included_at));
+    parameters_.add_file_read(file);
     const std::size_t outer_section = section_;
     std::string statement;
     std::string origin;

@@ -15,6 +15,12 @@ MeshSettings read_mesh(const SectionReader &in, int dim) {
   mesh.step_length = in.positive("Step length");
   mesh.file = in.path("File");
   mesh.refinements = in.integer("Refinements", 0);
+  mesh.scale = in.positive("Scale");
+  mesh.region = in.text("Region");
+  mesh.region_label = in.label("Region");
+  if (mesh.geometry != Geometry::file && (mesh.scale != 1 || !mesh.region.empty()))
+    in.fail(mesh.scale != 1 ? "Scale" : "Region",
+            "is for mesh files only, and 'Geometry' is not 'file'");
   mesh.file_label = in.label("File");
   mesh.size_label = in.label(mesh.refinements > 0              ? "Refinements"
                              : mesh.geometry == Geometry::file ? "File"
@@ -67,6 +73,7 @@ BoundarySettings read_boundary(const SectionReader &in, const Section &section, 
     in.fail("Value",
             "type " + type + " takes no value; set 'Type' to 'velocity', 'pressure' or 'traction'");
   boundary.value = in.field("Value", is_scalar ? 1 : dim);
+  boundary.value_text = in.text("Value");
   boundary.where = in.field("Where", 1);
   boundary.partner = in.text("Partner");
   if (boundary.type == BoundaryType::periodic && boundary.partner.empty())
@@ -125,6 +132,7 @@ OutputSettings read_output(const SectionReader &in, int dim) {
           in.flag("Report"),
           in.flag("Save solution"),
           in.flag("Error estimate"),
+          in.flag("Separate cells"),
           in.points("Probes"),
           in.label("Probes"),
           in.field("Exact velocity", dim),

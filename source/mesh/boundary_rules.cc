@@ -4,32 +4,44 @@
 
 namespace ethos {
 
+namespace {
+std::string comparable_value(const Boundary &boundary) {
+  std::string text = boundary.condition.value_text;
+  text.erase(std::remove(text.begin(), text.end(), ' '), text.end());
+  return text;
+}
+} // namespace
+
 BoundaryRules::BoundaryRules(const Settings &settings, const CoarseMesh &mesh)
-    : source_(mesh.source), groups_(mesh.groups), patches_(mesh.patches) {
+    : source_(mesh.source), why_untagged_(mesh.why_untagged), groups_(mesh.groups),
+      patches_(mesh.patches) {
   const std::vector<BoundarySettings> &sections = settings.boundaries;
   for (const BoundarySettings &section : sections)
     if (section.where && find(section.header) < 0)
-      groups_.push_back({section.header, ""});
+      groups_.push_back({section.header, {}});
   for (const FaceGroup &group : groups_)
-    boundaries_.push_back({group.name.empty() ? group.id : group.name, {}});
+    boundaries_.push_back({group.name.empty() ? group.ids[0] : group.name, {}});
 
   int others = -1;
   for (int order = 0; order < count_of(sections); ++order) {
     const BoundarySettings &section = sections[order];
-    if (lowercase(section.header) == "others" && find(section.header) < 0) {
+    std::vector<int> named;
+    for (const std::string &name : listed(section)) {
+      if (lowercase(name) != "others" || find(name) >= 0) {
+        named.push_back(require(name, section.label));
+        continue;
+      }
       if (others >= 0 || section.type == BoundaryType::periodic)
         throw InputError(section.label + (others >= 0
                                               ? ": 'others' is given twice"
                                               : ": a periodic boundary needs its own name"));
       others = order;
-      continue;
     }
-    const std::vector<int> named = listed(section);
     if (named.size() > 1 && section.type == BoundaryType::periodic)
       throw InputError(section.label + ": a periodic subsection names one boundary");
     for (const int boundary : named)
       give(boundary, section, order);
-    if (section.where)
+    if (section.where && !named.empty())
       selected_by_where_.push_back(named[0]);
   }
   for (int boundary = 0; boundary < count_of(boundaries_); ++boundary)
@@ -42,13 +54,16 @@ BoundaryRules::BoundaryRules(const Settings &settings, const CoarseMesh &mesh)
       if (mesh.groups.size() == 1)
         boundary.name = "others";
     }
+  find_sharers();
 }
 
 int BoundaryRules::find(const std::string &name) const {
   const std::string bare = unquoted(name);
   const std::array<std::function<bool(const FaceGroup &)>, 3> tests = {
       [&](const FaceGroup &group) { return group.name == bare; },
-      [&](const FaceGroup &group) { return group.id == bare; },
+      [&](const FaceGroup &group) {
+        return std::count(group.ids.begin(), group.ids.end(), bare) > 0;
+      },
       [&](const FaceGroup &group) { return lowercase(group.name) == lowercase(bare); }};
   for (const auto &test : tests)
     if (const auto found = std::find_if(groups_.begin(), groups_.end(), test);
@@ -64,7 +79,10 @@ int BoundaryRules::require(const std::string &name, const std::string &label) co
   for (const Boundary &boundary : boundaries_)
     names.push_back(boundary.name);
   names.emplace_back("others");
-  const bool untagged = groups_[0].id == "0" && patches_.size() == 1;
+  const bool untagged = groups_[0].name.empty() && patches_.size() == 1;
+  if (!why_untagged_.empty())
+    throw InputError(label + ": " + source_ + " has no boundary " + quote(name) + ": " +
+                     why_untagged_);
   throw InputError(
       label + ": " + source_ + " has no boundary " + quote(name) +
       (untagged
@@ -72,17 +90,42 @@ int BoundaryRules::require(const std::string &name, const std::string &label) co
            : suggestion(name, names)));
 }
 
-std::vector<int> BoundaryRules::listed(const BoundarySettings &section) const {
-  if (const int whole = find(section.header); whole >= 0)
-    return {whole};
+std::vector<std::string> BoundaryRules::listed(const BoundarySettings &section) const {
+  if (find(section.header) >= 0)
+    return {section.header};
   std::vector<std::string> names = split(section.header, ',');
-  if (const auto words = split(section.header, ' '); names.size() == 1 && find(words[0]) >= 0)
+  if (const auto words = split(section.header, ' ');
+      names.size() == 1 && (find(words[0]) >= 0 || lowercase(words[0]) == "others"))
     names = words;
-  std::vector<int> result;
-  for (const std::string &name : names)
-    if (!name.empty())
-      result.push_back(require(name, section.label));
-  return result;
+  names.erase(std::remove(names.begin(), names.end(), ""), names.end());
+  return names;
+}
+
+void BoundaryRules::find_sharers() {
+  for (int patch = 0; patch < count_of(patches_); ++patch) {
+    const Boundary &first = boundaries_[owner(patch)];
+    std::vector<int> &sharers = sharers_.emplace_back();
+    for (const int group : patches_[patch])
+      if (const Boundary &other = boundaries_[group];
+          &other != &first && other.is_named && other.type() == first.type() &&
+          other.type() != BoundaryType::periodic &&
+          comparable_value(other) == comparable_value(first))
+        sharers.push_back(group);
+  }
+}
+
+std::string BoundaryRules::why_empty(int boundary) const {
+  for (int patch = 0; patch < count_of(patches_); ++patch)
+    if (const Boundary &taker = boundaries_[owner(patch)];
+        owner(patch) != boundary &&
+        std::count(patches_[patch].begin(), patches_[patch].end(), boundary) > 0 &&
+        std::count(sharers_[patch].begin(), sharers_[patch].end(), boundary) == 0)
+      return "its faces are in " + quote(taker.name) +
+             " too, which gives them another condition at " + taker.condition.label +
+             "; the later subsection wins";
+  return selected_by_where_.empty()
+             ? "no cell of the mesh or region has its faces"
+             : "a 'Where' takes them all, or no cell of the mesh or region has its faces";
 }
 
 void BoundaryRules::give(int boundary, const BoundarySettings &section, int order) {
@@ -120,6 +163,10 @@ int BoundaryRules::classify(int patch, const Point &face_centre) const {
        ++boundary)
     if (boundaries_[*boundary].condition.where.scalar(face_centre) != 0)
       return *boundary;
+  return owner(patch);
+}
+
+int BoundaryRules::owner(int patch) const {
   return *std::max_element(patches_[patch].begin(), patches_[patch].end(), [&](int a, int b) {
     return std::pair(boundaries_[a].is_named, boundaries_[a].order) <
            std::pair(boundaries_[b].is_named, boundaries_[b].order);

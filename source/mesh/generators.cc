@@ -60,7 +60,7 @@ int nearest_side(const Box &box, int dim, const Point &point) {
 void name_boundaries(CoarseMesh &mesh, const std::vector<std::string> &names) {
   for (const std::string &name : names) {
     mesh.patches.push_back({count_of(mesh.groups)});
-    mesh.groups.push_back({name, ""});
+    mesh.groups.push_back({name, {}});
   }
 }
 } // namespace

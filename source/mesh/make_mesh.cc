@@ -3,8 +3,10 @@
 #include <ethos/mesh/generators.h>
 #include <ethos/mesh/gmsh_reader.h>
 #include <ethos/mesh/mesh.h>
+#include <ethos/mesh/seams.h>
 #include <ethos/mesh/simplex_splitter.h>
 #include <ethos/mesh/size_limit.h>
+#include <ethos/mesh/thin_walls.h>
 
 namespace ethos {
 
@@ -19,6 +21,15 @@ void check_choices(CellShape shape, const Settings &settings) {
         ": adaptive refinement runs on p4est, which has no simplices, and this mesh has " +
         shape.plural() + "; use quadrilaterals or hexahedra, or 'Mesh/Refinements'");
 }
+
+double replicated_bytes(const CoarseMesh &coarse, const Settings &settings) {
+  const bool has_forest =
+      !coarse.shape.simplex && (coarse.refinements > 0 || settings.adaptivity.cycles > 0);
+  const double per_cell = has_forest ? 700 * coarse.shape.dim : 200;
+  const double per_entity = 100;
+  return per_cell * coarse.n_cells() +
+         per_entity * static_cast<double>(coarse.bulges.size() + coarse.tagged_faces.size());
+}
 } // namespace
 
 std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings) {
@@ -26,8 +37,12 @@ std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings) {
   check_choices(shape, settings);
   plan_memory(std::max(coarse.n_cells(), coarse.whole_size) *
                   std::pow(2., shape.dim * double(coarse.refinements)),
-              shape, settings);
+              shape, settings, replicated_bytes(coarse, settings));
   BoundaryRules rules(settings, coarse);
+  if (settings.mesh.geometry == Geometry::file) {
+    cut_thin_walls(coarse, rules);
+    warn_of_seams(coarse, rules);
+  }
   // Refining a corner triangle leaves a smaller one, so the repair comes last.
   for (; shape.simplex && coarse.refinements > 0; --coarse.refinements)
     refine_simplices(coarse);

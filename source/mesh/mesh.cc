@@ -171,9 +171,14 @@ void Mesh::find_boundary_faces() {
           continue;
         centres[face].select(c);
         const Point centre = centres[face].point(0);
-        const int boundary = rules_.classify(coarse_.patch(cells_[c].coarse_cell, face), centre);
-        boundary_faces_.push_back({c, face, boundary});
+        const int patch = coarse_.patch(cells_[c].coarse_cell, face);
+        const int boundary = rules_.classify(patch, centre);
+        boundary_faces_.push_back(
+            {c, face, boundary,
+             boundary == rules_.owner(patch) ? rules_.sharers(patch) : Span<const int>()});
         ++face_counts_[boundary];
+        for (const int sharer : boundary_faces_.back().sharers)
+          ++face_counts_[sharer];
         if (boundaries()[boundary].order < 0 && samples.empty())
           samples = {1. * boundary, centre[0], centre[1], centre[2]};
       }
@@ -195,8 +200,7 @@ void Mesh::check_boundaries(const Vector &samples) const {
     if (boundary.is_named && !has_faces(b) &&
         (!fixes_velocity(boundary.type()) || boundary.name != "0"))
       throw InputError(boundary.condition.label + ": " + quote(boundary.name) +
-                       " has no face on the boundary: its faces lie inside the domain, or other "
-                       "subsections take them all");
+                       " has no face on the boundary: " + rules_.why_empty(b));
   }
   if (!missing.empty())
     throw InputError(

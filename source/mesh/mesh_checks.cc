@@ -61,7 +61,7 @@ void orient_cells(CoarseMesh &mesh) {
   }
 }
 
-void check_connections(const CoarseMesh &mesh) {
+void check_connections(const CoarseMesh &mesh, const std::string &advice) {
   const int n_faces = mesh.shape.n_faces();
   const std::vector<int> twins = find_twin_faces(mesh);
   const auto outward = [&, signs = outward_signs(mesh.shape)](int cell, int face) {
@@ -91,8 +91,8 @@ void check_connections(const CoarseMesh &mesh) {
         mesh.source +
         ": the domain is disconnected: no path through faces leads from the cell at " +
         to_text(mesh.centre(0), mesh.shape.dim) + " to the one at " +
-        to_text(mesh.centre(static_cast<int>(lost - reached.begin())), mesh.shape.dim) +
-        "; if the parts touch, merge their nodes with Gmsh's Coherence");
+        to_text(mesh.centre(static_cast<int>(lost - reached.begin())), mesh.shape.dim) + "; " +
+        advice);
 }
 
 } // namespace ethos

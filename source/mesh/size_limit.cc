@@ -6,7 +6,7 @@
 
 namespace ethos {
 
-void plan_memory(double cells, CellShape shape, const Settings &settings) {
+void plan_memory(double cells, CellShape shape, const Settings &settings, double replicated_bytes) {
   const int dim = shape.dim;
   const int degree = settings.element.degree;
   const double tetrahedron_nodes = settings.element.enriched ? 4.4 : 1.4;
@@ -16,15 +16,18 @@ void plan_memory(double cells, CellShape shape, const Settings &settings) {
 
   const LinearSettings &linear = settings.linear;
   const bool symmetric = settings.flow.equations == Equations::stokes;
-  double bytes =
-      unknowns * (symmetric ? 250 : 900) + cells * (shape.simplex ? 1000 + 100 * mpi::size() : 500);
-  const auto factors = [&](double n, double density) {
-    return density * (dim == 2 ? 8 * n * std::log2(n + 2) : 25 * std::pow(n, 4. / 3));
+  double bytes = unknowns * (symmetric ? 250 : 900) + cells * (shape.simplex ? 1000 : 500) +
+                 mpi::size() * (replicated_bytes + (shape.simplex ? 100 * cells : 0));
+  // Measured on cubes: the copies of an assembled matrix, and its factors.
+  const double neighbours = shape.simplex ? 12 * (dim - 1) * (dim - 1) : power(degree + 2, dim);
+  const auto factorised = [&](double n, double row_length, double density) {
+    return 50 * n * row_length +
+           density * (dim == 2 ? 8 * n * std::log2(n + 2) : 25 * std::pow(n, 4. / 3));
   };
   if (linear.method == LinearMethod::direct || linear.schur_complement == "augmented Lagrangian")
-    bytes += factors(unknowns, 16);
+    bytes += factorised(unknowns, (symmetric ? 1.5 : dim) * neighbours, 16);
   else if (linear.velocity_block == "direct")
-    bytes += factors(nodes, 8);
+    bytes += factorised(nodes, neighbours, 8);
 
   const std::string size = std::isfinite(unknowns) ? with_commas(cells) + " cells with about " +
                                                          format("%.2g", unknowns) + " unknowns"

@@ -4,7 +4,8 @@
 
 namespace ethos {
 
-SparseMatrix divergence_matrix(const Space &space, const Field &pressure, bool convective) {
+SparseMatrix divergence_matrix(const Space &space, const Field &pressure, bool convective,
+                               const std::vector<bool> &only) {
   const int dim = space.dim();
   CellMap map(space.mesh(),
               cell_quadrature(space.mesh().shape(), space.quadrature_degree(convective)));
@@ -25,14 +26,14 @@ SparseMatrix divergence_matrix(const Space &space, const Field &pressure, bool c
                 matrix[(i * trials.size() + j) * dim + c] -= tests.shape(q, i) * gradient[c];
           }
       },
-      1, dim);
+      1, dim, only);
   return unconstrained * node_blocks(free_directions(space), dim);
 }
 
-SparseMatrix divergence_matrix(const Space &space, bool convective) {
-  SparseMatrix b1 = divergence_matrix(space, space.pressure(), convective);
+SparseMatrix divergence_matrix(const Space &space, bool convective, const std::vector<bool> &only) {
+  SparseMatrix b1 = divergence_matrix(space, space.pressure(), convective, only);
   return space.frame().enriched
-             ? from_blocks({{b1}, {divergence_matrix(space, space.cells(), convective)}})
+             ? from_blocks({{b1}, {divergence_matrix(space, space.cells(), convective, only)}})
              : b1;
 }
 

@@ -59,6 +59,11 @@ void Console::show_problem(const Space &space, const Settings &settings) {
                 space.removed_flux()));
 }
 
+void Console::show_mesh_notes(const Mesh &mesh) {
+  for (const std::string &text : mesh.coarse().notes)
+    line("  " + text);
+}
+
 void Console::show_results(const Json &summary) {
   const auto choice = [&](const std::string &key) { return text_of(summary["linear"][key]); };
   note("");

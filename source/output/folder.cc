@@ -1,6 +1,8 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/output/folder.h>
+#include <ethos/output/own_files.h>
+#include <ethos/output/saved_solution.h>
 
 #include <unistd.h>
 
@@ -15,7 +17,6 @@ namespace fs = std::filesystem;
 
 namespace {
 const char *const staging_prefix = ".unfinished-";
-const char *const list_of_files = ".files";
 
 /// A killed run leaves its staging folder behind.
 void remove_abandoned(const fs::path &folder) {
@@ -25,9 +26,10 @@ void remove_abandoned(const fs::path &folder) {
       fs::remove_all(entry.path(), ignored);
 }
 
-bool stays_inside(const fs::path &name) {
-  return !name.empty() && name.is_relative() &&
-         std::find(name.begin(), name.end(), "..") == name.end();
+/// A link that leads nowhere counts.
+bool is_there(const fs::path &file) {
+  std::error_code ignored;
+  return fs::exists(fs::symlink_status(file, ignored));
 }
 } // namespace
 
@@ -45,20 +47,14 @@ void write_file(const fs::path &file, const std::string &text) {
   write_file(file, [&](std::ostream &stream) { stream << text; });
 }
 
-void replace_file(const fs::path &file, const std::string &text) {
-  const fs::path draft = file.parent_path() / (staging_prefix + file.filename().string());
-  write_file(draft, text);
-  if (std::rename(draft.c_str(), file.c_str()) != 0)
-    throw SystemError("cannot write '" + file.string() + "': " + std::strerror(errno));
-}
-
 std::string read_file(const fs::path &file) {
   std::ostringstream text;
   text << std::ifstream(file, std::ios::binary).rdbuf();
   return text.str();
 }
 
-OutputFolder::OutputFolder(fs::path folder) : folder_(std::move(folder)) {
+OutputFolder::OutputFolder(fs::path folder, InputFiles inputs)
+    : folder_(std::move(folder)), inputs_(std::move(inputs)) {
   std::string staging = folder_ / (staging_prefix + std::string("XXXXXX"));
   const auto refuse = [&](const std::string &cause) {
     throw InputError("cannot write to the output folder '" + folder_.string() + "': " + cause +
@@ -66,9 +62,10 @@ OutputFolder::OutputFolder(fs::path folder) : folder_(std::move(folder)) {
   };
   mpi::on_root([&] {
     std::error_code error;
-    fs::create_directories(folder_, error);
+    is_new_ = fs::create_directories(folder_, error);
     if (error)
       refuse(error.message());
+    lock_.emplace(folder_);
     remove_abandoned(folder_);
     if (mkdtemp(staging.data()) == nullptr)
       refuse(std::strerror(errno));
@@ -85,9 +82,94 @@ OutputFolder::~OutputFolder() {
   std::error_code ignored;
   if (mpi::is_root())
     fs::remove_all(staging_, ignored);
+  lock_.reset();
+  if (is_new_)
+    fs::remove(folder_, ignored); // if it is empty
 }
 
-void OutputFolder::commit(const std::string &last) const {
+std::string OutputFolder::case_name(std::size_t number) {
+  return format("case-%03zu", number);
+}
+
+bool OutputFolder::is_input(const fs::path &file) const {
+  std::error_code ignored;
+  return inputs_.count(fs::canonical(file, ignored)) > 0;
+}
+
+void OutputFolder::claim(const std::vector<std::string> &names) const {
+  mpi::on_root([&] {
+    const OwnFiles own(folder_);
+    for (const std::string &name : names)
+      if (is_there(folder_ / name) && !own.has(name) && !is_input(folder_ / name))
+        throw InputError("the run would overwrite '" + (folder_ / name).string() +
+                         "', which Ethos did not write, or which has been changed since; move it, "
+                         "or choose another folder with --output");
+  });
+}
+
+std::string OutputFolder::free_name(const std::string &name, const std::string &mark) const {
+  fs::path result = name;
+  for (int number = 1; is_there(folder_ / result); ++number)
+    result.replace_filename(fs::path(name).stem().string() + mark +
+                            (number > 1 ? format("-%d", number) : "") +
+                            fs::path(name).extension().string());
+  return result;
+}
+
+void OutputFolder::save(const Space &space, ConstValues x) {
+  // NFS caches names, and another rank might open the file that had a draft's name before.
+  const fs::path draft = staging_ / format("draft-%d", ++n_saves_);
+  save_solution(draft, space, x);
+  mpi::on_root([&] {
+    const fs::path file = folder_ / saved_solution_name;
+    std::error_code error;
+    // A run that goes on from this very file keeps what it read.
+    if (is_there(file) && (is_input(file) || !is_saved_solution(file))) {
+      inputs_.erase(fs::canonical(file, error));
+      fs::rename(file, folder_ / free_name(saved_solution_name, ".before"), error);
+    }
+    if (!error)
+      fs::rename(draft, file, error);
+    if (error)
+      throw SystemError("cannot write '" + file.string() + "': " + error.message());
+  });
+}
+
+void OutputFolder::remove_own_files(const fs::path &folder, bool keep_saved) const {
+  std::vector<std::string> names = OwnFiles(folder).names();
+  // Without its summary, a folder that is half old and half new cannot pass for a result.
+  std::stable_partition(names.begin(), names.end(),
+                        [](const fs::path &name) { return name.extension() == ".json"; });
+  std::error_code ignored;
+  for (const std::string &name : names)
+    if (!is_input(folder / name) && !(keep_saved && name == saved_solution_name)) {
+      fs::remove(folder / name, ignored);
+      if (fs::path(name).has_parent_path())
+        rmdir((folder / name).parent_path().c_str());
+    }
+}
+
+void OutputFolder::clear_cases(const std::function<bool(std::size_t)> &is_stale) const {
+  std::vector<std::size_t> numbers;
+  std::error_code ignored;
+  if (mpi::is_root())
+    for (const auto &entry : fs::directory_iterator(folder_, ignored))
+      if (std::size_t number = 0;
+          std::sscanf(entry.path().filename().c_str(), "case-%6zu", &number) == 1 &&
+          entry.path().filename() == case_name(number))
+        numbers.push_back(number);
+  mpi::broadcast(numbers);
+  for (const std::size_t number : numbers)
+    if (const fs::path folder = folder_ / case_name(number); is_stale(number) && mpi::is_root()) {
+      remove_own_files(folder, false);
+      if (OwnFiles(folder).names().empty())
+        fs::remove(folder / OwnFiles::list_name, ignored);
+      rmdir(folder.c_str());
+    }
+}
+
+std::vector<std::string> OutputFolder::commit(const std::string &last) const {
+  std::vector<std::string> notes;
   mpi::on_root([&] {
     try {
       std::vector<std::string> names;
@@ -96,24 +178,38 @@ void OutputFolder::commit(const std::string &last) const {
           names.push_back(entry.path().lexically_relative(staging_));
       std::stable_partition(names.begin(), names.end(),
                             [&](const std::string &name) { return name != last; });
+      remove_own_files(folder_, n_saves_ > 0);
 
-      // Without `last`, a folder that is half old and half new cannot pass for a result.
-      std::error_code ignored;
-      fs::remove(folder_ / last, ignored);
-      std::istringstream earlier(read_file(folder_ / list_of_files));
-      for (std::string name; std::getline(earlier, name);)
-        if (stays_inside(name) && std::find(names.begin(), names.end(), name) == names.end())
-          fs::remove(folder_ / name, ignored);
-      replace_file(folder_ / list_of_files, join(names, "\n") + "\n");
+      // What is left of the earlier run is input, and a later run may replace it.
+      std::string list;
+      for (const std::string &name : OwnFiles(folder_).names())
+        list += name == saved_solution_name ? "" : OwnFiles::entry(name, folder_ / name) + "\n";
+      std::vector<std::string> targets;
       for (const std::string &name : names) {
-        fs::create_directories((folder_ / name).parent_path());
-        fs::rename(staging_ / name, folder_ / name);
+        const bool is_repeat =
+            is_input(folder_ / name) && read_file(folder_ / name) == read_file(staging_ / name);
+        targets.push_back(is_repeat ? "" : free_name(name, ".new"));
+        if (is_repeat)
+          continue;
+        list += OwnFiles::entry(targets.back(), staging_ / name) + "\n";
+        if (targets.back() != name)
+          notes.push_back("Left " + quote(name) + " as it is, and wrote " + quote(targets.back()));
+      }
+      write_file(staging_ / OwnFiles::list_name, list);
+      fs::rename(staging_ / OwnFiles::list_name, folder_ / OwnFiles::list_name);
+      for (std::size_t k = 0; k < names.size(); ++k) {
+        fs::create_directories((folder_ / names[k]).parent_path());
+        if (targets[k].empty())
+          fs::remove(staging_ / names[k]);
+        else
+          fs::rename(staging_ / names[k], folder_ / targets[k]);
       }
     } catch (const fs::filesystem_error &error) {
       throw SystemError("cannot put the results into '" + folder_.string() +
                         "': " + error.code().message());
     }
   });
+  return notes;
 }
 
 } // namespace ethos

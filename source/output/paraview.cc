@@ -1,11 +1,9 @@
-#include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
-#include <ethos/output/escaping.h>
-#include <ethos/output/folder.h>
 #include <ethos/output/paraview.h>
+#include <ethos/output/shared_points.h>
+#include <ethos/output/vtk_stream.h>
 #include <ethos/space/solution_values.h>
 
-#include <numeric>
 #include <ostream>
 
 namespace ethos {
@@ -41,11 +39,12 @@ VtkCell vtk_cell(CellShape shape, int degree) {
   if (!shape.simplex && shape.dim == 2)
     return {static_cast<std::uint8_t>(degree == 2 ? 28 : 70),
             hypercube_points("00 10 11 01 +0 1+ +1 0+ ++", degree)};
-  if (!shape.simplex) // Lagrange cells for degree 2 as well: ParaView cannot integrate triquadratic
-                      // ones
+  // Lagrange cells for degree 2 as well, since ParaView cannot integrate triquadratic ones. Their
+  // last two edges stand as in files of version 1.0, the highest that meshio reads.
+  if (!shape.simplex)
     return {72,
             hypercube_points("000 100 110 010 001 101 111 011 +00 1+0 +10 0+0 +01 1+1 +11 0+1 00+ "
-                             "10+ 11+ 01+ 0++ 1++ +0+ +1+ ++0 ++1 +++",
+                             "10+ 01+ 11+ 0++ 1++ +0+ +1+ ++0 ++1 +++",
                              degree)};
   VtkCell cell{static_cast<std::uint8_t>(shape.dim == 2 ? 22 : 24), {}};
   for (int v = 0; v < shape.n_vertices(); ++v)
@@ -67,17 +66,16 @@ struct Group {
   std::vector<Array> arrays;
 };
 
-std::vector<Group> describe(const Space &space, SolutionValues &values,
+std::vector<Group> describe(const Space &space, const LocalSolution &local,
+                            const SharedPoints &shared, SolutionValues &values,
                             const Quantities &quantities) {
-  const auto at_points = [&space, &values](const std::string &name, int components, auto value) {
-    return Array{name, components, [&space, &values, components, value] {
-                   Vector data(std::size_t(space.mesh().n_cells()) * values.map().size() *
-                               components);
-                   double *next = data.data();
-                   for (int cell = 0; cell < space.mesh().n_cells(); ++cell)
-                     for (int q = 0, n = values.reinit(cell).size(); q < n; ++q, next += components)
-                       store_point(value(values, q), next, components);
-                   return data;
+  const auto at_points = [&shared, &values](const std::string &name, int components, auto value) {
+    return Array{name, components, [&shared, &values, components, value] {
+                   return shared.means(components, [&](int cell, Values data) {
+                     for (int q = 0, n = values.reinit(cell).size(); q < n; ++q)
+                       store_point(value(values, q), &data[std::size_t(q) * components],
+                                   components);
+                   });
                  }};
   };
   using At = const SolutionValues &;
@@ -103,7 +101,8 @@ std::vector<Group> describe(const Space &space, SolutionValues &values,
           return value;
         }));
   Group cells{"CellData",
-              {{"cell_flux", 1, [&] { return quantities.mass.cell_flux; }},
+              {{"pressure_cell", 1, [&] { return local.cell_pressure; }},
+               {"cell_flux", 1, [&] { return quantities.mass.cell_flux; }},
                {"divergence_error", 1, [&] { return quantities.mass.divergence_error; }},
                {"subdomain", 1, [&] { return Vector(space.mesh().n_cells(), mpi::rank()); }}}};
   if (quantities.estimate)
@@ -114,83 +113,61 @@ std::vector<Group> describe(const Space &space, SolutionValues &values,
 }
 
 std::string attributes(const char *type, const std::string &name, int components) {
-  return format(R"(type="%s" Name="%s" NumberOfComponents="%d")", type, name.c_str(), components);
+  return format(R"(type="%s" Name="%s")", type, name.c_str()) +
+         (components > 1 ? format(R"( NumberOfComponents="%d")", components) : "");
 }
 
-template <class T>
-void write_array(std::ostream &out, const std::string &attributes, const std::vector<T> &data) {
-  const std::uint64_t size = data.size() * sizeof(T);
-  const auto *bytes = reinterpret_cast<const char *>(data.data());
-  // The size and the data are encoded as one stream, in pieces that are multiples of three bytes.
-  std::string head(reinterpret_cast<const char *>(&size), sizeof size);
-  out << "<DataArray " << attributes << " format=\"binary\">"
-      << base64((head += bytes[0]).data(), 9);
-  constexpr std::uint64_t piece = 3 << 16U;
-  for (std::uint64_t done = 1; done < size; done += piece)
-    out << base64(bytes + done, std::min(piece, size - done));
-  out << "</DataArray>\n";
-}
-
-std::string opening(const std::string &type) {
-  const char *order = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
-  return format("<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"2.2\" byte_order=\"%s\" "
-                "header_type=\"UInt64\">\n<%s>\n",
-                type.c_str(), order, type.c_str());
-}
-
-void write_piece(std::ostream &out, const std::vector<Group> &groups, const VtkCell &cell,
-                 std::size_t n_cells) {
-  std::vector<std::int64_t> integers(n_cells * cell.points.size());
-  out << opening("UnstructuredGrid")
-      << format("<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n", integers.size(), n_cells);
+void write_piece(const std::filesystem::path &file, const std::vector<Group> &groups,
+                 const SharedPoints &points, const VtkCell &cell, const Numbering &cells) {
+  VtkStream out(file);
+  out.text(vtk_opening("UnstructuredGrid") + "<Piece NumberOfPoints=\"" +
+           std::to_string(points.global_size()) + "\" NumberOfCells=\"" +
+           std::to_string(cells.size()) + "\">\n");
   for (const Group &group : groups) {
-    out << "<" << group.tag << ">\n";
+    out.text("<" + group.tag + ">\n");
     for (const Array &array : group.arrays)
-      write_array(out, attributes("Float64", array.name, array.components), array.compute());
-    out << "</" << group.tag << ">\n";
+      out.array(attributes("Float64", array.name, array.components), array.compute());
+    out.text("</" + group.tag + ">\n");
   }
-  out << "<Cells>\n";
-  std::iota(integers.begin(), integers.end(), 0);
-  write_array(out, attributes("Int64", "connectivity", 1), integers);
-  integers.resize(n_cells);
-  for (std::int64_t &offset : integers)
-    offset = (offset + 1) * count_of(cell.points);
-  write_array(out, attributes("Int64", "offsets", 1), integers);
-  write_array(out, attributes("UInt8", "types", 1), std::vector<std::uint8_t>(n_cells, cell.type));
-  out << "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+
+  out.text("<Cells>\n");
+  out.array(attributes("Int64", "connectivity", 1), points.connectivity());
+  std::vector<std::int64_t> offsets(cells.n_owned());
+  for (std::int64_t k = 0; k < cells.n_owned(); ++k)
+    offsets[k] = (cells.first() + k + 1) * count_of(cell.points);
+  out.array(attributes("Int64", "offsets", 1), offsets);
+  out.array(attributes("UInt8", "types", 1), std::vector<std::uint8_t>(cells.n_owned(), cell.type));
+  out.text("</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+  out.close();
 }
 } // namespace
 
-std::string write_pieces(const std::filesystem::path &folder, const std::string &stem,
-                         const Space &space, ConstValues x, const Quantities &quantities) {
+std::string piece_name(const std::string &stem) {
+  return stem + ".0000.vtu";
+}
+
+std::string write_grid(const std::filesystem::path &folder, const std::string &stem,
+                       const Space &space, ConstValues x, const Quantities &quantities,
+                       bool separate_cells) {
   const VtkCell cell = vtk_cell(space.mesh().shape(), space.degree());
   const LocalSolution local(space, x);
+  const SharedPoints points(space, cell.points, separate_cells);
   SolutionValues values(space, local, at_points(cell.points));
-  const std::vector<Group> groups = describe(space, values, quantities);
-  const auto piece_name = [&](int rank) { return stem + format(".%04d.vtu", rank); };
-  mpi::agree([&] {
-    if (space.mesh().n_cells() > 0)
-      write_file(folder / piece_name(mpi::rank()), [&](std::ostream &out) {
-        write_piece(out, groups, cell, space.mesh().n_cells());
-      });
-  });
+  const std::vector<Group> groups = describe(space, local, points, values, quantities);
+  write_piece(folder / piece_name(stem), groups, points, cell, space.mesh().cell_numbering());
 
-  std::string index = opening("PUnstructuredGrid");
+  std::string index = vtk_opening("PUnstructuredGrid");
   for (const Group &group : groups) {
     index += "<P" + group.tag + ">\n";
     for (const Array &array : group.arrays)
       index += "<PDataArray " + attributes("Float64", array.name, array.components) + "/>\n";
     index += "</P" + group.tag + ">\n";
   }
-  const Numbering &cells = space.mesh().cell_numbering();
-  for (int rank = 0; rank < mpi::size(); ++rank)
-    if (cells.first(rank + 1) > cells.first(rank))
-      index += "<Piece Source=\"" + piece_name(rank) + "\"/>\n";
-  return index + "</PUnstructuredGrid>\n</VTKFile>\n";
+  return index + "<Piece Source=\"" + piece_name(stem) + "\"/>\n</PUnstructuredGrid>\n</VTKFile>\n";
 }
 
 std::string series_text(const std::vector<std::string> &files) {
-  std::string text = opening("Collection");
+  std::string text = vtk_opening("Collection");
   for (std::size_t step = 0; step < files.size(); ++step)
     text += format("<DataSet timestep=\"%zu\" file=\"%s\"/>\n", step, files[step].c_str());
   return text + "</Collection>\n</VTKFile>\n";

@@ -98,19 +98,23 @@ bool take_values(const Table &table, const Vector &records) {
 }
 } // namespace
 
-void save_solution(const std::filesystem::path &folder, const Space &space, ConstValues x) {
-  const std::filesystem::path file = folder / saved_solution_name;
-  const std::filesystem::path draft = folder / (std::string(".unfinished-") + saved_solution_name);
+bool is_saved_solution(const std::filesystem::path &file) {
+  std::array<char, 8> mark{};
+  std::ifstream(file, std::ios::binary).read(mark.data(), mark.size());
+  return mark == magic;
+}
+
+void save_solution(const std::filesystem::path &file, const Space &space, ConstValues x) {
   const auto check = [&](bool is_written) {
     if (!is_written)
       throw SystemError("cannot write '" + file.string() + "': " + std::strerror(errno));
   };
-  mpi::on_root([&] { check(std::ofstream(draft).good()); });
+  mpi::on_root([&] { check(std::ofstream(file).good()); });
 
   Vector copy(x.begin(), x.end());
   Header header;
   header.dim = space.dim();
-  std::fstream stream(draft, std::ios::in | std::ios::out | std::ios::binary);
+  std::fstream stream(file, std::ios::in | std::ios::out | std::ios::binary);
   std::size_t table_start = 0;
   std::size_t number = 0;
   for (const Table &table : tables_of(space, copy)) {
@@ -134,7 +138,6 @@ void save_solution(const std::filesystem::path &folder, const Space &space, Cons
     stream.seekp(0).write(reinterpret_cast<const char *>(&header), sizeof header);
   stream.close();
   mpi::agree([&] { check(stream.good()); });
-  mpi::on_root([&] { check(std::rename(draft.c_str(), file.c_str()) == 0); });
 }
 
 Vector load_solution(const std::filesystem::path &folder, const Space &space,

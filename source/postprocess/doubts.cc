@@ -15,6 +15,9 @@ constexpr double most_peclet = 10;
 /// Of the outflow.
 constexpr double most_backflow = 1e-3;
 
+/// Of the gross flux.
+constexpr double most_correction = 0.05;
+
 /// A cell in which the flow does not change along the wind has no wiggles at any Peclet number.
 std::string wiggles(const Problem &problem, const FlowSolution &solution) {
   constexpr double least_change = 1e-3;
@@ -80,6 +83,15 @@ std::vector<std::string> doubts(const Problem &problem, const FlowSolution &solu
   for (const BoundaryQuantities &boundary : boundaries)
     if (boundary.type != BoundaryType::traction)
       texts.push_back(backflow(boundary, is_convective, 1e-2 * speed, noise_speed));
+  double gross = 0;
+  for (const BoundaryQuantities &boundary : boundaries)
+    gross += boundary.integrals.gross_flux;
+  if (const double removed = std::abs(problem.space.removed_flux());
+      removed > most_correction * gross && removed > 1e-3 * speed)
+    texts.push_back(
+        format("On this mesh the boundary velocities had a net flux of %.3g, beside a gross flux "
+               "of %.3g, and were scaled until they balance. Refine the mesh where they jump.",
+               problem.space.removed_flux(), gross));
   texts.erase(std::remove(texts.begin(), texts.end(), ""), texts.end());
   return texts;
 }

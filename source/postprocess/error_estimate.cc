@@ -65,8 +65,11 @@ private:
     const FieldValues &shapes = inside_.velocity_shapes();
     moments_.resize(std::size_t(2) * shapes.size() * dim_ * n_);
     stiffness_.assign(std::size_t(dim_) * dim_, Vector(std::size_t(n_) * n_));
+    mass_.resize(std::size_t(n_) * n_);
     for (int q = 0; q < inside_.map().size(); ++q) {
       const double weight = inside_.map().quadrature().weights[q];
+      for (int k = 0; k < n_ * n_; ++k)
+        mass_[k] += weight * bubbles_.value(q, k / n_) * bubbles_.value(q, k % n_);
       for (int v = 0; v < n_; ++v)
         for (int k = 0; k < dim_; ++k) {
           for (int i = 0; i < shapes.size(); ++i) {
@@ -162,6 +165,18 @@ private:
     }
   }
 
+  /// On a thin simplex some bubbles hardly vary across it, and would cost nothing alone, though the
+  /// neighbours' shares of the residual cancel theirs. A mass term confines them to the thickness.
+  double confinement(int cell) const {
+    constexpr double strength = 1;    // within a factor of 1.6 of the error up to a stretch of 1000
+    constexpr double round_below = 3; // length over thickness
+    double steepest = 0;
+    for (int k = 1; k <= dim_; ++k)
+      steepest = std::max(steepest, length(centre_.gradient(0, shape().vertex(k))));
+    const double round = round_below / space_.mesh().bounding_box(cell).diameter();
+    return strength * std::max(0., steepest * steepest - round * round);
+  }
+
   void factorise(int cell) {
     centre_.reinit(cell);
     if (centre_.is_repeat())
@@ -174,6 +189,8 @@ private:
             centre_.weight(0) * inner(centre_.gradient(0, cube.vertex(1 << k)),
                                       centre_.gradient(0, cube.vertex(1 << l))),
             stiffness_[k * dim_ + l]);
+    if (shape().simplex)
+      add(factor_, centre_.weight(0) * confinement(cell), mass_);
     cholesky(factor_, n_);
   }
 
@@ -190,7 +207,7 @@ private:
   std::vector<BoundaryFace>::const_iterator next_face_;
   std::vector<ShapeTable> face_bubbles_;
   std::vector<Vector> stiffness_;
-  Vector moments_, recovered_, stresses_, residual_, factor_;
+  Vector mass_, moments_, recovered_, stresses_, residual_, factor_;
 };
 } // namespace
 

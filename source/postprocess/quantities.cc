@@ -5,15 +5,15 @@
 namespace ethos {
 
 namespace {
-std::vector<BoundaryQuantities> on_boundaries(const Problem &problem, const FlowSolution &solution,
+std::vector<BoundaryQuantities> on_boundaries(const Problem &problem,
+                                              const std::vector<BoundaryIntegrals> &integrals,
                                               const LocalSolution &local) {
   const Mesh &mesh = problem.space.mesh();
   const double viscosity = problem.settings.flow.viscosity;
-  const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
   const double typical_shear =
       viscosity * max_norm(local.velocity) / mesh.bounding_box().diameter();
   std::vector<BoundaryQuantities> result;
-  for (int b = 0; b < count_of(integrals); ++b) {
+  for (int b = 0; b < count_of(mesh.boundaries()); ++b) {
     if (!mesh.has_faces(b))
       continue;
     const Boundary &boundary = mesh.boundaries()[b];
@@ -35,17 +35,9 @@ std::vector<BoundaryQuantities> on_boundaries(const Problem &problem, const Flow
   return result;
 }
 
-double flux_imbalance(const std::vector<BoundaryQuantities> &boundaries) {
-  double net = 0;
-  double gross = 0;
-  double speed = 0;
-  for (const BoundaryQuantities &boundary : boundaries) {
-    net += boundary.integrals.flux;
-    gross += boundary.integrals.gross_flux;
-    speed += boundary.integrals.speed;
-  }
+double flux_imbalance(const BoundaryIntegrals &whole) {
   // Where nothing crosses the boundary, both are round-off.
-  return gross > 1e-13 * speed ? std::abs(net) / gross : 0;
+  return whole.gross_flux > 1e-13 * whole.speed ? std::abs(whole.flux) / whole.gross_flux : 0;
 }
 } // namespace
 
@@ -57,8 +49,9 @@ Quantities compute_quantities(const Problem &problem, const FlowSolution &soluti
   Quantities result;
   result.dim = space.dim();
   result.mass = mass_balance(problem.flow, solution.x);
-  result.boundaries = on_boundaries(problem, solution, local);
-  result.mass.imbalance = flux_imbalance(result.boundaries);
+  const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
+  result.boundaries = on_boundaries(problem, integrals, local);
+  result.mass.imbalance = flux_imbalance(integrals.back());
   if (solution.report.converged)
     result.warnings = doubts(problem, solution, result.boundaries);
   auto samples = sampler.sample(space, local);
@@ -67,7 +60,7 @@ Quantities compute_quantities(const Problem &problem, const FlowSolution &soluti
     result.lines.push_back({settings.lines[l].name, std::move(samples[l + 1])});
   result.errors = exact_errors(space, local, settings);
   if (space.dim() == 2)
-    result.streamfunction = streamfunction(space, local);
+    result.streamfunction = streamfunction(space, local, result.warnings);
   if (settings.error_estimate) {
     result.error_indicators = indicators
                                   ? std::move(*indicators)

@@ -1,32 +1,43 @@
 #include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/krylov/cg.h>
 #include <ethos/operators/assembly.h>
 #include <ethos/postprocess/streamfunction.h>
 #include <ethos/preconditioners/hierarchy.h>
 #include <ethos/preconditioners/poisson_inverse.h>
+#include <ethos/space/face_values.h>
 #include <ethos/space/transfers.h>
+
+#include <boost/pending/disjoint_sets.hpp>
 
 #include <optional>
 
 namespace ethos {
 
 namespace {
-/// For each node of the element, the weights that give the flux across the straight reference line
-/// from the first vertex to that node, from the nodal velocities in reference components.
+/// For each node of the element, the weights that give the flux across a path from the first vertex
+/// to that node, from the nodal velocities in reference components. The path to a node on an edge
+/// keeps to the edges, since the divergence vanishes only over the whole cell.
 Vector path_weights(const Element &element) {
   const Quadrature line = cell_quadrature({1, false}, 2 * element.degree());
   const int n = element.n_nodes();
   Vector weights(std::size_t(2) * n * n);
   for (int target = 0; target < n; ++target) {
-    const Point &end = element.nodes()[target];
-    for (int q = 0; q < line.size(); ++q) {
-      const ShapeTable table = element.tabulate({line.points[q][0] * end});
-      for (int i = 0; i < n; ++i) {
-        weights[2 * i * n + target] += line.weights[q] * table.value(0, i) * end[1];
-        weights[(2 * i + 1) * n + target] -= line.weights[q] * table.value(0, i) * end[0];
+    const Point &node = element.nodes()[target];
+    Point turn;
+    if ((element.shape().simplex ? node[0] + node[1] : node[0]) > 1 - 1e-9 && node[0] > 0)
+      turn = {1, 0};
+    else if (node[1] > 1 - 1e-9)
+      turn = {0, 1};
+    for (const auto &[start, leg] : {std::pair{Point(), turn}, {turn, node - turn}})
+      for (int q = 0; q < line.size(); ++q) {
+        const ShapeTable table = element.tabulate({start + line.points[q][0] * leg});
+        for (int i = 0; i < n; ++i) {
+          weights[2 * i * n + target] += line.weights[q] * table.value(0, i) * leg[1];
+          weights[(2 * i + 1) * n + target] -= line.weights[q] * table.value(0, i) * leg[0];
+        }
       }
-    }
   }
   return weights;
 }
@@ -78,7 +89,7 @@ Vector join_cells(const Field &linear, const Element &element, Vector &psi) {
   conjugate_gradients(
       laplacian.as_operator(),
       poisson_cycle(laplacian, mesh_prolongations(vertex_parents(linear), coarsest_size), {true}),
-      linear.reduce(std::move(load)), owned, {1e-9, 0, 500, {}});
+      linear.reduce(std::move(load)), owned, {1e-10, 0, 500, {}});
   Vector at_vertices = linear.expand(owned);
 
   const ShapeTable table = linear.element().tabulate(element.nodes());
@@ -133,14 +144,62 @@ double extreme(const Element &element, const Vector &cell_values, double sign) {
   }
   return sign * mpi::max(best);
 }
+
+struct Source {
+  double flux = 0; ///< into the fluid
+  Point place;
+};
+
+/// The closed part of the boundary through which most flows on balance.
+Source strongest_source(const Space &space, const Field &linear, const LocalSolution &local) {
+  struct Edge {
+    std::array<Index, 2> ends;
+    Source source;
+  };
+  const Mesh &mesh = space.mesh();
+  FaceValues faces(space.velocity(), 2 * space.degree());
+  std::vector<Edge> edges;
+  for (const BoundaryFace &face : mesh.boundary_faces()) {
+    const auto end = [&](int i) {
+      return linear.ghosts().global(
+          linear.nodes(face.cell)[mesh.shape().face_vertex(face.face, i)]);
+    };
+    const auto [map, values] = faces.at(face.cell, face.face);
+    Edge &edge = edges.emplace_back(Edge{{end(0), end(1)}, {0, map.point(0)}});
+    for (int q = 0; q < map.size(); ++q)
+      edge.source.flux -= map.weight(q) * inner(values.vector(local.velocity, q), map.normal(q));
+  }
+  edges = mpi::gather(edges);
+
+  std::map<Index, int> numbers;
+  boost::disjoint_sets_with_storage<> loops(2 * edges.size());
+  const auto number = [&](Index vertex) {
+    return numbers.emplace(vertex, count_of(numbers)).first->second;
+  };
+  for (const Edge &edge : edges) {
+    const int start = number(edge.ends[0]);
+    loops.union_set(start, number(edge.ends[1]));
+  }
+  std::map<std::size_t, Source> sources;
+  for (const Edge &edge : edges) {
+    Source &source = sources[loops.find_set(number(edge.ends[0]))];
+    source = {source.flux + edge.source.flux, edge.source.place};
+  }
+  Source strongest;
+  for (const auto &[loop, source] : sources)
+    if (sources.size() > 1 && source.flux > strongest.flux)
+      strongest = source;
+  return strongest;
+}
 } // namespace
 
-Streamfunction streamfunction(const Space &space, const LocalSolution &local) {
+std::optional<Streamfunction> streamfunction(const Space &space, const LocalSolution &local,
+                                             std::vector<std::string> &warnings) {
   const Mesh &mesh = space.mesh();
-  // The streamfunction of a periodic flow need not be periodic.
+  // The streamfunction need not be periodic, nor linear along an edge with a hanging node.
   std::optional<Field> unwrapped;
-  if (mesh.has_boundary([](BoundaryType type) { return type == BoundaryType::periodic; }))
-    unwrapped.emplace(mesh, mesh.linear_element(), false);
+  if (space.linear().has_ties())
+    unwrapped.emplace(mesh, mesh.linear_element(), Field::Ties::none);
   const Field &linear = unwrapped ? *unwrapped : space.linear();
   const Element &element = space.velocity().element();
 
@@ -151,7 +210,18 @@ Streamfunction streamfunction(const Space &space, const LocalSolution &local) {
     value -= offset;
   result.min = extreme(element, result.cell_values, -1);
   result.max = extreme(element, result.cell_values, 1);
-  return result;
+
+  // Less than this is the error of a polygon's turning wall.
+  constexpr double negligible = 1e-3;
+  const Source source = strongest_source(space, linear, local);
+  if (source.flux <= negligible * (result.max - result.min))
+    return result;
+  warnings.push_back(
+      format(
+          "There is no streamfunction: a net flux of %.6g enters through the closed boundary at ",
+          source.flux) +
+      to_text(source.place, 2) + ", around which it would have many values.");
+  return std::nullopt;
 }
 
 } // namespace ethos

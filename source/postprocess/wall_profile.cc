@@ -28,9 +28,16 @@ std::vector<int> successors(const std::vector<Edge> &edges) {
     const auto is_near = [&] {
       return next != edges.end() && order(next->start) <= order(edge.end) + tolerance;
     };
-    while (is_near() && length(next->start - edge.end) > tolerance)
-      ++next;
-    result.push_back(is_near() ? static_cast<int>(next - edges.begin()) : -1);
+    // The two sides of a thin wall share their places, and run in opposite directions.
+    int &chosen = result.emplace_back(-1);
+    const auto straightness = [&](const Edge &other) {
+      return inner(edge.end - edge.start, other.end - other.start) /
+             length(other.end - other.start);
+    };
+    for (; is_near(); ++next)
+      if (length(next->start - edge.end) <= tolerance &&
+          (chosen < 0 || straightness(*next) > straightness(edges[chosen])))
+        chosen = static_cast<int>(next - edges.begin());
   }
   return result;
 }
@@ -89,7 +96,7 @@ std::vector<WallSample> wall_profile(const Space &space, const LocalSolution &lo
   std::vector<Edge> edges;
   std::vector<WallSample> centres;
   for (const BoundaryFace &face : mesh.boundary_faces()) {
-    if (face.boundary != boundary)
+    if (!face.lies_on(boundary))
       continue;
     SolutionValues &values = *faces[face.face];
     const CellMap &map = values.reinit(face.cell);

@@ -11,12 +11,48 @@
 #include <Epetra_MpiComm.h>
 #include <Epetra_MultiVector.h>
 #include <Teuchos_ParameterList.hpp>
+#include <fcntl.h>
 #include <ml_MultiLevelPreconditioner.h>
 #include <ml_epetra_utils.h>
+#include <unistd.h>
+
+#include <array>
+#include <iostream>
 
 namespace ethos {
 
 namespace {
+/// Trilinos prints its complaints whatever it is told. While one of these lives, they go nowhere.
+class Silence {
+public:
+  Silence() {
+    flush();
+    const int nowhere = open("/dev/null", O_WRONLY);
+    for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
+      saved_[stream] = dup(stream);
+      dup2(nowhere, stream);
+    }
+    close(nowhere);
+  }
+  Silence(const Silence &) = delete;
+  Silence &operator=(const Silence &) = delete;
+  ~Silence() {
+    flush();
+    for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
+      dup2(saved_[stream], stream);
+      close(saved_[stream]);
+    }
+  }
+
+private:
+  static void flush() {
+    std::cout.flush();
+    std::fflush(nullptr);
+  }
+
+  std::array<int, 3> saved_{};
+};
+
 /// Divided by its largest diagonal entry, since ML and MUMPS hold absolute thresholds.
 struct EpetraCopy {
   explicit EpetraCopy(const SparseMatrix &source, MPI_Comm ranks = MPI_COMM_WORLD)
@@ -67,13 +103,37 @@ Operator as_operator(const std::shared_ptr<Solver> &solver) {
   return {std::size_t(solver->in.MyLength()) * width, [solver, width](ConstValues b, Values x) {
             for (int k = 0; k < count_of(b); ++k)
               solver->in[k % width][k / width] = b[k];
-            if (solver->direct)
-              solver->direct->Solve();
-            else
-              solver->cycle->ApplyInverse(solver->in, solver->out);
+            const int status = solver->direct
+                                   ? solver->direct->Solve()
+                                   : solver->cycle->ApplyInverse(solver->in, solver->out);
+            // The Krylov method then stops on all ranks together, and says so.
+            if (status != 0)
+              solver->out.PutScalar(NAN);
             for (int k = 0; k < count_of(x); ++k)
               x[k] = solver->out[k % width][k / width] / solver->copy.unit;
           }};
+}
+
+Operator klu_inverse(const SparseMatrix &matrix, int components, MPI_Comm ranks) {
+  const auto solver = std::make_shared<Solver>(matrix, components, ranks);
+  const bool is_empty = solver->copy.rows.NumGlobalElements() == 0;
+  bool has_failed = false;
+  if (!is_empty) {
+    const Silence silence;
+    solver->direct.reset(Amesos().Create("Amesos_Klu", solver->problem));
+    has_failed =
+        solver->direct->SymbolicFactorization() != 0 || solver->direct->NumericFactorization() != 0;
+  }
+  if (mpi::any(has_failed))
+    throw SystemError("KLU failed on a matrix of " + with_commas(matrix.rows().size()) +
+                      " rows: it is singular, or its factors do not fit in memory");
+  return is_empty ? diagonal_operator({}) : as_operator(solver);
+}
+
+void check_ml(bool has_succeeded, const SparseMatrix &matrix) {
+  if (mpi::any(!has_succeeded))
+    throw SystemError("ML failed to build a multigrid cycle for a matrix of " +
+                      with_commas(matrix.rows().size()) + " rows");
 }
 
 Teuchos::ParameterList aggregation_options(int block, int coarsest) {
@@ -90,36 +150,14 @@ Teuchos::ParameterList aggregation_options(int block, int coarsest) {
 }
 } // namespace
 
+#ifndef ETHOS_WITH_MUMPS
 Operator direct_inverse(const SparseMatrix &matrix, int components) {
-  const auto solver = std::make_shared<Solver>(matrix, components);
-  Amesos factory;
-  Teuchos::ParameterList options;
-  options.set("MaxProcs", -3);                    // all ranks
-  options.sublist("mumps").set("ICNTL(14)", 200); // saddle points delay many pivots
-  solver->direct.reset(factory.Create(factory.Query("Amesos_Mumps") ? "Amesos_Mumps" : "Amesos_Klu",
-                                      solver->problem));
-  solver->direct->SetParameters(options);
-  int status = solver->direct->SymbolicFactorization();
-  if (status == 0)
-    status = solver->direct->NumericFactorization();
-  if (mpi::any(status != 0))
-    throw SystemError("the direct solver failed on a matrix of " +
-                      with_commas(matrix.rows().size()) +
-                      " rows: it is singular, or its factors do not fit in memory");
-  return as_operator(solver);
+  return klu_inverse(matrix, components, MPI_COMM_WORLD);
 }
+#endif
 
 Operator local_inverse(const SparseMatrix &matrix, int components) {
-  const auto solver = std::make_shared<Solver>(matrix, components, MPI_COMM_SELF);
-  bool has_failed = false;
-  if (matrix.n_rows() > 0) {
-    solver->direct.reset(Amesos().Create("Amesos_Klu", solver->problem));
-    has_failed =
-        solver->direct->SymbolicFactorization() != 0 || solver->direct->NumericFactorization() != 0;
-  }
-  if (mpi::any(has_failed))
-    throw SystemError("the smoother's patches are singular, or their factors do not fit in memory");
-  return matrix.n_rows() > 0 ? as_operator(solver) : diagonal_operator({});
+  return klu_inverse(matrix, components, MPI_COMM_SELF);
 }
 
 Operator ml_cycle(const SparseMatrix &matrix, int components, int block, bool symmetric) {
@@ -134,8 +172,10 @@ Operator ml_cycle(const SparseMatrix &matrix, int components, int block, bool sy
     options.set("eigen-analysis: type", "Anorm");
     options.set("coarse: max size", 5000);
   }
+  const Silence silence;
   solver->cycle =
       std::make_unique<ML_Epetra::MultiLevelPreconditioner>(solver->copy.matrix, options);
+  check_ml(solver->cycle->IsPreconditionerComputed() != 0, matrix);
   return as_operator(solver);
 }
 
@@ -144,13 +184,16 @@ std::vector<SparseMatrix> ml_prolongations(const SparseMatrix &matrix, int coars
   Teuchos::ParameterList options = aggregation_options(1, coarsest);
   options.set("smoother: type", "do-nothing");
   options.set("coarse: type", "do-nothing");
+  const Silence silence;
   const ML_Epetra::MultiLevelPreconditioner hierarchy(copy.matrix, options);
+  check_ml(hierarchy.IsPreconditionerComputed() != 0, matrix);
   const ML *ml = hierarchy.GetML();
 
   std::vector<SparseMatrix> prolongations;
   for (int level = 1; level < ml->ML_num_actual_levels; ++level) {
     Epetra_CrsMatrix *converted = nullptr;
-    ML_Operator2EpetraCrsMatrix(&ml->Pmat[level], converted);
+    check_ml(ML_Operator2EpetraCrsMatrix(&ml->Pmat[level], converted) == 0 && converted != nullptr,
+             matrix);
     const std::unique_ptr<Epetra_CrsMatrix> p(converted);
     const Numbering fine(p->NumMyRows());
     prolongations.push_back(

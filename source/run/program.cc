@@ -104,7 +104,14 @@ ExitStatus execute(const CommandLine &command) {
 
 int run_program(int argc, char **argv) {
   keep_freed_memory();
-  start_runtime();
+  try {
+    start_runtime();
+  } catch (const SystemError &error) {
+    // MPI may not have started, and then only its launcher knows the rank.
+    if (const char *rank = std::getenv("PMIX_RANK"); rank == nullptr || std::string(rank) == "0")
+      std::cerr << "ethos: error: " << error.what() << std::endl;
+    return failure;
+  }
   ExitStatus status = failure;
   try {
     status = execute(read_command_line(argc, argv));
@@ -118,7 +125,8 @@ int run_program(int argc, char **argv) {
     std::cerr << (is_memory ? "ethos: error: out of memory"
                             : std::string("ethos: internal error: ") + error.what())
               << std::endl;
-    MPI_Abort(MPI_COMM_WORLD, failure);
+    if (mpi::size() > 1)
+      MPI_Abort(MPI_COMM_WORLD, failure);
   }
   MPI_Barrier(MPI_COMM_WORLD); // mpirun ends the root as soon as any rank exits with an error
   return status;

@@ -1,3 +1,8 @@
+#include <ethos/base/dense.h>
+#include <ethos/base/error.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/resources.h>
+#include <ethos/base/text.h>
 #include <ethos/run/runtime.h>
 
 #include <deal.II/base/mpi.h>
@@ -22,6 +27,24 @@ void skip_network_probe() {
     setenv("OMPI_MCA_btl", "^tcp,ofi,openib,uct,usnic", 0);
   }
 }
+
+void require_address_space(double free, double needed) {
+  if (free < needed)
+    throw SystemError(format("out of memory: 'ulimit -v' leaves too little for the libraries to "
+                             "start; raise it by %.0f MB or more",
+                             1e-6 * (needed - free)));
+}
+
+/// OpenBLAS maps this much at its first call, and tries for ever if it cannot.
+constexpr double blas_bytes = 150e6;
+constexpr double mpi_bytes = 90e6;
+
+void claim_blas_buffer() {
+  const double free = mpi::min(free_address_space_bytes());
+  require_address_space(free, blas_bytes);
+  if (Vector one = {1}; free < 1e15)
+    invert(one, 1);
+}
 } // namespace
 
 void start_runtime() {
@@ -29,6 +52,7 @@ void start_runtime() {
   MPI_Initialized(&is_started);
   if (is_started != 0)
     return;
+  require_address_space(free_address_space_bytes(), mpi_bytes + blas_bytes);
   skip_network_probe();
   // PETSc and its kin, which deal.II starts too, must not see Ethos's options.
   static std::string name = "ethos";
@@ -36,6 +60,7 @@ void start_runtime() {
   int argc = 1;
   char **argv = arguments.data();
   static const dealii::Utilities::MPI::MPI_InitFinalize runtime(argc, argv, 1);
+  claim_blas_buffer();
 }
 
 std::string ethos_version() {

@@ -1,8 +1,10 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
 #include <ethos/base/text.h>
+#include <ethos/flow/pressure_check.h>
 #include <ethos/input/prm_writer.h>
 #include <ethos/mesh/size_limit.h>
+#include <ethos/output/escaping.h>
 #include <ethos/output/folder.h>
 #include <ethos/output/paraview.h>
 #include <ethos/output/report.h>
@@ -25,6 +27,9 @@ struct Cycle {
   Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
       : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings) {
     check_exact_solution(space, settings.output);
+    warnings = mesh->coarse().warnings;
+    if (std::string warning = check_pressure_is_determined(space); !warning.empty())
+      warnings.push_back(std::move(warning));
   }
 
   std::optional<Vector> saved_guess() const {
@@ -38,38 +43,61 @@ struct Cycle {
   Space space;
   Sampler sampler;
   Problem problem;
+  std::vector<std::string> warnings;
 };
+
+/// Those of a run's files that can be named beforehand.
+std::vector<std::string> names_of_results(const Settings &settings, const Mesh &mesh) {
+  const OutputSettings &output = settings.output;
+  std::vector<std::string> names = {"summary.json", "parameters.prm"};
+  if (output.report)
+    names.emplace_back("report.html");
+  if (output.save_solution)
+    names.emplace_back(saved_solution_name);
+  for (int cycle = -1; output.fields && cycle <= std::min(settings.adaptivity.cycles, 99); ++cycle)
+    if (const std::string stem = cycle < 0 ? "solution" : format("solution-%03d", cycle);
+        cycle < 0 || settings.adaptivity.cycles > 0)
+      names.insert(names.end(), {stem + ".pvtu", piece_name(stem)});
+  if (output.fields && settings.adaptivity.cycles > 0)
+    names.emplace_back("solution.pvd");
+  for (const LineSettings &line : output.lines)
+    names.push_back("lines/" + file_name(line.name) + ".csv");
+  for (const Boundary &boundary : mesh.boundaries())
+    if (is_wall(boundary.type()))
+      names.push_back("walls/" + file_name(boundary.name) + ".csv");
+  return names;
+}
 
 /// Keeps the last nonlinear iterate, and saves it if the run is interrupted.
 class Checkpoints : public Progress {
 public:
-  Checkpoints(const Problem &problem, std::filesystem::path folder, Progress &console)
-      : problem_(problem), folder_(std::move(folder)), console_(console) {}
+  Checkpoints(const Problem &problem, OutputFolder *folder, Progress &console)
+      : problem_(problem), folder_(folder), console_(console) {}
 
   void note(const std::string &text) override { console_.note(text); }
   void linear_iteration(int iteration, double relative_residual) override {
     console_.linear_iteration(iteration, relative_residual);
     if (!watch_ || !InterruptWatch::is_interrupted())
       return;
-    save_solution(folder_, problem_.space, last_);
+    folder_->save(problem_.space, last_);
     throw Interrupted(
         "interrupted; the last iterate is saved, and 'Nonlinear solver/Initial guess = " +
-        std::filesystem::absolute(folder_).string() + "' goes on from it");
+        std::filesystem::absolute(folder_->path()).string() + "' goes on from it");
   }
   void keep(const Vector &x) {
-    if (folder_.empty())
+    if (folder_ == nullptr)
       return;
     last_ = problem_.with_known_pressure(x);
     if (!watch_)
       watch_.emplace();
     // mpirun kills its ranks a second after an interrupt, which a large problem may not survive.
     if (problem_.settings.output.save_solution)
-      save_solution(folder_, problem_.space, last_);
+      folder_->save(problem_.space, last_);
   }
 
 private:
   const Problem &problem_;
-  std::filesystem::path folder_;
+  OutputFolder *folder_;
   Progress &console_;
   std::optional<InterruptWatch> watch_;
   Vector last_;
@@ -77,12 +105,16 @@ private:
 
 class Run {
 public:
-  Run(const Parameters &parameters, std::filesystem::path folder, Console &console)
-      : parameters_(parameters), settings_(make_settings(parameters)), path_(std::move(folder)),
-        console_(console), mesh_(make_mesh(settings_)),
-        cycle_(std::make_unique<Cycle>(mesh_, settings_)), guess_(cycle_->saved_guess()) {
-    if (!path_.empty())
-      folder_.emplace(path_);
+  Run(const Parameters &parameters, const std::filesystem::path &folder, Console &console,
+      InputFiles inputs)
+      : parameters_(parameters), settings_(make_settings(parameters)), console_(console),
+        mesh_(make_mesh(settings_)), cycle_(std::make_unique<Cycle>(mesh_, settings_)),
+        guess_(cycle_->saved_guess()) {
+    console.show_mesh_notes(*mesh_);
+    if (folder.empty())
+      return;
+    inputs.merge(input_files(parameters));
+    folder_.emplace(folder, std::move(inputs)).claim(names_of_results(settings_, *mesh_));
   }
 
   Json run(const Json &extra) {
@@ -118,7 +150,7 @@ private:
 
     std::optional<Vector> indicators;
     {
-      Checkpoints checkpoints(problem, path_, console_);
+      Checkpoints checkpoints(problem, folder_ ? &*folder_ : nullptr, console_);
       const auto estimate = [&](ConstValues x) {
         indicators = error_indicators(problem, {settings_.flow.viscosity, nullptr}, x);
         return std::sqrt(settings_.flow.viscosity) * norm(*indicators);
@@ -128,7 +160,9 @@ private:
                               [&](const Vector &x) { checkpoints.keep(x); }},
                              checkpoints);
     }
-    const FlowReport &report = solution_.report;
+    FlowReport &report = solution_.report;
+    report.warnings.insert(report.warnings.begin(), cycle_->warnings.begin(),
+                           cycle_->warnings.end());
     if (!report.linear.inf_sup.empty())
       inf_sup_ = std::fmin(inf_sup_, report.linear.inf_sup.back());
     setup += report.preparation_seconds;
@@ -182,13 +216,13 @@ private:
 
   void write_fields() {
     if (settings_.output.save_solution)
-      save_solution(path_, cycle_->space, solution_.x);
+      folder_->save(cycle_->space, solution_.x);
     if (!settings_.output.fields)
       return;
     const bool is_series = settings_.adaptivity.cycles > 0;
     const std::string stem = is_series ? format("solution-%03zu", cycles_.size()) : "solution";
-    const std::string index =
-        write_pieces(folder_->staging(), stem, cycle_->space, solution_.x, quantities_);
+    const std::string index = write_grid(folder_->staging(), stem, cycle_->space, solution_.x,
+                                         quantities_, settings_.output.separate_cells);
     series_.push_back(stem + ".pvtu");
     mpi::on_root([&] {
       write_file(folder_->staging() / "solution.pvtu", index);
@@ -222,13 +256,14 @@ private:
       summary["seconds"] = total_seconds();
       write_file(staging / "summary.json", json_text(summary));
     });
-    folder_->commit("summary.json");
+    folder_->clear_cases([](std::size_t) { return true; });
+    for (const std::string &note : folder_->commit("summary.json"))
+      console_.note(note);
   }
 
   Stopwatch watch_;
   const Parameters &parameters_;
   const Settings settings_;
-  std::filesystem::path path_;
   Console &console_;
   std::shared_ptr<Mesh> mesh_;
   std::unique_ptr<Cycle> cycle_;
@@ -243,15 +278,31 @@ private:
 } // namespace
 
 Json run_case(const Parameters &parameters, const std::filesystem::path &folder, Console &console,
-              const Json &extra) {
-  return Run(parameters, folder, console).run(extra);
+              const Json &extra, InputFiles other_inputs) {
+  return Run(parameters, folder, console, std::move(other_inputs)).run(extra);
+}
+
+InputFiles input_files(const Parameters &parameters) {
+  std::vector<std::filesystem::path> files = parameters.files_read();
+  for (const Section &section : parameters.sections())
+    for (const auto &[key, entry] : section.entries)
+      if (find_declaration(parameters.declarations(), section.kind, key)->is_path &&
+          !entry.value.empty())
+        files.insert(files.end(), {path_of(entry), path_of(entry) / saved_solution_name});
+  InputFiles inputs;
+  for (const std::filesystem::path &file : files)
+    if (std::error_code error; !std::filesystem::weakly_canonical(file, error).empty())
+      inputs.insert(std::filesystem::weakly_canonical(file, error));
+  return inputs;
 }
 
 void validate_case(const Parameters &parameters, Console &console) {
   const Settings settings = make_settings(parameters);
   const Cycle cycle(make_mesh(settings), settings);
   cycle.saved_guess();
+  console.show_mesh_notes(cycle.space.mesh());
   console.show_problem(cycle.space, settings);
+  console.show_warnings({{"warnings", cycle.warnings}});
 }
 
 Json summary_header() {

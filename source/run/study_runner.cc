@@ -43,6 +43,27 @@ Json finished_earlier(const fs::path &folder, const Json &labels) {
              : Json();
 }
 
+Json labels_of(const StudyCase &chosen, std::size_t number) {
+  Json labels = {{"case", Json::object()}, {"folder", OutputFolder::case_name(number + 1)}};
+  for (const auto &[key, value] : chosen.choices)
+    labels["case"][key] = value;
+  return labels;
+}
+
+/// Whether a case's folder holds the results of this very case.
+bool is_current(const Study &study, std::size_t number, const fs::path &folder) {
+  if (number >= study.size())
+    return false;
+  const StudyCase chosen = study[number];
+  Json labels = labels_of(chosen, number);
+  try {
+    labels["fingerprint"] = fingerprint(chosen.parameters, make_settings(chosen.parameters));
+  } catch (const InputError &) {
+    return false;
+  }
+  return !finished_earlier(folder / text_of(labels["folder"]), labels).is_null();
+}
+
 void write_study(const OutputFolder &folder, const std::string &title, Json &cases,
                  bool with_report) {
   add_observed_orders(cases);
@@ -58,15 +79,18 @@ void write_study(const OutputFolder &folder, const std::string &title, Json &cas
 
 Json run_study(const Study &study, const fs::path &folder, Console &console) {
   const std::string title = fs::path(study[0].parameters.file()).stem();
-  std::optional<OutputFolder> output; // once a case has shown that the input is not all bad
+  InputFiles inputs;
+  for (std::size_t number = 0; number < study.size(); ++number)
+    inputs.merge(input_files(study[number].parameters));
+  OutputFolder output(folder, inputs);
+  output.claim({"study.csv", "study.json", "report.html"});
+  bool has_result = false; // until then the input may be all bad, and earlier results stay
   Json cases = Json::array();
   bool with_report = false;
   Stopwatch since_written;
   for (std::size_t number = 0; number < study.size(); ++number) {
     const StudyCase chosen = study[number];
-    Json labels = {{"case", Json::object()}, {"folder", format("case-%03zu", number + 1)}};
-    for (const auto &[key, value] : chosen.choices)
-      labels["case"][key] = value;
+    Json labels = labels_of(chosen, number);
     const fs::path case_folder = folder / text_of(labels["folder"]);
     const std::string name =
         format("Case %zu of %zu: ", number + 1, study.size()) + case_label(labels);
@@ -85,10 +109,12 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
       summary = finished_earlier(case_folder, labels);
       console.line(name + (summary.is_null() ? "" : " (finished earlier)"));
       if (summary.is_null())
-        summary = run_case(chosen.parameters, case_folder, console, labels);
+        summary = run_case(chosen.parameters, case_folder, console, labels, inputs);
       console.show_warnings(summary);
-      if (!output)
-        output.emplace(folder);
+      if (!std::exchange(has_result, true))
+        output.clear_cases([&](std::size_t other) {
+          return other != number + 1 && (other <= number || !is_current(study, other - 1, folder));
+        });
     } catch (const Interrupted &) {
       throw Interrupted("interrupted; the same command resumes the study");
     } catch (const InputError &error) {
@@ -97,16 +123,18 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
       mark_failed("system failure", error);
     }
     cases.push_back(summary);
+    if (has_result && summary["status"] == "failed")
+      output.clear_cases([&](std::size_t other) { return other == number + 1; });
     // Rewriting the tables after each of thousands of cases would take longer than they do.
-    if (output &&
+    if (has_result &&
         (number < 100 || number + 1 == study.size() || mpi::any(since_written.seconds() > 10))) {
-      write_study(*output, title, cases, with_report);
+      write_study(output, title, cases, with_report);
       since_written.lap();
     }
   }
-  if (!output && cases[0]["failure"] == "bad input")
+  if (!has_result && cases[0]["failure"] == "bad input")
     throw InputError(text_of(cases[0]["advice"]));
-  if (!output)
+  if (!has_result)
     throw SystemError(text_of(cases[0]["advice"]));
   console.line("");
   console.show_table(study_table(cases, false));

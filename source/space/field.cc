@@ -41,11 +41,13 @@ Numbering drop_dependent(const Numbering &all, const Dependencies &dependencies,
 }
 } // namespace
 
-Field::Field(const Mesh &mesh, Element element, bool periodic)
+Field::Field(const Mesh &mesh, Element element, Ties ties)
     : mesh_(&mesh), element_(std::move(element)) {
   NodeNumbers numbers = mesh.forest() ? number_nodes(*mesh.forest(), element_)
                                       : number_nodes(mesh.coarse(), element_);
-  if (periodic)
+  if (ties == Ties::none)
+    numbers.dependencies.clear();
+  if (ties == Ties::all)
     identify_periodic_nodes(mesh, element_, numbers);
   cell_nodes_ = std::move(numbers.cell_nodes);
   Numbering numbering(numbers.n_owned);

@@ -6,32 +6,70 @@
 namespace ethos {
 
 namespace {
-bool is_moving(BoundaryType type) {
-  return type == BoundaryType::velocity;
-}
-
-/// Judges the data as the user wrote it, so that a coarse mesh is not held against it.
-void refuse_imbalance(const Field &velocity, FaceValues &faces, const std::string &settings_file) {
-  const Mesh &mesh = velocity.mesh();
-  Vector fluxes(mesh.boundaries().size());
-  double gross = 0;
-  double speed = 0;
-  mpi::agree([&] {
-    faces.for_each_point(
-        mesh, is_moving,
-        [&](const BoundaryFace &face, const CellMap &map, const FieldValues &, int q) {
+/// The fluxes of the data as the user wrote it, so that a coarse mesh is not held against it.
+struct DataFluxes {
+  DataFluxes(const Mesh &mesh, const std::function<Quadrature(int face)> &rule)
+      : fluxes(mesh.boundaries().size()) {
+    std::vector<CellMap> maps;
+    for (int face = 0; face < mesh.shape().n_faces(); ++face)
+      maps.emplace_back(mesh, rule(face));
+    double speed = 0;
+    mpi::agree([&] {
+      for (const BoundaryFace &face : mesh.boundary_faces()) {
+        if (mesh.boundary(face).type() != BoundaryType::velocity)
+          continue;
+        CellMap &map = maps[face.face];
+        map.reinit(face.cell);
+        ++n_faces;
+        for (int q = 0; q < map.size(); ++q) {
           const Point value = map.weight(q) * mesh.boundary(face).condition.value(map.point(q));
           fluxes[face.boundary] += inner(value, map.normal(q));
           gross += std::abs(inner(value, map.normal(q)));
           speed += length(value);
-        });
-  });
-  const double net = sum(fluxes);
-  mpi::sum_each(fluxes);
-  gross = mpi::sum(gross);
-  // Tangential data crosses a curved cell's face by the error of the geometry.
-  if (std::abs(net) <= 0.01 * gross + (mesh.is_curved() ? 1e-4 : 1e-9) * mpi::sum(speed))
+        }
+      }
+    });
+    net = sum(fluxes);
+    mpi::sum_each(fluxes);
+    gross = mpi::sum(gross);
+    n_faces = mpi::sum(n_faces);
+    // Tangential data crosses a face by the error of the geometry.
+    is_balanced = std::abs(net) <=
+                  0.01 * gross + (mesh.is_curved() ? 1e-4 : single_precision) * mpi::sum(speed);
+  }
+
+  Vector fluxes;
+  double net = 0, gross = 0, n_faces = 0;
+  bool is_balanced = false;
+};
+
+/// Evenly spread points of equal weight, which find a jump where Gauss's points miss it.
+Quadrature even_points(CellShape shape, int face, int count) {
+  const Quadrature centre = face_quadrature(shape, face, 1);
+  Quadrature rule{{}, Vector(count, centre.weights[0] / count), centre.normal};
+  const auto corner = [&](int i) { return shape.vertex(shape.face_vertex(face, i)); };
+  for (int k = 0; k < count; ++k) {
+    const double golden_ratio = (1 + std::sqrt(5.)) / 2;
+    Point place((k + 0.5) / count, shape.dim == 3 ? std::fmod((k + 0.5) * golden_ratio, 1) : 0);
+    if (shape.simplex && place[0] + place[1] > 1)
+      place = Point(1, 1) - place;
+    rule.points.push_back(corner(0) + place[0] * (corner(1) - corner(0)) +
+                          place[1] * (corner(shape.dim - 1) - corner(0)));
+  }
+  return rule;
+}
+
+void refuse_imbalance(const Mesh &mesh, int degree, const std::string &settings_file) {
+  const DataFluxes rough(mesh,
+                         [&](int face) { return face_quadrature(mesh.shape(), face, degree); });
+  if (rough.is_balanced)
     return;
+  const int count = static_cast<int>(std::clamp(4e6 / rough.n_faces, 64., 1e4));
+  const auto [fluxes, net, gross, n_faces, is_balanced] =
+      DataFluxes(mesh, [&](int face) { return even_points(mesh.shape(), face, count); });
+  if (is_balanced)
+    return;
+
   std::vector<std::string> list;
   std::string label = settings_file;
   for (int b = 0; b < count_of(fluxes); ++b)
@@ -54,7 +92,7 @@ double balance_boundary_flux(const Field &velocity, Constraints &constraints,
   const Mesh &mesh = velocity.mesh();
   const int dim = mesh.dim();
   FaceValues faces(velocity, 2 * velocity.element().degree() + 3);
-  refuse_imbalance(velocity, faces, settings_file);
+  refuse_imbalance(mesh, 2 * velocity.element().degree() + 3, settings_file);
 
   // The flux that a unit velocity at each node carries.
   Vector normals(std::size_t(velocity.n_local()) * dim);
@@ -68,6 +106,7 @@ double balance_boundary_flux(const Field &velocity, Constraints &constraints,
     return load_point(&normals[std::size_t(constraints.fixed_nodes()[i]) * dim], dim);
   };
 
+  const auto direction = [&](std::size_t i) { return constraints.permitted_part(i, normal(i)); };
   std::vector<Point> &values = constraints.values();
   Vector totals(3);
   double &net = totals[0];
@@ -75,15 +114,15 @@ double balance_boundary_flux(const Field &velocity, Constraints &constraints,
   double &speed = totals[2];
   for (std::size_t i = 0; i < values.size(); ++i) {
     net += inner(normal(i), values[i]);
-    gross += std::abs(inner(normal(i), values[i]));
+    gross += std::abs(inner(direction(i), values[i]));
     speed += length(normal(i)) * length(values[i]);
   }
   mpi::sum_each(totals);
   const double negligible = 1e-10 * max_norm(normals); // as at the vertices of quadratic triangles
-  if (std::abs(net) <= 1e-13 * speed)
+  if (std::abs(net) <= 1e-13 * speed || gross == 0)
     return 0;
   for (std::size_t i = 0; i < values.size(); ++i)
-    if (const Point n = normal(i); length(n) > negligible)
+    if (const Point n = direction(i); length(n) > negligible)
       values[i] += -net / gross * std::abs(inner(n, values[i])) / inner(n, n) * n;
   return std::abs(net) > 1e-10 * speed ? net : 0;
 }

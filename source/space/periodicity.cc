@@ -32,10 +32,21 @@ public:
     auto next =
         std::lower_bound(marks_.begin(), marks_.end(), order(wanted) - 2 * tolerance_,
                          [](const Mark &a, double value) { return order(a.position) < value; });
+    const Mark *nearest = nullptr;
+    double least = std::min(tolerance_, 0.05 * mark.size);
     for (; next != marks_.end() && order(next->position) <= order(wanted) + 2 * tolerance_; ++next)
-      if (length(next->position - wanted) <= std::min(tolerance_, 1e-3 * mark.size))
-        return &*next;
-    return nullptr;
+      if (const double distance = length(next->position - wanted); distance <= least) {
+        least = distance;
+        nearest = &*next;
+      }
+    return nearest;
+  }
+
+  double distance_to_nearest(const Mark &mark, const Side &its_side) const {
+    double least = infinity;
+    for (const Mark &own : marks_)
+      least = std::min(least, length(own.position - centre_ - (mark.position - its_side.centre_)));
+    return least;
   }
 
 private:
@@ -62,7 +73,7 @@ Side make_side(const Mesh &mesh, int boundary, const Marker &mark) {
   for (const BoundaryFace &face : mesh.boundary_faces())
     if (face.boundary == boundary)
       mark(face, marks);
-  return {marks, centre_of(mesh, boundary), 1e-8 * mesh.bounding_box().diameter()};
+  return {marks, centre_of(mesh, boundary), 2 * mesh.rounding()};
 }
 
 /// Visits each pair in both directions.
@@ -103,11 +114,12 @@ void identify_periodic_nodes(const Mesh &mesh, const Element &element, NodeNumbe
         for (const Mark &mark : side.marks()) {
           const Mark *twin = other.opposite(mark, side);
           if (twin == nullptr)
-            throw InputError(boundary.condition.label + ": the periodic boundaries do not match: " +
-                             quote(mesh.boundaries()[boundary.partner].name) +
-                             " has no node opposite " + to_text(mark.position, mesh.dim()) +
-                             " on " + quote(boundary.name) +
-                             "; one must be a shifted copy of the other");
+            throw InputError(
+                boundary.condition.label + ": the periodic boundaries do not match: " +
+                quote(mesh.boundaries()[boundary.partner].name) + " has no node opposite " +
+                to_text(mark.position, mesh.dim()) + " on " + quote(boundary.name) +
+                format(", where the nearest is %.1e off", other.distance_to_nearest(mark, side)) +
+                "; one must be a shifted copy of the other");
           heights[mark.number] = order(mark.position);
           heights[twin->number] = order(twin->position);
           if (const Index a = root(mark.number), b = root(twin->number); a != b)

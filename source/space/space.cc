@@ -46,7 +46,7 @@ namespace {
 std::shared_ptr<Mesh> without_gaps(std::shared_ptr<Mesh> mesh) {
   if (!mesh->has_gaps())
     return mesh;
-  const Field nodes(*mesh, mesh->curved_element(), false);
+  const Field nodes(*mesh, mesh->curved_element(), Field::Ties::hanging);
   Vector coordinates;
   for (const Point &position : nodes.positions())
     coordinates.insert(coordinates.end(), position.begin(), position.end());

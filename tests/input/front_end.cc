@@ -101,6 +101,7 @@ TEST(FrontEnd, MistakesAreNamedWithTheirLine) {
       {in("Flow", "set Viscosity = -1"), ":2:", "positive"},
       {in("Flow", "set Body force = 1"), ":2:", "needs 2"},
       {in("Flow", "set Body force = sine(x); 0"), ":2:", "sin"},
+      {in("Boundary a", "set Where = x < 0 && 0 < y <= 0.5"), ":2:", "chains two comparisons"},
       {in("Boundary a", "set Where = x = 0"), ":2:", "single '='"},
       {in("Flow", "set Equations = Stoke"), ":2:", "did you mean 'Stokes'"},
       {in("Mesh", "set Subdivisions = 2.5"), ":2:", "whole number"},

@@ -3,6 +3,7 @@
 #include <ethos/mesh/corner_repair.h>
 #include <ethos/mesh/generators.h>
 #include <ethos/mesh/mesh_checks.h>
+#include <ethos/mesh/msh_conversion.h>
 #include <ethos/postprocess/mass_balance.h>
 
 #include "support/cases.h"
@@ -13,6 +14,8 @@
 #include <random>
 
 namespace ethos {
+
+void fuzz_mesh_file(const std::uint8_t *data, std::size_t size);
 
 namespace {
 CoarseMesh box(int dim, bool simplex, int n) {
@@ -104,6 +107,31 @@ TEST(MeshChecks, DisguisingAMeshChangesNoSolution) {
     const double plain = divergence(0, 0, 1);
     EXPECT_NEAR(divergence(1, 0.7, 1e-5), plain, 1e-8) << kind;
     EXPECT_NEAR(divergence(2, 2.1, 1e4), plain, 1e-8) << kind;
+  }
+}
+
+TEST(MeshFiles, MutationsAreRefusedOrRead) {
+  const std::string file =
+      "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n2 1 \"a\"\n$EndPhysicalNames\n"
+      "$Entities\n0 0 1 1\n1 0 0 0 1 1 0 1 1 0\n1 0 0 0 1 1 1 0 0\n$EndEntities\n"
+      "$Nodes\n1 6 1 6\n3 1 0 6\n1 2 3 4 5 6\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 0 1\n0 1 1\n$EndNodes\n"
+      "$Elements\n2 2 1 2\n2 1 3 1\n1 1 2 5 4\n3 1 6 1\n2 1 2 3 4 5 6\n$EndElements\n";
+  const CoarseMesh prism = convert_msh(parse_msh(file, "a.msh"), {}, 3);
+  EXPECT_EQ(prism.n_cells(), 3);
+  EXPECT_EQ(prism.tagged_faces.size(), 2U);
+
+  std::mt19937 random(1);
+  const std::string letters = "0123456789 \n-$.e";
+  for (int trial = 0; trial < 5000; ++trial) {
+    std::string text = file;
+    for (int edit = 0; edit <= trial % 3; ++edit) {
+      const std::size_t place = random() % text.size();
+      const std::size_t removed = random() % 2;
+      text.replace(place, removed, 1, letters[random() % letters.size()]);
+    }
+    EXPECT_NO_THROW(
+        fuzz_mesh_file(reinterpret_cast<const std::uint8_t *>(text.data()), text.size()))
+        << text;
   }
 }
 

@@ -47,8 +47,8 @@ class BadInput(ProgramTest):
         self.refuse(case, naming=["a.prm:3", "m.msh", "No such file"])
         points = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0), (0, 0, 1), (1, 0, 1), (0, 1, 1), (2, 1, 0)]
         good = msh(points, [(3, "1 2 4 3")])
-        for text, dim, causes in [(msh(points, [(6, "1 2 3 5 6 7")]), 3, ["prism", "(0.333"]),
-                                  (msh(points, [(7, "1 2 4 3 5")]), 3, ["pyramid"]),
+        for text, dim, causes in [(msh(points, [(6, "1 2 3 5 7 6")]), 3, ["prism", "tangled"]),
+                                  (msh(points, [(7, "1 2 4 3 3")]), 3, ["pyramid", "twice"]),
                                   (msh(points, [(3, "1 2 3 4")]), 2, ["tangled", "(0.5, 0.5)"]),
                                   (msh(points, [(2, "1 2 3"), (2, "2 8 4")]), 2, ["disconnected"]),
                                   (msh(points, [(4, "1 2 3 5")]), 2, ["Dimension = 3"]),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <string>
 
 namespace ethos {
 
@@ -30,5 +31,12 @@ double peak_memory_bytes();
 /// What all ranks together may use, within the limits of their machines, control groups and
 /// address spaces. Collective.
 double usable_memory_bytes();
+/// The part of that which is not allocated. Collective.
+double free_memory_bytes();
+/// What `ulimit -v` leaves to this rank.
+double free_address_space_bytes();
+/// The least memory limit of a process's control group and its ancestors, from its list of groups
+/// and the folder in which they are mounted. Infinite if there is none.
+double control_group_limit(const std::string &membership_file, const std::string &mount);
 
 } // namespace ethos

@@ -33,6 +33,12 @@ public:
 
   const Declarations &declarations() const { return declarations_; }
   const std::string &file() const { return file_; }
+  /// That file, and those that it includes.
+  const std::vector<std::filesystem::path> &files_read() const { return files_read_; }
+  void add_file_read(const std::filesystem::path &file) {
+    std::error_code ignored;
+    files_read_.push_back(std::filesystem::absolute(file, ignored));
+  }
   /// The top level first, then the subsections in the order of their first mention.
   const std::vector<Section> &sections() const { return sections_; }
   /// The subsection of a kind without names; an empty one if the user left it out.
@@ -52,6 +58,7 @@ public:
 private:
   Declarations declarations_;
   std::string file_;
+  std::vector<std::filesystem::path> files_read_;
   std::vector<Section> sections_;
 };
 

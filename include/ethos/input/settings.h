@@ -35,7 +35,9 @@ struct MeshSettings {
   double step_length = 0;
   std::filesystem::path file;
   int refinements = 0;
-  std::string file_label, size_label;
+  double scale = 1;
+  std::string region;
+  std::string file_label, size_label, region_label;
 };
 
 struct ElementSettings {
@@ -55,7 +57,7 @@ struct BoundarySettings {
   std::string header; ///< a name, an id, a list of them, or `others`
   BoundaryType type = BoundaryType::no_slip;
   Expression value, where;
-  std::string partner;
+  std::string value_text, partner;
   std::string label;
 };
 
@@ -94,7 +96,8 @@ struct LineSettings {
 };
 
 struct OutputSettings {
-  bool fields = false, report = false, save_solution = false, error_estimate = false;
+  bool fields = false, report = false, save_solution = false, error_estimate = false,
+       separate_cells = false;
   std::vector<Point> probes;
   std::string probes_label;
   Expression exact_velocity, exact_pressure;

@@ -23,17 +23,24 @@ public:
   const std::vector<Boundary> &boundaries() const { return boundaries_; }
   /// Throws, on this rank alone, if a `Where` is not finite.
   int classify(int patch, const Point &face_centre) const;
+  /// The boundary of a patch's faces, unless a `Where` takes them.
+  int owner(int patch) const;
+  /// The other named groups that have those faces, and the same condition.
+  const std::vector<int> &sharers(int patch) const { return sharers_[patch]; }
+  /// Why a named boundary may be left without a face.
+  std::string why_empty(int boundary) const;
 
 private:
   int find(const std::string &name) const;
   int require(const std::string &name, const std::string &label) const;
-  std::vector<int> listed(const BoundarySettings &section) const;
+  std::vector<std::string> listed(const BoundarySettings &section) const;
+  void find_sharers();
   void give(int boundary, const BoundarySettings &section, int order);
   void pair_up(int boundary);
 
-  std::string source_;
+  std::string source_, why_untagged_;
   std::vector<FaceGroup> groups_;
-  std::vector<std::vector<int>> patches_;
+  std::vector<std::vector<int>> patches_, sharers_;
   std::vector<Boundary> boundaries_;
   std::vector<int> selected_by_where_;
 };

@@ -16,10 +16,15 @@ inline Entity make_edge(int a, int b) {
   return make_entity(std::array{a, b});
 }
 
-/// A built-in boundary, or a physical group of a Gmsh file. Name or id may be empty.
+/// A built-in boundary, or a physical group of a Gmsh file. It has a name, or ids, or both.
 struct FaceGroup {
-  std::string name, id;
+  std::string name;
+  std::vector<std::string> ids;
 };
+
+/// Of its coordinates, how far a node may be off that has been through single precision or 7
+/// digits.
+constexpr double single_precision = 1e-6;
 
 /// A vertex of a coarser mesh, and its share in interpolating to a finer one.
 struct Parent {
@@ -51,7 +56,10 @@ struct CoarseMesh {
   Index whole_size = 0;
   std::vector<Index> cell_numbers;
 
+  std::vector<std::string> notes, warnings; ///< for the user
+
   std::vector<FaceGroup> groups;
+  std::string why_untagged; ///< if a file's groups are all empty, and the cause is known
   /// Each patch is a set of groups that some faces lie in together.
   std::vector<std::vector<int>> patches;
   std::map<Entity, int> tagged_faces;

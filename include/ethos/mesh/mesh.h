@@ -5,6 +5,7 @@
 #include <ethos/mesh/element.h>
 #include <ethos/mesh/forest.h>
 
+#include <algorithm>
 #include <optional>
 
 namespace ethos {
@@ -13,7 +14,12 @@ namespace ethos {
 enum class CellKind : std::uint8_t { rectangular, affine, multilinear, curved };
 
 struct BoundaryFace {
-  int cell, face, boundary;
+  int cell, face, boundary;     ///< the boundary whose condition it has
+  Span<const int> sharers = {}; ///< others that have the face too, and the same condition
+
+  bool lies_on(int some) const {
+    return some == boundary || std::count(sharers.begin(), sharers.end(), some) > 0;
+  }
 };
 
 /// This rank's cells, with their geometry and their named boundary faces.
@@ -28,6 +34,10 @@ public:
   const Numbering &cell_numbering() const { return cell_numbering_; }
   int repaired_cells() const { return repaired_cells_; }
   const Box &bounding_box() const { return box_; }
+  /// How far a node may be off that has been through single precision.
+  double rounding() const {
+    return single_precision * std::max(length(box_.lower), length(box_.upper));
+  }
   /// Whether any cell on any rank is.
   bool is_curved() const { return is_curved_; }
 

@@ -11,6 +11,8 @@ double corner_volume(const CoarseMesh &mesh, int cell, int vertex);
 void orient_cells(CoarseMesh &mesh);
 
 /// Refuses oriented cells that overlap, or that fall into pieces.
-void check_connections(const CoarseMesh &mesh);
+void check_connections(
+    const CoarseMesh &mesh,
+    const std::string &advice = "if the parts touch, merge their nodes with Gmsh's Coherence");
 
 } // namespace ethos

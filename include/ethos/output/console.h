@@ -20,6 +20,8 @@ public:
   /// A solve shows itself once it has run for a second.
   void linear_iteration(int iteration, double relative_residual) override;
 
+  /// What was done to the file, in a study too.
+  void show_mesh_notes(const Mesh &mesh);
   void show_problem(const Space &space, const Settings &settings);
   void show_results(const Json &summary);
   void show_warnings(const Json &summary);

@@ -1,8 +1,13 @@
 #pragma once
 
+#include <ethos/output/folder_lock.h>
+#include <ethos/space/space.h>
+
 #include <filesystem>
 #include <functional>
 #include <iosfwd>
+#include <optional>
+#include <set>
 #include <string>
 
 namespace ethos {
@@ -11,17 +16,19 @@ namespace ethos {
 void write_file(const std::filesystem::path &file,
                 const std::function<void(std::ostream &)> &write);
 void write_file(const std::filesystem::path &file, const std::string &text);
-/// The same under another name, which then replaces the file in one step.
-void replace_file(const std::filesystem::path &file, const std::string &text);
 /// Empty if it cannot be read.
 std::string read_file(const std::filesystem::path &file);
 
+/// The files that a run reads, by their canonical paths.
+using InputFiles = std::set<std::filesystem::path>;
+
 /// Collects a run's files out of sight, and puts them in place once all are whole. Until then an
-/// earlier run's results stay as they are. Its functions are collective.
+/// earlier run's results stay as they are. It never replaces or removes an input, or a file that
+/// Ethos did not write. Its functions are collective.
 class OutputFolder {
 public:
-  /// Refuses a folder that cannot be written.
-  explicit OutputFolder(std::filesystem::path folder);
+  /// Refuses a folder that cannot be written, or that another run is using.
+  OutputFolder(std::filesystem::path folder, InputFiles inputs);
   OutputFolder(const OutputFolder &) = delete;
   OutputFolder &operator=(const OutputFolder &) = delete;
   ~OutputFolder();
@@ -29,11 +36,31 @@ public:
   const std::filesystem::path &path() const { return folder_; }
   /// Where to write the files.
   const std::filesystem::path &staging() const { return staging_; }
-  /// Removes what the earlier run wrote and moves the new files in, `last` last.
-  void commit(const std::string &last) const;
+
+  /// Refuses the run if somebody else's file has a name that it will write.
+  void claim(const std::vector<std::string> &names) const;
+  /// Replaces the saved solution in one step, ahead of the other files.
+  void save(const Space &space, ConstValues x);
+  /// Removes what the earlier run wrote and moves the new files in, `last` last. One whose name is
+  /// taken gets another; the result says so for each, on the root.
+  std::vector<std::string> commit(const std::string &last) const;
+  /// Removes what an earlier study wrote into those of its case folders that pass a test. The test
+  /// is collective, and gets the case's number from 1.
+  void clear_cases(const std::function<bool(std::size_t number)> &is_stale) const;
+
+  static std::string case_name(std::size_t number);
 
 private:
+  bool is_input(const std::filesystem::path &file) const;
+  void remove_own_files(const std::filesystem::path &folder, bool keep_saved) const;
+  /// The name, or a like one if a file has it.
+  std::string free_name(const std::string &name, const std::string &mark) const;
+
   std::filesystem::path folder_, staging_;
+  InputFiles inputs_;
+  std::optional<FolderLock> lock_;
+  bool is_new_ = false;
+  int n_saves_ = 0;
 };
 
 } // namespace ethos

@@ -6,10 +6,13 @@
 
 namespace ethos {
 
-/// Writes one .vtu piece a rank, named after `stem`, and returns the text of their .pvtu file.
-/// Each cell has its own points, so the pressure keeps its jumps. Collective.
-std::string write_pieces(const std::filesystem::path &folder, const std::string &stem,
-                         const Space &space, ConstValues x, const Quantities &quantities);
+std::string piece_name(const std::string &stem);
+
+/// Writes a .vtu file, named after `stem`, and returns the text of its .pvtu file. All ranks share
+/// the one piece, since VTK sees a surface between any two. Collective.
+std::string write_grid(const std::filesystem::path &folder, const std::string &stem,
+                       const Space &space, ConstValues x, const Quantities &quantities,
+                       bool separate_cells);
 
 /// The text of a .pvd file that plays .pvtu files one after the other.
 std::string series_text(const std::vector<std::string> &files);

@@ -13,7 +13,8 @@ struct BoundaryIntegrals {
   Point force;           ///< of the fluid on the boundary
 };
 
-/// One for each of the mesh's boundaries. The force on a wall comes from the momentum residual.
+/// One for each of the mesh's boundaries, which may overlap, and then one for the whole boundary.
+/// The force on a wall comes from the momentum residual.
 std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
                                                   const FlowSolution &solution);
 

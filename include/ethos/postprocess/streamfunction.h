@@ -2,6 +2,8 @@
 
 #include <ethos/space/space.h>
 
+#include <optional>
+
 namespace ethos {
 
 /// The 2D streamfunction, with u = d psi/dy and v = -d psi/dx. It is zero on the first no-slip wall
@@ -11,6 +13,8 @@ struct Streamfunction {
   double min = 0, max = 0;
 };
 
-Streamfunction streamfunction(const Space &space, const LocalSolution &local);
+/// Where a hole is a source or a sink there is none, and a warning says so.
+std::optional<Streamfunction> streamfunction(const Space &space, const LocalSolution &local,
+                                             std::vector<std::string> &warnings);
 
 } // namespace ethos

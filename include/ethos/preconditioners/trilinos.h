@@ -6,7 +6,7 @@ namespace ethos {
 
 // Trilinos's solvers, on a copy of a matrix. Each acts on `components` interleaved vectors.
 
-/// A factorisation by MUMPS, or by KLU where Trilinos has no MUMPS.
+/// A factorisation by MUMPS, or by KLU where there is no MUMPS.
 Operator direct_inverse(const SparseMatrix &matrix, int components = 1);
 
 /// A factorisation by KLU of a matrix that couples no two ranks. Applying it does not communicate.

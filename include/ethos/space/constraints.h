@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/space/field.h>
+#include <ethos/space/wall_planes.h>
 
 namespace ethos {
 
@@ -25,6 +26,9 @@ public:
   /// The prescribed velocity of each fixed node.
   std::vector<Point> &values() { return values_; }
 
+  /// The part of a change to one of those that passes through no wall at a corner.
+  Point permitted_part(std::size_t fixed, const Point &change) const;
+
   /// Gives a velocity the boundary values.
   void impose(Values velocity) const;
   /// Projects onto the velocities with zero boundary values.
@@ -42,12 +46,15 @@ public:
 
 private:
   void fix_nodes(const Field &velocity);
-  void find_slip_nodes(const Field &velocity);
+  /// Where two boundaries meet, the value of one may not cross the other's wall.
+  void close_corners(const Field &velocity, const WallPlanes &planes);
+  void find_slip_nodes(const Field &velocity, const WallPlanes &planes);
   void check_determined(const Mesh &mesh, const std::string &settings_file) const;
 
   int dim_, n_nodes_;
   std::vector<int> fixed_;
   std::vector<Point> values_;
+  std::map<std::size_t, Tensor> corners_; ///< by place among the fixed nodes
   std::vector<SlipNode> slip_;
   bool has_slip_;
 };

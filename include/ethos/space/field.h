@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/base/mpi.h>
 #include <ethos/mesh/mesh.h>
 
 namespace ethos {
@@ -9,8 +10,11 @@ namespace ethos {
 /// dependent ones. A vector field interleaves its components.
 class Field {
 public:
+  /// Which nodes follow from others.
+  enum class Ties { all, hanging, none };
+
   /// A continuous field. Collective.
-  Field(const Mesh &mesh, Element element, bool periodic = true);
+  Field(const Mesh &mesh, Element element, Ties ties = Ties::all);
   /// One constant a cell.
   static Field on_cells(const Mesh &mesh, Element constant);
 
@@ -26,6 +30,9 @@ public:
   }
   /// For each dependent node, its independent masters and their weights.
   const Rows &dependents() const { return dependents_; }
+
+  /// On any rank. Collective.
+  bool has_ties() const { return mpi::any(dependents_.size() > 0); }
 
   /// Calls visit(independent node, weight) for what makes up a local node.
   template <class Visitor>
