@@ -71,6 +71,9 @@ void solve_linear_flow(const Problem &problem, const SolveOptions &options, bool
     goal.right_hand_side = right_hand_side =
         problem.residual(solution.coefficients, problem.boundary_state());
     goal.has_right_hand_side = true;
+    // No iteration takes a guess all the way to zero.
+    if (max_norm(right_hand_side) == 0)
+      solution.x = problem.boundary_state();
   }
   goal.error_estimate = settings.balanced ? options.error_estimate : nullptr;
   goal.known_inf_sup = options.known_inf_sup;

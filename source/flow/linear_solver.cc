@@ -158,6 +158,9 @@ void LinearSolver::complete_inf_sup(LinearReport &report) {
                               ingredients_.has_thin_cells();
   if (chosen_.method != LinearMethod::minres || !(is_slender_ || has_thin_cells))
     return;
+  report.inf_sup.clear();
+  if (!std::isfinite(report.history.back()))
+    return;
   preconditioner_ = {};
   const InfSupHistory history = find_inf_sup_constant(
       ingredients_, schur_complements().find(chosen_.schur_complement).build(ingredients_));

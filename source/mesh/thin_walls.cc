@@ -184,9 +184,33 @@ void open(CoarseMesh &mesh, const Cut &cut) {
     mesh.vertices.push_back(Point(mesh.vertices[original]));
   mesh.cells = cut.cells;
 }
+
+/// Recombining triangles can swallow the edges of an embedded curve.
+void warn_of_stray_faces(CoarseMesh &mesh, const BoundaryRules &rules) {
+  std::map<Entity, int> strays = mesh.tagged_faces;
+  std::vector<char> is_tagged(mesh.vertices.size());
+  for (const auto &[face, patch] : strays)
+    is_tagged[face[0]] = 1;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    if (std::any_of(mesh.cell(cell).begin(), mesh.cell(cell).end(),
+                    [&](int v) { return is_tagged[v] != 0; }))
+      for (int face = 0; face < mesh.shape.n_faces(); ++face)
+        strays.erase(mesh.face(cell, face));
+
+  std::map<int, std::vector<Point>> places;
+  for (const auto &[face, patch] : strays)
+    if (rules.boundaries()[rules.owner(patch)].is_named)
+      places[rules.owner(patch)].push_back(mesh.vertices[face[0]]);
+  for (const auto &[boundary, points] : places)
+    mesh.warnings.push_back(
+        with_commas(count_of(points)) + " faces of " + quote(rules.boundaries()[boundary].name) +
+        " are faces of no cell, as at " + to_text(points[0], mesh.shape.dim) +
+        ", so its condition does not hold there; mesh again so that the cells follow them.");
+}
 } // namespace
 
 void cut_thin_walls(CoarseMesh &mesh, const BoundaryRules &rules) {
+  warn_of_stray_faces(mesh, rules);
   std::optional<Cut> cut(std::in_place, mesh, rules);
   for (const auto &[boundary, count] : cut->counts) {
     if (boundary->is_named && boundary->type() == BoundaryType::periodic)

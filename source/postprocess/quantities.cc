@@ -1,3 +1,4 @@
+#include <ethos/base/text.h>
 #include <ethos/postprocess/doubts.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/postprocess/quantities.h>
@@ -54,6 +55,10 @@ Quantities compute_quantities(const Problem &problem, const FlowSolution &soluti
   result.mass.imbalance = flux_imbalance(integrals.back());
   if (solution.report.converged)
     result.warnings = doubts(problem, solution, result.boundaries);
+  if (solution.report.linear.stopped_balanced && result.mass.imbalance > 1e-2)
+    result.warnings.push_back(format("Balanced stopping left a net flux of %.1e of the gross flux; "
+                                     "stop at the tolerance if fluxes matter.",
+                                     result.mass.imbalance));
   auto samples = sampler.sample(space, local);
   result.probes = std::move(samples[0]);
   for (std::size_t l = 0; l < settings.lines.size(); ++l)

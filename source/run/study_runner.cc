@@ -83,7 +83,7 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
   for (std::size_t number = 0; number < study.size(); ++number)
     inputs.merge(input_files(study[number].parameters));
   OutputFolder output(folder, inputs);
-  output.claim({"study.csv", "study.json", "report.html"});
+  output.claim({"study.csv", "study.json"});
   bool has_result = false; // until then the input may be all bad, and earlier results stay
   Json cases = Json::array();
   bool with_report = false;

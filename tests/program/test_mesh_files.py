@@ -159,6 +159,11 @@ class Walls(MeshTest):
         self.refuse(self.case(*from_file(self.meshed(plate + 'Physical Curve("plate") += {8};\n')), *settings),
                     naming=["thin walls divide it"])
 
+    def test_a_plate_that_the_cells_do_not_follow(self):
+        text = self.grid("a.msh", [0, 1, 2], [0, 1, 2]).read_text()
+        mesh = self.write("a.msh", text.replace("$Elements\n4\n", "$Elements\n6\n8 1 2 7 7 1 2\n9 1 2 7 7 1 5\n"))
+        self.assertIn("faces of no cell", self.run_on(mesh, *condition("7", "no slip")).warnings[0])
+
     def test_a_free_plate_in_3d(self):
         plate = """SetFactory("OpenCASCADE"); Box(1) = {-1, -1, -1, 2, 2, 2}; Rectangle(20) = {-0.5, -0.5, 0, 1, 1};
             BooleanFragments{Volume{1}; Delete;}{Surface{20}; Delete;} Physical Volume(1) = {Volume{:}};

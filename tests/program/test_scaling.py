@@ -69,6 +69,19 @@ class Scaling(ProgramTest):
                 weight = sum(boundary.force[1] for boundary in vars(summary.boundaries).values())
                 self.assertNear(weight, -9.81, 1e-12)
 
+    def test_water_stays_at_rest_from_a_guess(self):
+        summary = self.solve(self.case(*UNIT_SQUARE, "Flow/Body force=0; -9.81", "Adaptivity/Cycles=2",
+                                       "Mesh/Subdivisions=3", "Output/Probes=0.4, 0.3"))
+        self.assertEqual(summary.probes[0].velocity, [0, 0])
+
+    def test_creeping_flow_takes_few_steps(self):
+        for length, speed in [(1, 1), (1e-6, 1e-3), (1e5, 1e-9)]:
+            summary = self.solve(self.case("Mesh/Lower corner=0, 0", f"Mesh/Upper corner={length}, {length}",
+                                           "Flow/Equations=Navier-Stokes", f"Flow/Viscosity={10 * length * speed}",
+                                           *condition("top", "velocity", f"{speed}; 0")))
+            self.assertLessEqual(summary.nonlinear.steps, 4)
+            self.assertEqual(summary.linear.velocity_block, "multigrid")
+
     def test_a_gradient_that_the_pressure_holds(self):
         """The force is the gradient of 1e7 x y, of which no constant part can be taken out."""
         cavity = ["Mesh/Subdivisions=8", *condition("top", "velocity", "1 - x^4; 0"), "Output/Probes=0.1, 0.2",
