@@ -1,6 +1,34 @@
 #include <ethos/base/operator.h>
 
+#include <stdexcept>
+#include <string>
+
 namespace ethos {
+
+namespace {
+void require_size(std::optional<std::size_t> size, std::optional<std::size_t> other,
+                  const char *before, const char *between) {
+  if (size && other && *size != *other)
+    throw std::invalid_argument(before + std::to_string(*size) + between + std::to_string(*other));
+}
+
+void require_action(const Operator &op) {
+  if (!op)
+    throw std::invalid_argument("an empty Operator cannot be used");
+}
+} // namespace
+
+Operator Operator::taking(std::size_t columns) const {
+  require_size(columns_, columns, "an operator that takes ", " values is needed for ");
+  return {rows_, columns, action_};
+}
+
+void Operator::apply(ConstValues x, Values y) const {
+  require_action(*this);
+  require_size(columns_, x.size(), "an operator that takes ", " values was applied to ");
+  require_size(rows_, y.size(), "an operator that gives ", " values had room for ");
+  action_(x, y);
+}
 
 Vector Operator::operator()(ConstValues x) const {
   Vector y(rows_);
@@ -9,7 +37,10 @@ Vector Operator::operator()(ConstValues x) const {
 }
 
 Operator operator*(const Operator &left, const Operator &right) {
-  return {left.rows(), [left, right, between = Vector()](ConstValues x, Values y) mutable {
+  require_size(left.columns(), right.rows(), "in a product, the left operator takes ",
+               " values, but the right one gives ");
+  return {left.rows(), right.columns(),
+          [left, right, between = Vector()](ConstValues x, Values y) mutable {
             between.resize(right.rows());
             right.apply(x, between);
             left.apply(between, y);
@@ -17,7 +48,12 @@ Operator operator*(const Operator &left, const Operator &right) {
 }
 
 Operator operator+(const Operator &left, const Operator &right) {
-  return {left.rows(), [left, right, second = Vector()](ConstValues x, Values y) mutable {
+  require_size(left.rows(), right.rows(), "in a sum, one operator gives ",
+               " values, but the other ");
+  require_size(left.columns(), right.columns(), "in a sum, one operator takes ",
+               " values, but the other ");
+  return {left.rows(), left.columns() ? left.columns() : right.columns(),
+          [left, right, second = Vector()](ConstValues x, Values y) mutable {
             second.resize(right.rows());
             left.apply(x, y);
             right.apply(x, second);
@@ -26,7 +62,7 @@ Operator operator+(const Operator &left, const Operator &right) {
 }
 
 Operator operator*(double factor, const Operator &op) {
-  return {op.rows(), [factor, op](ConstValues x, Values y) {
+  return {op.rows(), op.columns(), [factor, op](ConstValues x, Values y) {
             op.apply(x, y);
             scale(y, factor);
           }};
@@ -34,7 +70,7 @@ Operator operator*(double factor, const Operator &op) {
 
 Operator diagonal_operator(Vector entries) {
   const std::size_t rows = entries.size();
-  return {rows, [entries = std::move(entries)](ConstValues x, Values y) {
+  return {rows, rows, [entries = std::move(entries)](ConstValues x, Values y) {
             for (std::size_t i = 0; i < y.size(); ++i)
               y[i] = entries[i] * x[i];
           }};

@@ -120,7 +120,7 @@ Vector SparseMatrix::diagonal() const {
 }
 
 Operator SparseMatrix::as_operator(int components) const {
-  return {std::size_t(n_rows()) * components,
+  return {std::size_t(n_rows()) * components, std::size_t(columns().n_owned()) * components,
           [data = data_, components, local = Vector()](ConstValues x, Values y) mutable {
             local.resize(std::size_t(data->ghosts.n_local()) * components);
             assign(local, x);

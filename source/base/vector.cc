@@ -4,10 +4,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
+#include <string>
 
 namespace ethos {
 
+namespace {
+void require_length(std::size_t needed, std::size_t length, const char *function) {
+  if (length < needed)
+    throw std::invalid_argument(std::string(function) + " needs " + std::to_string(needed) +
+                                " values, but one vector has " + std::to_string(length));
+}
+} // namespace
+
 double dot(ConstValues x, ConstValues y) {
+  require_length(x.size(), y.size(), "dot");
   return mpi::sum(local_dot(x.data(), y.data(), x.size()));
 }
 
@@ -24,6 +35,7 @@ double sum(ConstValues x) {
 }
 
 void add(Values y, double factor, ConstValues x) {
+  require_length(y.size(), x.size(), "add");
   for (std::size_t i = 0; i < y.size(); ++i)
     y[i] += factor * x[i];
 }
@@ -34,6 +46,7 @@ void scale(Values x, double factor) {
 }
 
 void assign(Values y, ConstValues x) {
+  require_length(x.size(), y.size(), "assign");
   std::copy(x.begin(), x.end(), y.begin());
 }
 

@@ -93,7 +93,9 @@ void solve_linear_flow(const Problem &problem, const SolveOptions &options, bool
   }
   report.advice = solved.failure + ". ";
   report.advice[0] = static_cast<char>(std::toupper(report.advice[0]));
-  if (solved.report.iterations() >= settings.maximum_iterations)
+  if (!solver.broken_preconditioner().empty())
+    report.advice += solver.broken_preconditioner();
+  else if (solved.report.iterations() >= settings.maximum_iterations)
     report.advice +=
         "Raise 'Linear solver/Maximum iterations', or choose a stronger preconditioner.";
   else if (solved.is_at_round_off)

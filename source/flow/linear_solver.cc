@@ -61,6 +61,13 @@ LinearReport LinearSolver::describe() const {
   return report;
 }
 
+std::string LinearSolver::broken_preconditioner() const {
+  const std::string &name = ingredients_.culprit();
+  return name.empty() ? ""
+                      : "The preconditioner " + quote(name) +
+                            " returned NaN or infinity for a finite residual.";
+}
+
 bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) const {
   const Linearisation &built = ingredients_.coefficients();
   if (!preconditioner_ || built.viscosity != coefficients.viscosity)
@@ -156,10 +163,11 @@ void LinearSolver::complete_inf_sup(LinearReport &report) {
   const bool has_thin_cells = asked_.schur_complement == "auto" &&
                               chosen_.method == LinearMethod::minres &&
                               ingredients_.has_thin_cells();
-  if (chosen_.method != LinearMethod::minres || !(is_slender_ || has_thin_cells))
+  if (chosen_.method != LinearMethod::minres ||
+      (chosen_.schur_complement == "mass" && !has_thin_cells))
     return;
   report.inf_sup.clear();
-  if (!std::isfinite(report.history.back()))
+  if (!std::isfinite(report.history.back()) || !ingredients_.culprit().empty())
     return;
   preconditioner_ = {};
   const InfSupHistory history = find_inf_sup_constant(

@@ -200,7 +200,8 @@ private:
       const int steps_before = record_.steps();
       rough_target_ = viscosity_ == wanted ? 0 : std::max(1e-3 * size_, 100 * verdict_.round_off);
       const bool solved = converge(picard_first);
-      if ((viscosity_ == wanted && (solved || is_near_round_off())) || !has_steps_left())
+      if ((viscosity_ == wanted && (solved || is_near_round_off())) || !has_steps_left() ||
+          !solver_.broken_preconditioner().empty())
         break;
       if (solved) {
         anchor = x_;
@@ -243,6 +244,8 @@ private:
     else
       text += format("the residual is %.2e, and the tolerance is %g. ", size_ / record_.reference,
                      settings_.tolerance);
+    if (!solver_.broken_preconditioner().empty())
+      return text + solver_.broken_preconditioner();
     if (is_near_round_off() && (has_stalled_ || has_steps_left()))
       return text + "That is round-off; raise 'Nonlinear solver/Tolerance'.";
     if (reached_ > 0)

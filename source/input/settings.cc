@@ -5,6 +5,8 @@
 #include <ethos/input/section_reader.h>
 #include <ethos/input/settings.h>
 
+#include <set>
+
 namespace ethos {
 
 namespace {
@@ -99,10 +101,12 @@ LinearSettings read_linear(const SectionReader &in, Equations equations) {
                        linear.schur_complement == "slender mass";
   if (linear.method == LinearMethod::minres && equations != Equations::stokes)
     in.fail("Method", "MINRES needs the symmetric Stokes system; choose 'GMRES' or 'auto'");
-  if (linear.method == LinearMethod::minres && !is_mass)
-    in.fail(
-        "Schur complement",
-        "MINRES works with 'mass' and 'slender mass' only; choose 'GMRES' or 'auto' as the method");
+  // A user's own may be symmetric, and the user says so by asking for MINRES.
+  const std::set<std::string> unsymmetric = {"two-field PCD", "two-stage PCD", "LSC",
+                                             "additive PCD", "augmented Lagrangian"};
+  if (linear.method == LinearMethod::minres && unsymmetric.count(linear.schur_complement) > 0)
+    in.fail("Schur complement",
+            "MINRES needs a symmetric one, as 'mass' is; choose 'GMRES' or 'auto' as the method");
   if (linear.balanced &&
       (equations != Equations::stokes || !is_mass || linear.method == LinearMethod::gmres ||
        linear.method == LinearMethod::direct))
@@ -133,6 +137,7 @@ OutputSettings read_output(const SectionReader &in, int dim) {
           in.flag("Save solution"),
           in.flag("Error estimate"),
           in.flag("Separate cells"),
+          in.flag("Matrices"),
           in.points("Probes"),
           in.label("Probes"),
           in.field("Exact velocity", dim),

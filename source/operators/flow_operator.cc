@@ -55,16 +55,18 @@ Operator FlowOperator::matrix(const Linearisation &coefficients) const {
 }
 
 Operator FlowOperator::velocity_block(const Linearisation &coefficients) const {
-  return {space_.velocity_size(), [whole = matrix(coefficients), padded = Vector(space_.size())](
-                                      ConstValues u, Values v) mutable {
+  return {space_.velocity_size(), space_.velocity_size(),
+          [this, whole = matrix(coefficients), padded = Vector(space_.size())](ConstValues u,
+                                                                               Values v) mutable {
             assign(padded, u);
+            space_.constraints().clear(padded);
             const Vector image = whole(padded);
             assign(v, ConstValues(image).part(0, v.size()));
           }};
 }
 
 Operator FlowOperator::gradient() const {
-  return {space_.velocity_size(), [this](ConstValues p, Values v) {
+  return {space_.velocity_size(), space_.frame().size(), [this](ConstValues p, Values v) {
             KernelArguments<double> arguments = with_pressure(p);
             arguments.has_velocity = false;
             arguments.v.owned = v.data();
@@ -74,12 +76,13 @@ Operator FlowOperator::gradient() const {
 }
 
 Operator FlowOperator::divergence() const {
-  return {space_.frame().size(), [this, whole = matrix({}),
-                                  padded = Vector(space_.size())](ConstValues u, Values q) mutable {
-            assign(padded, u);
-            space_.constraints().clear(padded);
-            assign(q, space_.pressure_of(whole(padded)));
-          }};
+  return {
+      space_.frame().size(), space_.velocity_size(),
+      [this, whole = matrix({}), padded = Vector(space_.size())](ConstValues u, Values q) mutable {
+        assign(padded, u);
+        space_.constraints().clear(padded);
+        assign(q, space_.pressure_of(whole(padded)));
+      }};
 }
 
 Vector FlowOperator::residual(const Linearisation &coefficients, ConstValues load,

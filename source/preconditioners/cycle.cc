@@ -156,8 +156,9 @@ Bottom<T> exact_bottom(const SparseMatrix &matrix, int components, double factor
 template <class T>
 Operator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, double unit) {
   const std::size_t size = levels.empty() ? bottom.size : levels[0].size;
-  return {size, [cycle = std::make_shared<Cycle<T>>(std::move(levels), std::move(bottom)),
-                 unit](ConstValues b, Values x) { cycle->apply(b, x, unit); }};
+  return {size, size,
+          [cycle = std::make_shared<Cycle<T>>(std::move(levels), std::move(bottom)),
+           unit](ConstValues b, Values x) { cycle->apply(b, x, unit); }};
 }
 
 template <class T>

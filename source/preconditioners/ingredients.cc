@@ -13,8 +13,8 @@ namespace ethos {
 
 namespace {
 /// Copies the entries that x and y have in common, and clears the rest.
-Operator resizing(std::size_t rows) {
-  return {rows, [](ConstValues x, Values y) {
+Operator resizing(std::size_t rows, std::size_t columns) {
+  return {rows, columns, [](ConstValues x, Values y) {
             const std::size_t common = std::min(x.size(), y.size());
             assign(y, x.part(0, common));
             set_zero(y.part(common, y.size() - common));
@@ -62,39 +62,48 @@ Operator Ingredients::velocity_cycle() {
 }
 
 Operator Ingredients::pressure_mass_inverse() {
-  return kept("M_Q^+", [&] {
-    if (settings_.pressure_mass == MassInverse::direct)
-      return bordered_mass_inverse(*this);
-    return settings_.pressure_mass == MassInverse::chebyshev_sgs ? chebyshev_sgs_mass_inverse(*this)
-                                                                 : condensed_mass_inverse(*this);
-  });
+  return kept("M_Q^+",
+              [&] {
+                if (settings_.pressure_mass == MassInverse::direct)
+                  return bordered_mass_inverse(*this);
+                return settings_.pressure_mass == MassInverse::chebyshev_sgs
+                           ? chebyshev_sgs_mass_inverse(*this)
+                           : condensed_mass_inverse(*this);
+              })
+      .taking(pressure_size());
 }
 
 Operator Ingredients::embedding() {
-  return resizing(pressure_size());
+  return resizing(pressure_size(), space().frame().n_continuous);
 }
 
 Operator Ingredients::continuous_part() {
-  return resizing(space().frame().n_continuous);
+  return resizing(space().frame().n_continuous, pressure_size());
 }
 
 Operator Ingredients::continuous_mass_inverse() {
-  return kept("Q1^-1", [&] {
-    const SparseMatrix q1 = mass_matrix(space().pressure());
-    // The inf-sup estimate is only as good as this inverse; PCD is a far rougher approximation.
-    return settings_.pressure_mass == MassInverse::direct
-               ? direct_inverse(q1)
-               : chebyshev_jacobi_inverse(q1, flow_.is_convective() ? 0.1 : 0.02);
-  });
+  return kept("Q1^-1",
+              [&] {
+                const SparseMatrix q1 = mass_matrix(space().pressure());
+                // The inf-sup estimate is only as good as this inverse; PCD is a far rougher
+                // approximation.
+                return settings_.pressure_mass == MassInverse::direct
+                           ? direct_inverse(q1)
+                           : chebyshev_jacobi_inverse(q1, flow_.is_convective() ? 0.1 : 0.02);
+              })
+      .taking(space().frame().n_continuous);
 }
 
 Operator Ingredients::laplacian_inverse() {
-  return kept("K1^-1", [&] {
-    const SparseMatrix k1 = pressure_convection_diffusion(space(), {});
-    const PressureFrame frame = space().frame().continuous_part();
-    return exact_laplacians() ? exact_poisson_inverse(k1, frame)
-                              : pressure_poisson_cycle(*this, k1, needs_double_precision(true));
-  });
+  return kept("K1^-1",
+              [&] {
+                const SparseMatrix k1 = pressure_convection_diffusion(space(), {});
+                const PressureFrame frame = space().frame().continuous_part();
+                return exact_laplacians()
+                           ? exact_poisson_inverse(k1, frame)
+                           : pressure_poisson_cycle(*this, k1, needs_double_precision(true));
+              })
+      .taking(space().frame().n_continuous);
 }
 
 Operator Ingredients::convection() {

@@ -1,9 +1,14 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
 #include <ethos/ethos.h>
 #include <ethos/input/prm_reader.h>
 #include <ethos/input/study.h>
 #include <ethos/preconditioners/registry.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
+
+#include <algorithm>
+#include <cmath>
 
 namespace ethos {
 
@@ -50,14 +55,26 @@ Json find(const std::string &json, const std::string &pointer, bool is_text) {
   return value;
 }
 
+bool is_finite(ConstValues values) {
+  return !mpi::any(!std::all_of(values.begin(), values.end(),
+                                [](double value) { return std::isfinite(value); }));
+}
+
 void offer(Registry &registry, const std::string &name, const PreconditionerFactory &factory,
            std::size_t (Context::*size)() const) {
-  registry.add({name, [=](Context &context) {
-                  Operator result = factory(context);
-                  if (!result || result.rows() != (context.*size)())
-                    throw std::invalid_argument("the preconditioner '" + name +
-                                                "' has not the size of its block");
-                  return result;
+  registry.add({name, [=](Ingredients &in) {
+                  const Operator given = factory(in);
+                  const std::size_t block = (in.*size)();
+                  if (!given || given.rows() != block || given.columns().value_or(block) != block)
+                    throw std::invalid_argument(
+                        "the preconditioner " + quote(name) +
+                        format(" maps %zu values to %zu, but its block has %zu",
+                               given.columns().value_or(block), given.rows(), block));
+                  return Operator(block, block, [&in, given, name](ConstValues r, Values z) {
+                    given.apply(r, z);
+                    if (!is_finite(z) && is_finite(r))
+                      in.blame(name);
+                  });
                 }});
 }
 } // namespace

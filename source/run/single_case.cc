@@ -6,6 +6,7 @@
 #include <ethos/mesh/size_limit.h>
 #include <ethos/output/escaping.h>
 #include <ethos/output/folder.h>
+#include <ethos/output/matrices.h>
 #include <ethos/output/paraview.h>
 #include <ethos/output/report.h>
 #include <ethos/output/sample_tables.h>
@@ -50,6 +51,8 @@ struct Cycle {
 std::vector<std::string> names_of_results(const Settings &settings, const Mesh &mesh) {
   const OutputSettings &output = settings.output;
   std::vector<std::string> names = {"summary.json", "parameters.prm"};
+  for (const std::string &name : output.matrices ? matrix_file_names() : std::vector<std::string>())
+    names.push_back(name);
   if (output.report)
     names.emplace_back("report.html");
   if (output.save_solution)
@@ -170,6 +173,8 @@ private:
 
     quantities_ = compute_quantities(problem, solution_, cycle_->sampler,
                                      report.linear.stopped_balanced ? indicators : std::nullopt);
+    if (folder_ && settings_.output.matrices)
+      write_matrices(folder_->staging(), problem, solution_);
     solution_.x = problem.with_known_pressure(std::move(solution_.x));
     if (folder_)
       write_fields();

@@ -3,10 +3,12 @@
 #include <ethos/base/vector.h>
 
 #include <functional>
+#include <optional>
 
 namespace ethos {
 
-/// A linear map between distributed vectors. Operators add and multiply as matrices do.
+/// A linear map between distributed vectors. Operators add and multiply as matrices do. Sums,
+/// products and applications throw std::invalid_argument if the sizes do not fit.
 class Operator {
 public:
   /// Overwrites y with the image of x; the two never overlap. Called on all ranks together.
@@ -16,13 +18,21 @@ public:
   /// `rows` is the length of this rank's share of the image.
   Operator(std::size_t rows, Action action) : rows_(rows), action_(std::move(action)) {}
 
+  /// One that also knows the length of this rank's share of what it takes.
+  Operator(std::size_t rows, std::optional<std::size_t> columns, Action action)
+      : rows_(rows), columns_(columns), action_(std::move(action)) {}
+
   std::size_t rows() const { return rows_; }
+  std::optional<std::size_t> columns() const { return columns_; }
+  /// The same map, which now checks that it is given this many values.
+  Operator taking(std::size_t columns) const;
   explicit operator bool() const { return static_cast<bool>(action_); }
-  void apply(ConstValues x, Values y) const { action_(x, y); }
+  void apply(ConstValues x, Values y) const;
   Vector operator()(ConstValues x) const;
 
 private:
   std::size_t rows_ = 0;
+  std::optional<std::size_t> columns_;
   Action action_;
 };
 

@@ -41,6 +41,8 @@ public:
 
   LinearMethod method() const { return chosen_.method; }
   int maximum_iterations() const { return chosen_.maximum_iterations; }
+  /// If a user's preconditioner is why a solve failed, a sentence that says so; else empty.
+  std::string broken_preconditioner() const;
   /// Over all solves so far.
   int total_iterations() const { return total_iterations_; }
   std::vector<std::string> warnings() const {

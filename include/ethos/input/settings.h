@@ -97,7 +97,7 @@ struct LineSettings {
 
 struct OutputSettings {
   bool fields = false, report = false, save_solution = false, error_estimate = false,
-       separate_cells = false;
+       separate_cells = false, matrices = false;
   std::vector<Point> probes;
   std::string probes_label;
   Expression exact_velocity, exact_pressure;

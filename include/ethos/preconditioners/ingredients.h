@@ -54,6 +54,10 @@ public:
   void warn(const std::string &text) { warnings_.insert(text); }
   const std::set<std::string> &warnings() const { return warnings_; }
 
+  /// Of a user's preconditioner that has returned NaN or infinity, the name; else empty.
+  const std::string &culprit() const { return culprit_; }
+  void blame(const std::string &name) { culprit_ = name; }
+
   /// B, assembled.
   SparseMatrix divergence_matrix();
   /// vertex_parents() of the degree-1 field.
@@ -81,6 +85,7 @@ private:
   Linearisation coefficients_;
   std::map<std::string, std::any> kept_;
   std::set<std::string> warnings_;
+  std::string culprit_;
 };
 
 } // namespace ethos

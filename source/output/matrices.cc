@@ -1,0 +1,132 @@
+#include <ethos/base/dense.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/base/text.h>
+#include <ethos/operators/constrained.h>
+#include <ethos/operators/divergence.h>
+#include <ethos/operators/mass.h>
+#include <ethos/output/matrices.h>
+
+#include <cstring>
+#include <fstream>
+
+namespace ethos {
+
+namespace {
+namespace fs = std::filesystem;
+
+/// The ranks' texts one after the other.
+void append(const fs::path &file, const std::string &header, const std::string &mine) {
+  for (int rank = 0; rank < mpi::size(); ++rank)
+    mpi::agree([&] {
+      if (rank != mpi::rank())
+        return;
+      std::ofstream stream(file, std::ios::binary | std::ios::app);
+      if (!(stream << (rank == 0 ? header : "") << mine).flush())
+        throw SystemError("cannot write '" + file.string() + "': " + std::strerror(errno));
+    });
+}
+
+void write_matrix(const fs::path &file, const SparseMatrix &matrix) {
+  std::string text;
+  for (int i = 0; i < matrix.n_rows(); ++i)
+    matrix.for_each(i, [&](Index j, double value) {
+      text += format("%d %d %.17g\n", matrix.rows().first() + i + 1, j + 1, value);
+    });
+  append(file,
+         format("%%%%MatrixMarket matrix coordinate real general\n%d %d %.0f\n",
+                matrix.rows().size(), matrix.columns().size(),
+                mpi::sum(static_cast<double>(matrix.entries().values.size()))),
+         text);
+}
+
+void write_vector(const fs::path &file, ConstValues velocity, ConstValues pressure) {
+  std::string header = format("%%%%MatrixMarket matrix array real general\n%.0f 1\n",
+                              mpi::sum(static_cast<double>(velocity.size() + pressure.size())));
+  for (const ConstValues part : {velocity, pressure}) {
+    std::string text;
+    for (const double value : part)
+      text += format("%.17g\n", value);
+    append(file, std::exchange(header, ""), text);
+  }
+}
+
+struct FreeVelocity {
+  int node;
+  Point direction;
+};
+
+/// The axes at an inner node, and the tangents on a slip wall.
+std::vector<FreeVelocity> free_velocities(const Space &space) {
+  const int dim = space.dim();
+  const Vector projections = free_directions(space);
+  std::vector<FreeVelocity> result;
+  for (int node = 0; node < space.velocity().n_owned(); ++node) {
+    Vector vectors;
+    for (int k = 0; k < dim * dim; ++k)
+      vectors.push_back(projections[9 * std::size_t(node) + 3 * (k / dim) + k % dim]);
+    const Vector shares = symmetric_eigenvalues(vectors, dim);
+    for (int k = 0; k < dim; ++k)
+      if (shares[k] > 0.5)
+        result.push_back({node, load_point(&vectors[std::size_t(k) * dim], dim)});
+  }
+  return result;
+}
+
+void write_unknowns(const fs::path &file, const Space &space,
+                    const std::vector<FreeVelocity> &velocities) {
+  const auto row = [](const char *field, const Point &place, const Point &direction) {
+    return format("%s,%.17g,%.17g,%.17g,%.17g,%.17g,%.17g\n", field, place[0], place[1], place[2],
+                  direction[0], direction[1], direction[2]);
+  };
+  std::string text;
+  const std::vector<Point> places = space.velocity().positions();
+  for (const auto &[node, direction] : velocities)
+    text += row("velocity", places[node], direction);
+  append(file, "field,x,y,z,along_x,along_y,along_z\n", std::exchange(text, ""));
+  for (const Point &place : space.pressure().positions())
+    text += row("pressure_continuous", place, {});
+  for (const Point &place :
+       space.frame().enriched ? space.cells().positions() : std::vector<Point>())
+    text += row("pressure_cell", place, {});
+  append(file, "", text);
+}
+} // namespace
+
+std::vector<std::string> matrix_file_names() {
+  return {"matrices/F.mtx",   "matrices/B.mtx",        "matrices/MQ.mtx",
+          "matrices/rhs.mtx", "matrices/solution.mtx", "matrices/unknowns.csv"};
+}
+
+void write_matrices(const fs::path &folder, const Problem &problem, const FlowSolution &solution) {
+  mpi::on_root([&] {
+    std::error_code ignored;
+    fs::remove_all(folder / "matrices", ignored); // an earlier cycle's
+    fs::create_directory(folder / "matrices", ignored);
+  });
+  const Space &space = problem.space;
+  const int dim = space.dim();
+  const std::vector<FreeVelocity> velocities = free_velocities(space);
+  const Numbering all = space.velocity().numbering().times(dim);
+  const SparseMatrix to_free =
+      matrix_by_rows(Numbering(count_of(velocities)), all, [&](int i, Rows &rows) {
+        for (int c = 0; c < dim; ++c)
+          if (velocities[i].direction[c] != 0)
+            rows.add(all.first() + velocities[i].node * dim + c, velocities[i].direction[c]);
+      });
+  const SparseMatrix from_free = transpose(to_free);
+  write_matrix(folder / "matrices/F.mtx",
+               to_free * velocity_matrix(space, solution.coefficients) * from_free);
+  write_matrix(folder / "matrices/B.mtx",
+               divergence_matrix(space, problem.flow.is_convective()) * from_free);
+  write_matrix(folder / "matrices/MQ.mtx", frame_mass_matrix(space));
+
+  const Vector right_hand_side = problem.residual(solution.coefficients, problem.boundary_state());
+  for (const auto &[name, x] :
+       {std::pair{"matrices/rhs.mtx", &right_hand_side}, {"matrices/solution.mtx", &solution.x}})
+    write_vector(folder / name, to_free.as_operator()(space.velocity_of(*x)),
+                 space.pressure_of(*x));
+  write_unknowns(folder / "matrices/unknowns.csv", space, velocities);
+}
+
+} // namespace ethos
