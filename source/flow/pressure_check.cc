@@ -77,7 +77,8 @@ Point place_of(const Space &space, ConstValues mode) {
 }
 } // namespace
 
-std::string check_pressure_is_determined(const Space &space) {
+std::string check_pressure_is_determined(const Problem &problem) {
+  const Space &space = problem.space;
   const Mesh &mesh = space.mesh();
   const bool has_bubbles = space.velocity().element().degree() > space.degree();
   if (has_bubbles)
@@ -109,9 +110,9 @@ std::string check_pressure_is_determined(const Space &space) {
       "is one cell thick, with every vertex on a wall, which leaves the pressure undetermined at " +
       to_text(place_of(space, selection.as_operator()(mode)), mesh.dim()) +
       "; put two or more cells across";
-  if (is_whole_mesh)
+  if (is_whole_mesh && max_norm(problem.residual({}, problem.boundary_state())) > 0)
     throw InputError(mesh.coarse().source + ": the mesh " + cause);
-  return "A part of the mesh " + cause + ".";
+  return (is_whole_mesh ? "The mesh " : "A part of the mesh ") + cause + ".";
 }
 
 } // namespace ethos

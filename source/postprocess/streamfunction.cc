@@ -66,7 +66,8 @@ Vector cell_streamfunctions(const Space &space, const LocalSolution &local) {
 
 /// Finds the vertex values whose differences best fit those within the cells, and moves each
 /// cell's values to them. It needs no boundary values, so obstacles need no care.
-Vector join_cells(const Field &linear, const Element &element, Vector &psi) {
+Vector join_cells(const Field &linear, const Element &element, Vector &psi,
+                  std::vector<std::string> &warnings) {
   const Mesh &mesh = linear.mesh();
   const int n = element.n_nodes();
   const int corners = mesh.shape().n_vertices();
@@ -86,10 +87,15 @@ Vector join_cells(const Field &linear, const Element &element, Vector &psi) {
     }
   });
   Vector owned(linear.n_owned());
-  conjugate_gradients(
+  constexpr int most_iterations = 500;
+  const IterationResult fit = conjugate_gradients(
       laplacian.as_operator(),
       poisson_cycle(laplacian, mesh_prolongations(vertex_parents(linear), coarsest_size), {true}),
-      linear.reduce(std::move(load)), owned, {1e-10, 0, 500, {}});
+      linear.reduce(std::move(load)), owned, {1e-10, 0, most_iterations, {}});
+  if (fit.iterations() == most_iterations)
+    warnings.push_back(
+        format("The streamfunction's solve stopped at its limit, with %.1e of the residual left.",
+               fit.history.back() / fit.history[0]));
   Vector at_vertices = linear.expand(owned);
 
   const ShapeTable table = linear.element().tabulate(element.nodes());
@@ -205,7 +211,7 @@ std::optional<Streamfunction> streamfunction(const Space &space, const LocalSolu
 
   Streamfunction result{cell_streamfunctions(space, local)};
   const double offset =
-      value_at_anchor(mesh, linear, join_cells(linear, element, result.cell_values));
+      value_at_anchor(mesh, linear, join_cells(linear, element, result.cell_values, warnings));
   for (double &value : result.cell_values)
     value -= offset;
   result.min = extreme(element, result.cell_values, -1);

@@ -29,7 +29,7 @@ struct Cycle {
       : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings) {
     check_exact_solution(space, settings.output);
     warnings = mesh->coarse().warnings;
-    if (std::string warning = check_pressure_is_determined(space); !warning.empty())
+    if (std::string warning = check_pressure_is_determined(problem); !warning.empty())
       warnings.push_back(std::move(warning));
   }
 

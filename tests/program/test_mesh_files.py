@@ -78,7 +78,8 @@ class Converted(MeshTest):
         self.refuse(case, naming=["a.msh:", "number 0"])
         self.meshed(CHANNEL, "-order", "3")
         self.refuse(case, naming=["order 3"])
-        duct = self.case("Dimension=3", "Mesh/Subdivisions=5, 1, 1", *condition("right", "outflow"))
+        duct = self.case("Dimension=3", "Mesh/Subdivisions=5, 1, 1", *condition("right", "outflow"),
+                         *condition("left", "pressure", "1"))
         self.refuse(duct, naming=["one cell thick", "pressure undetermined"])
         self.assertEqual(self.solve(duct, "Mesh/Subdivisions=5, 2, 1").warnings, [])
 
