@@ -7,6 +7,7 @@
 #include <ethos/krylov/minres.h>
 #include <ethos/preconditioners/block_forms.h>
 #include <ethos/preconditioners/built_in.h>
+#include <ethos/preconditioners/lubrication.h>
 #include <ethos/preconditioners/registry.h>
 
 namespace ethos {
@@ -158,13 +159,12 @@ LinearReport LinearSolver::solve(const Linearisation &coefficients, Vector resid
 }
 
 void LinearSolver::complete_inf_sup(LinearReport &report) {
-  // Thin cells make the cycle too unlike A, and hold modes that the data hardly excites. Who names
-  // the mass matrix gets the paper's estimate.
-  const bool has_thin_cells = asked_.schur_complement == "auto" &&
-                              chosen_.method == LinearMethod::minres &&
-                              ingredients_.has_thin_cells();
-  if (chosen_.method != LinearMethod::minres ||
-      (chosen_.schur_complement == "mass" && !has_thin_cells))
+  if (chosen_.method != LinearMethod::minres || asked_.schur_complement == "mass")
+    return; // who names the mass matrix gets the paper's estimate
+  // Thin cells make the cycle too unlike A, and symmetric data can hide the longest wave.
+  if (chosen_.schur_complement == "mass" && !ingredients_.has_thin_cells() &&
+      (report.inf_sup.empty() ||
+       !(report.inf_sup.back() > 1.2 * longest_wave_eigenvalue(ingredients_))))
     return;
   report.inf_sup.clear();
   if (!std::isfinite(report.history.back()) || !ingredients_.culprit().empty())

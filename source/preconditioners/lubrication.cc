@@ -151,15 +151,20 @@ Operator lubrication_inverse(Ingredients &in) {
   });
 }
 
-bool is_slender(Ingredients &in) {
-  return in.kept("is slender", [&] {
+double longest_wave_eigenvalue(Ingredients &in) {
+  return in.kept("longest wave", [&] {
     if (is_stout(in.space()))
-      return false;
+      return 1.;
     constexpr int lanczos_steps = 8;
-    const Spectrum inverse = estimate_spectrum(mass_matrix(in.space().pressure()).as_operator(),
-                                               on_continuous_pressure(in).inverse, lanczos_steps);
-    return 1 / inverse.upper < (in.is_convective() ? slender_with_wind_below : slender_below);
+    return 1 / estimate_spectrum(mass_matrix(in.space().pressure()).as_operator(),
+                                 on_continuous_pressure(in).inverse, lanczos_steps)
+                   .upper;
   });
+}
+
+bool is_slender(Ingredients &in) {
+  return longest_wave_eigenvalue(in) <
+         (in.is_convective() ? slender_with_wind_below : slender_below);
 }
 
 } // namespace ethos
