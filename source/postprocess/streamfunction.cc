@@ -91,7 +91,7 @@ Vector join_cells(const Field &linear, const Element &element, Vector &psi,
   const IterationResult fit = conjugate_gradients(
       laplacian.as_operator(),
       poisson_cycle(laplacian, mesh_prolongations(vertex_parents(linear), coarsest_size), {true}),
-      linear.reduce(std::move(load)), owned, {1e-10, 0, most_iterations, {}});
+      linear.reduce(std::move(load)), owned, {1e-9, 0, most_iterations, {}});
   if (fit.iterations() == most_iterations)
     warnings.push_back(
         format("The streamfunction's solve stopped at its limit, with %.1e of the residual left.",

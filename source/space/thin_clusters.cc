@@ -5,6 +5,7 @@
 #include <ethos/space/thin_clusters.h>
 #include <ethos/space/transfers.h>
 
+#include <boost/container/static_vector.hpp>
 #include <boost/pending/disjoint_sets.hpp>
 
 #include <algorithm>
@@ -30,14 +31,13 @@ std::array<int, 8> groups_in_cell(const Mesh &mesh, const CellMap &centre,
                                   const FieldValues &values) {
   const CellShape shape = mesh.shape();
   const int n = shape.n_vertices();
-  std::vector<std::tuple<double, int, int>> edges;
+  boost::container::static_vector<std::tuple<double, int, int>, 12> edges;
   for (int a = 0; a < n; ++a)
     for (int b = 0; b < a; ++b)
       if (shape.simplex || ((a ^ b) & ((a ^ b) - 1)) == 0)
         edges.emplace_back(length(mesh.vertex(centre.cell(), a) - mesh.vertex(centre.cell(), b)), a,
                            b);
-  std::sort(edges.begin(), edges.end());
-  const double longest = std::get<0>(edges.back());
+  const double longest = std::get<0>(*std::max_element(edges.begin(), edges.end()));
 
   std::array<int, 8> groups = {0, 1, 2, 3, 4, 5, 6, 7};
   const auto is_steep = [&] {
@@ -53,6 +53,9 @@ std::array<int, 8> groups_in_cell(const Mesh &mesh, const CellMap &centre,
         return true;
     return false;
   };
+  if (!is_steep())
+    return groups;
+  std::sort(edges.begin(), edges.end());
   for (auto edge = edges.begin(); edge != edges.end() && is_steep(); ++edge) {
     const int kept = groups[std::get<1>(*edge)];
     const int joined = groups[std::get<2>(*edge)];

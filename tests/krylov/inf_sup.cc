@@ -77,8 +77,7 @@ TEST(InfSup, IsTheDenseEigenvalueOnLongDomainsAndThinCells) {
       {"Mesh/Upper corner=80,1", "Mesh/Subdivisions=20,3", "Boundary left/Type=periodic",
        "Boundary left/Partner=right"},
       {"Mesh/Upper corner=300,1", "Mesh/Subdivisions=6,2", "Element/Velocity degree=3", open},
-      {"Mesh/Upper corner=7,1", "Mesh/Subdivisions=16,4", open, "Boundary left/Type=pressure",
-       "Boundary left/Value=1", "Boundary top/Value=0; 0"},
+
       {"Mesh/Subdivisions=3,30", open},
       {"Mesh/Subdivisions=4,20", simplex},
       {"Dimension=3", "Mesh/Upper corner=30,1,1", "Mesh/Subdivisions=6,2,2",

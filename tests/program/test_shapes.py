@@ -46,6 +46,11 @@ class Shapes(ProgramTest):
                     summary = self.check(channel, 100, expected, ranks=[3])
                     self.assertLess(summary.errors.velocity_l2, 1e-6 * math.sqrt(length))
 
+    def test_symmetric_data_hides_no_wave(self):
+        channel = ["Mesh/Lower corner=0, 0", "Mesh/Upper corner=4, 1", "Mesh/Subdivisions=16, 4",
+                   *condition("left", "pressure", "1"), *condition("right", "outflow")]
+        self.check(channel, 100, self.exact_estimate([*channel, "Flow/Body force=exp(x + y); x * y"]))
+
     def test_periodic_channel_with_a_slip_wall(self):
         summary = self.check(["Mesh/Lower corner=0, 0", "Mesh/Upper corner=200, 1", "Mesh/Subdivisions=200, 4",
                               *condition("left", "periodic"), "Boundary left/Partner=right", *condition("top", "slip"),
