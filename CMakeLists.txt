@@ -13,7 +13,7 @@ include(cmake/Dependencies.cmake)
 file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
 # Only these include deal.II, so only they are built again for its debug library.
 set(deal_ii_sources
-    source/mesh/cell_shape.cc source/mesh/element.cc source/mesh/forest.cc
+    source/base/exchange.cc source/mesh/cell_shape.cc source/mesh/element.cc source/mesh/forest.cc
     source/space/mixed_element.cc source/space/forest_numbers.cc source/run/runtime.cc)
 list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
 list(REMOVE_ITEM sources ${deal_ii_sources})
@@ -24,7 +24,7 @@ endif()
 add_library(ethos_core OBJECT ${sources})
 target_link_libraries(ethos_core PRIVATE ethos_headers)
 # Vectorising along a sparse row turns its sum into one long chain of additions.
-set_source_files_properties(source/base/sparse_matrix.cc source/operators/compact_matrix.cc
+set_source_files_properties(source/base/sparse_matrix.cc source/multigrid/compact_matrix.cc
                             PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 
 # A library, and a program on it, for deal.II's RELEASE or DEBUG build.

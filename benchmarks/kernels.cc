@@ -1,12 +1,13 @@
 // Measures the main kernels on a case's mesh, beside the machine's memory bandwidth and peak
 // arithmetic:  mpirun -n 2 build/ethos_kernels FILE.prm ['Section/Key=value' ...]
 
+#include <ethos/assembled/diffusion.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/input/prm_reader.h>
-#include <ethos/operators/compact_matrix.h>
-#include <ethos/operators/diffusion.h>
+#include <ethos/mesh_files/make_mesh.h>
+#include <ethos/multigrid/compact_matrix.h>
 #include <ethos/operators/flow_operator.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>

@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-ORDER = ["base", "input", "mesh", "space", "operators", "krylov", "preconditioners", "flow", "postprocess",
-         "output", "run"]
+ORDER = ["base", "input", "mesh", "mesh_files", "space", "equations", "matrix_free", "assembled", "operators",
+         "krylov", "multigrid", "preconditioners", "flow", "postprocess", "output", "report", "run"]
 
 
 def may_include(folder: str, other: str) -> bool:

@@ -1,14 +1,14 @@
 # shellcheck shell=bash
-# The Debian 12 packages behind each job, and how to install the missing ones. To be sourced.
+# The Debian packages behind each job, and how to install the missing ones. To be sourced.
 # shellcheck disable=SC2034
 
 build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev libhwy-dev libopenblas0-serial
-  libmumps-dev libmuparser-dev libboost-program-options-dev nlohmann-json3-dev zlib1g-dev)
+  libmumps-dev libmetis-dev libicu-dev libmuparser-dev libboost-program-options-dev nlohmann-json3-dev zlib1g-dev)
 test_packages=(libgtest-dev python3 python3-scipy python3-vtk9 python3-meshio meshio-tools python3-h5py python3-netcdf4
   gmsh chromium dpkg-dev file)
 lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy)
 benchmark_packages=(python3 python3-dolfinx python3-dev)
-fuzz_packages=(gmsh clang libclang-rt-14-dev)
+fuzz_packages=(gmsh clang libclang-rt-dev)
 
 install_missing() {
   if ! command -v apt-get >/dev/null; then

@@ -54,6 +54,13 @@ Ghosts::Ghosts(const Numbering &numbering, std::vector<Index> needed)
   }
 }
 
+std::vector<int> Ghosts::ranks_of(const std::vector<Neighbour> &neighbours) {
+  std::vector<int> ranks;
+  for (const Neighbour &neighbour : neighbours)
+    ranks.push_back(neighbour.rank);
+  return ranks;
+}
+
 int Ghosts::local_ghost(Index global) const {
   return numbering_.n_owned() +
          static_cast<int>(std::lower_bound(indices_.begin(), indices_.end(), global) -

@@ -101,12 +101,6 @@ std::vector<int> bytes::gather_counts(int count) {
   return counts;
 }
 
-std::vector<int> bytes::exchange_counts(const std::vector<int> &counts) {
-  std::vector<int> received(size());
-  MPI_Alltoall(counts.data(), 1, MPI_INT, received.data(), 1, MPI_INT, MPI_COMM_WORLD);
-  return received;
-}
-
 void bytes::gather(const void *mine, void *all, const std::vector<int> &counts, int item_size,
                    bool to_all) {
   const ItemType item(item_size);
@@ -118,11 +112,22 @@ void bytes::gather(const void *mine, void *all, const std::vector<int> &counts, 
                 item.type, 0, MPI_COMM_WORLD);
 }
 
-void bytes::exchange(const void *sent, const std::vector<int> &sent_counts, void *received,
-                     const std::vector<int> &received_counts, int item_size) {
+void bytes::exchange(const std::vector<Letter> &letters, const std::vector<int> &senders,
+                     int item_size, const std::function<void *(int, int)> &room) {
+  constexpr int tag = 272;
   const ItemType item(item_size);
-  MPI_Alltoallv(sent, sent_counts.data(), starts(sent_counts).data(), item.type, received,
-                received_counts.data(), starts(received_counts).data(), item.type, MPI_COMM_WORLD);
+  std::vector<MPI_Request> requests;
+  for (const Letter &letter : letters)
+    MPI_Isend(letter.items, letter.count, item.type, letter.rank, tag, MPI_COMM_WORLD,
+              &requests.emplace_back());
+  for (const int sender : senders) {
+    MPI_Status status;
+    int count = 0;
+    MPI_Probe(sender, tag, MPI_COMM_WORLD, &status);
+    MPI_Get_count(&status, item.type, &count);
+    MPI_Recv(room(sender, count), count, item.type, sender, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  }
+  MPI_Waitall(count_of(requests), requests.data(), MPI_STATUSES_IGNORE);
 }
 
 std::size_t bytes::total(const std::vector<int> &counts) {

@@ -26,4 +26,10 @@ Numbering Numbering::times(int components) const {
   return result;
 }
 
+Numbering equal_runs(Index size) {
+  const std::int64_t n_ranks = mpi::size();
+  const auto first = [&](std::int64_t rank) { return (size * rank + n_ranks - 1) / n_ranks; };
+  return Numbering(static_cast<int>(first(mpi::rank() + 1) - first(mpi::rank())));
+}
+
 } // namespace ethos

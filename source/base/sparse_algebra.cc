@@ -19,8 +19,8 @@ Rows fetch_rows(const SparseMatrix &matrix, const Ghosts &wanted) {
       });
       columns[reader.rank].push_back(-1);
     }
-  columns = mpi::exchange(columns);
-  values = mpi::exchange(values);
+  columns = mpi::exchange(columns, wanted.reader_ranks(), wanted.owner_ranks());
+  values = mpi::exchange(values, wanted.reader_ranks(), wanted.owner_ranks());
   Rows rows;
   for (std::size_t rank = 0; rank < columns.size(); ++rank) {
     std::size_t next = 0;

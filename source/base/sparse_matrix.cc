@@ -102,7 +102,7 @@ SparseMatrix SparseMatrix::summed(const Ghosts &rows, const Numbering &columns, 
     });
   }
   std::vector<Entry> extra;
-  for (const auto &received : mpi::exchange(mail))
+  for (const auto &received : mpi::exchange(mail, rows.owner_ranks(), rows.reader_ranks()))
     extra.insert(extra.end(), received.begin(), received.end());
   entries.starts.resize(numbering.n_owned() + 1);
   insert(entries, extra);

@@ -1,7 +1,7 @@
+#include <ethos/assembled/mass.h>
 #include <ethos/base/dense.h>
 #include <ethos/flow/inf_sup_constant.h>
 #include <ethos/krylov/cg.h>
-#include <ethos/operators/mass.h>
 #include <ethos/preconditioners/block_forms.h>
 #include <ethos/preconditioners/built_in.h>
 

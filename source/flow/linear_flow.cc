@@ -13,7 +13,7 @@ bool uses_euclidean_norm(const Problem &problem, const LinearSolver &solver) {
   constexpr double most_bias = 1000;
   const LinearSettings &settings = problem.settings.linear;
   const bool is_experiment = problem.settings.flow.equations == Equations::oseen &&
-                             settings.schur_complement != "auto" &&
+                             settings.schur_complement.value != SchurComplement::automatic &&
                              solver.method() == LinearMethod::gmres;
   if (!is_experiment && solver.method() != LinearMethod::minres)
     return false;

@@ -13,20 +13,20 @@
 namespace ethos {
 
 namespace {
-const char *const strongest = "augmented Lagrangian";
-
-bool is_mass(const std::string &schur_complement) {
-  return schur_complement == "mass" || schur_complement == "slender mass";
-}
+constexpr SchurComplement strongest = SchurComplement::augmented_lagrangian;
+/// A preconditioner serves until the wind has changed by this share.
+constexpr double most_wind_change = 0.05;
 
 LinearSettings resolve(LinearSettings settings, bool convective) {
-  if (settings.schur_complement == "auto")
-    settings.schur_complement = convective ? "additive PCD" : "mass";
+  if (settings.schur_complement.value == SchurComplement::automatic)
+    settings.schur_complement =
+        choice_of(convective ? SchurComplement::additive_pcd : SchurComplement::mass);
+  const SchurComplement schur = settings.schur_complement.value;
   if (settings.method == LinearMethod::automatic)
-    settings.method = !convective && is_mass(settings.schur_complement) ? LinearMethod::minres
-                                                                        : LinearMethod::gmres;
-  if (settings.velocity_block == "auto")
-    settings.velocity_block = settings.schur_complement == strongest ? "direct" : "multigrid";
+    settings.method = !convective && is_mass(schur) ? LinearMethod::minres : LinearMethod::gmres;
+  if (settings.velocity_block.value == VelocityBlock::automatic)
+    settings.velocity_block =
+        choice_of(schur == strongest ? VelocityBlock::direct : VelocityBlock::multigrid);
   if (settings.pressure_mass == MassInverse::automatic)
     settings.pressure_mass = MassInverse::condensed_amg;
   if (settings.pressure_laplacian == LaplacianInverse::automatic)
@@ -49,16 +49,15 @@ LinearSolver::LinearSolver(const FlowOperator &flow, const ResidualScales &scale
 
 LinearReport LinearSolver::describe() const {
   LinearReport report;
-  report.method = std::array{"", "MINRES", "GMRES", "direct"}[static_cast<int>(chosen_.method)];
+  report.method = chosen_.method;
   if (chosen_.method == LinearMethod::direct)
     return report;
-  report.velocity_block = chosen_.velocity_block;
-  report.schur_complement = chosen_.schur_complement;
-  report.pressure_mass = std::array{"", "condensed AMG", "Chebyshev SGS",
-                                    "direct"}[static_cast<int>(chosen_.pressure_mass)];
+  report.velocity_block = chosen_.velocity_block.name;
+  report.schur_complement = chosen_.schur_complement.name;
+  report.pressure_mass = name_of(chosen_.pressure_mass);
   report.is_slender = is_slender_;
-  if (!is_mass(chosen_.schur_complement) && chosen_.schur_complement != strongest)
-    report.pressure_laplacian = ingredients_.exact_laplacians() ? "direct" : "AMG";
+  if (!is_mass(schur()) && schur() != strongest)
+    report.pressure_laplacian = name_of(chosen_.pressure_laplacian);
   return report;
 }
 
@@ -71,48 +70,53 @@ std::string LinearSolver::broken_preconditioner() const {
 
 bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) const {
   const Linearisation &built = ingredients_.coefficients();
-  if (!preconditioner_ || built.viscosity != coefficients.viscosity)
+  if ((!preconditioner_ && !two_stage_) || built.viscosity != coefficients.viscosity)
     return false;
   if (built.wind == coefficients.wind && built.newton == coefficients.newton)
     return true;
   if (!built.wind || !coefficients.wind)
     return false;
-  const bool is_factorised =
-      chosen_.method == LinearMethod::direct || chosen_.velocity_block == "direct";
-  if (is_factorised && (asked_.velocity_block != "auto" || chosen_.method == LinearMethod::direct ||
-                        built.newton != coefficients.newton))
+  const bool is_factorised = chosen_.method == LinearMethod::direct ||
+                             chosen_.velocity_block.value == VelocityBlock::direct;
+  if (is_factorised &&
+      (asked_.velocity_block.value != VelocityBlock::automatic ||
+       chosen_.method == LinearMethod::direct || built.newton != coefficients.newton))
     return false;
   Vector change = *coefficients.wind;
   add(change, -1, *built.wind);
-  return max_norm(change) <= 0.05 * max_norm(*built.wind);
+  return max_norm(change) <= most_wind_change * max_norm(*built.wind);
 }
 
 void LinearSolver::prepare(const Linearisation &coefficients) {
   if (can_keep_preconditioner(coefficients))
     return;
-  preconditioner_ = first_stage_ = {}; // frees the old one first
+  preconditioner_ = {}; // frees the old one first
+  two_stage_.reset();
   ingredients_.set_coefficients(coefficients);
   if (chosen_.method == LinearMethod::direct) {
     preconditioner_ = monolithic_inverse(ingredients_);
     return;
   }
-  std::string &name = chosen_.schur_complement;
-  if (asked_.schur_complement == "auto" && name == "mass" && needs_slender_mass(ingredients_))
-    name = "slender mass";
-  is_slender_ = name == "slender mass" ||
-                ((name == "additive PCD" || name == strongest) && needs_slender_mass(ingredients_));
-  const NamedPreconditioner &choice = schur_complements().find(chosen_.schur_complement);
-  preconditioner_ = choice.build(ingredients_);
-  if (choice.is_whole)
+  if (asked_.schur_complement.value == SchurComplement::automatic &&
+      schur() == SchurComplement::mass && needs_slender_mass(ingredients_))
+    chosen_.schur_complement = choice_of(SchurComplement::slender_mass);
+  is_slender_ = schur() == SchurComplement::slender_mass ||
+                ((schur() == SchurComplement::additive_pcd || schur() == strongest) &&
+                 needs_slender_mass(ingredients_));
+  if (schur() == strongest) {
+    preconditioner_ = augmented_lagrangian(ingredients_);
     return;
+  }
   const Space &space = flow_.space();
-  const Operator velocity = velocity_blocks().find(chosen_.velocity_block).build(ingredients_);
+  const Operator velocity = velocity_blocks().build(chosen_.velocity_block, ingredients_);
+  if (schur() == SchurComplement::two_stage_pcd) {
+    two_stage_.emplace(ingredients_, velocity);
+    return;
+  }
+  const Operator pressure = schur_complements().build(chosen_.schur_complement, ingredients_);
   preconditioner_ = chosen_.method == LinearMethod::minres
-                        ? block_diagonal(space, velocity, preconditioner_)
-                        : block_triangular(ingredients_, space.frame(), velocity, preconditioner_);
-  if (chosen_.schur_complement == "two-stage PCD")
-    first_stage_ = block_triangular(ingredients_, space.frame().continuous_part(), velocity,
-                                    continuous_pcd(ingredients_));
+                        ? block_diagonal(space, velocity, pressure)
+                        : block_triangular(ingredients_, space.frame(), velocity, pressure);
 }
 
 bool LinearSolver::can_escalate() const {
@@ -121,15 +125,16 @@ bool LinearSolver::can_escalate() const {
   // The augmented block is factorised, which in 3D only small problems can afford.
   const bool is_affordable =
       space.dim() == 2 ? n * space.degree() * 8000 < usable_memory_bytes() : n < 2e4;
-  return asked_.schur_complement == "auto" && asked_.velocity_block == "auto" &&
-         chosen_.method == LinearMethod::gmres && chosen_.schur_complement != strongest &&
-         is_affordable;
+  return asked_.schur_complement.value == SchurComplement::automatic &&
+         asked_.velocity_block.value == VelocityBlock::automatic &&
+         chosen_.method == LinearMethod::gmres && schur() != strongest && is_affordable;
 }
 
 void LinearSolver::escalate(const std::string &reason) {
-  progress_.note("Turning to the augmented Lagrangian: " + chosen_.schur_complement + " " + reason);
-  chosen_.schur_complement = strongest;
-  chosen_.velocity_block = "direct";
+  progress_.note("Turning to the augmented Lagrangian: " + chosen_.schur_complement.name + " " +
+                 reason);
+  chosen_.schur_complement = choice_of(strongest);
+  chosen_.velocity_block = choice_of(VelocityBlock::direct);
   preconditioner_ = {};
 }
 
@@ -159,10 +164,11 @@ LinearReport LinearSolver::solve(const Linearisation &coefficients, Vector resid
 }
 
 void LinearSolver::complete_inf_sup(LinearReport &report) {
-  if (chosen_.method != LinearMethod::minres || asked_.schur_complement == "mass")
+  if (chosen_.method != LinearMethod::minres ||
+      asked_.schur_complement.value == SchurComplement::mass)
     return; // who names the mass matrix gets the paper's estimate
   // Thin cells make the cycle too unlike A, and symmetric data can hide the longest wave.
-  if (chosen_.schur_complement == "mass" && !ingredients_.has_thin_cells() &&
+  if (schur() == SchurComplement::mass && !ingredients_.has_thin_cells() &&
       (report.inf_sup.empty() ||
        !(report.inf_sup.back() > 1.2 * longest_wave_eigenvalue(ingredients_))))
     return;
@@ -171,7 +177,7 @@ void LinearSolver::complete_inf_sup(LinearReport &report) {
     return;
   preconditioner_ = {};
   const InfSupHistory history = find_inf_sup_constant(
-      ingredients_, schur_complements().find(chosen_.schur_complement).build(ingredients_));
+      ingredients_, schur_complements().build(chosen_.schur_complement, ingredients_));
   report.inf_sup = history.estimates;
   if (!history.has_settled)
     ingredients_.warn(format(
@@ -221,30 +227,24 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
     plain.apply(d, r);
     weigh(r);
   });
-  Vector unweighted(x.size());
-  const auto for_weighted = [&](const Operator &inverse) {
-    return Operator(x.size(), [&](ConstValues r, Values d) {
-      std::transform(r.begin(), r.end(), weights.begin(), unweighted.begin(), std::divides<>());
-      inverse.apply(unweighted, d);
-    });
-  };
-  const Operator preconditioner = for_weighted(preconditioner_);
+  const Operator unweigh(x.size(), [&](ConstValues r, Values plain) {
+    std::transform(r.begin(), r.end(), weights.begin(), plain.begin(), std::divides<>());
+  });
   weigh(residual);
 
   StoppingRule stopping = rule(goal);
-  if (first_stage_) {
-    two_stage_pcd(flow_.space(), matrix, for_weighted(first_stage_), preconditioner, residual, x,
-                  stopping, chosen_.stage_factor, restart_, report);
+  if (two_stage_) {
+    two_stage_->solve(matrix, unweigh, residual, x, stopping, restart_, report);
     return;
   }
-
   // About as many iterations as a factorisation costs.
   constexpr int patience = 200;
   const bool may_escalate = can_escalate() && stopping.maximum_iterations > patience;
   if (may_escalate)
     stopping.maximum_iterations = patience;
   Vector correction(x.size());
-  IterationResult result = gmres(matrix, preconditioner, residual, correction, stopping, restart_);
+  IterationResult result =
+      gmres(matrix, preconditioner_ * unweigh, residual, correction, stopping, restart_);
   if (!result.converged && may_escalate) {
     escalate(format("left %.1e of the residual after %d iterations",
                     result.history.back() / result.history[0], result.iterations()));
@@ -254,7 +254,7 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
     stopping.maximum_iterations = rule(goal).maximum_iterations - result.iterations();
     add(residual, -1, matrix(correction));
     const IterationResult rest =
-        gmres(matrix, preconditioner, residual, correction, stopping, restart_);
+        gmres(matrix, preconditioner_ * unweigh, residual, correction, stopping, restart_);
     result.converged = rest.converged;
     result.history.insert(result.history.end(), rest.history.begin() + 1, rest.history.end());
   }

@@ -1,9 +1,9 @@
+#include <ethos/assembled/convection.h>
 #include <ethos/base/text.h>
 #include <ethos/flow/flow_test.h>
 #include <ethos/flow/linear_solver.h>
 #include <ethos/flow/navier_stokes.h>
 #include <ethos/flow/sound_solve.h>
-#include <ethos/operators/convection.h>
 
 namespace ethos {
 

@@ -1,11 +1,11 @@
+#include <ethos/assembled/divergence.h>
+#include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
 #include <ethos/flow/pressure_check.h>
 #include <ethos/krylov/cg.h>
-#include <ethos/operators/divergence.h>
-#include <ethos/preconditioners/trilinos.h>
-#include <ethos/space/transfers.h>
+#include <ethos/multigrid/transfers.h>
 
 #include <algorithm>
 
@@ -80,8 +80,7 @@ Point place_of(const Space &space, ConstValues mode) {
 std::string check_pressure_is_determined(const Problem &problem) {
   const Space &space = problem.space;
   const Mesh &mesh = space.mesh();
-  const bool has_bubbles = space.velocity().element().degree() > space.degree();
-  if (has_bubbles)
+  if (space.has_bubbles())
     return "";
   const std::vector<bool> cells = cells_between_walls(space);
   if (!mpi::any(std::count(cells.begin(), cells.end(), true) > 0))

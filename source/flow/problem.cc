@@ -1,7 +1,7 @@
 #include <ethos/base/text.h>
+#include <ethos/equations/load.h>
 #include <ethos/flow/linear_flow.h>
 #include <ethos/flow/navier_stokes.h>
-#include <ethos/operators/load.h>
 
 namespace ethos {
 

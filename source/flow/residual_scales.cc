@@ -1,7 +1,7 @@
+#include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/mass.h>
 #include <ethos/base/mpi.h>
 #include <ethos/flow/residual_scales.h>
-#include <ethos/operators/diffusion.h>
-#include <ethos/operators/mass.h>
 
 namespace ethos {
 

@@ -57,7 +57,8 @@ SoundSolve solve_soundly(const Problem &problem, LinearSolver &solver,
   result.warnings = verdict.warnings;
   result.is_at_round_off = problem.scales.norm(residual) <= 100 * verdict.round_off;
   result.failure = format("%s did not converge: after %d iterations ",
-                          report.method == "direct" ? "the direct solve" : report.method.c_str(),
+                          report.method == LinearMethod::direct ? "the direct solve"
+                                                                : name_of(report.method).c_str(),
                           report.iterations());
   if (!std::isfinite(reduction) || !std::isfinite(report.true_residual))
     result.failure += "the residual is not a number";

@@ -1,29 +1,33 @@
 #include <ethos/base/text.h>
+#include <ethos/input/choices.h>
 #include <ethos/input/declarations.h>
 #include <ethos/input/decoding.h>
 
 namespace ethos {
 
-Declarations declare_parameters(std::vector<std::string> velocity_blocks,
-                                std::vector<std::string> schur_complements) {
-  velocity_blocks.insert(velocity_blocks.begin(), "auto");
-  schur_complements.insert(schur_complements.begin(), "auto");
+namespace {
+template <class Enum>
+std::vector<std::string> names_with(const std::vector<std::string> &registered) {
+  std::vector<std::string> names = names_of<Enum>();
+  names.insert(names.end(), registered.begin(), registered.end());
+  return names;
+}
+} // namespace
+
+Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
+                                const std::vector<std::string> &schur_complements) {
   const std::vector<std::string> flag = {"true", "false"};
   return {
       {"", "Dimension", "2", "The number of space dimensions.", {"2", "3"}},
       {"", "Constants", "",
        "Named numbers for use in every expression, as in `H = 0.41, U = 0.3`."},
 
-      {"Mesh",
-       "Geometry",
-       "box",
+      {"Mesh", "Geometry", "box",
        "A box, the backward-facing step, the DFG channel with a cylinder, or a Gmsh file.",
-       {"box", "step", "cylinder", "file"}},
-      {"Mesh",
-       "Cell type",
-       "hypercube",
+       names_of<Geometry>()},
+      {"Mesh", "Cell type", "hypercube",
        "Quadrilaterals and hexahedra, or triangles and tetrahedra. For built-in geometries.",
-       {"hypercube", "simplex"}},
+       names_of<CellType>()},
       {"Mesh", "Subdivisions", "16",
        "Box: cells a side, one number or one per direction. Step: cells across the outlet, an even "
        "number."},
@@ -42,17 +46,10 @@ Declarations declare_parameters(std::vector<std::string> velocity_blocks,
        "2",
        "The continuous pressure is one degree lower. Simplices have degree 2 only.",
        {"2", "3", "4"}},
-      {"Element",
-       "Pressure",
-       "enriched",
-       "With one more constant a cell, or plain Taylor-Hood.",
-       {"enriched", "continuous"}},
+      {"Element", "Pressure", "enriched", "With one more constant a cell, or plain Taylor-Hood.",
+       names_of<PressureElement>()},
 
-      {"Flow",
-       "Equations",
-       "Stokes",
-       "The steady equations to solve.",
-       {"Stokes", "Oseen", "Navier-Stokes"}},
+      {"Flow", "Equations", "Stokes", "The steady equations to solve.", names_of<Equations>()},
       {"Flow", "Viscosity", "1", "The kinematic viscosity; the density is 1."},
       {"Flow", "Body force", "", "A vector field; zero if empty."},
       {"Flow", "Wind", "",
@@ -60,56 +57,42 @@ Declarations declare_parameters(std::vector<std::string> velocity_blocks,
        "Stokes."},
       {"Flow", "Picard steps", "5", "Oseen with an empty `Wind`: the steps that compute it."},
 
-      {"Boundary",
-       "Type",
-       "no slip",
-       "The condition on the boundaries that the header names.",
-       {"no slip", "velocity", "outflow", "pressure", "traction", "slip", "periodic"}},
+      {"Boundary", "Type", "no slip", "The condition on the boundaries that the header names.",
+       names_of<BoundaryType>()},
       {"Boundary", "Value", "",
        "A vector field for `velocity` and `traction`, a scalar one for `pressure`."},
       {"Boundary", "Where", "",
        "Makes the boundary faces whose centre satisfies this a boundary of this name."},
       {"Boundary", "Partner", "", "Periodic: the opposite boundary, which needs no subsection."},
 
-      {"Linear solver",
-       "Method",
-       "auto",
+      {"Linear solver", "Method", "auto",
        "`auto` is MINRES for Stokes and flexible GMRES otherwise; `direct` is MUMPS.",
-       {"auto", "MINRES", "GMRES", "direct"}},
+       names_of<LinearMethod>()},
       {"Linear solver", "Tolerance", "1e-8",
        "MINRES: of the preconditioned residual norm, relative to the right-hand side's. GMRES: of "
        "the weighted norm, relative to the initial one. The result is then tested against the flow "
        "itself."},
       {"Linear solver", "Maximum iterations", "1000", "For one linear solve."},
-      {"Linear solver",
-       "Stopping",
-       "tolerance",
+      {"Linear solver", "Stopping", "tolerance",
        "`balanced` also stops MINRES once the algebraic error is below the discretisation error.",
-       {"tolerance", "balanced"}},
+       names_of<Stopping>()},
       {"Linear solver", "Velocity block", "auto",
-       "The preconditioner's inverse of the velocity block.", velocity_blocks},
-      {"Linear solver",
-       "Pressure mass",
-       "auto",
-       "The inverse of the pressure mass matrix.",
-       {"auto", "condensed AMG", "Chebyshev SGS", "direct"}},
-      {"Linear solver",
-       "Pressure Laplacian",
-       "auto",
-       "The inverse of the pressure Laplacian inside PCD and LSC.",
-       {"auto", "AMG", "direct"}},
+       "The preconditioner's inverse of the velocity block.",
+       names_with<VelocityBlock>(velocity_blocks)},
+      {"Linear solver", "Pressure mass", "auto", "The inverse of the pressure mass matrix.",
+       names_of<MassInverse>()},
+      {"Linear solver", "Pressure Laplacian", "auto",
+       "The inverse of the pressure Laplacian inside PCD and LSC.", names_of<LaplacianInverse>()},
       {"Linear solver", "Schur complement", "auto",
        "`auto` is `mass` or `slender mass` for Stokes, as the domain needs, and `additive PCD` "
        "otherwise.",
-       schur_complements},
+       names_with<SchurComplement>(schur_complements)},
       {"Linear solver", "Stage factor", "10",
        "Step I of two-stage PCD stops at this many times the tolerance."},
 
-      {"Nonlinear solver",
-       "Method",
-       "auto",
+      {"Nonlinear solver", "Method", "auto",
        "`auto` goes from Picard to Newton, with a line search and continuation in the viscosity.",
-       {"auto", "Picard", "Newton"}},
+       names_of<NonlinearMethod>()},
       {"Nonlinear solver", "Tolerance", "1e-8",
        "Of the weighted residual, relative to that of the boundary data and force alone. The "
        "result is then tested against the flow itself."},

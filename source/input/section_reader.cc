@@ -25,7 +25,7 @@ std::filesystem::path SectionReader::path(const std::string &key) const {
   return is_set(key) ? path_of(section_.entries.at(key)) : "";
 }
 
-int SectionReader::choice(const std::string &key) const {
+std::string SectionReader::choice_name(const std::string &key) const {
   const std::vector<std::string> &choices = declaration(key).choices;
   const bool numeric = std::isdigit(static_cast<unsigned char>(choices[0][0])) != 0;
   std::string typed = numeric ? shortest(number(key, text(key))) : comparable(text(key));
@@ -33,16 +33,12 @@ int SectionReader::choice(const std::string &key) const {
     typed = "true";
   if (choices[0] == "true" && (typed == "no" || typed == "off" || typed == "0"))
     typed = "false";
-  for (int i = 0; i < count_of(choices); ++i)
-    if (comparable(choices[i]) == typed)
-      return i;
+  for (const std::string &choice : choices)
+    if (comparable(choice) == typed)
+      return choice;
   fail(key,
        quote(text(key)) + " is not offered" +
            (numeric ? "; the choices are " + join(choices, ", ") : suggestion(text(key), choices)));
-}
-
-std::string SectionReader::choice_name(const std::string &key) const {
-  return declaration(key).choices[choice(key)];
 }
 
 double SectionReader::number(const std::string &key, const std::string &text) const {

@@ -5,15 +5,13 @@
 #include <ethos/input/section_reader.h>
 #include <ethos/input/settings.h>
 
-#include <set>
-
 namespace ethos {
 
 namespace {
 MeshSettings read_mesh(const SectionReader &in, int dim) {
   MeshSettings mesh;
-  mesh.geometry = static_cast<Geometry>(in.choice("Geometry"));
-  mesh.simplices = in.choice_name("Cell type") == "simplex";
+  mesh.geometry = in.choice<Geometry>("Geometry");
+  mesh.simplices = in.choice<CellType>("Cell type") == CellType::simplex;
   mesh.step_length = in.positive("Step length");
   mesh.file = in.path("File");
   mesh.refinements = in.integer("Refinements", 0);
@@ -56,15 +54,15 @@ MeshSettings read_mesh(const SectionReader &in, int dim) {
 }
 
 FlowSettings read_flow(const SectionReader &in, int dim) {
-  return {static_cast<Equations>(in.choice("Equations")), in.positive("Viscosity"),
-          in.field("Body force", dim), in.field("Wind", dim), in.integer("Picard steps", 0)};
+  return {in.choice<Equations>("Equations"), in.positive("Viscosity"), in.field("Body force", dim),
+          in.field("Wind", dim), in.integer("Picard steps", 0)};
 }
 
 BoundarySettings read_boundary(const SectionReader &in, const Section &section, int dim) {
   BoundarySettings boundary;
   boundary.header = section.name;
   boundary.label = section.origin + ": " + section.header();
-  boundary.type = static_cast<BoundaryType>(in.choice("Type"));
+  boundary.type = in.choice<BoundaryType>("Type");
   const std::string type = quote(in.choice_name("Type"));
   const bool is_scalar = boundary.type == BoundaryType::pressure;
   const bool has_value = is_scalar || boundary.type == BoundaryType::velocity ||
@@ -87,40 +85,39 @@ BoundarySettings read_boundary(const SectionReader &in, const Section &section, 
 
 LinearSettings read_linear(const SectionReader &in, Equations equations) {
   LinearSettings linear;
-  linear.method = static_cast<LinearMethod>(in.choice("Method"));
+  linear.method = in.choice<LinearMethod>("Method");
   linear.tolerance = in.tolerance("Tolerance");
   linear.maximum_iterations = in.integer("Maximum iterations", 1);
-  linear.balanced = in.choice_name("Stopping") == "balanced";
-  linear.velocity_block = in.choice_name("Velocity block");
-  linear.pressure_mass = static_cast<MassInverse>(in.choice("Pressure mass"));
-  linear.pressure_laplacian = static_cast<LaplacianInverse>(in.choice("Pressure Laplacian"));
-  linear.schur_complement = in.choice_name("Schur complement");
+  linear.balanced = in.choice<Stopping>("Stopping") == Stopping::balanced;
+  linear.velocity_block = in.named_choice("Velocity block", VelocityBlock::registered);
+  linear.pressure_mass = in.choice<MassInverse>("Pressure mass");
+  linear.pressure_laplacian = in.choice<LaplacianInverse>("Pressure Laplacian");
+  linear.schur_complement = in.named_choice("Schur complement", SchurComplement::registered);
   linear.stage_factor = in.positive("Stage factor");
 
-  const bool is_mass = linear.schur_complement == "auto" || linear.schur_complement == "mass" ||
-                       linear.schur_complement == "slender mass";
+  const SchurComplement schur = linear.schur_complement.value;
+  const VelocityBlock velocity = linear.velocity_block.value;
+  const bool may_be_mass = schur == SchurComplement::automatic || is_mass(schur);
   if (linear.method == LinearMethod::minres && equations != Equations::stokes)
     in.fail("Method", "MINRES needs the symmetric Stokes system; choose 'GMRES' or 'auto'");
   // A user's own may be symmetric, and the user says so by asking for MINRES.
-  const std::set<std::string> unsymmetric = {"two-field PCD", "two-stage PCD", "LSC",
-                                             "additive PCD", "augmented Lagrangian"};
-  if (linear.method == LinearMethod::minres && unsymmetric.count(linear.schur_complement) > 0)
+  if (linear.method == LinearMethod::minres && !may_be_mass && schur != SchurComplement::registered)
     in.fail("Schur complement",
             "MINRES needs a symmetric one, as 'mass' is; choose 'GMRES' or 'auto' as the method");
   if (linear.balanced &&
-      (equations != Equations::stokes || !is_mass || linear.method == LinearMethod::gmres ||
+      (equations != Equations::stokes || !may_be_mass || linear.method == LinearMethod::gmres ||
        linear.method == LinearMethod::direct))
     in.fail("Stopping", "'balanced' needs the inf-sup estimate of MINRES, and so Stokes flow with "
                         "the 'mass' or 'slender mass' Schur complement");
-  if (linear.schur_complement == "augmented Lagrangian" && linear.velocity_block != "auto" &&
-      linear.velocity_block != "direct")
+  if (schur == SchurComplement::augmented_lagrangian && velocity != VelocityBlock::automatic &&
+      velocity != VelocityBlock::direct)
     in.fail("Velocity block",
             "the augmented Lagrangian factorises its velocity block; choose 'direct' or 'auto'");
   return linear;
 }
 
 NonlinearSettings read_nonlinear(const SectionReader &in) {
-  return {static_cast<NonlinearMethod>(in.choice("Method")), in.tolerance("Tolerance"),
+  return {in.choice<NonlinearMethod>("Method"), in.tolerance("Tolerance"),
           in.integer("Maximum steps", 1), in.path("Initial guess"), in.label("Initial guess")};
 }
 
@@ -172,11 +169,11 @@ Settings make_settings(const Parameters &parameters) {
   const auto in = [&](const std::string &kind) { return reader(parameters.section(kind)); };
 
   constants = in("").constants("Constants");
-  settings.dim = 2 + in("").choice("Dimension");
+  settings.dim = in("").chosen_number("Dimension");
   settings.mesh = read_mesh(in("Mesh"), settings.dim);
   const SectionReader element = in("Element");
-  settings.element = {2 + element.choice("Velocity degree"),
-                      element.choice_name("Pressure") == "enriched",
+  settings.element = {element.chosen_number("Velocity degree"),
+                      element.choice<PressureElement>("Pressure") == PressureElement::enriched,
                       element.label("Velocity degree")};
   settings.flow = read_flow(in("Flow"), settings.dim);
   settings.linear = read_linear(in("Linear solver"), settings.flow.equations);

@@ -14,13 +14,17 @@ public:
       walls_[slot] = twins_[slot] < 0 && is_wall(slot / 3, slot % 3);
   }
 
+  bool had_corners() const { return has_corners_; }
+
+  /// Returns the number of corners among the owned cells.
   int run() {
     int found = 0;
     for (int cell = 0; cell < count_of(changed_); ++cell)
       for (int inner = 0; inner < 3; ++inner)
         if (const int slot = 3 * cell + inner;
             !walls_[slot] && walls_[next(slot, 1)] && walls_[next(slot, 2)]) {
-          ++found;
+          found += !mesh_.owners || mesh_.owners->owns(mesh_.cell_numbers[cell]) ? 1 : 0;
+          has_corners_ = true;
           mend(slot);
         }
     return found;
@@ -75,6 +79,8 @@ private:
     const std::vector<int> second = splitter_.child(slot / 3, {{a, b}, {b, b}, {apex, apex}});
     replace(slot / 3, first);
     mesh_.cells.insert(mesh_.cells.end(), second.begin(), second.end());
+    if (mesh_.is_piece())
+      mesh_.cell_numbers.push_back(mesh_.cell_numbers[slot / 3]);
   }
 
   void replace(int cell, const std::vector<int> &vertices) {
@@ -85,14 +91,20 @@ private:
   SimplexSplitter splitter_;
   std::vector<int> twins_;
   std::vector<bool> walls_, changed_;
+  bool has_corners_ = false;
 };
 } // namespace
 
 int repair_corners(CoarseMesh &mesh, const std::function<bool(int, int)> &is_wall) {
-  const int found = Sweep(mesh, is_wall).run();
   // A sweep mends at least one of the three corners that can share a neighbour.
-  for (int sweep = 0, left = found; left > 0 && sweep < 3; ++sweep)
-    left = Sweep(mesh, is_wall).run();
+  constexpr int most_sweeps = 4;
+  int found = 0;
+  for (int number = 0; number < most_sweeps; ++number) {
+    Sweep sweep(mesh, is_wall);
+    found = std::max(found, sweep.run());
+    if (!sweep.had_corners())
+      break;
+  }
   return found;
 }
 

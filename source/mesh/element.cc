@@ -8,13 +8,13 @@
 
 namespace ethos {
 
-template <int dim>
-Element::Element(Source<dim> source)
-    : source_(source), shape_{dim, source->reference_cell().is_simplex()},
+template <class Source>
+Element::Element(std::shared_ptr<const Source> source)
+    : source_(source), shape_{Source::dimension, source->reference_cell().is_simplex()},
       degree_(static_cast<int>(source->degree)), source_indices_(source->n_dofs_per_cell()) {
   const auto position = [&](int i) {
     Point point = shape_.centre();
-    for (int d = 0; d < dim && degree_ > 0; ++d)
+    for (int d = 0; d < shape_.dim && degree_ > 0; ++d)
       point[d] = source->unit_support_point(i)[d];
     return point;
   };
@@ -40,15 +40,17 @@ Element::Element(Source<dim> source)
     }
 }
 
-template Element::Element(Source<2>);
-template Element::Element(Source<3>);
+template Element::Element(std::shared_ptr<const dealii::FiniteElement<2>>);
+template Element::Element(std::shared_ptr<const dealii::FiniteElement<3>>);
 
 namespace {
 template <int dim>
 Element lagrange_in(bool simplex, int degree) {
   if (simplex)
-    return Element(Element::Source<dim>(std::make_shared<dealii::FE_SimplexP<dim>>(degree)));
-  return Element(Element::Source<dim>(std::make_shared<dealii::FE_Q<dim>>(degree)));
+    return Element(std::shared_ptr<const dealii::FiniteElement<dim>>(
+        std::make_shared<dealii::FE_SimplexP<dim>>(degree)));
+  return Element(std::shared_ptr<const dealii::FiniteElement<dim>>(
+      std::make_shared<dealii::FE_Q<dim>>(degree)));
 }
 } // namespace
 
@@ -72,8 +74,8 @@ ShapeTable Element::tabulate_in(const std::vector<Point> &points) const {
     for (int d = 0; d < dim; ++d)
       at[d] = point[d];
     for (const int i : source_indices_) {
-      table.values.push_back(source<dim>().shape_value(i, at));
-      const auto gradient = source<dim>().shape_grad(i, at);
+      table.values.push_back(source<dealii::FiniteElement<dim>>().shape_value(i, at));
+      const auto gradient = source<dealii::FiniteElement<dim>>().shape_grad(i, at);
       table.gradients.emplace_back(gradient[0], gradient[1], dim == 3 ? gradient[dim - 1] : 0);
     }
   }

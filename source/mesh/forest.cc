@@ -8,6 +8,15 @@ namespace ethos {
 
 namespace {
 template <int dim>
+using Source = std::shared_ptr<dealii::Triangulation<dim>>;
+
+template <class Visitor>
+auto visit_source(const Visitor &visit, const std::any &source) {
+  const auto *flat = std::any_cast<Source<2>>(&source);
+  return flat != nullptr ? visit(*flat) : visit(std::any_cast<const Source<3> &>(source));
+}
+
+template <int dim>
 dealii::Point<dim> to_deal(const Point &point) {
   dealii::Point<dim> result;
   for (int d = 0; d < dim; ++d)
@@ -16,7 +25,7 @@ dealii::Point<dim> to_deal(const Point &point) {
 }
 
 template <int dim>
-Forest::Source<dim> make_forest(CoarseMesh &coarse) {
+Source<dim> make_forest(CoarseMesh &coarse) {
   std::vector<dealii::Point<dim>> vertices;
   for (const Point &vertex : coarse.vertices)
     vertices.push_back(to_deal<dim>(vertex));
@@ -140,19 +149,19 @@ Forest::Forest(CoarseMesh &coarse) {
 }
 
 std::vector<ActiveCell> Forest::active_cells() const {
-  return std::visit([](const auto &source) { return active_cells_of(*source); }, source_);
+  return visit_source([](const auto &source) { return active_cells_of(*source); }, source_);
 }
 
 std::vector<InteriorFace> Forest::interior_faces() const {
-  return std::visit([](const auto &source) { return interior_faces_of(*source); }, source_);
+  return visit_source([](const auto &source) { return interior_faces_of(*source); }, source_);
 }
 
 VertexTree Forest::vertex_tree() const {
-  return std::visit([](const auto &source) { return vertex_tree_of(*source); }, source_);
+  return visit_source([](const auto &source) { return vertex_tree_of(*source); }, source_);
 }
 
 bool Forest::has_hanging_nodes() const {
-  return std::visit(
+  return visit_source(
       [](const auto &source) {
         return source->n_global_levels() > 1 && source->has_hanging_nodes();
       },
@@ -161,7 +170,7 @@ bool Forest::has_hanging_nodes() const {
 
 bool Forest::would_be_too_deep(const std::vector<bool> &flags) const {
   const double smallest =
-      std::ldexp(1., source_.index() == 0 ? -P4EST_QMAXLEVEL : -P8EST_QMAXLEVEL);
+      std::ldexp(1., source_.type() == typeid(Source<2>) ? -P4EST_QMAXLEVEL : -P8EST_QMAXLEVEL);
   const std::vector<ActiveCell> cells = active_cells();
   bool is_too_deep = false;
   for (std::size_t c = 0; c < cells.size(); ++c)
@@ -170,7 +179,7 @@ bool Forest::would_be_too_deep(const std::vector<bool> &flags) const {
 }
 
 void Forest::refine(const std::vector<bool> &flags) {
-  std::visit(
+  visit_source(
       [&](const auto &source) {
         std::size_t number = 0;
         for (const auto &cell : source->active_cell_iterators())

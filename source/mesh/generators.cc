@@ -1,3 +1,4 @@
+#include <ethos/base/mpi.h>
 #include <ethos/mesh/cylinder.h>
 #include <ethos/mesh/generators.h>
 #include <ethos/mesh/lattice.h>
@@ -81,7 +82,10 @@ CoarseMesh generate_mesh(const MeshSettings &settings, int dim, bool may_be_piec
     refinements_done =
         as_piece ? settings.refinements : -count_halvings(lattice_of(layout, dim, 0));
   mesh.refinements = settings.refinements - refinements_done;
-  fill(mesh, lattice_of(layout, dim, refinements_done), as_piece);
+  const Lattice lattice = lattice_of(layout, dim, refinements_done);
+  if (as_piece || !may_be_piece || mpi::is_root())
+    fill(mesh, lattice, as_piece);
+  mesh.lattice_parents = lattice_parents(lattice, settings.simplices);
 
   const Box box = layout.box;
   if (settings.geometry == Geometry::box) {

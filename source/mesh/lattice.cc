@@ -1,7 +1,5 @@
-#include <ethos/base/mpi.h>
 #include <ethos/mesh/lattice.h>
 #include <ethos/mesh/mesh_checks.h>
-#include <ethos/mesh/piece.h>
 
 #include <unordered_map>
 
@@ -124,8 +122,10 @@ void fill(CoarseMesh &mesh, const Lattice &lattice, bool as_piece) {
   const int step = lattice.step;
   const Block whole{{}, lattice.counts};
   const Index size = whole.size(step);
-  const Index first = as_piece ? piece::first_cell(size, mpi::rank()) : 0;
-  const Index end = as_piece ? piece::first_cell(size, mpi::rank() + 1) : size;
+  if (as_piece)
+    mesh.owners = equal_runs(size);
+  const Index first = mesh.owners ? mesh.owners->first() : 0;
+  const Index end = mesh.owners ? first + mesh.owners->n_owned() : size;
   const auto is_owned = [&](const Block &block) {
     return block.first >= first && block.first + block.size(step) <= end;
   };
@@ -149,8 +149,6 @@ void fill(CoarseMesh &mesh, const Lattice &lattice, bool as_piece) {
     return true;
   });
   mesh.is_sorted = true;
-  mesh.whole_size = as_piece ? size : 0;
-  mesh.lattice_parents = lattice_parents(lattice, mesh.shape.simplex);
 }
 
 } // namespace ethos

@@ -32,10 +32,8 @@ CellKind straight_kind(CellShape shape, const Point *vertices) {
 Mesh::Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int repaired_cells)
     : coarse_(std::move(coarse)), rules_(std::move(rules)), settings_file_(settings.file),
       repaired_cells_(repaired_cells), linear_(Element::lagrange(shape(), 1)) {
-  if (coarse_.refinements > 0 || settings.adaptivity.cycles > 0)
+  if (!coarse_.is_piece())
     forest_.emplace(coarse_);
-  else if (!coarse_.is_piece())
-    piece::cut_out(coarse_);
   if (coarse_.warp || !coarse_.bulges.empty()) {
     curved_ = Element::lagrange(shape(), settings.element.degree);
     linear_at_curved_ = linear_.tabulate(curved_.nodes());

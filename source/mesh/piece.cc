@@ -1,40 +1,67 @@
+#include <ethos/base/ghosts.h>
 #include <ethos/base/mpi.h>
 #include <ethos/mesh/piece.h>
 
+#include <numeric>
+
 namespace ethos::piece {
 
-Index first_cell(Index whole_size, int rank) {
-  const std::int64_t n_ranks = mpi::size();
-  return static_cast<Index>((std::int64_t(whole_size) * rank + n_ranks - 1) / n_ranks);
+namespace {
+void keep_cells(CoarseMesh &mesh, const std::vector<int> &kept) {
+  std::vector<int> cells;
+  std::vector<Index> numbers;
+  for (const int c : kept) {
+    cells.insert(cells.end(), mesh.cell(c).begin(), mesh.cell(c).end());
+    numbers.push_back(mesh.cell_numbers[c]);
+  }
+  mesh.cells = std::move(cells);
+  mesh.cell_numbers = std::move(numbers);
 }
 
-int owner(Index whole_size, Index cell) {
-  return static_cast<int>(std::int64_t(cell) * mpi::size() / whole_size);
-}
-
-void cut_out(CoarseMesh &mesh) {
-  mesh.whole_size = mesh.n_cells();
+void drop_distant_cells(CoarseMesh &mesh) {
+  const auto [first, end] = owned_cells(mesh);
   std::vector<char> is_touched(mesh.vertices.size());
-  const Index end = first_cell(mesh.whole_size, mpi::rank() + 1);
-  for (Index c = first_cell(mesh.whole_size, mpi::rank()); c < end; ++c)
+  for (int c = first; c < end; ++c)
     for (const int v : mesh.cell(c))
       is_touched[v] = 1;
-  std::vector<int> cells;
-  for (Index c = 0; c < mesh.whole_size; ++c)
-    if (const Span<const int> cell = mesh.cell(c);
-        std::any_of(cell.begin(), cell.end(), [&](int v) { return is_touched[v] != 0; })) {
-      cells.insert(cells.end(), cell.begin(), cell.end());
-      mesh.cell_numbers.push_back(c);
-    }
-  mesh.cells = std::move(cells);
+  std::vector<int> kept;
+  for (int c = 0; c < mesh.n_cells(); ++c)
+    if (std::any_of(mesh.cell(c).begin(), mesh.cell(c).end(),
+                    [&](int v) { return is_touched[v] != 0; }))
+      kept.push_back(c);
+  keep_cells(mesh, kept);
+}
+} // namespace
+
+void renumber(CoarseMesh &mesh) {
+  std::vector<Index> &numbers = mesh.cell_numbers;
+  std::vector<int> order(mesh.n_cells());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return numbers[a] < numbers[b]; });
+  keep_cells(mesh, order);
+
+  // Every rank has split a cell in the same way, so its owner need only tell where its parts begin.
+  const Ghosts parents(mesh.owners.value(), numbers);
+  const auto [first, end] = owned_cells(mesh);
+  const Numbering owners(end - first);
+  std::vector<Index> next(parents.n_local());
+  for (int c = end - 1; c >= first; --c)
+    next[parents.local(numbers[c])] = owners.first() + c - first;
+  parents.update(next.data(), next.data() + parents.numbering().n_owned(), 1);
+  for (Index &number : numbers)
+    number = next[parents.local(number)]++;
+  mesh.owners = owners;
+  drop_distant_cells(mesh);
 }
 
 std::pair<int, int> owned_cells(const CoarseMesh &mesh) {
-  const auto place = [&numbers = mesh.cell_numbers, size = mesh.whole_size](int rank) {
-    return static_cast<int>(
-        std::lower_bound(numbers.begin(), numbers.end(), first_cell(size, rank)) - numbers.begin());
+  const auto place = [&numbers = mesh.cell_numbers](Index cell) {
+    return static_cast<int>(std::lower_bound(numbers.begin(), numbers.end(), cell) -
+                            numbers.begin());
   };
-  return {place(mpi::rank()), place(mpi::rank() + 1)};
+  const Numbering &owners = mesh.owners.value();
+  return {place(owners.first()), place(owners.first() + owners.n_owned())};
 }
 
 std::vector<ActiveCell> active_cells(const CoarseMesh &mesh) {
@@ -74,8 +101,7 @@ VertexTree vertex_tree(const CoarseMesh &mesh) {
   tree.parents = [&mesh](int vertex) -> Parents {
     // The midpoints are the last of the vertices.
     if (const int m = vertex - count_of(mesh.vertices) + count_of(mesh.midpoints); m >= 0)
-      return {{mesh.vertex_key(mesh.midpoints[m][0]), 0.5},
-              {mesh.vertex_key(mesh.midpoints[m][1]), 0.5}};
+      return {{mesh.midpoints[m][0], 0.5}, {mesh.midpoints[m][1], 0.5}};
     return mesh.lattice_parents ? mesh.lattice_parents(mesh.vertex_key(vertex)) : Parents();
   };
   return tree;

@@ -2,12 +2,25 @@
 #include <ethos/mesh/cell_map.h>
 #include <ethos/mesh/point_location.h>
 
+#include <boost/geometry/geometries/box.hpp>
+#include <boost/geometry/geometries/point.hpp>
+#include <boost/geometry/index/rtree.hpp>
+#include <boost/geometry/strategies/strategies.hpp>
+
 namespace ethos {
 
 namespace {
 /// In reference coordinates. A point of the true boundary may miss a curved cell by a little more.
 constexpr double round_off = 1e-8;
 constexpr double curved_margin = 1e-3;
+
+namespace geometry = boost::geometry;
+using TreePoint = geometry::model::point<double, 3, geometry::cs::cartesian>;
+using NumberedPoint = std::pair<TreePoint, int>;
+
+TreePoint shifted(const Point &point, double shift) {
+  return {point[0] + shift, point[1] + shift, point[2] + shift};
+}
 
 /// By Newton's method; far outside if that fails.
 Point to_reference(const Mesh &mesh, int cell, const Point &target) {
@@ -28,12 +41,10 @@ Point to_reference(const Mesh &mesh, int cell, const Point &target) {
 Locations locate_points(const Mesh &mesh, const std::vector<Point> &points) {
   if (points.empty())
     return {};
-  // Sorted along a direction that no line of samples is likely to be normal to.
-  const Point direction(1, 0.618, 0.382);
-  std::vector<std::pair<double, int>> sorted;
+  std::vector<NumberedPoint> numbered;
   for (int p = 0; p < count_of(points); ++p)
-    sorted.emplace_back(inner(direction, points[p]), p);
-  std::sort(sorted.begin(), sorted.end());
+    numbered.emplace_back(shifted(points[p], 0), p);
+  const geometry::index::rtree<NumberedPoint, geometry::index::linear<16>> tree(numbered);
 
   std::vector<LocatedPoint> candidates;
   Vector closeness(points.size(), -infinity);
@@ -41,13 +52,11 @@ Locations locate_points(const Mesh &mesh, const std::vector<Point> &points) {
     const Box box = mesh.bounding_box(cell);
     const bool curved = mesh.kind(cell) == CellKind::curved;
     const double margin = (curved ? 0.2 : round_off) * box.diameter();
-    auto next = std::lower_bound(sorted.begin(), sorted.end(),
-                                 std::pair(inner(direction, box.lower) - 2 * margin, 0));
-    for (; next != sorted.end() && next->first <= inner(direction, box.upper) + 2 * margin;
-         ++next) {
-      const int p = next->second;
-      if (!box.contains(points[p], margin))
-        continue;
+    numbered.clear();
+    tree.query(geometry::index::intersects(geometry::model::box<TreePoint>(
+                   shifted(box.lower, -margin), shifted(box.upper, margin))),
+               std::back_inserter(numbered));
+    for (const auto &[place, p] : numbered) {
       const Point reference = to_reference(mesh, cell, points[p]);
       if (const double outside = mesh.shape().distance_outside(reference);
           outside <= (curved ? curved_margin : round_off)) {

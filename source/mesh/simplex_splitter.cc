@@ -9,7 +9,10 @@ int SimplexSplitter::middle(int a, int b) {
   if (is_new) {
     mesh_.vertices.push_back(0.5 * (mesh_.vertices[a] + mesh_.vertices[b]) +
                              mesh_.bulge(make_edge(a, b)));
-    mesh_.midpoints.push_back({a, b});
+    const std::array<Key, 2> ends = {mesh_.vertex_key(a), mesh_.vertex_key(b)};
+    mesh_.midpoints.push_back(ends);
+    if (mesh_.is_piece())
+      mesh_.vertex_keys.push_back(scramble(scramble(ends[0]) + scramble(ends[1])));
   }
   return entry->second;
 }
@@ -107,6 +110,10 @@ void refine_simplices(CoarseMesh &mesh) {
       add({{a, b}, {c, d}, ring[i], ring[(i + 1) % 4]});
   }
   mesh.cells = std::move(cells);
+  std::vector<Index> numbers;
+  for (const Index parent : mesh.cell_numbers)
+    numbers.insert(numbers.end(), power(2, mesh.shape.dim), parent);
+  mesh.cell_numbers = std::move(numbers);
 }
 
 } // namespace ethos

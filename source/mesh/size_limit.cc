@@ -17,16 +17,17 @@ void plan_memory(double cells, CellShape shape, const Settings &settings, double
   const LinearSettings &linear = settings.linear;
   const bool symmetric = settings.flow.equations == Equations::stokes;
   double bytes = unknowns * (symmetric ? 250 : 900) + cells * (shape.simplex ? 1000 : 500) +
-                 mpi::size() * (replicated_bytes + (shape.simplex ? 100 * cells : 0));
+                 mpi::size() * replicated_bytes;
   // Measured on cubes: the copies of an assembled matrix, and its factors.
   const double neighbours = shape.simplex ? 12 * (dim - 1) * (dim - 1) : power(degree + 2, dim);
   const auto factorised = [&](double n, double row_length, double density) {
     return 50 * n * row_length +
            density * (dim == 2 ? 8 * n * std::log2(n + 2) : 25 * std::pow(n, 4. / 3));
   };
-  if (linear.method == LinearMethod::direct || linear.schur_complement == "augmented Lagrangian")
+  if (linear.method == LinearMethod::direct ||
+      linear.schur_complement.value == SchurComplement::augmented_lagrangian)
     bytes += factorised(unknowns, (symmetric ? 1.5 : dim) * neighbours, 16);
-  else if (linear.velocity_block == "direct")
+  else if (linear.velocity_block.value == VelocityBlock::direct)
     bytes += factorised(nodes, neighbours, 8);
 
   const std::string size = std::isfinite(unknowns) ? with_commas(cells) + " cells with about " +

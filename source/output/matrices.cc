@@ -1,10 +1,10 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/divergence.h>
+#include <ethos/assembled/mass.h>
 #include <ethos/base/dense.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
-#include <ethos/operators/constrained.h>
-#include <ethos/operators/divergence.h>
-#include <ethos/operators/mass.h>
 #include <ethos/output/matrices.h>
 
 #include <cstring>

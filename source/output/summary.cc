@@ -10,7 +10,7 @@ Json to_json(const Point &point, int dim) {
 
 Json linear_part(const LinearReport &report, int total_iterations) {
   const auto choice = [](const std::string &name) { return name.empty() ? "none" : name; };
-  Json linear = {{"method", report.method},
+  Json linear = {{"method", name_of(report.method)},
                  {"velocity_block", choice(report.velocity_block)},
                  {"pressure_mass", choice(report.pressure_mass)},
                  {"pressure_laplacian", choice(report.pressure_laplacian)},
@@ -75,8 +75,7 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   summary["warnings"] = report.warnings;
   for (const std::string &warning : quantities.warnings)
     summary["warnings"].push_back(warning);
-  summary["equations"] = std::array{
-      "Stokes", "Oseen", "Navier-Stokes"}[static_cast<int>(problem.settings.flow.equations)];
+  summary["equations"] = name_of(problem.settings.flow.equations);
   summary["viscosity"] = problem.settings.flow.viscosity;
   summary["mesh"] = {{"dimension", mesh.dim()},
                      {"cell_type", mesh.shape().name()},
@@ -88,7 +87,7 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
                          {"pressure", std::llround(space.global_pressure_size())},
                          {"total", std::llround(space.global_size())}};
   summary["linear"] = linear_part(report.linear, report.total_iterations);
-  if (const Vector &history = report.linear.inf_sup; report.linear.method == "MINRES")
+  if (const Vector &history = report.linear.inf_sup; report.linear.method == LinearMethod::minres)
     summary["inf_sup"] = {{"gamma_squared", history.empty() ? NAN : history.back()},
                           {"history", history}};
   if (const auto &nonlinear = report.nonlinear)

@@ -1,6 +1,6 @@
+#include <ethos/assembled/convection.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
-#include <ethos/operators/convection.h>
 #include <ethos/postprocess/doubts.h>
 #include <ethos/space/solution_values.h>
 

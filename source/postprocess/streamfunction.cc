@@ -1,13 +1,13 @@
+#include <ethos/assembled/assembly.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/krylov/cg.h>
-#include <ethos/operators/assembly.h>
+#include <ethos/multigrid/hierarchy.h>
+#include <ethos/multigrid/transfers.h>
 #include <ethos/postprocess/streamfunction.h>
-#include <ethos/preconditioners/hierarchy.h>
 #include <ethos/preconditioners/poisson_inverse.h>
 #include <ethos/space/face_values.h>
-#include <ethos/space/transfers.h>
 
 #include <boost/pending/disjoint_sets.hpp>
 

@@ -1,9 +1,9 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/convection.h>
+#include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/trilinos.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/constrained.h>
-#include <ethos/operators/convection.h>
-#include <ethos/operators/diffusion.h>
 #include <ethos/preconditioners/built_in.h>
-#include <ethos/preconditioners/trilinos.h>
 
 namespace ethos {
 

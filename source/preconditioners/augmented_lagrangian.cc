@@ -1,9 +1,9 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/mass.h>
+#include <ethos/assembled/trilinos.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/constrained.h>
-#include <ethos/operators/mass.h>
 #include <ethos/preconditioners/block_forms.h>
 #include <ethos/preconditioners/built_in.h>
-#include <ethos/preconditioners/trilinos.h>
 
 namespace ethos {
 

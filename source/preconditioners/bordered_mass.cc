@@ -1,8 +1,8 @@
+#include <ethos/assembled/mass.h>
+#include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/mass.h>
 #include <ethos/preconditioners/built_in.h>
-#include <ethos/preconditioners/trilinos.h>
 
 namespace ethos {
 

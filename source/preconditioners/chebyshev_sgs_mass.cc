@@ -1,6 +1,6 @@
+#include <ethos/assembled/mass.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/krylov/chebyshev.h>
-#include <ethos/operators/mass.h>
 #include <ethos/preconditioners/built_in.h>
 
 namespace ethos {

@@ -1,5 +1,5 @@
+#include <ethos/assembled/mass.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/mass.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/poisson_inverse.h>
 

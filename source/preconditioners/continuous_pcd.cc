@@ -1,6 +1,6 @@
+#include <ethos/assembled/divergence.h>
+#include <ethos/assembled/pressure_convection.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/divergence.h>
-#include <ethos/operators/pressure_convection.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/poisson_inverse.h>
 

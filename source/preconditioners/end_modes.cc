@@ -1,9 +1,9 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/diffusion.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/constrained.h>
-#include <ethos/operators/diffusion.h>
+#include <ethos/multigrid/smoother.h>
+#include <ethos/multigrid/transfers.h>
 #include <ethos/preconditioners/end_modes.h>
-#include <ethos/preconditioners/smoothers.h>
-#include <ethos/space/transfers.h>
 
 namespace ethos {
 
@@ -55,14 +55,14 @@ Operator build(Ingredients &in) {
   const SparseMatrix b = (1 / h) * in.divergence_matrix();
   const SparseMatrix a =
       constrained(for_components(laplacian, space.dim()), free_directions(space), space.dim());
-  const Smoother<double> solve =
+  const SharedSmoother<double> solve =
       patch_smoother(from_blocks({{a, transpose(b)}, {b, {}}}), 1, 1,
                      from_blocks({{all_components(nodes, space.dim())}, {vertices}, {cells}}),
                      Vector(space.size()));
   return {space.frame().size(), [&space, solve, h](ConstValues r, Values p) {
             Vector whole(space.size());
             assign(space.pressure(whole), r);
-            solve(whole);
+            solve->apply(whole);
             assign(p, space.pressure_of(whole));
             scale(p, -1 / (h * h));
           }};

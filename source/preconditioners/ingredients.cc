@@ -1,13 +1,13 @@
-#include <ethos/operators/divergence.h>
-#include <ethos/operators/mass.h>
-#include <ethos/operators/pressure_convection.h>
+#include <ethos/assembled/divergence.h>
+#include <ethos/assembled/mass.h>
+#include <ethos/assembled/pressure_convection.h>
+#include <ethos/assembled/trilinos.h>
+#include <ethos/multigrid/hierarchy.h>
+#include <ethos/multigrid/thin_clusters.h>
+#include <ethos/multigrid/transfers.h>
 #include <ethos/preconditioners/built_in.h>
-#include <ethos/preconditioners/hierarchy.h>
 #include <ethos/preconditioners/ingredients.h>
 #include <ethos/preconditioners/poisson_inverse.h>
-#include <ethos/preconditioners/trilinos.h>
-#include <ethos/space/thin_clusters.h>
-#include <ethos/space/transfers.h>
 
 namespace ethos {
 

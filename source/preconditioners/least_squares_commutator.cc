@@ -1,5 +1,5 @@
+#include <ethos/assembled/constrained.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/constrained.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/poisson_inverse.h>
 #include <ethos/space/face_values.h>

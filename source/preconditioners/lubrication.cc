@@ -1,10 +1,10 @@
+#include <ethos/assembled/assembly.h>
+#include <ethos/assembled/divergence.h>
+#include <ethos/assembled/mass.h>
+#include <ethos/assembled/pressure_convection.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/krylov/cg.h>
-#include <ethos/operators/assembly.h>
-#include <ethos/operators/divergence.h>
-#include <ethos/operators/mass.h>
-#include <ethos/operators/pressure_convection.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/lubrication.h>
 #include <ethos/preconditioners/poisson_inverse.h>

@@ -1,8 +1,8 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/constrained.h>
 #include <ethos/preconditioners/built_in.h>
-#include <ethos/preconditioners/trilinos.h>
 
 #include <algorithm>
 

@@ -1,12 +1,12 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/convection.h>
+#include <ethos/assembled/diffusion.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/constrained.h>
-#include <ethos/operators/convection.h>
-#include <ethos/operators/diffusion.h>
+#include <ethos/multigrid/cycle.h>
+#include <ethos/multigrid/smoother.h>
+#include <ethos/multigrid/transfers.h>
+#include <ethos/multigrid/velocity_patches.h>
 #include <ethos/preconditioners/built_in.h>
-#include <ethos/preconditioners/cycle.h>
-#include <ethos/preconditioners/smoothers.h>
-#include <ethos/preconditioners/velocity_patches.h>
-#include <ethos/space/transfers.h>
 
 #include <algorithm>
 #include <optional>
@@ -128,12 +128,13 @@ private:
   }
 
   /// Directional aggregates need patches only for slivers, which the first of them dissolve.
-  Smoother<T> coarse_smoother(int number, const SparseMatrix &matrix, const Level<T> &level) const {
+  SharedSmoother<T> coarse_smoother(int number, const SparseMatrix &matrix,
+                                    const Level<T> &level) const {
     if (has_thin_cells_ && number == 0)
       return patch_smoother(matrix, components_, 1 / unit_, vertex_patches_,
                             *level.inverse_diagonal);
     // Below degree 1, a slip wall is a stiff spring along its normal.
-    return coupled_ && number > 0 ? node_smoother<T>(matrix, dim_, 1 / unit_) : Smoother<T>();
+    return coupled_ && number > 0 ? node_smoother<T>(matrix, dim_, 1 / unit_) : SharedSmoother<T>();
   }
 
   /// On tetrahedra the matrix is three times as fast as the kernel, and ILU smooths bubbles far
@@ -246,7 +247,7 @@ private:
     return level;
   }
 
-  Smoother<T> ilu_for(const SparseMatrix &matrix, double shift) const {
+  SharedSmoother<T> ilu_for(const SparseMatrix &matrix, double shift) const {
     const SparseMatrix safe =
         raised(patches_ ? raised(matrix, shift_in_patches, patches_->is_covered) : matrix, shift);
     const bool along_lines = has_thin_cells_ || has_tetrahedra();

@@ -1,11 +1,11 @@
+#include <ethos/assembled/mass.h>
+#include <ethos/assembled/trilinos.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/mass.h>
+#include <ethos/multigrid/cycle.h>
+#include <ethos/multigrid/smoother.h>
+#include <ethos/multigrid/transfers.h>
 #include <ethos/preconditioners/block_forms.h>
-#include <ethos/preconditioners/cycle.h>
 #include <ethos/preconditioners/poisson_inverse.h>
-#include <ethos/preconditioners/smoothers.h>
-#include <ethos/preconditioners/trilinos.h>
-#include <ethos/space/transfers.h>
 
 namespace ethos {
 
@@ -17,7 +17,7 @@ Operator cycle_in(const Hierarchy &hierarchy, const PoissonOptions &options) {
     return l < count_of(options.patches)
                ? patch_smoother(hierarchy.matrices[l], 1, 1 / unit, options.patches[l],
                                 *level.inverse_diagonal)
-               : Smoother<T>();
+               : SharedSmoother<T>();
   };
   return multigrid_cycle(
       symmetric_levels(hierarchy, 1, 1 / unit, {options.smoother_degree}, choose),

@@ -1,57 +1,58 @@
 #include <ethos/base/text.h>
+#include <ethos/input/declarations.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/registry.h>
 
-#include <stdexcept>
-
 namespace ethos {
 
-Registry &velocity_blocks() {
-  static Registry registry = {
-      {"multigrid", multigrid_velocity_block},
-      {"AMG", amg_velocity_block},
-      {"direct", direct_velocity_block},
+Registry<VelocityBlock> &velocity_blocks() {
+  static Registry<VelocityBlock> registry = {
+      {VelocityBlock::multigrid, multigrid_velocity_block},
+      {VelocityBlock::amg, amg_velocity_block},
+      {VelocityBlock::direct, direct_velocity_block},
   };
   return registry;
 }
 
-Registry &schur_complements() {
-  static Registry registry = {
-      {"mass", mass_schur},
-      {"slender mass", slender_mass},
-      {"two-field PCD", two_field_pcd},
-      {"two-stage PCD", mass_schur}, // for Step II; flow/two_stage_pcd.cc puts Step I before it
-      {"LSC", least_squares_commutator},
-      {"additive PCD", additive_pcd},
-      {"augmented Lagrangian", augmented_lagrangian, true},
+Registry<SchurComplement> &schur_complements() {
+  static Registry<SchurComplement> registry = {
+      {SchurComplement::mass, mass_schur},
+      {SchurComplement::slender_mass, slender_mass},
+      {SchurComplement::two_field_pcd, two_field_pcd},
+      {SchurComplement::lsc, least_squares_commutator},
+      {SchurComplement::additive_pcd, additive_pcd},
   };
   return registry;
 }
 
-void Registry::add(NamedPreconditioner entry) {
-  const std::string name = comparable(entry.name);
-  const bool is_taken =
-      std::any_of(entries_.begin(), entries_.end(),
-                  [&](const NamedPreconditioner &other) { return comparable(other.name) == name; });
-  if (is_taken || name.empty() || name == "auto" ||
-      name.find_first_of("#{|}\\\n") != std::string::npos)
-    throw std::invalid_argument("cannot register a preconditioner as " + quote(entry.name) +
+template <class Kind>
+void Registry<Kind>::add(const std::string &name, Builder builder) {
+  const std::string wanted = comparable(name);
+  bool is_taken = false;
+  for (const std::vector<std::string> &names : {names_of<Kind>(), added_names()})
+    for (const std::string &other : names)
+      is_taken |= comparable(other) == wanted;
+  if (is_taken || wanted.empty() || wanted.find_first_of("#{|}\\\n") != std::string::npos)
+    throw std::invalid_argument("cannot register a preconditioner as " + quote(name) +
                                 ": the name is taken, or a .prm file could not hold it");
-  entries_.push_back(std::move(entry));
+  added_[name] = std::move(builder);
 }
 
-const NamedPreconditioner &Registry::find(const std::string &name) const {
-  for (const NamedPreconditioner &entry : entries_)
-    if (entry.name == name)
-      return entry;
-  throw std::invalid_argument("no preconditioner is registered as " + quote(name));
+template <class Kind>
+std::vector<std::string> Registry<Kind>::added_names() const {
+  std::vector<std::string> names;
+  for (const auto &entry : added_)
+    names.push_back(entry.first);
+  return names;
 }
 
-std::vector<std::string> Registry::names() const {
-  std::vector<std::string> result;
-  for (const NamedPreconditioner &entry : entries_)
-    result.push_back(entry.name);
-  return result;
+template <class Kind>
+Operator Registry<Kind>::build(const Choice<Kind> &choice, Ingredients &in) const {
+  return (choice.value == Kind::registered ? added_.at(choice.name)
+                                           : built_in_.at(choice.value))(in);
 }
+
+template class Registry<VelocityBlock>;
+template class Registry<SchurComplement>;
 
 } // namespace ethos

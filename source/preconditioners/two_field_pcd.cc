@@ -1,6 +1,6 @@
+#include <ethos/assembled/pressure_convection.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/mesh/cell_map.h>
-#include <ethos/operators/pressure_convection.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/poisson_inverse.h>
 

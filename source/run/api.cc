@@ -60,22 +60,22 @@ bool is_finite(ConstValues values) {
                                 [](double value) { return std::isfinite(value); }));
 }
 
-void offer(Registry &registry, const std::string &name, const PreconditionerFactory &factory,
+template <class Kind>
+void offer(Registry<Kind> &registry, const std::string &name, const PreconditionerFactory &factory,
            std::size_t (Context::*size)() const) {
-  registry.add({name, [=](Ingredients &in) {
-                  const Operator given = factory(in);
-                  const std::size_t block = (in.*size)();
-                  if (!given || given.rows() != block || given.columns().value_or(block) != block)
-                    throw std::invalid_argument(
-                        "the preconditioner " + quote(name) +
-                        format(" maps %zu values to %zu, but its block has %zu",
-                               given.columns().value_or(block), given.rows(), block));
-                  return Operator(block, block, [&in, given, name](ConstValues r, Values z) {
-                    given.apply(r, z);
-                    if (!is_finite(z) && is_finite(r))
-                      in.blame(name);
-                  });
-                }});
+  registry.add(name, [=](Ingredients &in) {
+    const Operator given = factory(in);
+    const std::size_t block = (in.*size)();
+    if (!given || given.rows() != block || given.columns().value_or(block) != block)
+      throw std::invalid_argument("the preconditioner " + quote(name) +
+                                  format(" maps %zu values to %zu, but its block has %zu",
+                                         given.columns().value_or(block), given.rows(), block));
+    return Operator(block, block, [&in, given, name](ConstValues r, Values z) {
+      given.apply(r, z);
+      if (!is_finite(z) && is_finite(r))
+        in.blame(name);
+    });
+  });
 }
 } // namespace
 

@@ -4,16 +4,17 @@
 #include <ethos/flow/pressure_check.h>
 #include <ethos/input/prm_writer.h>
 #include <ethos/mesh/size_limit.h>
+#include <ethos/mesh_files/make_mesh.h>
 #include <ethos/output/escaping.h>
 #include <ethos/output/folder.h>
 #include <ethos/output/matrices.h>
 #include <ethos/output/paraview.h>
-#include <ethos/output/report.h>
 #include <ethos/output/sample_tables.h>
 #include <ethos/output/saved_solution.h>
 #include <ethos/output/summary.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/preconditioners/registry.h>
+#include <ethos/report/report.h>
 #include <ethos/run/interrupt.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
@@ -318,7 +319,7 @@ Json summary_header() {
 }
 
 Declarations current_declarations() {
-  return declare_parameters(velocity_blocks().names(), schur_complements().names());
+  return declare_parameters(velocity_blocks().added_names(), schur_complements().added_names());
 }
 
 } // namespace ethos

@@ -2,9 +2,9 @@
 #include <ethos/base/text.h>
 #include <ethos/input/prm_writer.h>
 #include <ethos/output/folder.h>
-#include <ethos/output/report.h>
 #include <ethos/output/saved_solution.h>
 #include <ethos/output/study_table.h>
+#include <ethos/report/report.h>
 #include <ethos/run/interrupt.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>

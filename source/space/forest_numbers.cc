@@ -10,12 +10,12 @@ namespace ethos {
 namespace {
 template <int dim>
 NodeNumbers number_in(const Forest &forest, const Element &element) {
-  dealii::DoFHandler<dim> handler(forest.source<dim>());
-  handler.distribute_dofs(element.source<dim>());
+  dealii::DoFHandler<dim> handler(forest.source<dealii::Triangulation<dim>>());
+  handler.distribute_dofs(element.source<dealii::FiniteElement<dim>>());
 
   NodeNumbers numbers;
   numbers.n_owned = static_cast<int>(handler.n_locally_owned_dofs());
-  numbers.cell_nodes.reserve(std::size_t(forest.source<dim>().n_active_cells()) *
+  numbers.cell_nodes.reserve(std::size_t(handler.get_triangulation().n_active_cells()) *
                              element.n_nodes());
   std::vector<dealii::types::global_dof_index> indices(element.n_nodes());
   for (const auto &cell : handler.active_cell_iterators())

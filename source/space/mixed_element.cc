@@ -13,7 +13,8 @@ namespace {
 template <int dim>
 MixedElement base_elements(const std::shared_ptr<dealii::FESystem<dim>> &system) {
   const auto base = [&](unsigned int i) {
-    return Element(Element::Source<dim>(system, &system->base_element(i)));
+    return Element(
+        std::shared_ptr<const dealii::FiniteElement<dim>>(system, &system->base_element(i)));
   };
   return {base(0), base(1), base(2), ""};
 }
@@ -37,8 +38,8 @@ MixedElement make_mixed_element(CellShape shape, const ElementSettings &settings
   // deal.II 9.4, which overruns a table of face orientations.
   const bool bubbles = shape.simplex && shape.dim == 3 && settings.enriched;
   if (bubbles)
-    element.velocity =
-        Element(Element::Source<3>(std::make_shared<dealii::FE_SimplexP_Bubbles<3>>(2)));
+    element.velocity = Element(std::shared_ptr<const dealii::FiniteElement<3>>(
+        std::make_shared<dealii::FE_SimplexP_Bubbles<3>>(2)));
   const char family = shape.simplex ? 'P' : 'Q';
   element.name = format("%c%d%s-%c%d%s", family, degree, bubbles ? "+" : "", family, degree - 1,
                         settings.enriched ? "*" : "");

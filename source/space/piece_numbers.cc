@@ -75,11 +75,11 @@ struct Home {
 };
 
 /// The owners' numbers for nodes whose cells are in rising order.
-std::vector<Index> ask_owners(const std::vector<Home> &homes, Index whole_size,
+std::vector<Index> ask_owners(const std::vector<Home> &homes, const Numbering &owners,
                               const std::function<Index(const Home &)> &own_number) {
   std::vector<std::vector<Home>> questions(mpi::size());
   for (const Home &home : homes)
-    questions[piece::owner(whole_size, home.cell)].push_back(home);
+    questions[owners.owner(home.cell)].push_back(home);
   std::vector<std::vector<Index>> answers;
   for (const auto &asked : mpi::exchange(questions))
     std::transform(asked.begin(), asked.end(), std::back_inserter(answers.emplace_back()),
@@ -115,11 +115,11 @@ NodeNumbers number_nodes(const CoarseMesh &mesh_piece, const Element &element) {
 
   // The answer is wrong for a node that no owned cell has, and is then not used.
   const Index first_node = Numbering(numbers.n_owned).first();
-  const Index first_cell = piece::first_cell(mesh_piece.whole_size, mpi::rank());
-  const std::vector<Index> foreign_numbers =
-      ask_owners(foreign, mesh_piece.whole_size, [&](const Home &home) {
-        return first_node + numbers.cell_nodes[std::size_t(home.cell - first_cell) * n + home.node];
-      });
+  const Numbering &owners = mesh_piece.owners.value();
+  const Index first_cell = owners.first();
+  const std::vector<Index> foreign_numbers = ask_owners(foreign, owners, [&](const Home &home) {
+    return first_node + numbers.cell_nodes[std::size_t(home.cell - first_cell) * n + home.node];
+  });
   for (Index &number : numbers.cell_nodes)
     number = number >= 0 ? first_node + number : foreign_numbers[-1 - number];
   return numbers;

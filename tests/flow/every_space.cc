@@ -1,4 +1,5 @@
 #include <ethos/flow/problem.h>
+#include <ethos/mesh_files/make_mesh.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/postprocess/mass_balance.h>
 #include <ethos/space/carried_solution.h>

@@ -1,10 +1,10 @@
+#include <ethos/assembled/mass.h>
 #include <ethos/base/dense.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
 #include <ethos/flow/problem.h>
 #include <ethos/krylov/gmres.h>
-#include <ethos/operators/mass.h>
 #include <ethos/preconditioners/built_in.h>
 
 #include "support/cases.h"
@@ -102,7 +102,7 @@ TEST(InfSup, DefaultsKeepTheExactBlocksEstimateOnSkewedHexahedra) {
   };
   const LinearReport fast = solve(test.settings);
   Settings settings = test.settings;
-  settings.linear.velocity_block = "direct";
+  settings.linear.velocity_block = choice_of(VelocityBlock::direct);
   settings.linear.pressure_mass = MassInverse::direct;
   EXPECT_NEAR(fast.inf_sup.back() / solve(settings).inf_sup.back(), 1, 0.03);
   EXPECT_LE(fast.iterations(), 70);

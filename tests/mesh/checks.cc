@@ -3,7 +3,8 @@
 #include <ethos/mesh/corner_repair.h>
 #include <ethos/mesh/generators.h>
 #include <ethos/mesh/mesh_checks.h>
-#include <ethos/mesh/msh_conversion.h>
+#include <ethos/mesh_files/make_mesh.h>
+#include <ethos/mesh_files/msh_conversion.h>
 #include <ethos/postprocess/mass_balance.h>
 
 #include "support/cases.h"

@@ -1,5 +1,5 @@
 #include <ethos/base/error.h>
-#include <ethos/mesh/msh_conversion.h>
+#include <ethos/mesh_files/msh_conversion.h>
 
 #include <algorithm>
 

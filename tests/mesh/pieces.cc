@@ -4,7 +4,8 @@
 #include <ethos/mesh/generators.h>
 #include <ethos/mesh/mesh_checks.h>
 #include <ethos/mesh/piece.h>
-#include <ethos/space/transfers.h>
+#include <ethos/mesh_files/make_mesh.h>
+#include <ethos/multigrid/transfers.h>
 
 #include "support/cases.h"
 
@@ -69,14 +70,15 @@ TEST(Pieces, ALatticeMakesOnlyTheCellsAroundItsOwn) {
   for (const auto &overrides : lattices) {
     const Settings settings = cavity(overrides);
     const CoarseMesh made = generate_mesh(settings.mesh, settings.dim, true);
-    CoarseMesh cut = generate_mesh(settings.mesh, settings.dim);
-    EXPECT_EQ(made.whole_size, count_generated_cells(settings.mesh, settings.dim));
-    piece::cut_out(cut);
-    ASSERT_EQ(made.cell_numbers, cut.cell_numbers);
-    for (int cell = 0; cell < made.n_cells(); ++cell)
-      EXPECT_EQ(length(made.centre(cell) - cut.centre(cell)), 0);
+    const Numbering &owners = made.owners.value();
+    EXPECT_EQ(owners.size(), count_generated_cells(settings.mesh, settings.dim));
+    const auto [first, end] = piece::owned_cells(made);
+    EXPECT_EQ(end - first, owners.n_owned());
+    CoarseMesh trimmed = made;
+    piece::renumber(trimmed);
+    EXPECT_EQ(trimmed.cell_numbers, made.cell_numbers);
     EXPECT_EQ(*std::max_element(made.cells.begin(), made.cells.end()) + 1, count_of(made.vertices));
-    EXPECT_LT(made.n_cells(), 2 * made.whole_size / mpi::size());
+    EXPECT_LT(made.n_cells(), 2 * owners.size() / mpi::size());
   }
 }
 

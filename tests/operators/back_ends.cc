@@ -1,11 +1,11 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/convection.h>
+#include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/divergence.h>
+#include <ethos/assembled/mass.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/operators/constrained.h>
-#include <ethos/operators/convection.h>
-#include <ethos/operators/diffusion.h>
-#include <ethos/operators/divergence.h>
-#include <ethos/operators/mass.h>
 
 #include "support/cases.h"
 

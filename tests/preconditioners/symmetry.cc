@@ -1,4 +1,4 @@
-#include <ethos/operators/mass.h>
+#include <ethos/assembled/mass.h>
 #include <ethos/preconditioners/block_forms.h>
 #include <ethos/preconditioners/built_in.h>
 
@@ -14,9 +14,9 @@ TEST(Preconditioners, AreSymmetricAndPositiveForMinres) {
     const FlowOperator flow(test.space, false);
     const Vector x = test.random_vector(1);
     const Vector y = test.random_vector(2);
-    using Builder = Operator (*)(Ingredients &);
+    using Build = Operator (*)(Ingredients &);
     for (const auto &[velocity, mass] :
-         {std::pair<Builder, MassInverse>{multigrid_velocity_block, MassInverse::condensed_amg},
+         {std::pair<Build, MassInverse>{multigrid_velocity_block, MassInverse::condensed_amg},
           {amg_velocity_block, MassInverse::chebyshev_sgs},
           {direct_velocity_block, MassInverse::direct}}) {
       LinearSettings settings;

@@ -4,6 +4,7 @@
 #include <ethos/base/text.h>
 #include <ethos/input/prm_reader.h>
 #include <ethos/mesh/generators.h>
+#include <ethos/mesh_files/make_mesh.h>
 #include <ethos/preconditioners/registry.h>
 #include <ethos/space/periodicity.h>
 
@@ -15,7 +16,8 @@ namespace ethos {
 
 Parameters parse(const std::string &text, const std::vector<std::string> &overrides) {
   Parameters parameters = read_parameters(
-      "case.prm", declare_parameters(velocity_blocks().names(), schur_complements().names()),
+      "case.prm",
+      declare_parameters(velocity_blocks().added_names(), schur_complements().added_names()),
       [&](const std::filesystem::path &) { return text; });
   for (const std::string &assignment : overrides)
     parameters.apply_override(assignment);

@@ -31,6 +31,9 @@ public:
   /// The owned entries that other ranks hold as ghosts, grouped as readers() says.
   const std::vector<int> &shared() const { return shared_; }
   const std::vector<Neighbour> &readers() const { return readers_; }
+  /// For mpi::exchange(): the ranks that own the ghosts, and those that read this one's entries.
+  std::vector<int> owner_ranks() const { return ranks_of(owners_); }
+  std::vector<int> reader_ranks() const { return ranks_of(readers_); }
 
   // Each entry has `width` interleaved values. One transfer may be under way at a time.
   template <class T>
@@ -51,6 +54,7 @@ public:
 private:
   struct Transfer;
   int local_ghost(Index global) const;
+  static std::vector<int> ranks_of(const std::vector<Neighbour> &neighbours);
 
   Numbering numbering_;
   std::vector<Index> indices_;

@@ -5,6 +5,7 @@
 #include <ethos/base/vector.h>
 
 #include <functional>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -36,14 +37,22 @@ void agree(const std::function<void()> &work);
 /// The same, for work that the root does alone.
 void on_root(const std::function<void()> &work);
 
+/// The ranks that have this one among their receivers, by deal.II's consensus algorithm.
+std::vector<int> find_senders(const std::vector<int> &receivers);
+
 namespace bytes {
 void broadcast(void *data, std::size_t size);
 std::vector<int> gather_counts(int count);
-std::vector<int> exchange_counts(const std::vector<int> &counts);
 void gather(const void *mine, void *all, const std::vector<int> &counts, int item_size,
             bool to_all);
-void exchange(const void *sent, const std::vector<int> &sent_counts, void *received,
-              const std::vector<int> &received_counts, int item_size);
+struct Letter {
+  int rank;
+  const void *items;
+  int count;
+};
+/// `room` returns the place for the items of one sender.
+void exchange(const std::vector<Letter> &letters, const std::vector<int> &senders, int item_size,
+              const std::function<void *(int sender, int count)> &room);
 std::size_t total(const std::vector<int> &counts);
 } // namespace bytes
 
@@ -65,25 +74,47 @@ std::vector<T> gather(const std::vector<T> &mine, bool to_all = true) {
   return all;
 }
 
-/// Sends mail[r] to rank r, and returns what each rank sent here.
+/// Sends mail[r] to rank r, and returns what each rank sent here. Only ranks that have mail for
+/// each other talk. The mail goes to all `receivers`, be it empty.
+template <class T>
+std::vector<std::vector<T>> exchange(const std::vector<std::vector<T>> &mail,
+                                     const std::vector<int> &receivers,
+                                     const std::vector<int> &senders) {
+  std::vector<bytes::Letter> letters;
+  for (const int to : receivers)
+    letters.push_back({to, mail[to].data(), count_of(mail[to])});
+  std::vector<std::vector<T>> received(size());
+  bytes::exchange(letters, senders, sizeof(T), [&](int from, int count) {
+    received[from].resize(count);
+    return static_cast<void *>(received[from].data());
+  });
+  return received;
+}
+
 template <class T>
 std::vector<std::vector<T>> exchange(const std::vector<std::vector<T>> &mail) {
-  std::vector<int> counts;
-  std::vector<T> sent;
-  for (const auto &items : mail) {
-    counts.push_back(count_of(items));
-    sent.insert(sent.end(), items.begin(), items.end());
-  }
-  const std::vector<int> received_counts = bytes::exchange_counts(counts);
-  std::vector<T> received(bytes::total(received_counts));
-  bytes::exchange(sent.data(), counts, received.data(), received_counts, sizeof(T));
-  std::vector<std::vector<T>> result;
-  auto next = received.begin();
-  for (const int count : received_counts) {
-    result.emplace_back(next, next + count);
-    next += count;
-  }
-  return result;
+  std::vector<int> receivers;
+  for (int to = 0; to < count_of(mail); ++to)
+    if (!mail[to].empty())
+      receivers.push_back(to);
+  return exchange(mail, receivers, find_senders(receivers));
+}
+
+/// Copies a list from one rank to another. Those two alone call it.
+template <class T>
+void pass(std::vector<T> &items, int from, int to) {
+  if (rank() == from)
+    bytes::exchange({{to, items.data(), count_of(items)}}, {}, sizeof(T), {});
+  else
+    items = std::move(exchange(std::vector<std::vector<T>>(), {}, {from})[from]);
+}
+
+/// Gives each rank its part of the root's `mail`.
+template <class T>
+std::vector<T> scatter(const std::vector<std::vector<T>> &mail) {
+  std::vector<int> receivers(is_root() ? size() : 0);
+  std::iota(receivers.begin(), receivers.end(), 0);
+  return std::move(exchange(mail, receivers, {0})[0]);
 }
 
 } // namespace ethos::mpi

@@ -28,4 +28,7 @@ private:
   int n_owned_ = 0;
 };
 
+/// Shares out that many indices as evenly as they go. Collective.
+Numbering equal_runs(Index size);
+
 } // namespace ethos

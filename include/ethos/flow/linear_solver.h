@@ -3,6 +3,7 @@
 #include <ethos/base/progress.h>
 #include <ethos/flow/reports.h>
 #include <ethos/flow/residual_scales.h>
+#include <ethos/flow/two_stage_pcd.h>
 #include <ethos/preconditioners/ingredients.h>
 
 namespace ethos {
@@ -53,6 +54,7 @@ private:
   bool can_keep_preconditioner(const Linearisation &coefficients) const;
   void prepare(const Linearisation &coefficients);
   bool can_escalate() const;
+  SchurComplement schur() const { return chosen_.schur_complement.value; }
   void escalate(const std::string &reason);
   StoppingRule rule(const LinearGoal &goal) const;
   void run_minres(const Operator &matrix, Vector residual, Values x, const LinearGoal &goal,
@@ -66,7 +68,9 @@ private:
   LinearSettings chosen_;
   Progress &progress_;
   Ingredients ingredients_;
-  Operator preconditioner_, first_stage_;
+  /// One of these two is built.
+  Operator preconditioner_;
+  std::optional<TwoStagePcd> two_stage_;
 
   int restart_, total_iterations_ = 0;
   bool is_slender_ = false;

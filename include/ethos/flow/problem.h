@@ -1,10 +1,10 @@
 #pragma once
 
 #include <ethos/base/progress.h>
+#include <ethos/equations/known_pressure.h>
 #include <ethos/flow/reports.h>
 #include <ethos/flow/residual_scales.h>
 #include <ethos/operators/flow_operator.h>
-#include <ethos/operators/known_pressure.h>
 
 namespace ethos {
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/input/choices.h>
 #include <ethos/krylov/iteration.h>
 
 #include <optional>
@@ -16,7 +17,8 @@ struct StageSwitch {
 
 /// One linear solve, with every `auto` resolved. A choice that played no part is empty.
 struct LinearReport : IterationResult {
-  std::string method, velocity_block, pressure_mass, pressure_laplacian, schur_complement;
+  LinearMethod method = LinearMethod::automatic;
+  std::string velocity_block, pressure_mass, pressure_laplacian, schur_complement;
   std::vector<int> stages;
   std::optional<StageSwitch> stage_switch;
   Vector inf_sup; ///< gamma^2 at each iteration of MINRES, or at each Rayleigh-Ritz step

@@ -16,9 +16,9 @@ struct Declaration {
 
 using Declarations = std::vector<Declaration>;
 
-/// Every parameter. The two lists name the preconditioners that can be chosen besides `auto`.
-Declarations declare_parameters(std::vector<std::string> velocity_blocks,
-                                std::vector<std::string> schur_complements);
+/// Every parameter. The two lists name the preconditioners that a program has registered.
+Declarations declare_parameters(const std::vector<std::string> &velocity_blocks = {},
+                                const std::vector<std::string> &schur_complements = {});
 
 /// The subsections in their order, without the top level.
 std::vector<std::string> section_names(const Declarations &declarations);

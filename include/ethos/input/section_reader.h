@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/input/choices.h>
 #include <ethos/input/expression.h>
 #include <ethos/input/parameters.h>
 
@@ -19,10 +20,23 @@ public:
 
   std::string text(const std::string &key) const;
   std::filesystem::path path(const std::string &key) const;
-  /// The position among the declared choices.
-  int choice(const std::string &key) const;
+  /// The declared spelling of the value.
   std::string choice_name(const std::string &key) const;
-  bool flag(const std::string &key) const { return choice(key) == 0; }
+  /// A declared name that the enum's table lacks has the value `other`.
+  template <class Enum>
+  Choice<Enum> named_choice(const std::string &key, Enum other) const {
+    const std::string name = choice_name(key);
+    for (const Choice<Enum> &choice : choices<Enum>())
+      if (choice.name == name)
+        return choice;
+    return {other, name};
+  }
+  template <class Enum>
+  Enum choice(const std::string &key) const {
+    return named_choice(key, Enum()).value;
+  }
+  int chosen_number(const std::string &key) const { return std::stoi(choice_name(key)); }
+  bool flag(const std::string &key) const { return choice_name(key) == "true"; }
   double positive(const std::string &key) const;
   /// Between 0 and 1, both excluded.
   double tolerance(const std::string &key) const;

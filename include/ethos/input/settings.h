@@ -1,20 +1,12 @@
 #pragma once
 
+#include <ethos/input/choices.h>
 #include <ethos/input/expression.h>
 #include <ethos/input/parameters.h>
 
 namespace ethos {
 
-// Enumerators stand in the order of the declared choices. A label is "file:line: Section/Key", with
-// which later checks begin their messages.
-
-enum class Geometry { box, step, cylinder, file };
-enum class Equations { stokes, oseen, navier_stokes };
-enum class BoundaryType { no_slip, velocity, outflow, pressure, traction, slip, periodic };
-enum class LinearMethod { automatic, minres, gmres, direct };
-enum class MassInverse { automatic, condensed_amg, chebyshev_sgs, direct };
-enum class LaplacianInverse { automatic, amg, direct };
-enum class NonlinearMethod { automatic, picard, newton };
+// A label is "file:line: Section/Key", with which later checks begin their messages.
 
 inline bool fixes_velocity(BoundaryType type) {
   return type == BoundaryType::no_slip || type == BoundaryType::velocity;
@@ -66,10 +58,10 @@ struct LinearSettings {
   double tolerance = 1e-8;
   int maximum_iterations = 1000;
   bool balanced = false;
-  std::string velocity_block = "auto";
+  Choice<VelocityBlock> velocity_block = choice_of(VelocityBlock::automatic);
   MassInverse pressure_mass = MassInverse::automatic;
   LaplacianInverse pressure_laplacian = LaplacianInverse::automatic;
-  std::string schur_complement = "auto";
+  Choice<SchurComplement> schur_complement = choice_of(SchurComplement::automatic);
   double stage_factor = 10;
 };
 

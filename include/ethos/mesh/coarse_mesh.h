@@ -1,11 +1,13 @@
 #pragma once
 
 #include <ethos/base/index.h>
+#include <ethos/base/numbering.h>
 #include <ethos/base/vector.h>
 #include <ethos/mesh/cell_shape.h>
 
 #include <functional>
 #include <map>
+#include <optional>
 
 namespace ethos {
 
@@ -33,7 +35,7 @@ struct Parent {
 };
 using Parents = std::vector<Parent>;
 
-/// A mesh as plain arrays: the whole, the same on every rank, or one rank's piece of it.
+/// A mesh as plain arrays: the whole, or one rank's piece of it.
 struct CoarseMesh {
   CellShape shape;
   std::string source; ///< how messages name the mesh
@@ -44,16 +46,18 @@ struct CoarseMesh {
   /// A built-in geometry may bend its straight cells by a map of the whole domain.
   std::function<Point(const Point &)> warp;
   /// For each vertex that splitting simplices has added, the two that it lies midway between.
-  std::vector<std::array<int, 2>> midpoints;
+  std::vector<std::array<Key, 2>> midpoints;
   /// The uniform refinements that are still to come.
   int refinements = 0;
-  /// A lattice names its vertices by their places, and knows their parents from those.
+  /// The names that all ranks know the vertices by; without these, their numbers. A lattice knows
+  /// the parents from them.
   std::vector<Key> vertex_keys;
   std::function<Parents(Key)> lattice_parents;
   /// Whether consecutive cells are close together.
   bool is_sorted = false;
-  /// A piece: the size of the whole, and the rising numbers that its cells have there.
-  Index whole_size = 0;
+  /// A piece: which cells of the whole each rank owns, and the rising numbers that its own have
+  /// there.
+  std::optional<Numbering> owners;
   std::vector<Index> cell_numbers;
 
   std::vector<std::string> notes, warnings; ///< for the user
@@ -64,10 +68,10 @@ struct CoarseMesh {
   std::vector<std::vector<int>> patches;
   std::map<Entity, int> tagged_faces;
   /// The patch of an untagged boundary face, from its centre.
-  std::function<int(const Point &)> patch_at;
+  std::function<int(const Point &)> patch_at = [](const Point &) { return 0; };
 
   int n_cells() const { return static_cast<int>(cells.size() / shape.n_vertices()); }
-  bool is_piece() const { return whole_size > 0; }
+  bool is_piece() const { return owners.has_value(); }
   Key vertex_key(int v) const { return v < count_of(vertex_keys) ? vertex_keys[v] : ~Key(v); }
   Span<const int> cell(int c) const {
     return {&cells[std::size_t(c) * shape.n_vertices()], std::size_t(shape.n_vertices())};

@@ -3,13 +3,8 @@
 #include <ethos/base/vector.h>
 #include <ethos/mesh/cell_shape.h>
 
+#include <any>
 #include <memory>
-#include <variant>
-
-namespace dealii {
-template <int dim, int spacedim>
-class FiniteElement;
-}
 
 namespace ethos {
 
@@ -27,12 +22,10 @@ struct ShapeTable {
 /// taken in lexicographic order, as sum factorisation needs them.
 class Element {
 public:
-  template <int dim>
-  using Source = std::shared_ptr<const dealii::FiniteElement<dim, dim>>;
-
   Element() = default;
-  template <int dim>
-  explicit Element(Source<dim> source);
+  /// `Source` is dealii::FiniteElement<dim>, here and in source().
+  template <class Source>
+  explicit Element(std::shared_ptr<const Source> source);
   static Element lagrange(CellShape shape, int degree);
 
   CellShape shape() const { return shape_; }
@@ -45,9 +38,9 @@ public:
   int node_at(const Point &point) const;
   ShapeTable tabulate(const std::vector<Point> &points) const;
 
-  template <int dim>
-  const dealii::FiniteElement<dim, dim> &source() const {
-    return *std::get<Source<dim>>(source_);
+  template <class Source>
+  const Source &source() const {
+    return *std::any_cast<const std::shared_ptr<const Source> &>(source_);
   }
   int source_index(int node) const { return source_indices_[node]; }
 
@@ -55,7 +48,7 @@ private:
   template <int dim>
   ShapeTable tabulate_in(const std::vector<Point> &points) const;
 
-  std::variant<Source<2>, Source<3>> source_;
+  std::any source_;
   CellShape shape_;
   int degree_ = 0;
   std::vector<Point> nodes_;

@@ -2,13 +2,8 @@
 
 #include <ethos/mesh/active_cell.h>
 
+#include <any>
 #include <memory>
-#include <variant>
-
-namespace dealii {
-template <int dim, int spacedim>
-class Triangulation;
-}
 
 namespace ethos {
 
@@ -16,9 +11,6 @@ namespace ethos {
 /// collective.
 class Forest {
 public:
-  template <int dim>
-  using Source = std::shared_ptr<dealii::Triangulation<dim, dim>>;
-
   /// May renumber the vertices within the cells of `coarse`.
   explicit Forest(CoarseMesh &coarse);
 
@@ -31,13 +23,14 @@ public:
   /// Refines the flagged owned cells, and repartitions.
   void refine(const std::vector<bool> &flags);
 
-  template <int dim>
-  const dealii::Triangulation<dim, dim> &source() const {
-    return *std::get<Source<dim>>(source_);
+  /// `Source` is dealii::Triangulation<dim>.
+  template <class Source>
+  const Source &source() const {
+    return *std::any_cast<const std::shared_ptr<Source> &>(source_);
   }
 
 private:
-  std::variant<Source<2>, Source<3>> source_;
+  std::any source_;
 };
 
 } // namespace ethos

@@ -25,7 +25,8 @@ struct BoundaryFace {
 /// This rank's cells, with their geometry and their named boundary faces.
 class Mesh {
 public:
-  /// Collective. Refuses faces without a condition, and tangled curved cells.
+  /// Collective. A whole mesh, the same on all ranks, goes onto a forest. Refuses faces without a
+  /// condition, and tangled curved cells.
   Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int repaired_cells);
 
   CellShape shape() const { return coarse_.shape; }
@@ -103,10 +104,5 @@ private:
   std::vector<BoundaryFace> boundary_faces_;
   Vector face_counts_;
 };
-
-/// Generates or reads, checks, repairs and distributes the mesh of a case. Collective.
-std::shared_ptr<Mesh> make_mesh(const Settings &settings);
-/// The same from given cells.
-std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings);
 
 } // namespace ethos

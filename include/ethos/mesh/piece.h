@@ -2,16 +2,13 @@
 
 #include <ethos/mesh/active_cell.h>
 
-/// A mesh that is never refined needs no forest. Each rank owns an equal run of its sorted cells,
-/// and its piece holds those and the cells that touch them.
+/// A mesh that is never refined adaptively needs no forest. Each rank owns a run of its cells, and
+/// its piece holds those and the cells that touch them.
 namespace ethos::piece {
 
-/// The number of the first cell that a rank owns.
-Index first_cell(Index whole_size, int rank);
-int owner(Index whole_size, Index cell);
-
-/// Drops the cells of a whole mesh that are not in this rank's piece.
-void cut_out(CoarseMesh &mesh);
+/// After cells have been split, and their parts given their numbers: numbers all anew, and drops
+/// those that no longer touch an owned one. Collective.
+void renumber(CoarseMesh &mesh);
 
 /// Where the owned cells begin and end among those of the piece.
 std::pair<int, int> owned_cells(const CoarseMesh &mesh);

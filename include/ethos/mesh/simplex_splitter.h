@@ -26,7 +26,7 @@ private:
   std::map<std::pair<int, int>, int> middles_;
 };
 
-/// Cuts each triangle into four and each tetrahedron into eight.
+/// Cuts each triangle into four and each tetrahedron into eight. In a piece they keep its number.
 void refine_simplices(CoarseMesh &mesh);
 
 } // namespace ethos

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/operators/cell_loop.h>
+#include <ethos/matrix_free/cell_loop.h>
 
 namespace ethos {
 

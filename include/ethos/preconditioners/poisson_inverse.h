@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/preconditioners/hierarchy.h>
+#include <ethos/multigrid/hierarchy.h>
 #include <ethos/preconditioners/ingredients.h>
 
 namespace ethos {

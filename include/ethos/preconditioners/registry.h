@@ -4,28 +4,26 @@
 
 namespace ethos {
 
-struct NamedPreconditioner {
-  std::string name;
-  std::function<Operator(Ingredients &)> build;
-  /// It is the inverse of the whole system, not of one block.
-  bool is_whole = false;
-};
+using Builder = std::function<Operator(Ingredients &)>;
 
-/// The choices that a .prm file has for one block.
+/// The preconditioners that a .prm file can choose for one block.
+template <class Kind>
 class Registry {
 public:
-  Registry(std::initializer_list<NamedPreconditioner> entries) : entries_(entries) {}
+  Registry(std::initializer_list<std::pair<const Kind, Builder>> built_in) : built_in_(built_in) {}
 
   /// Refuses a name that is taken, or that a .prm file could not hold.
-  void add(NamedPreconditioner entry);
-  const NamedPreconditioner &find(const std::string &name) const;
-  std::vector<std::string> names() const;
+  void add(const std::string &name, Builder builder);
+  std::vector<std::string> added_names() const;
+  Operator build(const Choice<Kind> &choice, Ingredients &in) const;
 
 private:
-  std::vector<NamedPreconditioner> entries_;
+  std::map<Kind, Builder> built_in_;
+  std::map<std::string, Builder> added_;
 };
 
-Registry &velocity_blocks();
-Registry &schur_complements();
+Registry<VelocityBlock> &velocity_blocks();
+/// Those that are one operator on the pressure.
+Registry<SchurComplement> &schur_complements();
 
 } // namespace ethos

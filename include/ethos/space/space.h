@@ -42,6 +42,7 @@ public:
   int dim() const { return mesh_->dim(); }
   /// The velocity's, without any bubbles.
   int degree() const { return pressure_.element().degree() + 1; }
+  bool has_bubbles() const { return velocity_.element().degree() > degree(); }
   const std::string &element_name() const { return element_.name; }
   const Field &velocity() const { return velocity_; }
   const Field &pressure() const { return pressure_; }

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <ethos/matrix_free/cell_kernel.h>
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+/// The owned cells in batches of one kind. Those that need other ranks' values lie in the middle,
+/// so that the others hide the messages before and after.
+template <class T>
+struct CellBatches {
+  /// Lengths are measured in `unit`, which keeps single precision in range.
+  /// Each cell is taken as its mapped_kind().
+  CellBatches(const Space &space, double unit, bool may_approximate);
+
+  int lanes;
+  std::vector<Batch> batches;
+  int first_edge = 0, end_edge = 0;
+  std::vector<T> geometry;
+  std::vector<int> cells, velocity_nodes, pressure_nodes;
+};
+
+} // namespace ethos

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <ethos/mesh/cell_shape.h>
+
+#include <cstddef>
+#include <vector>
+
+namespace ethos {
+
+/// What the matrix-free kernels work on. A batch is one cell in each SIMD lane.
+struct Batch {
+  enum Kind { rectangular, affine, multilinear, curved };
+  Kind kind = rectangular;
+  bool at_edge = false; ///< it has foreign nodes, the last owned ones, or empty lanes
+  int filled = 0;
+  /// Where its geometry starts, by lanes: the adjugate Jacobian and the determinant of
+  /// an affine cell, the coordinates of the nodes of any other.
+  std::size_t geometry = 0;
+};
+
+/// On hypercubes the matrices are one-dimensional, points by nodes; on simplices they cover the
+/// cell.
+template <class T>
+struct KernelTables {
+  CellShape shape;
+  int degree = 0; ///< of the velocity, without its bubbles
+  bool has_bubbles = false;
+  int n_nodes = 0, n_points = 0;
+  std::vector<T> weights, values, pressure_values;
+  std::vector<T> linear_values, derivatives, mass,
+      stiffness; ///< hypercubes; derivatives are point to point
+  std::vector<T> mixed_mass,
+      mixed_slopes; ///< hypercubes: velocity functions, or their slopes, times pressure ones
+  std::vector<T> gradients, curved_gradients; ///< simplices
+};
+
+/// The values of a field: those of the owned nodes, and apart from them all others.
+template <class T>
+struct NodeValues {
+  T *owned = nullptr;
+  T *others = nullptr;
+  int n_owned = 0;
+};
+
+/// The kernel adds, for all test functions v and q,
+///   (viscosity grad u, grad v) + (w . grad u, v) + (u . grad w, v) - (p, div v) - (q, div u).
+/// The wind and the arrays over cells may be null. In single precision there is no pressure and
+/// no Newton term.
+template <class T>
+struct KernelArguments {
+  const KernelTables<T> *tables = nullptr;
+  const Batch *batches = nullptr;
+  const T *geometry = nullptr;
+  const int *velocity_nodes = nullptr, *pressure_nodes = nullptr,
+            *cells = nullptr; ///< [batch][node][lane]
+
+  T viscosity = 1;
+  bool has_velocity = true, newton = false;
+  NodeValues<const T> u, wind, p, cell_p;
+  NodeValues<T> v, q, cell_q;
+  NodeValues<T> divergence_squares; ///< gets the integral of (div u)^2 over each cell
+};
+
+template <class T>
+int kernel_lanes();
+void run_cell_kernel(const KernelArguments<float> &arguments, int first_batch, int end_batch);
+void run_cell_kernel(const KernelArguments<double> &arguments, int first_batch, int end_batch);
+
+} // namespace ethos

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <ethos/multigrid/hierarchy.h>
+#include <ethos/multigrid/level.h>
+
+namespace ethos {
+
+/// Solves the coarsest level's system, for its `size` owned values.
+template <class T>
+struct Bottom {
+  std::size_t size = 0;
+  std::function<void(const std::vector<T> &b, std::vector<T> &x)> solve;
+};
+
+/// The inverse of `factor` times the matrix. A singular matrix has one unknown pinned.
+template <class T>
+Bottom<T> exact_bottom(const SparseMatrix &matrix, int components, double factor, bool singular);
+
+/// One multigrid cycle for `unit` times the finest level's matrix. Without a bottom, the last level
+/// is only smoothed.
+template <class T>
+Operator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, double unit);
+
+/// Chebyshev degrees, for the levels above a given prolongation and for those above aggregates.
+struct SmootherDegrees {
+  int given, aggregated = 3;
+};
+
+/// Gives the level of a hierarchy that has this number another smoother than Jacobi's, or none.
+template <class T>
+using SmootherChoice = std::function<SharedSmoother<T>(int number, const Level<T> &level)>;
+
+/// The levels of a symmetric hierarchy above its bottom, with Chebyshev smoothers.
+template <class T>
+std::vector<Level<T>> symmetric_levels(const Hierarchy &hierarchy, int components, double factor,
+                                       SmootherDegrees degrees,
+                                       const SmootherChoice<T> &choose = {});
+
+} // namespace ethos

@@ -1,0 +1,46 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/convection.h>
+#include <ethos/base/sparse_algebra.h>
+
+namespace ethos {
+
+Vector free_directions(const Space &space) {
+  Vector entries(9 * std::size_t(space.velocity().n_owned()));
+  for (std::size_t k = 0; k < entries.size(); ++k)
+    entries[k] = k % 9 % 4 == 0 ? 1 : 0;
+  for (const int node : space.constraints().fixed_nodes())
+    std::fill_n(&entries[9 * std::size_t(node)], 9, 0);
+  for (const SlipNode &slip : space.constraints().slip_nodes())
+    for (int k = 0; k < 9; ++k)
+      entries[9 * std::size_t(slip.node) + k] = slip.tangential[k / 3][k % 3];
+  return entries;
+}
+
+SparseMatrix node_blocks(ConstValues entries, int dim) {
+  const Numbering numbering(static_cast<int>(entries.size() / 9) * dim);
+  return matrix_by_rows(numbering, numbering, [&](int row, Rows &rows) {
+    for (int c = 0; c < dim; ++c)
+      if (const double value = entries[9 * std::size_t(row / dim) + 3 * (row % dim) + c];
+          value != 0)
+        rows.add(numbering.first() + row - row % dim + c, value);
+  });
+}
+
+SparseMatrix constrained(const SparseMatrix &matrix, ConstValues free_directions, int dim) {
+  const Vector diagonal = matrix.diagonal();
+  Vector blocked(free_directions.size());
+  for (std::size_t k = 0; k < blocked.size(); ++k)
+    blocked[k] = ((k % 9 % 4 == 0 ? 1 : 0) - free_directions[k]) * std::abs(diagonal[k / 9 * dim]);
+  const SparseMatrix projection = node_blocks(free_directions, dim);
+  return projection * matrix * projection + node_blocks(blocked, dim);
+}
+
+SparseMatrix velocity_matrix(const Space &space, const Linearisation &coefficients) {
+  SparseMatrix matrix =
+      for_components(convection_diffusion_matrix(space, coefficients), space.dim());
+  if (coefficients.newton)
+    matrix = matrix + newton_matrix(space, *coefficients.wind);
+  return constrained(matrix, free_directions(space), space.dim());
+}
+
+} // namespace ethos

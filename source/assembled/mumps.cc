@@ -1,0 +1,136 @@
+#include <ethos/assembled/trilinos.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/resources.h>
+#include <ethos/base/text.h>
+
+#include <dmumps_c.h>
+#include <mpi.h>
+
+#include <algorithm>
+
+namespace ethos {
+
+namespace {
+/// MUMPS's own names, which count from 1.
+enum Control {
+  error_stream = 1,
+  warning_stream = 2,
+  report_stream = 3,
+  verbosity = 4,
+  extra_room = 14,
+  distribution = 18
+};
+enum Result { status = 1, all_megabytes = 17 };
+enum Job { start = -1, finish = -2, analyse = 1, factorise = 2, solve = 3 };
+
+class Mumps {
+public:
+  Mumps() {
+    data_.comm_fortran = MPI_Comm_c2f(MPI_COMM_WORLD);
+    data_.par = 1;
+    run(start);
+    for (const Control quiet : {error_stream, warning_stream, report_stream, verbosity})
+      control(quiet) = 0;
+  }
+  Mumps(const Mumps &) = delete;
+  Mumps &operator=(const Mumps &) = delete;
+  ~Mumps() {
+    // The other ranks may know nothing of this one's exception.
+    if (std::uncaught_exceptions() == 0 || mpi::size() == 1)
+      run(finish);
+  }
+
+  /// Returns the cause of a failure, or nothing.
+  std::string take(const SparseMatrix &matrix) {
+    unit_ = max_norm(matrix.diagonal());
+    for (int i = 0; i < matrix.n_rows(); ++i)
+      matrix.for_each(i, [&](Index j, double value) {
+        rows_.push_back(matrix.rows().first() + i + 1);
+        columns_.push_back(j + 1);
+        values_.push_back(value / unit_);
+      });
+    numbering_ = matrix.rows();
+    data_.n = numbering_.size();
+    data_.nnz_loc = static_cast<MUMPS_INT8>(values_.size());
+    data_.irn_loc = rows_.data();
+    data_.jcn_loc = columns_.data();
+    data_.a_loc = values_.data();
+    control(distribution) = 3;
+    control(extra_room) = 30;
+    if (run(analyse) < 0)
+      return cause();
+    if (const double needed = 1e6 * result(all_megabytes), room = free_memory_bytes();
+        needed > room)
+      return format("its factors need about %.3g GB of memory, and %.3g GB are left", 1e-9 * needed,
+                    1e-9 * room);
+
+    // Saddle points delay many pivots, and no analysis foresees that.
+    constexpr int most_extra_room = 2000;
+    while (run(factorise) < 0 && lacks_workspace() && control(extra_room) < most_extra_room)
+      control(extra_room) *= 3;
+    return result(status) < 0 ? cause() : "";
+  }
+
+  void apply(ConstValues b, Values x, int components) {
+    const std::size_t n = data_.n;
+    const Vector interleaved = mpi::gather(Vector(b.begin(), b.end()), false);
+    Vector by_component(interleaved.size());
+    for (std::size_t k = 0; k < interleaved.size(); ++k)
+      by_component[k % components * n + k / components] = interleaved[k] / unit_;
+    data_.rhs = by_component.data();
+    data_.nrhs = components;
+    data_.lrhs = data_.n;
+    if (run(solve) < 0)
+      throw SystemError("the direct solver failed: " + cause());
+    std::vector<Vector> mail(mpi::size());
+    for (int rank = 0; rank < mpi::size() && mpi::is_root(); ++rank)
+      for (Index i = numbering_.first(rank); i < numbering_.first(rank + 1); ++i)
+        for (int c = 0; c < components; ++c)
+          mail[rank].push_back(by_component[c * n + i]);
+    assign(x, mpi::scatter(mail));
+  }
+
+private:
+  int &control(Control number) { return data_.icntl[number - 1]; }
+  /// The same on all ranks.
+  int result(Result number) const { return data_.infog[number - 1]; }
+
+  int run(Job job) {
+    data_.job = job;
+    dmumps_c(&data_);
+    return result(status);
+  }
+
+  bool is_among(std::initializer_list<int> codes) const {
+    return std::count(codes.begin(), codes.end(), result(status)) > 0;
+  }
+  bool lacks_workspace() const { return is_among({-8, -9, -11, -14, -15, -17, -20}); }
+
+  std::string cause() const {
+    if (is_among({-6, -10}))
+      return "it is singular";
+    return lacks_workspace() || is_among({-5, -7, -13, -19})
+               ? "its factors do not fit in memory"
+               : format("MUMPS returned the error %d", result(status));
+  }
+
+  DMUMPS_STRUC_C data_{};
+  Numbering numbering_;
+  double unit_ = 1; ///< MUMPS holds absolute thresholds
+  std::vector<MUMPS_INT> rows_, columns_;
+  Vector values_;
+};
+} // namespace
+
+Operator direct_inverse(const SparseMatrix &matrix, int components) {
+  auto mumps = std::make_shared<Mumps>();
+  if (const std::string cause = mumps->take(matrix); !cause.empty()) {
+    mumps.reset();
+    throw SystemError("the direct solver failed on a matrix of " +
+                      with_commas(matrix.rows().size()) + " rows: " + cause);
+  }
+  return {std::size_t(matrix.n_rows()) * components,
+          [mumps, components](ConstValues b, Values x) { mumps->apply(b, x, components); }};
+}
+
+} // namespace ethos

@@ -1,0 +1,99 @@
+#include <ethos/assembled/convection.h>
+#include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/pressure_convection.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/space/face_values.h>
+
+namespace ethos {
+
+namespace {
+Term inflow_term(const Space &space, const Vector &wind, int degree) {
+  const auto velocity = std::make_shared<FaceValues>(space.velocity(), degree);
+  const auto pressure = std::make_shared<FaceValues>(space.pressure(), degree);
+  const Mesh &mesh = space.mesh();
+  // Cells come in the order of the list of faces.
+  return {[=, &mesh, &wind, face = mesh.boundary_faces().begin()](
+              const CellMap &cell, const FieldValues &, Values matrix) mutable {
+    for (; face != mesh.boundary_faces().end() && face->cell == cell.cell(); ++face) {
+      if (mesh.boundary(*face).type() == BoundaryType::periodic ||
+          mesh.boundary(*face).type() == BoundaryType::no_slip)
+        continue;
+      const FieldValues &winds = velocity->at(face->cell, face->face).second;
+      const auto [map, values] = pressure->at(face->cell, face->face);
+      for (int q = 0; q < map.size(); ++q) {
+        const double inflow =
+            map.weight(q) * std::max(0., -inner(winds.vector(wind, q), map.normal(q)));
+        for (int i = 0; i < values.size(); ++i)
+          for (int j = 0; j < values.size(); ++j)
+            matrix[i * values.size() + j] += inflow * values.shape(q, i) * values.shape(q, j);
+      }
+    }
+  }};
+}
+
+Vector natural_boundary_flags(const Field &field) {
+  Vector flags(field.n_local());
+  for (const BoundaryFace &face : field.mesh().boundary_faces())
+    if (is_natural(field.mesh().boundary(face).type()))
+      for (const int i : field.element().face_nodes(face.face))
+        flags[field.nodes(face.cell)[i]] = 1;
+  return field.reduce_maximum(std::move(flags));
+}
+} // namespace
+
+SparseMatrix pressure_convection_diffusion(const Space &space, const Linearisation &coefficients) {
+  const int degree = 2 * space.pressure().element().degree() + 1;
+  std::vector<Term> terms;
+  if (coefficients.viscosity > 0)
+    terms.push_back(diffusion_term(coefficients.viscosity, space.dim()));
+  if (coefficients.wind)
+    terms.insert(terms.end(), {convection_term(space, *coefficients.wind),
+                               inflow_term(space, *coefficients.wind, degree)});
+  return held_at_natural_boundaries(space, assemble(space.pressure(), degree, terms));
+}
+
+SparseMatrix held_at_natural_boundaries(const Space &space, const SparseMatrix &matrix) {
+  if (space.frame().enclosed)
+    return matrix;
+  Vector again = natural_boundary_flags(space.pressure());
+  const Vector diagonal = matrix.diagonal();
+  for (std::size_t i = 0; i < again.size(); ++i)
+    again[i] *= diagonal[i];
+  return matrix + diagonal_matrix(again);
+}
+
+SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &coefficients) {
+  const Mesh &mesh = space.mesh();
+  FaceValues faces(space.velocity(), 3);
+  const auto area_and_flux = [&](int cell, int face) {
+    const auto [map, values] = faces.at(cell, face);
+    double flux = 0;
+    for (int q = 0; q < map.size() && coefficients.wind; ++q)
+      flux += map.weight(q) * inner(values.vector(*coefficients.wind, q), map.normal(q));
+    return std::pair(map.total_weight(), flux);
+  };
+  const Vector volumes = cell_volumes(mesh);
+  const std::vector<InteriorFace> interior = mesh.interior_faces();
+  auto inner_face = interior.begin();
+  auto outer_face = mesh.boundary_faces().begin();
+  return matrix_by_rows(mesh.cell_numbering(), mesh.cell_numbering(), [&](int cell, Rows &rows) {
+    const Index self = mesh.cell_numbering().first() + cell;
+    for (; inner_face != interior.end() && inner_face->cell == cell; ++inner_face) {
+      const auto [area, flux] = area_and_flux(cell, inner_face->face);
+      const double coupling =
+          inner_face->share * (coefficients.viscosity * area / inner_face->distance - flux / 2);
+      rows.add(self, coupling);
+      rows.add(inner_face->neighbour, -coupling);
+    }
+    for (; outer_face != mesh.boundary_faces().end() && outer_face->cell == cell; ++outer_face) {
+      const BoundaryType type = mesh.boundary(*outer_face).type();
+      const auto [area, flux] = area_and_flux(cell, outer_face->face);
+      if (type != BoundaryType::periodic)
+        rows.add(self, std::max(0., -flux) + (is_natural(type) ? 2 * coefficients.viscosity * area *
+                                                                     area / volumes[cell]
+                                                               : 0));
+    }
+  });
+}
+
+} // namespace ethos

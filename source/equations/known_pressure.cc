@@ -1,0 +1,148 @@
+#include <ethos/base/mpi.h>
+#include <ethos/equations/known_pressure.h>
+#include <ethos/space/face_values.h>
+#include <ethos/space/periodicity.h>
+
+namespace ethos {
+
+namespace {
+Point prescribed_traction(const BoundarySettings &condition, const Point &point,
+                          const Point &normal) {
+  if (condition.type == BoundaryType::pressure)
+    return -condition.value.scalar(point) * normal;
+  return condition.type == BoundaryType::traction ? condition.value(point) : Point();
+}
+
+/// A weighted mean over all ranks, which is exact where the values are all the same.
+class Mean {
+public:
+  void add(double weight, const Point &value) {
+    if (weight_ == 0)
+      first_ = value;
+    weight_ += weight;
+    offsets_ += weight * (value - first_);
+  }
+
+  /// Collective.
+  Point result() const {
+    Mean all;
+    for (const Mean &part : mpi::gather(std::vector{*this}))
+      if (part.weight_ > 0)
+        all.add(part.weight_, part.local_result());
+    return all.local_result();
+  }
+
+private:
+  Point local_result() const { return first_ + (1 / weight_) * offsets_; }
+
+  double weight_ = 0;
+  Point first_, offsets_;
+};
+
+Point without_part_along(const Point &vector, const Point &direction) {
+  return vector - inner(vector, direction) * direction;
+}
+} // namespace
+
+KnownPressure::KnownPressure(const Space &space, Expression body_force)
+    : space_(space), body_force_(std::move(body_force)) {
+  if (body_force_)
+    balance_force();
+  if (!space.frame().enclosed)
+    balance_tractions();
+}
+
+void KnownPressure::balance_force() {
+  const Mesh &mesh = space_.mesh();
+  CellMap map(mesh, cell_quadrature(mesh.shape(), 3));
+  Mean force;
+  Mean place;
+  mpi::agree([&] {
+    for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+      map.reinit(cell);
+      for (int q = 0; q < map.size(); ++q) {
+        force.add(std::abs(map.weight(q)), body_force_(map.point(q)));
+        place.add(map.weight(q), map.point(q));
+      }
+    }
+  });
+  gradient_ = force.result();
+  origin_ = place.result();
+
+  // The pressure is periodic, so it cannot balance a force along a period.
+  std::vector<Point> directions;
+  for (const Point &period : periods(mesh)) {
+    Point direction = period;
+    for (const Point &earlier : directions)
+      direction = without_part_along(direction, earlier);
+    if (length(direction) > 1e-6 * length(period))
+      gradient_ = without_part_along(gradient_,
+                                     directions.emplace_back((1 / length(direction)) * direction));
+  }
+}
+
+void KnownPressure::balance_tractions() {
+  const Mesh &mesh = space_.mesh();
+  FaceValues faces(space_.cells(), 2 * space_.velocity().element().degree() + 1);
+  const auto for_each_point = [&](const auto &visit) {
+    mpi::agree([&] {
+      faces.for_each_point(
+          mesh, is_natural,
+          [&](const BoundaryFace &face, const CellMap &map, const FieldValues &, int q) {
+            visit(mesh.boundary(face).condition, map.point(q), map.normal(q),
+                  std::abs(map.weight(q)));
+          });
+    });
+  };
+  Mean level;
+  for_each_point(
+      [&](const BoundarySettings &condition, const Point &point, const Point &normal, double area) {
+        const double pressure = condition.type == BoundaryType::pressure
+                                    ? condition.value.scalar(point)
+                                    : -inner(prescribed_traction(condition, point, normal), normal);
+        level.add(area, pressure - (*this)(point));
+      });
+  level_ = level.result()[0];
+
+  Vector largest(2);
+  for_each_point(
+      [&](const BoundarySettings &condition, const Point &point, const Point &normal, double) {
+        largest[0] =
+            std::max(largest[0], round_off(prescribed_traction(condition, point, normal), point));
+        largest[1] = std::max(largest[1], length(remaining_traction(condition, point, normal)));
+      });
+  mpi::max_each(largest);
+  traction_round_off_ = largest[1] > 0 ? largest[0] / largest[1] : 0;
+}
+
+double KnownPressure::round_off(const Point &traction, const Point &point) const {
+  double size = std::max(length(traction), std::abs(level_));
+  for (int d = 0; d < 3; ++d)
+    size += std::abs(gradient_[d]) * (std::abs(point[d]) + std::abs(origin_[d]));
+  return std::numeric_limits<double>::epsilon() * size;
+}
+
+Point KnownPressure::remaining_force(const Point &point) const {
+  return body_force_ ? body_force_(point) - gradient_ : Point();
+}
+
+Point KnownPressure::remaining_traction(const BoundarySettings &condition, const Point &point,
+                                        const Point &normal) const {
+  const Point whole = prescribed_traction(condition, point, normal);
+  const double hydrostatic = inner(gradient_, point - origin_);
+  // Subtracting the level first is exact where it matters.
+  const Point rest = condition.type == BoundaryType::pressure
+                         ? (hydrostatic - (condition.value.scalar(point) - level_)) * normal
+                         : whole + level_ * normal + hydrostatic * normal;
+  return length(rest) > 4 * round_off(whole, point) ? rest : Point();
+}
+
+void KnownPressure::add_to(Values x, double factor) const {
+  if (!*this)
+    return;
+  double *pressure = space_.pressure(x).data();
+  for (const Point &position : space_.pressure().positions())
+    *pressure++ += factor * (*this)(position);
+}
+
+} // namespace ethos

@@ -1,0 +1,45 @@
+#include <ethos/base/mpi.h>
+#include <ethos/equations/load.h>
+#include <ethos/space/face_values.h>
+
+namespace ethos {
+
+Vector body_load(const Space &space, const Expression &force, const KnownPressure &known) {
+  if (!force)
+    return {};
+  const Field &velocity = space.velocity();
+  CellMap map(space.mesh(),
+              cell_quadrature(space.mesh().shape(), 2 * velocity.element().degree() + 1));
+  const FieldValues values(velocity, map);
+  Vector load(std::size_t(velocity.n_local()) * space.dim());
+  mpi::agree([&] {
+    for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
+      map.reinit(cell);
+      for (int q = 0; q < map.size(); ++q)
+        values.add_tested(load, q, map.weight(q) * known.remaining_force(map.point(q)));
+    }
+  });
+  return velocity.reduce(std::move(load), space.dim());
+}
+
+Vector total_load(const Space &space, const Vector &body_load, const KnownPressure &known) {
+  const Mesh &mesh = space.mesh();
+  if (space.frame().enclosed)
+    return body_load;
+  const Field &velocity = space.velocity();
+  Vector load(std::size_t(velocity.n_local()) * space.dim());
+  assign(load, body_load);
+  FaceValues faces(velocity, 2 * velocity.element().degree() + 1);
+  mpi::agree([&] {
+    faces.for_each_point(
+        mesh, is_natural,
+        [&](const BoundaryFace &face, const CellMap &map, const FieldValues &values, int q) {
+          values.add_tested(load, q,
+                            map.weight(q) * known.remaining_traction(mesh.boundary(face).condition,
+                                                                     map.point(q), map.normal(q)));
+        });
+  });
+  return velocity.reduce(std::move(load), space.dim());
+}
+
+} // namespace ethos

@@ -1,0 +1,94 @@
+#include <ethos/base/dense.h>
+#include <ethos/matrix_free/kernel_tables.h>
+
+namespace ethos {
+
+namespace {
+/// The element's shape functions along its first edge, points by nodes.
+Vector along_edge(const Element &element, const Quadrature &line, bool derivative) {
+  const ShapeTable table = element.tabulate(line.points);
+  Vector result;
+  for (int q = 0; q < line.size(); ++q)
+    for (int i = 0; i <= element.degree(); ++i)
+      result.push_back(derivative ? table.gradient(q, i)[0] : table.value(q, i));
+  return result;
+}
+
+template <class T>
+std::vector<T> converted(const Vector &values) {
+  return {values.begin(), values.end()};
+}
+
+template <class T>
+void add_tensor_tables(const Space &space, KernelTables<T> &tables) {
+  const Quadrature line = cell_quadrature({1, false}, space.quadrature_degree());
+  const int n = line.size();
+  const Vector values = along_edge(space.velocity().element(), line, false);
+  const Vector slopes = along_edge(space.velocity().element(), line, true);
+  tables.values = converted<T>(values);
+  const Vector pressures = along_edge(space.pressure().element(), line, false);
+  tables.pressure_values = converted<T>(pressures);
+  tables.linear_values = converted<T>(along_edge(space.mesh().linear_element(), line, false));
+
+  const auto integrals = [&](const Vector &tests, const Vector &trials) {
+    const int m = count_of(trials) / n;
+    Vector result(std::size_t(n) * m);
+    for (int q = 0; q < n; ++q)
+      for (int k = 0; k < n * m; ++k)
+        result[k] += line.weights[q] * tests[q * n + k / m] * trials[q * m + k % m];
+    return converted<T>(result);
+  };
+  tables.mass = integrals(values, values);
+  tables.stiffness = integrals(slopes, slopes);
+  tables.mixed_mass = integrals(values, pressures);
+  tables.mixed_slopes = integrals(slopes, pressures);
+
+  Vector to_nodes = values;
+  invert(to_nodes, n);
+  Vector derivatives(values.size());
+  for (int k = 0; k < n * n; ++k)
+    for (int node = 0; node < n; ++node)
+      derivatives[k] += slopes[k / n * n + node] * to_nodes[node * n + k % n];
+  tables.derivatives = converted<T>(derivatives);
+}
+
+template <class T>
+std::vector<T> by_direction(const ShapeTable &table, int dim) {
+  std::vector<T> result;
+  for (int d = 0; d < dim; ++d)
+    for (const Point &gradient : table.gradients)
+      result.push_back(static_cast<T>(gradient[d]));
+  return result;
+}
+} // namespace
+
+template <class T>
+KernelTables<T> make_kernel_tables(const Space &space, bool convective) {
+  const Mesh &mesh = space.mesh();
+  const Quadrature quadrature = cell_quadrature(mesh.shape(), space.quadrature_degree(convective));
+  KernelTables<T> tables;
+  tables.shape = mesh.shape();
+  tables.degree = space.degree();
+  tables.has_bubbles = space.has_bubbles();
+  tables.n_nodes = space.velocity().element().n_nodes();
+  tables.n_points = quadrature.size();
+  tables.weights = converted<T>(quadrature.weights);
+  if (!mesh.shape().simplex) {
+    add_tensor_tables(space, tables);
+    return tables;
+  }
+  const ShapeTable velocity = space.velocity().element().tabulate(quadrature.points);
+  tables.values = converted<T>(velocity.values);
+  tables.gradients = by_direction<T>(velocity, mesh.dim());
+  tables.pressure_values =
+      converted<T>(space.pressure().element().tabulate(quadrature.points).values);
+  if (mesh.is_curved())
+    tables.curved_gradients =
+        by_direction<T>(mesh.curved_element().tabulate(quadrature.points), mesh.dim());
+  return tables;
+}
+
+template KernelTables<float> make_kernel_tables(const Space &, bool);
+template KernelTables<double> make_kernel_tables(const Space &, bool);
+
+} // namespace ethos

@@ -1,0 +1,47 @@
+#include <ethos/assembled/trilinos.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/multigrid/aggregation.h>
+#include <ethos/multigrid/hierarchy.h>
+
+namespace ethos {
+
+Hierarchy::Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given,
+                     Aggregates aggregates)
+    : matrices{matrix}, n_given(count_of(given)) {
+  const auto descend = [&](const std::vector<SparseMatrix> &steps) {
+    for (const SparseMatrix &p : steps) {
+      if (p.columns().size() == 0)
+        return;
+      prolongations.push_back(p);
+      restrictions.push_back(transpose(p));
+      matrices.push_back(restrictions.back() * (matrices.back() * p));
+    }
+  };
+  descend(given);
+  if (aggregates == Aggregates::ml && matrices.back().rows().size() > coarsest_size)
+    descend(ml_prolongations(matrices.back(), coarsest_size));
+  while (aggregates == Aggregates::directional && matrices.back().rows().size() > coarsest_size) {
+    const SparseMatrix p = directional_prolongation(matrices.back());
+    if (p.columns().size() == 0 || p.columns().size() > 0.8 * p.rows().size())
+      break; // what is left is factorised
+    descend({p});
+  }
+}
+
+Hierarchy Hierarchy::for_vectors(const SparseMatrix &matrix, int components) const {
+  Hierarchy result = *this;
+  for (auto *transfers : {&result.prolongations, &result.restrictions})
+    for (SparseMatrix &transfer : *transfers)
+      transfer = for_components(transfer, components);
+  result.matrices = result.coarsen(matrix);
+  return result;
+}
+
+std::vector<SparseMatrix> Hierarchy::coarsen(const SparseMatrix &matrix) const {
+  std::vector<SparseMatrix> result = {matrix};
+  for (int level = 0; level < n_transfers(); ++level)
+    result.push_back(restrictions[level] * (result.back() * prolongations[level]));
+  return result;
+}
+
+} // namespace ethos

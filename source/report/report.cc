@@ -1,0 +1,191 @@
+#include <ethos/base/text.h>
+#include <ethos/output/summary.h>
+#include <ethos/report/history_series.h>
+#include <ethos/report/page.h>
+#include <ethos/report/picture.h>
+#include <ethos/report/report.h>
+
+namespace ethos {
+
+namespace {
+constexpr std::size_t most_charts = 8; // of walls, and of lines
+
+void add_pictures(Page &page, const Json &summary, const Quantities &quantities) {
+  const Raster &raster = *quantities.raster;
+  page.section(quantities.dim == 2 ? "Flow"
+                                   : format("Flow in the plane z = %g", raster.box.centre()[2]));
+  const auto add = [&](Raster::Layer layer, const std::string &title, const std::string &label) {
+    // The two pressures stand side by side unless the domain is very long.
+    const bool is_pressure = layer == Raster::continuous_pressure || layer == Raster::cell_pressure;
+    const bool is_wide = raster.width >= (is_pressure ? 7 : 2) * raster.height;
+    page.card(title, picture(raster, layer, label, is_wide), is_wide);
+  };
+  add(Raster::speed,
+      quantities.dim == 2 ? "Speed and streamlines" : "Speed and in-plane streamlines", "|u|");
+  add(Raster::divergence_error, "Divergence error", "L2 norm of div u in each cell");
+  add(Raster::continuous_pressure, "Continuous pressure", "continuous part of p");
+  if (text_of(summary["element"]).back() == '*')
+    add(Raster::cell_pressure, "Cell pressure", "cell part of p");
+}
+
+void add_convergence(Page &page, const Json &summary) {
+  page.section("Convergence");
+  if (summary.contains("nonlinear"))
+    page.card("Nonlinear iteration",
+              line_chart(step_axis, residual_axis, {nonlinear_series(summary, "")}));
+  if (!summary["linear"]["history"].empty())
+    page.card(text_of(summary["linear"]["method"]) +
+                  (summary.contains("nonlinear") ? ", last solve" : " residual"),
+              line_chart(iteration_axis, residual_axis, residual_stages(summary)));
+  if (!at(summary, "/inf_sup/history").empty())
+    page.card("Inf\u2013sup constant",
+              line_chart(iteration_axis, inf_sup_axis, {inf_sup_series(summary, "")}));
+  if (summary["cycles"].empty())
+    return;
+
+  page.section("Adaptive refinement");
+  std::vector<Series> errors;
+  for (const auto &[key, title] : error_titles)
+    if (summary["errors"].contains(key)) {
+      Series &series = errors.emplace_back(Series{title, {}, {}});
+      for (const Json &cycle : summary["cycles"]) {
+        series.x.push_back(number(cycle["unknowns"]["total"]));
+        series.y.push_back(number(cycle["errors"][key]));
+      }
+    }
+  page.card("Error against unknowns", line_chart(unknowns_axis, {"error", true}, errors));
+  std::vector<std::vector<std::string>> rows = {
+      {"cycle", "cells", "unknowns", "iterations", "estimate"}};
+  for (const Json &cycle : summary["cycles"])
+    rows.push_back({std::to_string(rows.size() - 1), with_commas(number(cycle["mesh"]["cells"])),
+                    with_commas(number(cycle["unknowns"]["total"])),
+                    cycle["linear"]["iterations"].dump(),
+                    format("%.3e", number(cycle["errors"]["estimate"]))});
+  page.table("Cycles", rows, false);
+}
+
+/// Against x or y if the wall runs along it, else against the arc length.
+void add_wall(Page &page, const BoundaryQuantities &wall) {
+  const auto runs_along = [&](int d) {
+    return std::all_of(wall.profile.begin(), wall.profile.end(),
+                       [&](const WallSample &sample) { return sample.tangent[d] > 1e-6; });
+  };
+  Box box;
+  for (const WallSample &sample : wall.profile)
+    box.include(sample.position);
+  const int longer = box.extent()[0] >= box.extent()[1] ? 0 : 1;
+  const bool by_coordinate =
+      runs_along(longer) && box.extent()[longer] > 2 * box.extent()[1 - longer];
+  std::vector<Series> pieces;
+  for (const WallSample &sample : wall.profile) {
+    if (std::size_t(sample.piece) >= most_charts)
+      break;
+    if (sample.piece == count_of(pieces))
+      pieces.push_back(
+          {wall.profile.back().piece > 0
+               ? "from " + format("(%.2g, %.2g)", sample.position[0], sample.position[1])
+               : "",
+           {},
+           {}});
+    pieces.back().x.push_back(by_coordinate ? sample.position[longer] : sample.arc_length);
+    pieces.back().y.push_back(sample.signed_shear());
+  }
+  page.card("Shear on " + wall.name,
+            line_chart({by_coordinate ? std::string(1, "xy"[longer]) : "arc length"},
+                       {"wall shear"}, pieces));
+}
+
+void add_boundaries(Page &page, const Json &summary, const Quantities &quantities) {
+  page.section("Boundaries");
+  std::vector<std::vector<std::string>> rows = {
+      {"boundary", "outward flux", "force", "mean wall shear"}};
+  if (quantities.dim == 2)
+    rows[0].emplace_back("separation and reattachment");
+  for (const auto &[name, boundary] : summary["boundaries"].items()) {
+    rows.push_back({name, format("%.6g", number(boundary["flux"])),
+                    vector_text(boundary["force"], 6),
+                    format("%.5g", number(boundary["mean_wall_shear"]))});
+    std::vector<std::string> zeros;
+    for (const Json &zero : at(boundary, "/shear_zeros"))
+      if (zeros.size() <= 4)
+        zeros.push_back(zeros.size() < 4 ? vector_text(zero, 3) : "\u2026");
+    if (quantities.dim == 2)
+      rows.back().push_back(join(zeros, " "));
+  }
+  page.table("Fluxes and forces", rows);
+  std::size_t shown = 0;
+  for (const BoundaryQuantities &boundary : quantities.boundaries)
+    if (boundary.is_wall && quantities.dim == 2 && shown++ < most_charts)
+      add_wall(page, boundary);
+}
+
+void add_samples(Page &page, const Json &summary, const Quantities &quantities) {
+  page.section("Samples");
+  for (std::size_t l = 0; l < std::min(most_charts, quantities.lines.size()); ++l) {
+    const LineSamples &line = quantities.lines[l];
+    const Point span = line.samples.back().point - line.samples[0].point;
+    const auto axis =
+        std::max_element(span.begin(), span.end(),
+                         [](double a, double b) { return std::abs(a) < std::abs(b); }) -
+        span.begin();
+    std::vector<Series> velocity = {{"u", {}, {}}, {"v", {}, {}}, {"w", {}, {}}};
+    velocity.resize(quantities.dim);
+    Series pressure;
+    for (const PointSample &sample : line.samples) {
+      pressure.x.push_back(sample.point[axis]);
+      pressure.y.push_back(sample.pressure);
+      for (int c = 0; c < quantities.dim; ++c)
+        velocity[c].y.push_back(sample.velocity[c]);
+    }
+    for (Series &component : velocity)
+      component.x = pressure.x;
+    const Axis along{std::string(1, "xyz"[axis])};
+    page.card("Velocity along " + line.name, line_chart(along, {"velocity"}, velocity));
+    page.card("Pressure along " + line.name, line_chart(along, {"pressure"}, {pressure}));
+  }
+  std::vector<std::vector<std::string>> rows = {{"point", "velocity", "pressure"}};
+  for (const Json &probe : summary["probes"])
+    rows.push_back({vector_text(probe["point"], 6), vector_text(probe["velocity"], 8),
+                    format("%.8g", number(probe["pressure"]))});
+  page.table("Probes", rows);
+}
+
+void add_set_up(Page &page, const Json &summary, const std::string &parameters) {
+  page.section("Set-up");
+  const auto text = [&](const char *path) { return text_of(at(summary, path)); };
+  page.table("Solver",
+             {{"method", "velocity block", "Schur complement", "pressure mass",
+               "pressure Laplacian", "ranks", "instructions"},
+              {text("/linear/method"), text("/linear/velocity_block"),
+               text("/linear/schur_complement"), text("/linear/pressure_mass"),
+               text("/linear/pressure_laplacian"), summary["ranks"].dump(), text("/simd")}});
+  page.listing("All parameters", parameters);
+}
+} // namespace
+
+std::string run_report(const std::string &title, const Json &summary, const Quantities &quantities,
+                       const std::string &parameters) {
+  const std::string subtitle =
+      text_of(summary["equations"]) +
+      format(" flow at viscosity %g \u00b7 ", number(summary["viscosity"])) +
+      text_of(summary["element"]) + " on " + with_commas(number(summary["mesh"]["cells"])) +
+      " cells \u00b7 Ethos " + text_of(summary["version"]);
+  Page page(title, subtitle, text_of(summary["status"]), summary["status"] == "converged");
+  if (summary.contains("advice"))
+    page.warning(text_of(summary["advice"]));
+  for (const Json &warning : summary["warnings"])
+    page.warning(text_of(warning));
+  auto tiles = headlines(summary);
+  tiles.emplace(tiles.begin(), "Unknowns", with_commas(number(summary["unknowns"]["total"])));
+  tiles.emplace_back("Set-up and solve", format("%.2f s", number(summary["seconds"]["setup"]) +
+                                                              number(summary["seconds"]["solve"])));
+  page.tiles(tiles);
+  add_pictures(page, summary, quantities);
+  add_convergence(page, summary);
+  add_boundaries(page, summary, quantities);
+  add_samples(page, summary, quantities);
+  add_set_up(page, summary, parameters);
+  return page.html();
+}
+
+} // namespace ethos
