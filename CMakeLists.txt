@@ -14,7 +14,9 @@ file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
 # Only these include deal.II, so only they are built again for its debug library.
 set(deal_ii_sources
     source/base/exchange.cc source/mesh/cell_shape.cc source/mesh/element.cc source/mesh/forest.cc
-    source/space/mixed_element.cc source/space/forest_numbers.cc source/run/runtime.cc)
+    source/space/mixed_element.cc source/space/forest_numbers.cc source/run/runtime.cc
+    source/assembled/triangulation.cc source/assembled/discretisation.cc source/assembled/deal_ii_system.cc
+    source/run/deal_ii_api.cc)
 list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
 list(REMOVE_ITEM sources ${deal_ii_sources})
 if(NOT dmumps_LIBRARY IN_LIST ethos_libraries)
@@ -60,6 +62,12 @@ if(symbol_heavy AND CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_libraries(ethos PRIVATE -Wl,--push-state,--no-as-needed
     $<TARGET_LINKER_FILE:${DEAL_II_TARGET_RELEASE}> ${gmsh_library} ${symbol_heavy} -Wl,--pop-state)
 endif()
+
+# The program with EpetraExt's sparse products in place of its own, to race them.
+add_executable(ethos_epetra_products EXCLUDE_FROM_ALL benchmarks/epetra_products.cc source/main.cc)
+set(epetra_libraries ${DEAL_II_LIBRARIES})
+list(FILTER epetra_libraries INCLUDE REGEX "epetra(ext)?\\.so$")
+target_link_libraries(ethos_epetra_products PRIVATE ethos_library ethos_headers ${epetra_libraries})
 
 add_executable(ethos_kernels EXCLUDE_FROM_ALL benchmarks/kernels.cc)
 target_include_directories(ethos_kernels PRIVATE benchmarks)

@@ -116,7 +116,7 @@ void measure_cell_kernels(const Space &space, const Machine &machine) {
   const double velocities = 1. * space.velocity_size();
   const Operations counts = operations_per_cell(space);
 
-  const CellLoop<float> loop(space, false, 1, true);
+  const CellLoop<float> loop(space, 1, true);
   std::vector<float> x(space.velocity_size(), 1);
   std::vector<float> y(x);
   KernelArguments<float> arguments;

@@ -7,7 +7,7 @@ install(TARGETS ethos)
 install(TARGETS ethos_library EXPORT Ethos)
 
 # The whole public interface.
-foreach(header ethos.h base/error.h base/operator.h base/vector.h preconditioners/context.h)
+foreach(header ethos.h deal_ii.h base/error.h base/operator.h base/vector.h preconditioners/context.h)
   get_filename_component(folder ethos/${header} DIRECTORY)
   install(FILES include/ethos/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/${folder})
 endforeach()

@@ -3,6 +3,7 @@ find_package(GTest REQUIRED)
 find_program(ETHOS_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 file(GLOB unit_sources CONFIGURE_DEPENDS */*.cc)
+list(FILTER unit_sources EXCLUDE REGEX "/deal_ii/[^/]*$")
 add_library(ethos_test_objects OBJECT ${unit_sources})
 target_include_directories(ethos_test_objects PRIVATE .)
 target_link_libraries(ethos_test_objects PRIVATE ethos_headers GTest::gtest)
@@ -28,6 +29,18 @@ function(add_unit_tests program library labels)
 endfunction()
 
 add_unit_tests(ethos_tests ethos_library sanitize 1 3)
+add_ethos_test(unit/partition-7 "" ${MPIEXEC_EXECUTABLE} -n 7 $<TARGET_FILE:ethos_tests> --gtest_filter=Partition*)
+
+# These include deal.II, as a researcher's program does.
+add_executable(ethos_term_tests deal_ii/added_terms.cc support/main.cc)
+deal_ii_setup_target(ethos_term_tests RELEASE)
+target_compile_definitions(ethos_term_tests PRIVATE ETHOS_PRM="${PROJECT_SOURCE_DIR}/prm")
+target_compile_options(ethos_term_tests PRIVATE -O1 -g0)
+target_link_libraries(ethos_term_tests ethos_library GTest::gtest)
+foreach(ranks 1 3)
+  add_ethos_test(unit/added-terms-${ranks} sanitize ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:ethos_term_tests>)
+endforeach()
+
 # The assertions of deal.II's debug library catch what the release one corrupts silently.
 if("DEBUG" IN_LIST DEAL_II_BUILD_TYPES)
   add_ethos(ethos_debug_library ethos_debug DEBUG)

@@ -6,9 +6,9 @@
 #include <memory>
 #include <string>
 
-/// The public interface, with base/error.h, base/operator.h, base/vector.h and
-/// preconditioners/context.h. All ranks of MPI_COMM_WORLD make each call together. MPI is started
-/// on first use, unless the program has started it.
+/// The public interface, with base/error.h, base/operator.h, base/vector.h,
+/// preconditioners/context.h and deal_ii.h. All ranks of MPI_COMM_WORLD make each call together.
+/// MPI is started on first use, unless the program has started it.
 namespace ethos {
 
 /// The summary of a solve; the same on every rank.
@@ -40,6 +40,7 @@ public:
   Results solve(const std::string &output_folder = "") const;
 
 private:
+  friend class CaseRunner;
   struct Data;
   std::shared_ptr<const Data> data_;
 };

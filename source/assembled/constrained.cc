@@ -1,5 +1,4 @@
 #include <ethos/assembled/constrained.h>
-#include <ethos/assembled/convection.h>
 #include <ethos/base/sparse_algebra.h>
 
 namespace ethos {
@@ -33,14 +32,6 @@ SparseMatrix constrained(const SparseMatrix &matrix, ConstValues free_directions
     blocked[k] = ((k % 9 % 4 == 0 ? 1 : 0) - free_directions[k]) * std::abs(diagonal[k / 9 * dim]);
   const SparseMatrix projection = node_blocks(free_directions, dim);
   return projection * matrix * projection + node_blocks(blocked, dim);
-}
-
-SparseMatrix velocity_matrix(const Space &space, const Linearisation &coefficients) {
-  SparseMatrix matrix =
-      for_components(convection_diffusion_matrix(space, coefficients), space.dim());
-  if (coefficients.newton)
-    matrix = matrix + newton_matrix(space, *coefficients.wind);
-  return constrained(matrix, free_directions(space), space.dim());
 }
 
 } // namespace ethos

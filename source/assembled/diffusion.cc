@@ -1,26 +1,7 @@
+#include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/diffusion.h>
-#include <ethos/base/vector_kernels.h>
 
 namespace ethos {
-
-Term diffusion_term(double coefficient, int dim) {
-  return {[coefficient, dim, gradients = Vector()](const CellMap &map, const FieldValues &values,
-                                                   Values matrix) mutable {
-            const int n = values.size();
-            gradients.resize(std::size_t(map.size()) * dim * n);
-            for (int q = 0; q < map.size(); ++q) {
-              const double factor = std::sqrt(coefficient * map.weight(q));
-              for (int i = 0; i < n; ++i) {
-                const Point gradient = values.shape_gradient(q, i);
-                for (int d = 0; d < dim; ++d)
-                  gradients[(q * dim + d) * n + i] = factor * gradient[d];
-              }
-            }
-            add_transposed_product(gradients.data(), gradients.data(), map.size() * dim, n, n,
-                                   matrix.data());
-          },
-          true};
-}
 
 int diffusion_degree(const Field &field) {
   const int degree = field.element().degree();
@@ -29,8 +10,8 @@ int diffusion_degree(const Field &field) {
   return std::max(2 * degree - 2, field.mesh().is_curved() ? 5 : 1);
 }
 
-SparseMatrix laplace_matrix(const Field &field) {
-  return assemble(field, diffusion_degree(field), {diffusion_term(1, field.mesh().dim())});
+SparseMatrix laplace_matrix(const Field &field, const std::vector<bool> &only) {
+  return assemble(field, diffusion_degree(field), component_terms(field, {}), only);
 }
 
 Vector laplace_diagonal(const Field &field, bool may_approximate) {

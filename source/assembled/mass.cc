@@ -19,35 +19,47 @@ void shape_means(const CellMap &map, const FieldValues &values, Values means) {
   scale(means, 1 / map.total_weight());
 }
 
-Term mass_term(bool without_means) {
-  return {[without_means, means = Vector(), shapes = Vector()](
+Term mass_term(bool without_means, ConstValues weights) {
+  return {[without_means, weights, means = Vector(), shapes = Vector()](
               const CellMap &map, const FieldValues &values, Values matrix) mutable {
             const int n = values.size();
+            const double weight = weights.empty() ? 1 : weights[map.cell()];
             means.resize(n);
             shapes.resize(std::size_t(map.size()) * n);
             if (without_means)
               shape_means(map, values, means);
             for (int q = 0; q < map.size(); ++q)
               for (int i = 0; i < n; ++i)
-                shapes[q * n + i] = std::sqrt(map.weight(q)) * (values.shape(q, i) - means[i]);
+                shapes[q * n + i] =
+                    std::sqrt(weight * map.weight(q)) * (values.shape(q, i) - means[i]);
             add_transposed_product(shapes.data(), shapes.data(), map.size(), n, n, matrix.data());
           },
-          true};
+          weights.empty()};
 }
 } // namespace
 
-SparseMatrix mass_matrix(const Field &field) {
-  return assemble(field, mass_degree(field), {mass_term(false)});
+SparseMatrix mass_matrix(const Field &field, ConstValues weights) {
+  return assemble(field, mass_degree(field), {mass_term(false, weights)});
 }
 
-Vector mass_diagonal(const Field &field) {
-  return assemble_diagonal(field, mass_degree(field), [](const FieldValues &values, int q, int i) {
-    return values.shape(q, i) * values.shape(q, i);
+Vector mass_diagonal(const Field &field, ConstValues weights) {
+  CellMap map(field.mesh(), cell_quadrature(field.mesh().shape(), mass_degree(field)));
+  const FieldValues values(field, map);
+  return assemble_diagonal(field, [&](int cell, Values entries) {
+    map.reinit(cell);
+    const double weight = weights.empty() ? 1 : weights[cell];
+    if (!map.is_repeat() || !weights.empty())
+      integrate_diagonal(
+          map, values,
+          [&](const FieldValues &at, int q, int i) {
+            return weight * at.shape(q, i) * at.shape(q, i);
+          },
+          entries);
   });
 }
 
-SparseMatrix condensed_mass_matrix(const Space &space) {
-  return assemble(space.pressure(), mass_degree(space.pressure()), {mass_term(true)});
+SparseMatrix condensed_mass_matrix(const Space &space, ConstValues weights) {
+  return assemble(space.pressure(), mass_degree(space.pressure()), {mass_term(true, weights)});
 }
 
 SparseMatrix cell_mean_matrix(const Space &space) {
@@ -69,14 +81,16 @@ SparseMatrix cell_mean_matrix(const Space &space) {
       means.size() * space.mesh().n_cells());
 }
 
-SparseMatrix frame_mass_matrix(const Space &space) {
-  SparseMatrix q1 = mass_matrix(space.pressure());
+SparseMatrix frame_mass_matrix(const Space &space, ConstValues weights) {
+  SparseMatrix q1 = mass_matrix(space.pressure(), weights);
   if (!space.frame().enriched)
     return q1;
   // Volumes by the same rule as the rest keep k an exact null vector.
-  const SparseMatrix q0 =
-      diagonal_matrix(assemble_diagonal(space.cells(), mass_degree(space.pressure()),
-                                        [](const FieldValues &, int, int) { return 1.; }));
+  Vector volumes = assemble_diagonal(space.cells(), mass_degree(space.pressure()),
+                                     [](const FieldValues &, int, int) { return 1.; });
+  for (std::size_t cell = 0; cell < weights.size(); ++cell)
+    volumes[cell] *= weights[cell];
+  const SparseMatrix q0 = diagonal_matrix(volumes);
   const SparseMatrix r = q0 * cell_mean_matrix(space);
   return from_blocks({{q1, transpose(r)}, {r, q0}});
 }

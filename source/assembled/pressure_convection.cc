@@ -1,5 +1,4 @@
-#include <ethos/assembled/convection.h>
-#include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/pressure_convection.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/space/face_values.h>
@@ -43,12 +42,9 @@ Vector natural_boundary_flags(const Field &field) {
 
 SparseMatrix pressure_convection_diffusion(const Space &space, const Linearisation &coefficients) {
   const int degree = 2 * space.pressure().element().degree() + 1;
-  std::vector<Term> terms;
-  if (coefficients.viscosity > 0)
-    terms.push_back(diffusion_term(coefficients.viscosity, space.dim()));
+  std::vector<Term> terms = component_terms(space.velocity(), coefficients.decoupled());
   if (coefficients.wind)
-    terms.insert(terms.end(), {convection_term(space, *coefficients.wind),
-                               inflow_term(space, *coefficients.wind, degree)});
+    terms.push_back(inflow_term(space, *coefficients.wind, degree));
   return held_at_natural_boundaries(space, assemble(space.pressure(), degree, terms));
 }
 
@@ -78,6 +74,7 @@ SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &
   auto outer_face = mesh.boundary_faces().begin();
   return matrix_by_rows(mesh.cell_numbering(), mesh.cell_numbering(), [&](int cell, Rows &rows) {
     const Index self = mesh.cell_numbering().first() + cell;
+    rows.add(self, coefficients.drag().mean(cell) * volumes[cell]);
     for (; inner_face != interior.end() && inner_face->cell == cell; ++inner_face) {
       const auto [area, flux] = area_and_flux(cell, inner_face->face);
       const double coupling =

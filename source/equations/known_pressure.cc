@@ -45,7 +45,7 @@ Point without_part_along(const Point &vector, const Point &direction) {
 } // namespace
 
 KnownPressure::KnownPressure(const Space &space, Expression body_force)
-    : space_(space), body_force_(std::move(body_force)) {
+    : space_(&space), body_force_(std::move(body_force)) {
   if (body_force_)
     balance_force();
   if (!space.frame().enclosed)
@@ -53,7 +53,7 @@ KnownPressure::KnownPressure(const Space &space, Expression body_force)
 }
 
 void KnownPressure::balance_force() {
-  const Mesh &mesh = space_.mesh();
+  const Mesh &mesh = space_->mesh();
   CellMap map(mesh, cell_quadrature(mesh.shape(), 3));
   Mean force;
   Mean place;
@@ -82,8 +82,8 @@ void KnownPressure::balance_force() {
 }
 
 void KnownPressure::balance_tractions() {
-  const Mesh &mesh = space_.mesh();
-  FaceValues faces(space_.cells(), 2 * space_.velocity().element().degree() + 1);
+  const Mesh &mesh = space_->mesh();
+  FaceValues faces(space_->cells(), 2 * space_->velocity().element().degree() + 1);
   const auto for_each_point = [&](const auto &visit) {
     mpi::agree([&] {
       faces.for_each_point(
@@ -140,8 +140,8 @@ Point KnownPressure::remaining_traction(const BoundarySettings &condition, const
 void KnownPressure::add_to(Values x, double factor) const {
   if (!*this)
     return;
-  double *pressure = space_.pressure(x).data();
-  for (const Point &position : space_.pressure().positions())
+  double *pressure = space_->pressure(x).data();
+  for (const Point &position : space_->pressure().positions())
     *pressure++ += factor * (*this)(position);
 }
 

@@ -23,27 +23,23 @@ constexpr double doubtful_above = 1e-5;
 
 /// The sizes of the flow and of its residual on one cell, all as velocities.
 struct CellSizes {
-  double volume, thickness;
+  double volume, thickness, viscosity;
   double speed = 0, variation = 0, pressure = 0, residual = 0;
 };
 
 class CellSizer {
 public:
   CellSizer(const Problem &problem, ConstValues x, ConstValues residual)
-      : space_(problem.space), viscosity_(problem.settings.flow.viscosity), state_(space_, x),
+      : space_(problem.space), scales_(problem.scales), state_(space_, x),
         centre_(space_.mesh(), at_points({space_.mesh().shape().centre()})),
         corrections_(space_, jacobi_step(problem.scales.weights(), residual)) {}
 
   CellSizes at(int cell) {
     const int dim = space_.dim();
     centre_.reinit(cell);
-    double steepest = 0;
-    for (int d = 0; d < dim; ++d)
-      steepest =
-          std::max(steepest, length(centre_.gradient(0, CellShape{dim, false}.vertex(1 << d))));
     const double simplex_share = dim == 2 ? 1. / 2 : 1. / 6;
     CellSizes sizes{centre_.weight(0) * (space_.mesh().shape().simplex ? simplex_share : 1),
-                    1 / steepest};
+                    thickness(centre_), scales_.viscosity(cell)};
 
     for (int c = 0; c < dim; ++c) {
       double lowest = infinity;
@@ -60,7 +56,7 @@ public:
       double largest = 0;
       for (const int node : space_.pressure().nodes(cell))
         largest = std::max(largest, std::abs(values.continuous_pressure[node]));
-      return (largest + std::abs(values.cell_pressure[cell])) * sizes.thickness / viscosity_;
+      return (largest + std::abs(values.cell_pressure[cell])) * sizes.thickness / sizes.viscosity;
     };
     sizes.pressure = as_velocity(state_);
     sizes.residual = std::max(sizes.residual, as_velocity(corrections_));
@@ -78,20 +74,11 @@ private:
   }
 
   const Space &space_;
-  double viscosity_;
+  const ResidualScales &scales_;
   LocalSolution state_;
   CellMap centre_;
   LocalSolution corrections_;
 };
-
-/// The integral of |grad u|^2.
-double squared_gradient(const Problem &problem, ConstValues x) {
-  Vector u(x.size());
-  assign(u, problem.space.velocity_of(x));
-  Vector image(x.size());
-  problem.flow.apply_unconstrained({}, u, image);
-  return std::abs(dot(u, image));
-}
 
 /// The integral of |u . n| over the boundary, but for periodic and closed parts.
 double gross_flux(const Space &space, const Vector &velocity) {
@@ -111,15 +98,16 @@ public:
   FlowTest(const Problem &problem, ConstValues x, ConstValues residual, double tolerance)
       : problem_(problem), space_(problem.space), residual_(residual), tolerance_(tolerance),
         diameter_(space_.mesh().bounding_box().diameter()) {
-    squared_gradient_ = squared_gradient(problem, x);
+    power_ = problem.scales.power(problem.flow.kernels(), x);
     CellSizer sizer(problem, x, residual);
     cells_.reserve(space_.mesh().n_cells());
     for (int cell = 0; cell < space_.mesh().n_cells(); ++cell)
       cells_.push_back(sizer.at(cell));
     gross_flux_ = space_.frame().enclosed ? 0 : gross_flux(space_, sizer.velocity());
     // A uniform flow has no gradient, and is measured by its speed over the domain's size.
-    squared_gradient_ +=
-        integral([&](const CellSizes &cell) { return std::pow(cell.speed / diameter_, 2); });
+    power_ += integral([&](const CellSizes &cell) {
+      return cell.viscosity * std::pow(cell.speed / diameter_, 2);
+    });
   }
 
   Verdict run() {
@@ -162,12 +150,11 @@ private:
   }
 
   void test_energy() {
-    const double viscosity = problem_.settings.flow.viscosity;
-    const double energy = std::sqrt(viscosity * squared_gradient_);
+    const double energy = std::sqrt(power_);
     verdict_.round_off =
-        noise * std::sqrt(viscosity * integral([](const CellSizes &cell) {
-                            return std::pow((cell.speed + cell.pressure) / cell.thickness, 2);
-                          }));
+        noise * std::sqrt(integral([](const CellSizes &cell) {
+          return cell.viscosity * std::pow((cell.speed + cell.pressure) / cell.thickness, 2);
+        }));
     require(problem_.scales.norm(residual_), energy, energy_bound, verdict_.round_off,
             "the residual is %.1e of the flow's own energy norm, where %.0e is needed");
     const double share = ratio(verdict_.round_off, energy);
@@ -213,7 +200,7 @@ private:
   /// The smallest cells of a graded mesh hold too little energy for any norm to see them.
   void test_cells() {
     const double gradient =
-        std::sqrt(squared_gradient_ / integral([](const CellSizes &) { return 1; }));
+        std::sqrt(power_ / integral([](const CellSizes &cell) { return cell.viscosity; }));
     Vector worst(3); // the two excesses, and the residual over its scale
     for (const CellSizes &cell : cells_) {
       const double scale = cell.variation + gradient * cell.thickness;
@@ -233,7 +220,7 @@ private:
   const Problem &problem_;
   const Space &space_;
   ConstValues residual_;
-  double tolerance_, diameter_, squared_gradient_ = 0, gross_flux_ = 0;
+  double tolerance_, diameter_, power_ = 0, gross_flux_ = 0;
   std::vector<CellSizes> cells_;
   bool is_at_rest_ = false;
   Verdict verdict_;

@@ -88,8 +88,8 @@ InfSupHistory find_inf_sup_constant(Ingredients &in, const Operator &schur_inver
   const Space &space = in.space();
   const Operator mass = mass_of_modes(space);
   const Operator preconditioner = without_null_vectors(space.frame(), schur_inverse);
-  const Operator laplacian = in.flow().velocity_block({});
-  const Operator cycle = velocity_multigrid(in, {});
+  const Operator laplacian = in.flow().kernel_velocity_block({});
+  const Operator cycle = medium_multigrid(in);
   const auto mode_of = [&](Vector p) {
     Mode mode{{}, mass(p), in.gradient()(p), Vector(space.velocity_size()), {}};
     mode.p = std::move(p);

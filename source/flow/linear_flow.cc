@@ -40,7 +40,7 @@ bool find_wind(const Problem &problem, FlowSolution &solution, LinearSolver &las
     const std::string name = step == 0 ? "Stokes start" : format("Picard step %d", step);
     progress.note(format("%-16s residual %.2e, %d iterations", name.c_str(), relative,
                          solved.report.iterations()));
-    coefficients = problem.flow.about(solution.x, coefficients.viscosity);
+    coefficients = problem.model.about(solution.x, coefficients.viscosity);
     report.total_iterations = solver.total_iterations();
     if (!solved.report.converged) {
       report.linear = solved.report;
@@ -60,8 +60,7 @@ void solve_linear_flow(const Problem &problem, const SolveOptions &options, bool
                        FlowSolution &solution, Progress &progress) {
   const LinearSettings &settings = problem.settings.linear;
   LinearSolver solver(problem.flow, problem.scales, settings, progress);
-  const bool needs_wind =
-      problem.settings.flow.equations == Equations::oseen && !problem.given_wind;
+  const bool needs_wind = problem.needs_wind();
   if (needs_wind && !find_wind(problem, solution, solver, progress))
     return;
 

@@ -17,16 +17,28 @@ constexpr SchurComplement strongest = SchurComplement::augmented_lagrangian;
 /// A preconditioner serves until the wind has changed by this share.
 constexpr double most_wind_change = 0.05;
 
-LinearSettings resolve(LinearSettings settings, bool convective) {
+/// Only ML sees a user's terms. Otherwise it serves deal.II's matrix where it is nearly as robust
+/// as the cycle: at degree 2, without bubbles, on round cells.
+VelocityBlock default_velocity_block(const FlowOperator &flow) {
+  constexpr double most_stretch = 3;
+  const Space &space = flow.space();
+  const bool suits_ml = flow.system() && space.degree() == 2 && !space.has_bubbles() &&
+                        cell_stretch(space.mesh()).largest < most_stretch;
+  return suits_ml || flow.has_added_terms() ? VelocityBlock::amg : VelocityBlock::multigrid;
+}
+
+LinearSettings resolve(LinearSettings settings, const FlowOperator &flow) {
+  const bool convective = flow.is_convective();
+  const bool is_symmetric = !convective && !flow.has_added_terms();
   if (settings.schur_complement.value == SchurComplement::automatic)
     settings.schur_complement =
         choice_of(convective ? SchurComplement::additive_pcd : SchurComplement::mass);
   const SchurComplement schur = settings.schur_complement.value;
   if (settings.method == LinearMethod::automatic)
-    settings.method = !convective && is_mass(schur) ? LinearMethod::minres : LinearMethod::gmres;
+    settings.method = is_symmetric && is_mass(schur) ? LinearMethod::minres : LinearMethod::gmres;
   if (settings.velocity_block.value == VelocityBlock::automatic)
     settings.velocity_block =
-        choice_of(schur == strongest ? VelocityBlock::direct : VelocityBlock::multigrid);
+        choice_of(schur == strongest ? VelocityBlock::direct : default_velocity_block(flow));
   if (settings.pressure_mass == MassInverse::automatic)
     settings.pressure_mass = MassInverse::condensed_amg;
   if (settings.pressure_laplacian == LaplacianInverse::automatic)
@@ -43,9 +55,8 @@ int restart_length(const Space &space) {
 
 LinearSolver::LinearSolver(const FlowOperator &flow, const ResidualScales &scales,
                            const LinearSettings &settings, Progress &progress)
-    : flow_(flow), scales_(scales), asked_(settings),
-      chosen_(resolve(settings, flow.is_convective())), progress_(progress),
-      ingredients_(flow, chosen_), restart_(restart_length(flow.space())) {}
+    : flow_(flow), scales_(scales), asked_(settings), chosen_(resolve(settings, flow)),
+      progress_(progress), ingredients_(flow, chosen_), restart_(restart_length(flow.space())) {}
 
 LinearReport LinearSolver::describe() const {
   LinearReport report;
@@ -70,7 +81,8 @@ std::string LinearSolver::broken_preconditioner() const {
 
 bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) const {
   const Linearisation &built = ingredients_.coefficients();
-  if ((!preconditioner_ && !two_stage_) || built.viscosity != coefficients.viscosity)
+  if ((!preconditioner_ && !two_stage_) || built.viscosity != coefficients.viscosity ||
+      !ingredients_.fits_medium(coefficients))
     return false;
   if (built.wind == coefficients.wind && built.newton == coefficients.newton)
     return true;
@@ -164,6 +176,10 @@ LinearReport LinearSolver::solve(const Linearisation &coefficients, Vector resid
 }
 
 void LinearSolver::complete_inf_sup(LinearReport &report) {
+  if (!ingredients_.coefficients().is_plain() || flow_.has_added_terms()) {
+    report.inf_sup.clear(); // what MINRES has seen is not the element's constant
+    return;
+  }
   if (chosen_.method != LinearMethod::minres ||
       asked_.schur_complement.value == SchurComplement::mass)
     return; // who names the mass matrix gets the paper's estimate

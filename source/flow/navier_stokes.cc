@@ -1,4 +1,4 @@
-#include <ethos/assembled/convection.h>
+#include <ethos/assembled/upwinding.h>
 #include <ethos/base/text.h>
 #include <ethos/flow/flow_test.h>
 #include <ethos/flow/linear_solver.h>
@@ -54,7 +54,7 @@ private:
   };
 
   Vector residual_at(const Vector &x) const {
-    return problem_.residual(problem_.flow.about(x, viscosity_), x);
+    return problem_.residual(problem_.model.about(x, viscosity_), x);
   }
   bool has_steps_left() const { return record_.steps() < settings_.maximum_steps; }
   bool is_automatic() const { return settings_.method == NonlinearMethod::automatic; }
@@ -94,7 +94,7 @@ private:
   void start_from_stokes() {
     const double tolerance = problem_.settings.linear.tolerance;
     report_.linear =
-        solve_soundly(problem_, solver_, {viscosity_, nullptr}, x_,
+        solve_soundly(problem_, solver_, problem_.model.at_rest(), x_,
                       {is_automatic() ? 1e-2 : tolerance}, is_automatic() ? 1e-3 : tolerance)
             .report;
     count_limit();
@@ -119,7 +119,7 @@ private:
 
   Step step(bool newton) {
     Vector direction(x_.size());
-    const Linearisation linearisation = problem_.flow.about(x_, viscosity_, newton);
+    const Linearisation linearisation = problem_.model.about(x_, viscosity_, newton);
     report_.linear = solve(linearisation, residual_, direction, forcing(newton));
     count_limit();
     // Picard steps need not lower the residual at once, so only Newton's are searched along.
@@ -259,7 +259,7 @@ private:
       text += "Try 'Nonlinear solver/Method = auto'. ";
     if (!has_steps_left())
       text += "Raise 'Nonlinear solver/Maximum steps'. ";
-    const double peclet = mesh_peclet_number(problem_.space, problem_.flow.about(x_, viscosity_));
+    const double peclet = mesh_peclet_number(problem_.space, problem_.model.about(x_, viscosity_));
     if (peclet > 1 && contraction_ > 0.5)
       text += format("The mesh may be too coarse for this Reynolds number (its P\u00e9clet number "
                      "is %.2g), or the flow may have no steady state.",

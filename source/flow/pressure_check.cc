@@ -1,4 +1,4 @@
-#include <ethos/assembled/divergence.h>
+#include <ethos/assembled/system_blocks.h>
 #include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
@@ -93,8 +93,7 @@ std::string check_pressure_is_determined(const Problem &problem) {
   if (selection.columns().size() == 0)
     return "";
 
-  const SparseMatrix b =
-      equilibrated(transpose(selection) * divergence_matrix(space, false, cells));
+  const SparseMatrix b = equilibrated(transpose(selection) * divergence_matrix(space, cells));
   const Operator inverse =
       direct_inverse(b * transpose(b) + diagonal_matrix(Vector(b.n_rows(), shift)));
   Vector mode = random_vector(b.n_rows());
@@ -109,7 +108,8 @@ std::string check_pressure_is_determined(const Problem &problem) {
       "is one cell thick, with every vertex on a wall, which leaves the pressure undetermined at " +
       to_text(place_of(space, selection.as_operator()(mode)), mesh.dim()) +
       "; put two or more cells across";
-  if (is_whole_mesh && max_norm(problem.residual({}, problem.boundary_state())) > 0)
+  if (is_whole_mesh &&
+      max_norm(problem.residual(problem.given_equations, problem.boundary_state())) > 0)
     throw InputError(mesh.coarse().source + ": the mesh " + cause);
   return (is_whole_mesh ? "The mesh " : "A part of the mesh ") + cause + ".";
 }

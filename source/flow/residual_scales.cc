@@ -1,18 +1,32 @@
-#include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/mass.h>
 #include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/equations/cell_viscosity.h>
 #include <ethos/flow/residual_scales.h>
 
 namespace ethos {
 
-ResidualScales::ResidualScales(const Space &space, double viscosity) : space_(space) {
+ResidualScales::ResidualScales(const Space &space, const Linearisation &equations)
+    : space_(&space), medium_viscosity_(equations.viscosity), medium_(equations.medium()),
+      viscosities_(cell_viscosities(space, medium_)) {
   weights_.reserve(space.size());
-  for (const double entry : laplace_diagonal(space.velocity(), true))
-    weights_.insert(weights_.end(), space.dim(), 1 / std::sqrt(viscosity * entry));
-  for (const Vector &volumes : {mass_diagonal(space.pressure()),
-                                space.frame().enriched ? cell_volumes(space.mesh()) : Vector()})
-    for (const double volume : volumes)
-      weights_.push_back(std::sqrt(viscosity / volume));
+  for (const double entry : component_diagonal(space, medium_, true))
+    weights_.insert(weights_.end(), space.dim(), 1 / std::sqrt(medium_viscosity_ * entry));
+  const Vector compliances = reciprocals(viscosities_);
+  for (const double volume : mass_diagonal(space.pressure(), compliances))
+    weights_.push_back(std::sqrt(medium_viscosity_ / volume));
+  const Vector volumes = space.frame().enriched ? cell_volumes(space.mesh()) : Vector();
+  for (int cell = 0; cell < count_of(volumes); ++cell)
+    weights_.push_back(std::sqrt(viscosity(cell) / volumes[cell]));
+}
+
+double ResidualScales::power(const KernelOperator &kernels, ConstValues x) const {
+  Vector u(x.size());
+  assign(u, space_->velocity_of(x));
+  Vector image(x.size());
+  kernels.apply(medium_, u, image);
+  return medium_viscosity_ * std::abs(dot(u, image));
 }
 
 double ResidualScales::norm(ConstValues residual) const {
@@ -23,16 +37,16 @@ double ResidualScales::norm(ConstValues residual) const {
 }
 
 double ResidualScales::euclidean_bias() const {
-  const double momentum = sum(space_.velocity_of(weights_)) / space_.global_velocity_size();
-  return momentum / (sum(space_.pressure_of(weights_)) / space_.global_pressure_size());
+  const double momentum = sum(space_->velocity_of(weights_)) / space_->global_velocity_size();
+  return momentum / (sum(space_->pressure_of(weights_)) / space_->global_pressure_size());
 }
 
 void ResidualScales::make_consistent(Values residual) const {
-  const PressureFrame &frame = space_.frame();
+  const PressureFrame &frame = space_->frame();
   if (!frame.enclosed && !frame.enriched)
     return;
-  const Values r = space_.pressure(residual);
-  const ConstValues weights = space_.pressure_of(weights_);
+  const Values r = space_->pressure(residual);
+  const ConstValues weights = space_->pressure_of(weights_);
   const auto part = [&](std::size_t i) { return i < frame.n_continuous ? 0 : 1; };
   const auto volume = [&](std::size_t i) { return 1 / (weights[i] * weights[i]); };
   Vector totals(4); // the two parts' residuals, and their volumes

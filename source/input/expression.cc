@@ -8,12 +8,14 @@
 #include <muParser.h>
 
 #include <cctype>
+#include <set>
 
 namespace ethos {
 
 struct Expression::Parsers {
   Point position;
   std::vector<mu::Parser> components;
+  std::set<std::string> used; ///< variables
 };
 
 namespace {
@@ -172,6 +174,9 @@ Expression::Expression(const std::string &text, int components, int dim, const C
       refuse_chained_comparisons(mended, label_);
       parser.SetExpr(mended);
       parser.Eval();
+      for (const auto &variable : parser.GetUsedVar())
+        parsers_->used.insert(variable.first);
+      parser.Eval(); // listing the variables has dropped the compiled form
       if (parser.GetNumResults() != 1)
         throw InputError(label_ + ": " + quote(pieces[c]) + " has a stray comma");
     } catch (const mu::ParserError &error) {
@@ -179,6 +184,10 @@ Expression::Expression(const std::string &text, int components, int dim, const C
                        explanation(error, parser));
     }
   }
+}
+
+bool Expression::is_constant() const {
+  return parsers_->used.empty();
 }
 
 Point Expression::unchecked(const Point &point) const {

@@ -54,8 +54,16 @@ MeshSettings read_mesh(const SectionReader &in, int dim) {
 }
 
 FlowSettings read_flow(const SectionReader &in, int dim) {
-  return {in.choice<Equations>("Equations"), in.positive("Viscosity"), in.field("Body force", dim),
-          in.field("Wind", dim), in.integer("Picard steps", 0)};
+  FlowSettings flow;
+  flow.equations = in.choice<Equations>("Equations");
+  flow.viscosity = in.positive("Viscosity");
+  flow.body_force = in.field("Body force", dim);
+  flow.wind = in.field("Wind", dim);
+  flow.picard_steps = in.integer("Picard steps", 0);
+  if (const Expression drag = in.field("Drag", 1);
+      drag && !(drag.is_constant() && drag.scalar({}) == 0))
+    flow.drag = drag;
+  return flow;
 }
 
 BoundarySettings read_boundary(const SectionReader &in, const Section &section, int dim) {
@@ -83,8 +91,12 @@ BoundarySettings read_boundary(const SectionReader &in, const Section &section, 
   return boundary;
 }
 
-LinearSettings read_linear(const SectionReader &in, Equations equations) {
+LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
+  const Equations equations = flow.equations;
   LinearSettings linear;
+  linear.back_end = in.choice<BackEnd>("Back end");
+  linear.back_end_label = in.label("Back end");
+  linear.method_label = in.label("Method");
   linear.method = in.choice<LinearMethod>("Method");
   linear.tolerance = in.tolerance("Tolerance");
   linear.maximum_iterations = in.integer("Maximum iterations", 1);
@@ -109,6 +121,10 @@ LinearSettings read_linear(const SectionReader &in, Equations equations) {
        linear.method == LinearMethod::direct))
     in.fail("Stopping", "'balanced' needs the inf-sup estimate of MINRES, and so Stokes flow with "
                         "the 'mass' or 'slender mass' Schur complement");
+  if (linear.balanced && !flow.is_plain())
+    in.fail(
+        "Stopping",
+        "'balanced' needs the inf-sup estimate of MINRES, which holds for plain Stokes flow alone");
   if (schur == SchurComplement::augmented_lagrangian && velocity != VelocityBlock::automatic &&
       velocity != VelocityBlock::direct)
     in.fail("Velocity block",
@@ -176,7 +192,7 @@ Settings make_settings(const Parameters &parameters) {
                       element.choice<PressureElement>("Pressure") == PressureElement::enriched,
                       element.label("Velocity degree")};
   settings.flow = read_flow(in("Flow"), settings.dim);
-  settings.linear = read_linear(in("Linear solver"), settings.flow.equations);
+  settings.linear = read_linear(in("Linear solver"), settings.flow);
   settings.nonlinear = read_nonlinear(in("Nonlinear solver"));
   settings.adaptivity = read_adaptivity(in("Adaptivity"));
   settings.output = read_output(in("Output"), settings.dim);

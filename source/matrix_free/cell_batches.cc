@@ -111,6 +111,9 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
       }
       entries[dim * dim * lanes + lane] = static_cast<T>(determinant);
     }
+    batch.is_cartesian = batch.kind == Batch::rectangular;
+    for (int k = 0; k < dim * dim * lanes && batch.is_cartesian; ++k)
+      batch.is_cartesian = k / lanes % (dim + 1) == 0 || entries[k] == 0;
     batch.geometry = store.place_of(entries);
   }
 }

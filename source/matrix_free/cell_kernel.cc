@@ -1,3 +1,7 @@
+// The terms take lanes that are wider than the baseline's registers, but are always inlined.
+#pragma GCC diagnostic ignored "-Wpsabi"
+
+#include <ethos/equations/terms.h>
 #include <ethos/matrix_free/cell_kernel.h>
 
 #include <algorithm>
@@ -15,10 +19,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace ethos::HWY_NAMESPACE {
 
+/// The common sums of terms are compiled apart, with the others left out.
+enum class Terms { stokes, navier_stokes, any };
+
 template <class Basis>
 class Kernel {
   using T = typename Basis::Number;
   using V = Lanes<T>;
+  using N = Pack<T>;
   static constexpr int dim = Basis::dim, n_nodes = Basis::n_nodes, most_points = Basis::most_points;
   static constexpr bool has_modes = Basis::is_tensor && n_nodes == power(3, dim);
   static constexpr bool is_triangle = !Basis::is_tensor && dim == 2;
@@ -36,22 +44,21 @@ public:
       evaluate_wind(batch, nodes);
     if (in_.has_velocity)
       gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
-
-    if (!has_wind && in_.divergence_squares.owned == nullptr && has_closed_form(batch.kind))
-      in_closed_form(batch, number);
-    else if (batch.kind <= Batch::affine)
-      has_wind ? by_quadrature<true, true>(batch, number)
-               : by_quadrature<true, false>(batch, number);
+    if (!in_.equations.is_plain())
+      by_quadrature<Terms::any>(batch, number);
+    else if (has_wind)
+      by_quadrature<Terms::navier_stokes>(batch, number);
+    else if (in_.divergence_squares.owned != nullptr || !has_closed_form(batch.kind))
+      by_quadrature<Terms::stokes>(batch, number);
     else
-      has_wind ? by_quadrature<false, true>(batch, number)
-               : by_quadrature<false, false>(batch, number);
+      in_closed_form(batch, number);
     if constexpr (is_full)
       scatter_divergence(batch, number);
     scatter<dim>(in_.v, nodes, batch, nodal_);
   }
 
 private:
-  /// Whether the Stokes terms can do without tables of quadrature points.
+  /// Whether plain Stokes flow can do without tables of quadrature points.
   static constexpr bool has_closed_form(Batch::Kind kind) {
     if (has_modes || is_triangle)
       return kind <= Batch::affine;
@@ -59,8 +66,8 @@ private:
   }
 
   HWY_INLINE void in_closed_form(const Batch &batch, int number) {
-    geometry_.template measure<true, is_full>(batch);
-    const Metric<T, dim> &metric = geometry_.metric(0);
+    Metric<T, dim> metric;
+    geometry_.measure_affine(batch, metric);
     if constexpr (is_full)
       gather_pressure(batch, number);
     if (!in_.has_velocity)
@@ -117,7 +124,7 @@ private:
     gather<dim>(in_.wind, nodes, batch.at_edge, nodal_);
     for (int c = 0; c < dim; ++c) {
       basis_.values(nodal_[c], wind_[c]);
-      if (is_full && in_.newton)
+      if (is_full && in_.equations.newton)
         basis_.gradients(nodal_[c], wind_[c], wind_gradients_[c]);
     }
   }
@@ -149,107 +156,135 @@ private:
       scatter<1>(in_.divergence_squares, cells(number), batch, divergence_squares_);
   }
 
-  V weight(int q) const { return all_lanes(in_.tables->weights[q]); }
-
-  /// The flux of a field through the reference axes, times the weights. `fluxes` may be `field`.
-  template <bool is_affine>
-  HWY_INLINE void to_fluxes(const V (*field)[most_points], V (*fluxes)[most_points]) const {
-    for (int q = 0, end = basis_.n_points(); q < end; ++q) {
-      V weighted[dim];
-      for (int i = 0; i < dim; ++i)
-        weighted[i] = weight(q) * field[i][q];
-      for (int k = 0; k < dim; ++k)
-        fluxes[k][q] = inner<dim>(geometry_.metric(is_affine ? 0 : q).normals[k], weighted);
-    }
+  template <Terms terms>
+  HWY_INLINE Form form() const {
+    Form form = terms == Terms::any ? in_.equations.form() : Form();
+    form.has_wind =
+        terms == Terms::navier_stokes || (terms == Terms::any && in_.wind.owned != nullptr);
+    form.is_newton = is_full && terms != Terms::stokes && in_.equations.newton;
+    return form;
   }
 
-  /// One component at a time, so that the work stays in the fastest cache.
-  template <bool is_affine, bool has_wind>
+  template <Terms terms>
   HWY_NOINLINE void by_quadrature(const Batch &batch, int number) {
-    const bool newton = is_full && has_wind && in_.newton;
-    geometry_.template measure<is_affine, is_full || has_wind>(batch);
+    constexpr bool has_sources = terms != Terms::stokes;
     if constexpr (is_full) {
       gather_pressure(batch, number);
       basis_.pressure_values(nodal_pressure_[0], pressure_);
-      for (int q = 0, end = basis_.n_points(); q < end; ++q) {
-        pressure_[q] = weight(q) * pressure_[q];
-        divergence_[q] = all_lanes(T(0));
-      }
     }
-    if constexpr (has_wind)
-      to_fluxes<is_affine>(wind_, wind_);
-    for (int c = 0; c < dim && in_.has_velocity && (Basis::is_tensor || newton); ++c)
-      basis_.values(nodal_[c], values_[c]);
-    if (newton)
-      to_fluxes<is_affine>(values_, carrier_);
+    const bool needs_values = Basis::is_tensor || terms == Terms::any || form<terms>().is_newton;
     for (int c = 0; c < dim; ++c) {
-      if (in_.has_velocity)
-        basis_.gradients(nodal_[c], values_[c], gradients_);
-      else
-        for (auto &along_axis : gradients_)
+      if (!in_.has_velocity) {
+        for (auto &along_axis : gradients_[c])
           std::fill_n(along_axis, basis_.n_points(), all_lanes(T(0)));
-      at_points<is_affine, has_wind>(c, newton);
-      basis_.integrate(values_[c], gradients_, nodal_[c], has_wind);
-    }
-    if constexpr (is_full)
-      integrate_divergence<is_affine>();
-  }
-
-  /// Replaces a component's values and gradients by what their test functions are multiplied with.
-  template <bool is_affine, bool has_wind>
-  HWY_INLINE void at_points(int c, bool newton) {
-    for (int q = 0, end = basis_.n_points(); q < end; ++q) {
-      const Metric<T, dim> &metric = geometry_.metric(is_affine ? 0 : q);
-      V gradient[dim];
-      for (int k = 0; k < dim; ++k)
-        gradient[k] = gradients_[k][q];
-      V convected = all_lanes(T(0));
-      V divergence = is_full ? divergence_[q] : convected;
-      V fluxes[dim];
-      for (int k = 0; k < dim; ++k) {
-        fluxes[k] = metric.diffusion[0][k] * gradient[0];
-        for (int l = 1; l < dim; ++l)
-          fluxes[k] =
-              hn::MulAdd(metric.diffusion[std::min(k, l)][std::max(k, l)], gradient[l], fluxes[k]);
-        if constexpr (is_affine)
-          fluxes[k] = weight(q) * fluxes[k];
-        if constexpr (is_full) {
-          fluxes[k] = hn::NegMulAdd(metric.normals[k][c], pressure_[q], fluxes[k]);
-          divergence = hn::NegMulAdd(metric.normals[k][c], gradient[k], divergence);
-        }
-        if constexpr (has_wind)
-          convected = hn::MulAdd(wind_[k][q], gradient[k], convected);
+        continue;
       }
-      for (int k = 0; k < dim && newton; ++k)
-        convected = hn::MulAdd(carrier_[k][q], wind_gradients_[c][k][q], convected);
-      for (int k = 0; k < dim; ++k)
-        gradients_[k][q] = fluxes[k];
-      if constexpr (is_full)
-        divergence_[q] = divergence;
-      if constexpr (has_wind)
-        values_[c][q] = convected;
+      if (needs_values)
+        basis_.values(nodal_[c], values_[c]);
+      basis_.gradients(nodal_[c], values_[c], gradients_[c]);
     }
+    if constexpr (terms == Terms::any)
+      gather_coefficients(number);
+    if constexpr (Basis::is_tensor)
+      batch.is_cartesian ? at_points<terms, true>(batch) : at_points<terms, false>(batch);
+    else
+      at_points<terms, false>(batch);
+    for (int c = 0; c < dim; ++c)
+      basis_.integrate(values_[c], gradients_[c], nodal_[c], has_sources);
+    if constexpr (is_full)
+      basis_.integrate_pressure(divergence_, nodal_divergence_[0]);
   }
 
-  template <bool is_affine>
-  HWY_INLINE void integrate_divergence() {
-    V &squares = divergence_squares_[0][0] = all_lanes(T(0));
-    for (int q = 0; q < basis_.n_points() && in_.divergence_squares.owned != nullptr; ++q)
-      squares = squares + weight(q) * divergence_[q] * divergence_[q] /
-                              geometry_.metric(is_affine ? 0 : q).determinant;
-    for (int q = 0, end = basis_.n_points(); q < end; ++q)
-      divergence_[q] = weight(q) * divergence_[q];
-    basis_.integrate_pressure(divergence_, nodal_divergence_[0]);
+  void gather_coefficients(int number) {
+    for (int k = 0; k < coefficient::count; ++k) {
+      const PointValues &source = in_.equations.coefficients[k];
+      if (source.is_uniform() && has_coefficients_)
+        continue;
+      for (int lane = 0; lane < width<T>; ++lane)
+        for (int q = 0, end = basis_.n_points(); q < end; ++q)
+          coefficients_[k][q][lane] = static_cast<T>(source.at(cells(number)[lane], q));
+    }
+    has_coefficients_ = true;
+  }
+
+  static HWY_INLINE Vec<N, dim> vector_at(const V (*field)[most_points], int q) {
+    Vec<N, dim> vector;
+    for (int i = 0; i < dim; ++i)
+      vector[i] = to_pack<T>(field[i][q]);
+    return vector;
+  }
+
+  /// From the derivatives along the reference axes, or with `backwards` to the fluxes along them.
+  template <bool is_cartesian, bool backwards>
+  static HWY_INLINE Vec<N, dim> transform(const Mat<N, dim> &inverse, Vec<N, dim> vector) {
+    if constexpr (!is_cartesian)
+      return backwards ? times(inverse, vector) : transposed_times(inverse, vector);
+    for (int i = 0; i < dim; ++i)
+      vector[i] *= inverse[i][i];
+    return vector;
+  }
+
+  template <bool is_cartesian>
+  static HWY_INLINE Mat<N, dim> gradient_at(const typename Basis::Gradients *field,
+                                            const Mat<N, dim> &inverse, int q) {
+    Mat<N, dim> gradient;
+    for (int c = 0; c < dim; ++c)
+      gradient[c] = transform<is_cartesian, false>(inverse, vector_at(field[c], q));
+    return gradient;
+  }
+
+  /// Replaces the values and gradients by what their test functions are multiplied with.
+  template <Terms terms, bool is_cartesian>
+  HWY_INLINE void at_points(const Batch &batch) {
+    const Form form = this->form<terms>();
+    const PointMetric<T, dim> *metrics = geometry_.measure(batch);
+    const int stride = is_cartesian || batch.kind <= Batch::affine ? 0 : 1;
+    const N viscosity = to_pack<T>(all_lanes(static_cast<T>(in_.equations.viscosity)));
+    const T *weights = in_.tables->weights.data();
+    N squares{};
+    for (int q = 0, end = basis_.n_points(); q < end; ++q) {
+      const PointMetric<T, dim> &metric = metrics[q * stride];
+      Known<N, dim> known{};
+      known.viscosity = viscosity;
+      for (int k = 0; k < coefficient::count && terms == Terms::any; ++k)
+        known.coefficients[k] = coefficients_[k][q];
+      if (form.has_wind)
+        known.wind = vector_at(wind_, q);
+      if (form.is_newton)
+        known.state_gradient = gradient_at<is_cartesian>(wind_gradients_, metric.inverse, q);
+      const Unknowns<N, dim> unknowns{vector_at(values_, q),
+                                      gradient_at<is_cartesian>(gradients_, metric.inverse, q),
+                                      is_full ? to_pack<T>(pressure_[q]) : N{}};
+
+      const Tested<N, dim> tested = sum_of_terms(form, known, unknowns);
+
+      const N volume = weights[q] * metric.determinant;
+      for (int c = 0; c < dim; ++c) {
+        if constexpr (terms != Terms::stokes)
+          values_[c][q] = to_lanes<T>(volume * tested.source[c]);
+        const Vec<N, dim> fluxes =
+            transform<is_cartesian, true>(volume * metric.inverse, tested.stress[c]);
+        for (int k = 0; k < dim; ++k)
+          gradients_[c][k][q] = to_lanes<T>(fluxes[k]);
+      }
+      if constexpr (is_full)
+        divergence_[q] = to_lanes<T>(volume * tested.continuity);
+      if constexpr (is_full && terms == Terms::stokes)
+        squares += volume * tested.continuity * tested.continuity;
+    }
+    divergence_squares_[0][0] = to_lanes<T>(squares);
   }
 
   V nodal_[dim][n_nodes];
   V values_[dim][most_points];
-  typename Basis::Gradients gradients_;
+  typename Basis::Gradients gradients_[dim];
   V pressure_[most_points];
-  V divergence_[most_points]; ///< times minus the determinant
+  V divergence_[most_points];
   V nodal_pressure_[1][Basis::n_pressure_nodes], nodal_divergence_[1][Basis::n_pressure_nodes];
   V divergence_squares_[1][1];
-  V wind_[dim][most_points], carrier_[dim][most_points];
+  V wind_[dim][most_points];
+  N coefficients_[coefficient::count][most_points];
+  bool has_coefficients_ = false;
   typename Basis::Gradients wind_gradients_[dim];
   const KernelArguments<T> &in_;
   Basis basis_;

@@ -61,9 +61,8 @@ private:
 } // namespace
 
 template <class T>
-CellLoop<T>::CellLoop(const Space &space, bool convective, double unit, bool may_approximate)
-    : space_(space), tables_(make_kernel_tables<T>(space, convective)),
-      batches_(space, unit, may_approximate) {
+CellLoop<T>::CellLoop(const Space &space, double unit, bool may_approximate)
+    : space_(space), tables_(make_kernel_tables<T>(space)), batches_(space, unit, may_approximate) {
   plan_chunks();
 }
 

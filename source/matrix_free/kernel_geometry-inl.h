@@ -19,14 +19,19 @@ HWY_INLINE V inner(const V *a, const V *b) {
   return total;
 }
 
+/// Of an affine cell, for the closed forms.
 template <class T, int dim>
 struct Metric {
-  /// The upper triangle of viscosity normals[k] . normals[l] / determinant. Unless the cell is
-  /// affine, it includes the quadrature weight.
+  /// The upper triangle of viscosity normals[k] . normals[l] / determinant.
   Lanes<T> diffusion[dim][dim];
   /// The determinant times the gradient of each reference coordinate.
   Lanes<T> normals[dim][dim];
-  Lanes<T> determinant;
+};
+
+template <class T, int dim>
+struct PointMetric {
+  Mat<Pack<T>, dim> inverse; ///< row k is the gradient of reference coordinate k
+  Pack<T> determinant;
 };
 
 /// Computes the metric from a cell's nodes, which take far less memory than it would.
@@ -40,21 +45,25 @@ public:
   BatchGeometry(const KernelArguments<T> &arguments, const Basis &basis)
       : in_(arguments), basis_(basis) {}
 
-  /// An affine batch has the first alone.
-  const Metric<T, dim> &metric(int q) const { return metrics_[q]; }
+  HWY_INLINE void measure_affine(const Batch &batch, Metric<T, dim> &metric) const {
+    const V scale = all_lanes(static_cast<T>(in_.equations.viscosity)) / stored(batch, dim * dim);
+    load_normals(batch, metric.normals);
+    for (int k = 0; k < dim; ++k)
+      for (int l = k; l < dim; ++l)
+        metric.diffusion[k][l] = scale * inner<dim>(metric.normals[k], metric.normals[l]);
+  }
 
-  /// Sets the normals and determinants only if `is_complete`.
-  template <bool is_affine, bool is_complete>
-  HWY_INLINE void measure(const Batch &batch) {
-    if constexpr (is_affine) {
+  /// At each point; for an affine batch, at the first alone.
+  HWY_INLINE const PointMetric<T, dim> *measure(const Batch &batch) {
+    if (batch.kind <= Batch::affine) {
       V normals[dim][dim];
-      for (int k = 0; k < dim * dim; ++k)
-        normals[k / dim][k % dim] = stored(batch, k);
-      keep<is_complete>(normals, stored(batch, dim * dim), in_.viscosity, metrics_[0]);
+      load_normals(batch, normals);
+      keep(normals, stored(batch, dim * dim), metrics_[0]);
     } else if (Basis::is_tensor && batch.kind == Batch::multilinear)
-      measure_multilinear<is_complete>(batch);
+      measure_multilinear(batch);
     else
-      measure_curved<is_complete>(batch);
+      measure_curved(batch);
+    return metrics_;
   }
 
 private:
@@ -62,23 +71,21 @@ private:
     return hn::LoadU(Tag<T>(), in_.geometry + batch.geometry + entry * width<T>);
   }
 
-  template <bool is_complete>
-  static HWY_INLINE void keep(const V (&normals)[dim][dim], V determinant, T factor,
-                              Metric<T, dim> &metric) {
-    const V scale = all_lanes(factor) / determinant;
+  HWY_INLINE void load_normals(const Batch &batch, V (&normals)[dim][dim]) const {
+    for (int k = 0; k < dim * dim; ++k)
+      normals[k / dim][k % dim] = stored(batch, k);
+  }
+
+  static HWY_INLINE void keep(const V (&normals)[dim][dim], V determinant,
+                              PointMetric<T, dim> &metric) {
+    const V scale = all_lanes(T(1)) / determinant;
     for (int k = 0; k < dim; ++k)
-      for (int l = 0; l < dim; ++l) {
-        if (l >= k)
-          metric.diffusion[k][l] = scale * inner<dim>(normals[k], normals[l]);
-        if constexpr (is_complete)
-          metric.normals[k][l] = normals[k][l];
-      }
-    if constexpr (is_complete)
-      metric.determinant = determinant;
+      for (int l = 0; l < dim; ++l)
+        metric.inverse[k][l] = to_pack<T>(scale * normals[k][l]);
+    metric.determinant = to_pack<T>(determinant);
   }
 
   /// Row k of `tangents` is the derivative of the position along reference axis k.
-  template <bool is_complete>
   HWY_INLINE void from_tangents(const V (&tangents)[dim][dim], int q) {
     const auto &t = tangents;
     V normals[dim][dim];
@@ -89,12 +96,10 @@ private:
         else
           normals[k][i] = t[(k + 1) % 3][(i + 1) % 3] * t[(k + 2) % 3][(i + 2) % 3] -
                           t[(k + 1) % 3][(i + 2) % 3] * t[(k + 2) % 3][(i + 1) % 3];
-    keep<is_complete>(normals, inner<dim>(t[0], normals[0]), in_.viscosity * in_.tables->weights[q],
-                      metrics_[q]);
+    keep(normals, inner<dim>(t[0], normals[0]), metrics_[q]);
   }
 
   /// The tangent along an axis is constant along it: it interpolates the parallel edges.
-  template <bool is_complete>
   HWY_NOINLINE void measure_multilinear(const Batch &batch) {
     if constexpr (Basis::is_tensor) {
       constexpr int n = Basis::n_line_points;
@@ -117,12 +122,11 @@ private:
             for (int k = 0; k < dim; ++k)
               for (int i = 0; i < dim; ++i)
                 tangents[k][i] = across[k][i][places[k]];
-            from_tangents<is_complete>(tangents, q);
+            from_tangents(tangents, q);
           }
     }
   }
 
-  template <bool is_complete>
   HWY_NOINLINE void measure_curved(const Batch &batch) {
     constexpr int n = Basis::n_curved_nodes;
     typename Basis::Gradients gradients[dim];
@@ -137,11 +141,11 @@ private:
       for (int k = 0; k < dim; ++k)
         for (int i = 0; i < dim; ++i)
           tangents[k][i] = gradients[i][k][q];
-      from_tangents<is_complete>(tangents, q);
+      from_tangents(tangents, q);
     }
   }
 
-  Metric<T, dim> metrics_[Basis::most_points];
+  PointMetric<T, dim> metrics_[Basis::most_points];
   const KernelArguments<T> &in_;
   const Basis &basis_;
 };

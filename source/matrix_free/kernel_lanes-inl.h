@@ -28,6 +28,28 @@ HWY_INLINE Lanes<T> all_lanes(T value) {
   return hn::Set(Tag<T>(), value);
 }
 
+/// The same lanes as a plain number type, which the terms of the equations can compute with.
+template <class T>
+struct PackOf {
+  using Type [[gnu::vector_size(width<T> * sizeof(T))]] = T;
+};
+template <class T>
+using Pack = typename PackOf<T>::Type;
+
+template <class T>
+HWY_INLINE Pack<T> to_pack(Lanes<T> lanes) {
+  Pack<T> pack;
+  std::memcpy(&pack, &lanes, sizeof pack);
+  return pack;
+}
+
+template <class T>
+HWY_INLINE Lanes<T> to_lanes(Pack<T> pack) {
+  Lanes<T> lanes;
+  std::memcpy(static_cast<void *>(&lanes), &pack, sizeof pack);
+  return lanes;
+}
+
 template <int components, class T>
 HWY_INLINE T *address(const NodeValues<T> &values, int node) {
   return node < values.n_owned ? values.owned + std::size_t(node) * components

@@ -63,9 +63,9 @@ std::vector<T> by_direction(const ShapeTable &table, int dim) {
 } // namespace
 
 template <class T>
-KernelTables<T> make_kernel_tables(const Space &space, bool convective) {
+KernelTables<T> make_kernel_tables(const Space &space) {
   const Mesh &mesh = space.mesh();
-  const Quadrature quadrature = cell_quadrature(mesh.shape(), space.quadrature_degree(convective));
+  const Quadrature quadrature = space.quadrature();
   KernelTables<T> tables;
   tables.shape = mesh.shape();
   tables.degree = space.degree();
@@ -88,7 +88,7 @@ KernelTables<T> make_kernel_tables(const Space &space, bool convective) {
   return tables;
 }
 
-template KernelTables<float> make_kernel_tables(const Space &, bool);
-template KernelTables<double> make_kernel_tables(const Space &, bool);
+template KernelTables<float> make_kernel_tables(const Space &);
+template KernelTables<double> make_kernel_tables(const Space &);
 
 } // namespace ethos

@@ -98,6 +98,13 @@ CellKind mapped_kind(const Mesh &mesh, int cell, bool may_approximate) {
   return CellKind::affine;
 }
 
+double thickness(const CellMap &map) {
+  double steepest = 0;
+  for (int d = 0; d < map.dim(); ++d)
+    steepest = std::max(steepest, length(map.gradient(0, Point(d == 0, d == 1, d == 2))));
+  return 1 / steepest;
+}
+
 Vector cell_volumes(const Mesh &mesh) {
   CellMap map(mesh, cell_quadrature(mesh.shape(),
                                     mesh.is_curved() ? 2 * mesh.curved_element().degree() + 1 : 2));

@@ -24,6 +24,8 @@ void plan_memory(double cells, CellShape shape, const Settings &settings, double
     return 50 * n * row_length +
            density * (dim == 2 ? 8 * n * std::log2(n + 2) : 25 * std::pow(n, 4. / 3));
   };
+  if (linear.back_end == BackEnd::deal_ii) // Epetra's matrices and graphs, and the copies for ML
+    bytes += 90 * unknowns * (symmetric ? 1.2 : dim) * neighbours;
   if (linear.method == LinearMethod::direct ||
       linear.schur_complement.value == SchurComplement::augmented_lagrangian)
     bytes += factorised(unknowns, (symmetric ? 1.5 : dim) * neighbours, 16);

@@ -25,9 +25,10 @@ void check_choices(CellShape shape, const Settings &settings) {
         shape.plural() + "; use quadrilaterals or hexahedra, or 'Mesh/Refinements'");
 }
 
-/// Only p4est refines hypercubes.
+/// Hypercubes lie on p4est to be refined, and for deal.II's DoFHandler.
 bool needs_forest(CellShape shape, int refinements, const Settings &settings) {
-  return !shape.simplex && (refinements > 0 || settings.adaptivity.cycles > 0);
+  return !shape.simplex && (refinements > 0 || settings.adaptivity.cycles > 0 ||
+                            settings.linear.back_end == BackEnd::deal_ii);
 }
 
 bool has_triangles(const CoarseMesh &mesh) {

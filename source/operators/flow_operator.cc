@@ -1,98 +1,84 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/system_blocks.h>
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/operators/flow_operator.h>
 
 namespace ethos {
 
-Linearisation FlowOperator::about(ConstValues x, double viscosity, bool newton) const {
-  return {viscosity,
-          std::make_shared<Vector>(space_.velocity().expand(space_.velocity_of(x), space_.dim())),
-          newton};
+Operator FlowOperator::by_kernels(const Linearisation &equations) const {
+  return {space_.size(), space_.size(),
+          [this, equations](ConstValues x, Values y) { kernels_.apply(equations, x, y); }};
 }
 
-KernelArguments<double> FlowOperator::with_pressure(ConstValues pressure) const {
-  KernelArguments<double> arguments;
-  arguments.p.owned = pressure.data();
-  if (space_.frame().enriched)
-    arguments.cell_p.owned = space_.frame().cells(pressure).data();
-  return arguments;
+Operator FlowOperator::unconstrained(const Linearisation &equations) const {
+  return system_ ? system_->matrix(equations, true) : by_kernels(equations);
 }
 
-KernelArguments<double> FlowOperator::whole_system(ConstValues x, Values y) const {
-  KernelArguments<double> arguments = with_pressure(space_.pressure_of(x));
-  arguments.u.owned = x.data();
-  arguments.v.owned = y.data();
-  arguments.q.owned = space_.pressure(y).data();
-  if (space_.frame().enriched)
-    arguments.cell_q.owned = space_.frame().cells(space_.pressure(y)).data();
-  set_zero(space_.pressure(y));
-  return arguments;
+Operator FlowOperator::cell_terms(const Linearisation &equations) const {
+  return system_ ? system_->matrix(equations, false) : by_kernels(equations);
 }
 
-void FlowOperator::apply_unconstrained(const Linearisation &coefficients, ConstValues x,
-                                       Values y) const {
-  KernelArguments<double> arguments = whole_system(x, y);
-  arguments.viscosity = coefficients.viscosity;
-  arguments.newton = coefficients.newton;
-  arguments.wind.owned = coefficients.wind ? coefficients.wind->data() : nullptr;
-  loop_.run(arguments);
-}
-
-void FlowOperator::cell_divergences(ConstValues x, Vector &integrals, Vector &squares) const {
-  Vector unused(x.size());
-  integrals.assign(space_.mesh().n_cells(), 0);
-  squares = integrals;
-  KernelArguments<double> arguments = whole_system(x, unused);
-  arguments.cell_q.owned = integrals.data();
-  arguments.divergence_squares.owned = squares.data();
-  loop_.run(arguments);
-  scale(integrals, -1);
-}
-
-Operator FlowOperator::matrix(const Linearisation &coefficients) const {
-  return {space_.size(), [this, coefficients](ConstValues x, Values y) {
-            apply_unconstrained(coefficients, x, y);
+Operator FlowOperator::matrix(const Linearisation &equations) const {
+  return {space_.size(), space_.size(),
+          [this, whole = unconstrained(equations)](ConstValues x, Values y) {
+            whole.apply(x, y);
             space_.constraints().clear(y);
           }};
 }
 
-Operator FlowOperator::velocity_block(const Linearisation &coefficients) const {
-  return {space_.velocity_size(), space_.velocity_size(),
-          [this, whole = matrix(coefficients), padded = Vector(space_.size())](ConstValues u,
-                                                                               Values v) mutable {
+Operator FlowOperator::block_of(const Operator &whole, bool velocity_rows) const {
+  return {velocity_rows ? space_.velocity_size() : space_.frame().size(), space_.velocity_size(),
+          [this, whole, velocity_rows, padded = Vector(space_.size())](ConstValues u,
+                                                                       Values y) mutable {
             assign(padded, u);
             space_.constraints().clear(padded);
-            const Vector image = whole(padded);
-            assign(v, ConstValues(image).part(0, v.size()));
+            Vector image = whole(padded);
+            space_.constraints().clear(image);
+            assign(y, velocity_rows ? space_.velocity_of(image) : space_.pressure_of(image));
           }};
 }
 
+Operator FlowOperator::velocity_block(const Linearisation &equations) const {
+  return block_of(unconstrained(equations), true);
+}
+
+Operator FlowOperator::kernel_velocity_block(const Linearisation &equations) const {
+  return block_of(by_kernels(equations), true);
+}
+
 Operator FlowOperator::gradient() const {
+  if (system_)
+    return transpose(divergence_matrix()).as_operator();
   return {space_.velocity_size(), space_.frame().size(), [this](ConstValues p, Values v) {
-            KernelArguments<double> arguments = with_pressure(p);
-            arguments.has_velocity = false;
-            arguments.v.owned = v.data();
-            loop_.run(arguments);
+            kernels_.apply_gradient(p, v);
             space_.constraints().clear(v);
           }};
 }
 
 Operator FlowOperator::divergence() const {
-  return {
-      space_.frame().size(), space_.velocity_size(),
-      [this, whole = matrix({}), padded = Vector(space_.size())](ConstValues u, Values q) mutable {
-        assign(padded, u);
-        space_.constraints().clear(padded);
-        assign(q, space_.pressure_of(whole(padded)));
-      }};
+  return system_ ? divergence_matrix().as_operator() : block_of(by_kernels({}), false);
 }
 
-Vector FlowOperator::residual(const Linearisation &coefficients, ConstValues load,
+Vector FlowOperator::residual(const Linearisation &equations, ConstValues load,
                               ConstValues x) const {
-  Vector result(x.size());
-  apply_unconstrained(coefficients, x, result);
+  Vector result = unconstrained(equations)(x);
   scale(result, -1);
   add(Values(result).part(0, load.size()), 1, load);
+  if (system_)
+    add(space_.velocity(result), 1, system_->added().load);
   space_.constraints().clear(result);
   return result;
+}
+
+SparseMatrix FlowOperator::velocity_matrix(const Linearisation &equations) const {
+  return constrained(system_ ? system_->velocity_block(equations)
+                             : velocity_block_matrix(space_, equations),
+                     free_directions(space_), space_.dim());
+}
+
+SparseMatrix FlowOperator::divergence_matrix() const {
+  return system_ ? system_->divergence_block() * node_blocks(free_directions(space_), space_.dim())
+                 : ethos::divergence_matrix(space_);
 }
 
 } // namespace ethos

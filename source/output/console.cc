@@ -44,19 +44,20 @@ void Console::linear_iteration(int iteration, double relative_residual) {
   since_output_.lap();
 }
 
-void Console::show_problem(const Space &space, const Settings &settings) {
+void Console::show_problem(const Problem &problem) {
+  const Space &space = problem.space;
   const Mesh &mesh = space.mesh();
   note(with_commas(mesh.cell_numbering().size()) + (mesh.is_curved() ? " curved " : " ") +
        mesh.shape().plural() + ", " + space.element_name() +
-       format(", viscosity %g", settings.flow.viscosity));
+       format(", viscosity %g", problem.settings.flow.viscosity));
   note(with_commas(space.global_size()) +
        " unknowns: " + with_commas(space.global_velocity_size()) + " velocity, " +
        with_commas(space.global_pressure_size()) + " pressure");
   if (mesh.repaired_cells() > 0)
     note(format("Repaired %d triangles that had two edges on walls", mesh.repaired_cells()));
-  if (space.removed_flux() != 0)
+  if (problem.data.boundary_values.removed_flux() != 0)
     note(format("Corrected the boundary velocities: their net outward flux was %.3e",
-                space.removed_flux()));
+                problem.data.boundary_values.removed_flux()));
 }
 
 void Console::show_mesh_notes(const Mesh &mesh) {

@@ -1,5 +1,4 @@
 #include <ethos/assembled/constrained.h>
-#include <ethos/assembled/divergence.h>
 #include <ethos/assembled/mass.h>
 #include <ethos/base/dense.h>
 #include <ethos/base/mpi.h>
@@ -116,9 +115,8 @@ void write_matrices(const fs::path &folder, const Problem &problem, const FlowSo
       });
   const SparseMatrix from_free = transpose(to_free);
   write_matrix(folder / "matrices/F.mtx",
-               to_free * velocity_matrix(space, solution.coefficients) * from_free);
-  write_matrix(folder / "matrices/B.mtx",
-               divergence_matrix(space, problem.flow.is_convective()) * from_free);
+               to_free * problem.flow.velocity_matrix(solution.coefficients) * from_free);
+  write_matrix(folder / "matrices/B.mtx", problem.flow.divergence_matrix() * from_free);
   write_matrix(folder / "matrices/MQ.mtx", frame_mass_matrix(space));
 
   const Vector right_hand_side = problem.residual(solution.coefficients, problem.boundary_state());

@@ -87,6 +87,7 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
                          {"pressure", std::llround(space.global_pressure_size())},
                          {"total", std::llround(space.global_size())}};
   summary["linear"] = linear_part(report.linear, report.total_iterations);
+  summary["linear"]["back_end"] = name_of(problem.flow.back_end());
   if (const Vector &history = report.linear.inf_sup; report.linear.method == LinearMethod::minres)
     summary["inf_sup"] = {{"gamma_squared", history.empty() ? NAN : history.back()},
                           {"history", history}};
@@ -98,7 +99,7 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   summary["mass"] = {{"max_cell_flux", quantities.mass.max_cell_flux},
                      {"divergence_l2", quantities.mass.divergence_l2},
                      {"imbalance", quantities.mass.imbalance},
-                     {"boundary_flux_correction", space.removed_flux()}};
+                     {"boundary_flux_correction", problem.data.boundary_values.removed_flux()}};
   add_quantities(summary, quantities);
   return summary;
 }

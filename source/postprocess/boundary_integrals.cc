@@ -29,17 +29,21 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   const Mesh &mesh = space.mesh();
   const Field &velocity = space.velocity();
   const int dim = space.dim();
-  Vector remainder(space.size());
-  problem.flow.apply_unconstrained(solution.coefficients, solution.x, remainder);
+  Vector remainder = problem.flow.cell_terms(solution.coefficients)(solution.x);
   remainder.resize(space.velocity_size());
-  if (!problem.body_load.empty())
-    add(remainder, -1, problem.body_load);
+  if (!problem.data.body_load.empty())
+    add(remainder, -1, problem.data.body_load);
+  const auto &system = problem.flow.system();
+  if (system)
+    add(remainder, -1, system->added().cell_load);
   add(remainder, -1, velocity.reduce(std::move(surface_part), dim));
   remainder = velocity.expand(remainder, dim);
 
   const auto for_each_wall_node = [&](const auto &visit) {
     for (std::size_t f = 0; f < integrals.size(); ++f)
-      if (const BoundaryFace &face = mesh.boundary_faces()[f]; is_wall(mesh.boundary(face).type()))
+      if (const BoundaryFace &face = mesh.boundary_faces()[f];
+          is_wall(mesh.boundary(face).type()) ||
+          (system && system->added().boundaries.count(face.boundary) > 0))
         for (const int i : velocity.element().face_nodes(face.face))
           velocity.for_each_master(velocity.nodes(face.cell)[i],
                                    [&](int node, double) { visit(f, node, integrals[f].area); });
@@ -78,12 +82,13 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
       total.speed += length(u);
       total.shear += map.weight(q) * length(wall_shear(gradient, n, viscosity));
 
-      Point traction = is_natural(condition.type)
-                           ? problem.known_pressure.remaining_traction(condition, map.point(q), n)
-                           : viscosity * (gradient * n) - values.pressure(q) * n;
+      Point traction =
+          is_natural(condition.type)
+              ? problem.data.known_pressure.remaining_traction(condition, map.point(q), n)
+              : problem.model.balance(solution.coefficients, values, q).stress * n;
       if (condition.type == BoundaryType::slip)
         traction = inner(traction, n) * n;
-      total.force += map.weight(q) * (problem.known_pressure(map.point(q)) * n - traction);
+      total.force += map.weight(q) * (problem.data.known_pressure(map.point(q)) * n - traction);
       if (condition.type != BoundaryType::periodic) // in the residual, opposite sides cancel
         values.velocity_shapes().add_tested(surface_part, q, map.weight(q) * traction);
     }

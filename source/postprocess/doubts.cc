@@ -1,4 +1,4 @@
-#include <ethos/assembled/convection.h>
+#include <ethos/assembled/upwinding.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/postprocess/doubts.h>
@@ -86,12 +86,12 @@ std::vector<std::string> doubts(const Problem &problem, const FlowSolution &solu
   double gross = 0;
   for (const BoundaryQuantities &boundary : boundaries)
     gross += boundary.integrals.gross_flux;
-  if (const double removed = std::abs(problem.space.removed_flux());
+  if (const double removed = std::abs(problem.data.boundary_values.removed_flux());
       removed > most_correction * gross && removed > 1e-3 * speed)
     texts.push_back(
         format("On this mesh the boundary velocities had a net flux of %.3g, beside a gross flux "
                "of %.3g, and were scaled until they balance. Refine the mesh where they jump.",
-               problem.space.removed_flux(), gross));
+               problem.data.boundary_values.removed_flux(), gross));
   texts.erase(std::remove(texts.begin(), texts.end(), ""), texts.end());
   return texts;
 }

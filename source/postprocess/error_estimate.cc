@@ -9,9 +9,9 @@
 namespace ethos {
 
 namespace {
-/// With s = viscosity grad u - p I, and s* its average over the cells at each node, the residual
+/// With s the stress of the equations, and s* its average over the cells at each node, the residual
 /// splits into one part a cell without looking at any neighbour:
-///   r(v) = (f - w . grad u + div s*, v) + (s* - s, grad v) + (traction - s* n, v) on natural
+///   r(v) = (f - source + div s*, v) + (s* - s, grad v) + (traction - s* n, v) on natural
 ///   faces.
 /// Each part is measured in the dual norm of the cell's bubbles of one degree more.
 class Estimator {
@@ -25,6 +25,7 @@ public:
         next_face_(space_.mesh().boundary_faces().begin()) {
     for (const auto &face : faces_)
       face_bubbles_.push_back(bubbles_at(face->map()));
+    still_.wind = nullptr;
     integrate_on_reference_cell();
     recover_stress();
   }
@@ -33,7 +34,7 @@ public:
   double squared_norm(int cell) {
     residual_.assign(std::size_t(dim_) * n_, 0);
     add_stresses(cell);
-    if (coefficients_.wind || problem_.settings.flow.body_force)
+    if (coefficients_.wind || !coefficients_.is_plain() || problem_.settings.flow.body_force)
       add_sources(cell);
     for (; next_face_ != space_.mesh().boundary_faces().end() && next_face_->cell == cell;
          ++next_face_)
@@ -60,6 +61,9 @@ private:
   Point recovered(int node, int c) const {
     return load_point(&recovered_[(std::size_t(node) * dim_ + c) * dim_], dim_);
   }
+
+  /// At a node of the cell. The wind has no part in it.
+  Tensor stress_at(int node) const { return problem_.model.balance(still_, nodes_, node).stress; }
 
   void integrate_on_reference_cell() {
     const FieldValues &shapes = inside_.velocity_shapes();
@@ -95,7 +99,7 @@ private:
       for (int i = 0, n = nodes_.reinit(cell).size(); i < n; ++i)
         if (const std::size_t node = field.nodes(cell)[i];
             node < std::size_t(field.n_independent())) {
-          const Tensor stress = nodes_.stress(i, coefficients_.viscosity);
+          const Tensor stress = stress_at(i);
           for (int c = 0; c < dim_; ++c)
             for (int d = 0; d < dim_; ++d)
               sums[node * width + std::size_t(c) * dim_ + d] += stress[c][d];
@@ -113,7 +117,7 @@ private:
     const CellMap &map = nodes_.reinit(cell);
     stresses_.resize(std::size_t(2) * map.size() * dim_ * dim_);
     for (int i = 0; i < map.size(); ++i) {
-      const Tensor own = nodes_.stress(i, coefficients_.viscosity);
+      const Tensor own = stress_at(i);
       for (int c = 0; c < dim_; ++c) {
         const Point smooth = recovered(space_.velocity().nodes(cell)[i], c);
         const Point whole = map.weight(i) * map.to_reference(i, smooth);
@@ -137,10 +141,8 @@ private:
   void add_sources(int cell) {
     const CellMap &map = inside_.reinit(cell);
     for (int q = 0; q < map.size(); ++q) {
-      Point source = problem_.known_pressure.remaining_force(map.point(q));
-      if (coefficients_.wind)
-        source = source - inside_.velocity_gradient(q) *
-                              inside_.velocity_shapes().vector(*coefficients_.wind, q);
+      const Point source = problem_.data.known_pressure.remaining_force(map.point(q)) -
+                           problem_.model.balance(coefficients_, inside_, q).source;
       add_tested(bubbles_, q, map.weight(q) * source);
     }
   }
@@ -159,7 +161,7 @@ private:
           traction[c] += shapes.shape(q, i) * inner(recovered(shapes.nodes()[i], c), n);
       const Point wanted =
           is_natural(condition.type)
-              ? problem_.known_pressure.remaining_traction(condition, map.point(q), n)
+              ? problem_.data.known_pressure.remaining_traction(condition, map.point(q), n)
               : inner(traction, n) * n;
       add_tested(face_bubbles_[face.face], q, map.weight(q) * (wanted - traction));
     }
@@ -196,6 +198,7 @@ private:
 
   const Problem &problem_;
   const Linearisation &coefficients_;
+  Linearisation still_ = coefficients_;
   const Space &space_;
   int dim_;
   LocalSolution local_;

@@ -4,7 +4,7 @@ namespace ethos {
 
 MassBalance mass_balance(const FlowOperator &flow, ConstValues x) {
   MassBalance balance;
-  flow.cell_divergences(x, balance.cell_flux, balance.divergence_error);
+  flow.kernels().cell_divergences(x, balance.cell_flux, balance.divergence_error);
   for (double &square : balance.divergence_error)
     square = std::sqrt(square);
   balance.max_cell_flux = max_norm(balance.cell_flux);

@@ -1,7 +1,7 @@
+#include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
-#include <ethos/assembled/convection.h>
-#include <ethos/assembled/diffusion.h>
 #include <ethos/assembled/trilinos.h>
+#include <ethos/assembled/upwinding.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/preconditioners/built_in.h>
 
@@ -12,15 +12,22 @@ namespace ethos {
 Operator amg_velocity_block(Ingredients &in) {
   const Space &space = in.space();
   const int dim = space.dim();
-  std::vector<Term> terms = {diffusion_term(in.viscosity(), dim)};
-  if (const auto &wind = in.coefficients().wind)
-    terms.insert(terms.end(), {convection_term(space, *wind),
-                               streamline_term(space, *wind, in.viscosity(), space.degree())});
-  const SparseMatrix f = assemble(space.velocity(), space.quadrature_degree(in.has_wind()), terms);
-  if (space.constraints().has_slip())
-    return ml_cycle(constrained(for_components(f, dim), free_directions(space), dim), 1, dim,
-                    !in.has_wind());
-  return ml_cycle(decouple(f, space.constraints().fixed_flags()), dim, 1, !in.has_wind());
+  const Linearisation picard = in.coefficients().decoupled();
+  const auto &system = in.flow().system();
+  std::vector<Term> terms =
+      system ? std::vector<Term>() : component_terms(space.velocity(), picard);
+  if (picard.wind)
+    terms.push_back(streamline_term(space, *picard.wind, in.viscosity(), space.degree()));
+  const bool is_symmetric = !in.has_wind() && (!system || system->added().are_symmetric);
+  const SparseMatrix scalar =
+      terms.empty() ? SparseMatrix() : assemble(space.velocity(), space.quadrature_degree(), terms);
+  if (!system && !space.constraints().has_slip())
+    return ml_cycle(decouple(scalar, space.constraints().fixed_flags()), dim, 1, is_symmetric);
+
+  SparseMatrix f = system ? system->velocity_block(picard) : for_components(scalar, dim);
+  if (system && scalar)
+    f = f + for_components(scalar, dim);
+  return ml_cycle(constrained(f, free_directions(space), dim), 1, dim, is_symmetric);
 }
 
 } // namespace ethos

@@ -29,8 +29,9 @@ SparseMatrix sparse_mass_inverse(const Space &space) {
 /// measures the residual of the equations as they were.
 Operator augmented_lagrangian(Ingredients &in) {
   const Space &space = in.space();
-  const SparseMatrix w_inverse = in.kept("W^-1", [&] { return sparse_mass_inverse(space); });
-  const SparseMatrix penalty = in.kept("B^T W^-1 B", [&] {
+  const SparseMatrix w_inverse =
+      in.kept("W^-1", DependsOn::space, [&] { return sparse_mass_inverse(space); });
+  const SparseMatrix penalty = in.kept("B^T W^-1 B", DependsOn::space, [&] {
     const SparseMatrix b = in.divergence_matrix();
     return transpose(b) * (w_inverse * b);
   });
@@ -40,7 +41,7 @@ Operator augmented_lagrangian(Ingredients &in) {
 
   const Operator weighted = gamma * w_inverse.as_operator();
   const Operator velocity_inverse =
-      direct_inverse(velocity_matrix(space, in.coefficients()) + gamma * penalty);
+      direct_inverse(in.flow().velocity_matrix(in.coefficients()) + gamma * penalty);
   const Operator augment(
       space.size(), [&space, push = in.gradient() * weighted](ConstValues r, Values augmented) {
         assign(augmented, r);

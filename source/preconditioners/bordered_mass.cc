@@ -7,12 +7,12 @@
 namespace ethos {
 
 /// The paper's exact solve with the singular mass matrix: [M_Q k; k^T 0] [z; lambda] = [r; 0].
-Operator bordered_mass_inverse(Ingredients &in) {
+Operator bordered_mass_inverse(Ingredients &in, ConstValues weights) {
   const PressureFrame &frame = in.space().frame();
   if (!frame.enriched)
-    return in.continuous_mass_inverse();
+    return in.continuous_mass_inverse(weights);
 
-  const SparseMatrix mass = frame_mass_matrix(in.space());
+  const SparseMatrix mass = frame_mass_matrix(in.space(), weights);
   const double weight = max_norm(mass.diagonal()) / std::sqrt(mass.rows().size());
   const Numbering multiplier(mpi::is_root() ? 1 : 0);
   const SparseMatrix k = matrix_by_rows(mass.rows(), multiplier, [&](int i, Rows &rows) {

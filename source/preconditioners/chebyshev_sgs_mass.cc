@@ -31,9 +31,9 @@ Operator symmetric_gauss_seidel(const SparseMatrix &matrix) {
 } // namespace
 
 /// The paper's M_cheb: 20 steps of Chebyshev semi-iteration on symmetric Gauss-Seidel for M_Q.
-Operator chebyshev_sgs_mass_inverse(Ingredients &in) {
+Operator chebyshev_sgs_mass_inverse(Ingredients &in, ConstValues weights) {
   constexpr int steps = 20;
-  const SparseMatrix mass = frame_mass_matrix(in.space());
+  const SparseMatrix mass = frame_mass_matrix(in.space(), weights);
   const Operator matrix = mass.as_operator();
   const Operator sgs = symmetric_gauss_seidel(mass);
   const Spectrum ritz = estimate_spectrum(matrix, sgs, steps, [&](Values start) {

@@ -7,21 +7,23 @@ namespace ethos {
 
 /// Eliminates the diagonal block of M_Q = [Q1 R^T; R Q0], which leaves S = Q1 - R^T Q0^-1 R:
 ///   s = r1 - R^T Q0^-1 r0;   p1 = S^+ s, by one cycle;   p0 = Q0^-1 (r0 - R p1).
-Operator condensed_mass_inverse(Ingredients &in) {
+Operator condensed_mass_inverse(Ingredients &in, ConstValues weights) {
   const Space &space = in.space();
   const PressureFrame &frame = space.frame();
   if (!frame.enriched)
-    return in.continuous_mass_inverse();
+    return in.continuous_mass_inverse(weights);
 
   // Within a cell of higher degree S is like a mass matrix, which Jacobi takes longer over.
   const Operator s_inverse = poisson_cycle(
-      condensed_mass_matrix(space), in.pressure_prolongations(),
+      condensed_mass_matrix(space, weights), in.pressure_prolongations(),
       {true, 2 + (space.degree() - 2) * space.dim(), in.needs_double_precision(true)});
+  Vector q0 = cell_volumes(space.mesh());
+  for (std::size_t cell = 0; cell < weights.size(); ++cell)
+    q0[cell] *= weights[cell];
   const SparseMatrix means = cell_mean_matrix(space);
-  return {frame.size(),
-          [frame, s_inverse, mean = means.as_operator(), spread = transpose(means).as_operator(),
-           q0_inverse = reciprocals(cell_volumes(space.mesh())),
-           s = Vector(frame.n_continuous)](ConstValues r, Values p) mutable {
+  return {frame.size(), [frame, s_inverse, mean = means.as_operator(),
+                         spread = transpose(means).as_operator(), q0_inverse = reciprocals(q0),
+                         s = Vector(frame.n_continuous)](ConstValues r, Values p) mutable {
             const ConstValues r0 = frame.cells(r);
             const Values p0 = frame.cells(p);
             spread.apply(r0, s);

@@ -1,5 +1,5 @@
-#include <ethos/assembled/divergence.h>
 #include <ethos/assembled/pressure_convection.h>
+#include <ethos/assembled/system_blocks.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/poisson_inverse.h>
@@ -9,8 +9,8 @@ namespace ethos {
 /// PCD for plain Taylor-Hood, which is Step I of two-stage PCD:  E (B1 M^-1 B1^T)^+ F1 Q1^-1 E^T.
 Operator continuous_pcd(Ingredients &in) {
   const Space &space = in.space();
-  const Operator laplacian_inverse = in.kept("(B1 M^-1 B1^T)^+", [&] {
-    const SparseMatrix b1 = divergence_matrix(space, space.pressure(), in.is_convective());
+  const Operator laplacian_inverse = in.kept("(B1 M^-1 B1^T)^+", DependsOn::space, [&] {
+    const SparseMatrix b1 = divergence_matrix(space, space.pressure());
     const SparseMatrix laplacian =
         b1 * diagonal_matrix(inverse_velocity_mass(space)) * transpose(b1);
     const PressureFrame frame = space.frame().continuous_part();

@@ -10,12 +10,7 @@ namespace ethos {
 namespace {
 /// The clusters whose vertices are all fixed.
 SparseMatrix fixed_clusters(Ingredients &in) {
-  const Space &space = in.space();
-  Vector is_free = interpolation_matrix(space.linear(), space.velocity())
-                       .as_operator()(space.constraints().fixed_flags());
-  for (double &flag : is_free)
-    flag = flag < 0.5 ? 1 : 0;
-  Vector is_fixed = transpose(in.clusters()).as_operator()(is_free);
+  Vector is_fixed = transpose(in.clusters()).as_operator()(in.free_vertices());
   for (double &flag : is_fixed)
     flag = flag == 0 ? 1 : 0;
   return in.clusters() * selection_matrix(is_fixed);
@@ -46,9 +41,7 @@ Operator build(Ingredients &in) {
   const SparseMatrix nodes = transpose(velocity_incidence) * cells;
   const Vector reach =
       (velocity_incidence * nodes).as_operator()(Vector(vertices.columns().n_owned(), 1));
-  const SparseMatrix laplacian =
-      assemble(space.velocity(), diffusion_degree(space.velocity()),
-               {diffusion_term(1, space.dim())}, {reach.begin(), reach.end()});
+  const SparseMatrix laplacian = laplace_matrix(space.velocity(), {reach.begin(), reach.end()});
 
   // In units of a cell, the two blocks are alike in size.
   const double h = in.stretch().mean_thickness;
@@ -70,7 +63,7 @@ Operator build(Ingredients &in) {
 } // namespace
 
 Operator end_mode_inverse(Ingredients &in) {
-  return in.kept("end modes", [&] { return build(in); });
+  return in.kept("end modes", DependsOn::space, [&] { return build(in); });
 }
 
 } // namespace ethos

@@ -1,7 +1,9 @@
-#include <ethos/assembled/divergence.h>
 #include <ethos/assembled/mass.h>
 #include <ethos/assembled/pressure_convection.h>
+#include <ethos/assembled/system_blocks.h>
 #include <ethos/assembled/trilinos.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/equations/cell_viscosity.h>
 #include <ethos/multigrid/hierarchy.h>
 #include <ethos/multigrid/thin_clusters.h>
 #include <ethos/multigrid/transfers.h>
@@ -20,14 +22,66 @@ Operator resizing(std::size_t rows, std::size_t columns) {
             set_zero(y.part(common, y.size() - common));
           }};
 }
+
+Operator chosen_mass_inverse(Ingredients &in, ConstValues weights) {
+  if (in.settings().pressure_mass == MassInverse::direct)
+    return bordered_mass_inverse(in, weights);
+  return in.settings().pressure_mass == MassInverse::chebyshev_sgs
+             ? chebyshev_sgs_mass_inverse(in, weights)
+             : condensed_mass_inverse(in, weights);
+}
 } // namespace
 
+bool Ingredients::fits_medium(const Linearisation &coefficients) const {
+  // The condition number grows by at most this factor.
+  constexpr double most_ratio = 1.5;
+  return coefficients.medium().ratio_to(medium_) <= most_ratio;
+}
+
+void Ingredients::set_coefficients(Linearisation coefficients) {
+  if (!fits_medium(coefficients)) {
+    of_medium_.clear();
+    medium_ = coefficients.medium();
+  }
+  coefficients_ = std::move(coefficients);
+}
+
+Vector Ingredients::free_vertices() {
+  return kept("free vertices", DependsOn::space, [&] {
+    Vector flags = interpolation_matrix(space().linear(), space().velocity())
+                       .as_operator()(space().constraints().fixed_flags());
+    for (double &flag : flags)
+      flag = flag < 0.5 ? 1 : 0;
+    return flags;
+  });
+}
+
+Vector Ingredients::cell_viscosities() {
+  return kept("cell viscosities", DependsOn::medium,
+              [&] { return ethos::cell_viscosities(space(), medium_); });
+}
+
+Operator Ingredients::weighted_mass_inverse() {
+  if (medium_.is_plain())
+    return pressure_mass_inverse();
+  return kept("M_Q^+[mu]", DependsOn::medium,
+              [&] { return chosen_mass_inverse(*this, reciprocals(cell_viscosities())); });
+}
+
+Operator Ingredients::divergence() {
+  return kept("B v", DependsOn::space, [&] { return flow_.divergence(); });
+}
+
+Operator Ingredients::gradient() {
+  return kept("B^T p", DependsOn::space, [&] { return flow_.gradient(); });
+}
+
 Stretch Ingredients::stretch() {
-  return kept("stretch", [&] { return cell_stretch(space().mesh()); });
+  return kept("stretch", DependsOn::space, [&] { return cell_stretch(space().mesh()); });
 }
 
 SparseMatrix Ingredients::clusters() {
-  return kept("clusters", [&] { return thin_clusters(space().linear()); });
+  return kept("clusters", DependsOn::space, [&] { return thin_clusters(space().linear()); });
 }
 
 bool Ingredients::needs_double_precision(bool has_long_modes) {
@@ -40,15 +94,15 @@ bool Ingredients::needs_double_precision(bool has_long_modes) {
 }
 
 SparseMatrix Ingredients::divergence_matrix() {
-  return kept("B", [&] { return ethos::divergence_matrix(space(), flow_.is_convective()); });
+  return kept("B", DependsOn::space, [&] { return flow_.divergence_matrix(); });
 }
 
 SparseMatrix Ingredients::parents() {
-  return kept("parents", [&] { return vertex_parents(space().linear()); });
+  return kept("parents", DependsOn::space, [&] { return vertex_parents(space().linear()); });
 }
 
 std::vector<SparseMatrix> Ingredients::pressure_prolongations() {
-  return kept("pressure prolongations", [&] {
+  return kept("pressure prolongations", DependsOn::space, [&] {
     std::vector<SparseMatrix> prolongations = mesh_prolongations(parents(), coarsest_size);
     if (&space().linear() != &space().pressure())
       prolongations.insert(prolongations.begin(),
@@ -62,14 +116,7 @@ Operator Ingredients::velocity_cycle() {
 }
 
 Operator Ingredients::pressure_mass_inverse() {
-  return kept("M_Q^+",
-              [&] {
-                if (settings_.pressure_mass == MassInverse::direct)
-                  return bordered_mass_inverse(*this);
-                return settings_.pressure_mass == MassInverse::chebyshev_sgs
-                           ? chebyshev_sgs_mass_inverse(*this)
-                           : condensed_mass_inverse(*this);
-              })
+  return kept("M_Q^+", DependsOn::space, [&] { return chosen_mass_inverse(*this, {}); })
       .taking(pressure_size());
 }
 
@@ -82,20 +129,22 @@ Operator Ingredients::continuous_part() {
 }
 
 Operator Ingredients::continuous_mass_inverse() {
-  return kept("Q1^-1",
-              [&] {
-                const SparseMatrix q1 = mass_matrix(space().pressure());
-                // The inf-sup estimate is only as good as this inverse; PCD is a far rougher
-                // approximation.
-                return settings_.pressure_mass == MassInverse::direct
-                           ? direct_inverse(q1)
-                           : chebyshev_jacobi_inverse(q1, flow_.is_convective() ? 0.1 : 0.02);
-              })
+  return kept("Q1^-1", DependsOn::space, [&] { return continuous_mass_inverse({}); })
       .taking(space().frame().n_continuous);
 }
 
+Operator Ingredients::continuous_mass_inverse(ConstValues weights) {
+  const SparseMatrix q1 = mass_matrix(space().pressure(), weights);
+  // The inf-sup estimate is only as good as this inverse; PCD is a far rougher approximation.
+  constexpr double for_estimate = 0.02;
+  constexpr double for_pcd = 0.1;
+  return settings_.pressure_mass == MassInverse::direct
+             ? direct_inverse(q1)
+             : chebyshev_jacobi_inverse(q1, flow_.is_convective() ? for_pcd : for_estimate);
+}
+
 Operator Ingredients::laplacian_inverse() {
-  return kept("K1^-1",
+  return kept("K1^-1", DependsOn::space,
               [&] {
                 const SparseMatrix k1 = pressure_convection_diffusion(space(), {});
                 const PressureFrame frame = space().frame().continuous_part();

@@ -1,7 +1,7 @@
 #include <ethos/assembled/assembly.h>
-#include <ethos/assembled/divergence.h>
 #include <ethos/assembled/mass.h>
 #include <ethos/assembled/pressure_convection.h>
+#include <ethos/assembled/system_blocks.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/krylov/cg.h>
@@ -20,6 +20,9 @@ constexpr double slender_with_wind_below = 0.02;
 
 /// A cell is long if its squared size is this many times the mobility: 3.5 widths of a channel.
 constexpr double long_cell = 100;
+/// Drag lowers the mobility too, but the weighted mass matrix serves cells up to five times as long
+/// as thick.
+constexpr double drag_allowance = 5;
 
 /// At the owned velocity nodes: the speed that a unit force drives. Slip walls make that depend on
 /// its direction, and the largest counts.
@@ -27,7 +30,7 @@ Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
   constexpr int iterations = 3;
   const Space &space = in.space();
   const int dim = space.dim();
-  const Operator cycle = velocity_multigrid(in, {});
+  const Operator cycle = medium_multigrid(in);
   Vector mobility(node_volumes.size());
   for (int direction = 0; direction < (space.constraints().has_slip() ? dim : 1); ++direction) {
     Vector force(space.velocity_size());
@@ -35,7 +38,8 @@ Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
       force[node * dim + direction] = node_volumes[node];
     space.constraints().clear(force);
     Vector u(force.size());
-    conjugate_gradients(in.flow().velocity_block({}), cycle, force, u, {0.05, 0, iterations, {}});
+    conjugate_gradients(in.flow().kernel_velocity_block(in.medium()), cycle, force, u,
+                        {0.05, 0, iterations, {}});
     for (std::size_t node = 0; node < mobility.size(); ++node)
       mobility[node] = std::max(mobility[node], length(load_point(&u[node * dim], dim)));
   }
@@ -43,7 +47,7 @@ Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
 }
 
 Vector mobility(Ingredients &in) {
-  return in.kept("k", [&] {
+  return in.kept("k", DependsOn::medium, [&] {
     const Field &velocity = in.space().velocity();
     return solve_for_mobility(in, assemble_diagonal(velocity, velocity.element().degree() + 1,
                                                     [](const FieldValues &values, int q, int i) {
@@ -59,7 +63,7 @@ struct Lubrication {
 };
 
 Lubrication on_continuous_pressure(Ingredients &in) {
-  return in.kept("K_k", [&] {
+  return in.kept("K_k", DependsOn::medium, [&] {
     const Space &space = in.space();
     const Vector k = space.velocity().expand(mobility(in));
     CellMap map(space.mesh(),
@@ -68,6 +72,7 @@ Lubrication on_continuous_pressure(Ingredients &in) {
     const FieldValues pressure(space.pressure(), map);
     const int n = pressure.size();
     std::vector<Point> gradients(n);
+    const Vector viscosities = in.cell_viscosities();
     bool has_long_cells = false;
     const SparseMatrix matrix =
         assemble(space.pressure(), space.pressure(), [&](int cell, Values entries) {
@@ -77,7 +82,9 @@ Lubrication on_continuous_pressure(Ingredients &in) {
           for (const int node : velocity.nodes())
             largest = std::max(largest, k[node]);
           const double size = space.mesh().bounding_box(cell).diameter();
-          has_long_cells |= largest * long_cell < size * size;
+          has_long_cells |=
+              largest * long_cell * (viscosities.empty() ? 1 : drag_allowance * viscosities[cell]) <
+              size * size;
           for (int q = 0; q < map.size(); ++q) {
             // The solve is rough, and k must stay positive.
             const double weight = map.weight(q) * std::max({velocity.scalar(k, q), 0.1 * largest,
@@ -103,7 +110,7 @@ Operator on_cell_pressure(Ingredients &in) {
   Vector weights;
   for (std::size_t node = 0; node < k.size(); ++node)
     weights.insert(weights.end(), space.dim(), k[node] / (lumping * mass[node]));
-  const SparseMatrix b0 = divergence_matrix(space, space.cells(), in.is_convective());
+  const SparseMatrix b0 = divergence_matrix(space, space.cells());
   PoissonOptions options{space.frame().enclosed};
   options.in_double_precision = true;
   options.aggregates = Aggregates::directional;
@@ -138,7 +145,7 @@ bool is_stout(const Space &space) {
 } // namespace
 
 Operator lubrication_inverse(Ingredients &in) {
-  return in.kept("K_k^-1", [&] {
+  return in.kept("K_k^-1", DependsOn::medium, [&] {
     const Lubrication continuous = on_continuous_pressure(in);
     const PressureFrame &frame = in.space().frame();
     if (!frame.enriched || !continuous.has_long_cells)
@@ -152,8 +159,12 @@ Operator lubrication_inverse(Ingredients &in) {
 }
 
 double longest_wave_eigenvalue(Ingredients &in) {
-  return in.kept("longest wave", [&] {
-    if (is_stout(in.space()))
+  return in.kept("longest wave", DependsOn::medium, [&] {
+    if (in.medium().is_plain() && is_stout(in.space()))
+      return 1.;
+    // The mobility is infinite where only a user's terms hold the fluid.
+    if (in.medium().drag().is_zero() && in.flow().has_added_terms() &&
+        !in.space().mesh().has_boundary(fixes_velocity))
       return 1.;
     constexpr int lanczos_steps = 8;
     return 1 / estimate_spectrum(mass_matrix(in.space().pressure()).as_operator(),

@@ -22,7 +22,7 @@ void flag_largest(ConstValues entries, Values flags) {
 Operator monolithic_inverse(Ingredients &in) {
   const Space &space = in.space();
   const PressureFrame &frame = space.frame();
-  const SparseMatrix f = velocity_matrix(space, in.coefficients());
+  const SparseMatrix f = in.flow().velocity_matrix(in.coefficients());
   const SparseMatrix b = in.divergence_matrix();
 
   // Unknowns in which the rows of F and of B have the size 1 let the pivoting work in any

@@ -1,6 +1,7 @@
+#include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
-#include <ethos/assembled/convection.h>
 #include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/upwinding.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/cycle.h>
 #include <ethos/multigrid/smoother.h>
@@ -14,6 +15,8 @@
 namespace ethos {
 
 namespace {
+/// Exact for the convection of degree 1 by a linear wind.
+constexpr int coarse_quadrature = 3;
 /// Undamped, ILU amplifies some modes of a recirculating flow.
 constexpr double ilu_damping = 0.75;
 /// ILU breaks down on thin cells unless the diagonal is raised by these shares; 0.03 fails on a
@@ -39,10 +42,9 @@ public:
       : space_(in.space()), dim_(space_.dim()), length_(space_.mesh().bounding_box().diameter()),
         unit_(std::pow(length_, dim_ - 2)), coupled_(space_.constraints().has_slip()),
         components_(coupled_ ? 1 : dim_), stretch_(in.stretch()),
-        has_thin_cells_(in.has_thin_cells()), convective_(in.is_convective()),
-        hierarchy_(coarse_levels(in)) {
+        has_thin_cells_(in.has_thin_cells()), medium_(in.medium()), hierarchy_(coarse_levels(in)) {
     if (is_matrix_free())
-      loop_ = std::make_shared<CellLoop<float>>(space_, convective_, length_, may_approximate());
+      loop_ = std::make_shared<CellLoop<float>>(space_, length_, may_approximate());
     const SparseMatrix interpolation = interpolation_matrix(space_.velocity(), space_.linear());
     if (has_thin_cells_) {
       patches_.emplace(space_, interpolation, in.clusters());
@@ -55,7 +57,7 @@ public:
                             [&](int l, const Level<T> &level) {
                               return coarse_smoother(l, hierarchy_.matrices[l], level);
                             });
-    Level<T> finest = finest_level({diffusion_term(1, dim_)}, nullptr, false);
+    Level<T> finest = finest_level(medium_, false);
     SparseMatrix p = interpolation * selection_;
     if (coupled_)
       p = for_components(p, dim_) * node_blocks(directions_, dim_);
@@ -69,13 +71,13 @@ public:
     if (!coefficients.wind)
       return multigrid_cycle(stokes_levels_, stokes_bottom_, coefficients.viscosity * unit_);
 
-    Vector wind = *coefficients.wind;
-    scale(wind, 1 / coefficients.viscosity);
+    const auto wind = std::make_shared<Vector>(*coefficients.wind);
+    scale(*wind, 1 / coefficients.viscosity);
+    Linearisation equations = medium_;
+    equations.wind = wind;
     const double peclet = mesh_peclet_number(space_, coefficients);
-    const std::vector<Term> terms = {diffusion_term(1, dim_), convection_term(space_, wind),
-                                     streamline_term(space_, wind, 2, space_.degree())};
-    std::vector<Level<T>> levels = {finest_level(terms, &wind, peclet > 1)};
-    const std::vector<SparseMatrix> matrices = stabilised_matrices(wind, peclet);
+    std::vector<Level<T>> levels = {finest_level(equations, peclet > 1)};
+    const std::vector<SparseMatrix> matrices = stabilised_matrices(equations, peclet);
     for (int l = 0; l < hierarchy_.n_transfers(); ++l) {
       Level<T> &level = levels.emplace_back(matrices[l], components_, 1 / unit_);
       if (peclet * space_.degree() * spacing(l) > 1) {
@@ -105,19 +107,21 @@ private:
   /// The degree-1 level holds the vertices that are not fixed. Slip walls couple its components.
   Hierarchy coarse_levels(Ingredients &in) {
     const Field &linear = space_.linear();
-    const SparseMatrix at_vertices = interpolation_matrix(linear, space_.velocity());
-    Vector is_free = at_vertices.as_operator()(space_.constraints().fixed_flags());
-    for (double &flag : is_free)
-      flag = flag < 0.5 ? 1 : 0;
-    selection_ = selection_matrix(is_free);
-
-    const SparseMatrix laplacian = selected(laplace_matrix(linear));
+    selection_ = selection_matrix(in.free_vertices());
+    // Aggregates follow the viscous couplings, which a strong drag would hide.
+    SparseMatrix laplacian = selected(laplace_matrix(linear));
     Hierarchy scalar =
         has_thin_cells_
             ? Hierarchy(laplacian, {}, Aggregates::directional)
             : Hierarchy(laplacian, mesh_prolongations(selected(in.parents()), coarsest_size));
+    if (!medium_.is_plain()) {
+      laplacian = selected(
+          assemble(linear, coarse_quadrature, component_terms(space_.velocity(), medium_)));
+      scalar.matrices = scalar.coarsen(laplacian);
+    }
     if (!coupled_)
       return scalar;
+    const SparseMatrix at_vertices = interpolation_matrix(linear, space_.velocity());
     directions_ = (transpose(selection_) * at_vertices).as_operator(9)(free_directions(space_));
     return scalar.for_vectors(constrained(for_components(laplacian, dim_), directions_, dim_),
                               dim_);
@@ -143,7 +147,9 @@ private:
   bool has_tetrahedra() const { return dim_ == 3 && space_.mesh().shape().simplex; }
 
   /// Elsewhere the geometry is too small a part of the kernel to be worth more iterations.
-  bool may_approximate() const { return dim_ == 3 && space_.degree() == 2 && !has_thin_cells_; }
+  bool may_approximate() const {
+    return dim_ == 3 && space_.degree() == 2 && !has_thin_cells_ && medium_.is_plain();
+  }
   bool has_round_cells() const { return !has_thin_cells_ && stretch_.mean < 1.3; }
   bool has_cubic_cells() const { return has_round_cells() && stretch_.skew < 0.03; }
 
@@ -175,15 +181,17 @@ private:
   }
 
   /// K + N on each coarse level, plus half the streamline diffusion that would upwind it fully.
-  std::vector<SparseMatrix> stabilised_matrices(const Vector &wind, double peclet) const {
+  std::vector<SparseMatrix> stabilised_matrices(const Linearisation &equations,
+                                                double peclet) const {
     const auto coarsened = [&](const std::vector<Term> &terms) {
-      return hierarchy_.coarsen(on_free_vertices(assemble(space_.linear(), 3, terms)));
+      return hierarchy_.coarsen(
+          on_free_vertices(assemble(space_.linear(), coarse_quadrature, terms)));
     };
-    std::vector<SparseMatrix> matrices =
-        coarsened({diffusion_term(1, dim_), convection_term(space_, wind)});
+    std::vector<SparseMatrix> matrices = coarsened(component_terms(space_.velocity(), equations));
     if (peclet * space_.degree() * spacing(hierarchy_.n_transfers()) <= 1)
       return matrices;
-    const std::vector<SparseMatrix> upwinding = coarsened({streamline_term(space_, wind, 0, 1)});
+    const std::vector<SparseMatrix> upwinding =
+        coarsened({streamline_term(space_, *equations.wind, 0, 1)});
     for (int l = 0; l < count_of(matrices); ++l) {
       // The ratio of the two diagonals is the local Peclet number of the finest degree-1 level.
       Vector weights = upwinding[l].diagonal();
@@ -197,8 +205,11 @@ private:
     return matrices;
   }
 
-  SparseMatrix assembled(const std::vector<Term> &terms, const std::vector<bool> &only = {}) const {
-    return decouple(assemble(space_.velocity(), space_.quadrature_degree(convective_), terms, only),
+  SparseMatrix assembled(const Linearisation &equations, const std::vector<bool> &only = {}) const {
+    std::vector<Term> terms = component_terms(space_.velocity(), equations);
+    if (equations.wind)
+      terms.push_back(streamline_term(space_, *equations.wind, 2, space_.degree()));
+    return decouple(assemble(space_.velocity(), space_.quadrature_degree(), terms, only),
                     space_.constraints().fixed_flags());
   }
 
@@ -216,9 +227,11 @@ private:
     return level;
   }
 
-  /// For the terms, which have the wind over the viscosity, or none.
-  Level<T> finest_level(const std::vector<Term> &terms, const Vector *wind, bool needs_ilu) const {
-    const SparseMatrix matrix = is_matrix_free() && !needs_ilu ? SparseMatrix() : assembled(terms);
+  /// The equations are the medium, perhaps with the wind over the viscosity.
+  Level<T> finest_level(const Linearisation &equations, bool needs_ilu) const {
+    const Vector *wind = equations.wind.get();
+    const SparseMatrix matrix =
+        is_matrix_free() && !needs_ilu ? SparseMatrix() : assembled(equations);
     Level<T> level;
     if (matrix)
       level = {matrix, dim_, 1 / unit_};
@@ -240,8 +253,8 @@ private:
                                                      : level.spectrum(8).upper,
                                     finest_degree());
     if (patches_ && (wind == nullptr || needs_ilu))
-      level.second_stage =
-          patch_stage(*patches_, matrix ? matrix : assembled(terms, patches_->cells), needs_ilu);
+      level.second_stage = patch_stage(
+          *patches_, matrix ? matrix : assembled(equations, patches_->cells), needs_ilu);
     else if (patches_)
       level.second_stage = stokes_patch_stage(level);
     return level;
@@ -296,9 +309,10 @@ private:
     const auto scaled = std::make_shared<std::vector<float>>(wind.size());
     std::transform(wind.begin(), wind.end(), scaled->begin(),
                    [&](double value) { return static_cast<float>(value * length_); });
-    return [loop = loop_, scaled](std::vector<float> &x, std::vector<float> &room,
-                                  const ProductPart<float> &take) {
+    return [loop = loop_, scaled, medium = medium_.medium(length_)](
+               std::vector<float> &x, std::vector<float> &room, const ProductPart<float> &take) {
       KernelArguments<float> arguments;
+      arguments.equations = medium;
       arguments.u.owned = x.data();
       arguments.v.owned = room.data();
       arguments.wind.owned = scaled->empty() ? nullptr : scaled->data();
@@ -308,7 +322,7 @@ private:
   }
 
   std::shared_ptr<const std::vector<T>> inverse_diagonal() const {
-    const Vector diagonal = laplace_diagonal(space_.velocity(), may_approximate());
+    const Vector diagonal = component_diagonal(space_, medium_, may_approximate());
     const Vector fixed = space_.constraints().fixed_flags();
     const auto result = std::make_shared<std::vector<T>>(space_.velocity_size());
     for (std::size_t node = 0; node < diagonal.size(); ++node)
@@ -323,7 +337,8 @@ private:
   bool coupled_;
   int components_;
   Stretch stretch_;
-  bool has_thin_cells_, convective_;
+  bool has_thin_cells_;
+  Linearisation medium_;
   std::shared_ptr<const CellLoop<float>> loop_;
   SparseMatrix selection_, vertex_patches_;
   std::optional<VelocityPatches> patches_;
@@ -335,19 +350,25 @@ private:
 
 template <class T>
 Operator cycle_in(Ingredients &in, const Linearisation &coefficients) {
-  return in.kept("velocity multigrid", [&] { return std::make_shared<VelocityMultigrid<T>>(in); })
+  return in
+      .kept("velocity multigrid", DependsOn::medium,
+            [&] { return std::make_shared<VelocityMultigrid<T>>(in); })
       ->cycle(coefficients);
 }
-} // namespace
 
-Operator velocity_multigrid(Ingredients &in, const Linearisation &coefficients) {
+Operator cycle_for(Ingredients &in, const Linearisation &coefficients) {
   return in.needs_double_precision(in.space().constraints().has_slip())
              ? cycle_in<double>(in, coefficients)
              : cycle_in<float>(in, coefficients);
 }
+} // namespace
+
+Operator medium_multigrid(Ingredients &in) {
+  return cycle_for(in, in.medium());
+}
 
 Operator multigrid_velocity_block(Ingredients &in) {
-  return velocity_multigrid(in, in.coefficients());
+  return cycle_for(in, in.coefficients());
 }
 
 } // namespace ethos

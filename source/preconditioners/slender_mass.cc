@@ -7,7 +7,7 @@ namespace ethos {
 /// viscosity (M_Q^+ + E K_k^-1 E^T): the mass matrix for short pressure waves, and the lubrication
 /// equation for those that are longer than their passage is wide.
 Operator slender_mass(Ingredients &in) {
-  const Operator short_waves = in.pressure_mass_inverse();
+  const Operator short_waves = in.weighted_mass_inverse();
   const Operator all_waves = short_waves + lubrication_inverse(in);
   const Operator ends = end_mode_inverse(in);
   return in.viscosity() * (ends ? all_waves + ends : all_waves);

@@ -13,7 +13,7 @@ Operator two_field_pcd(Ingredients &in) {
   if (!frame.enriched)
     return continuous_pcd(in);
 
-  const Operator laplacian_inverse = in.kept("(B M^-1 B^T)^+", [&] {
+  const Operator laplacian_inverse = in.kept("(B M^-1 B^T)^+", DependsOn::space, [&] {
     return frame_poisson_inverse(in, diagonal_matrix(inverse_velocity_mass(space)));
   });
   const Operator f1 = pressure_convection_diffusion(space, in.coefficients()).as_operator();

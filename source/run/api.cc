@@ -4,6 +4,7 @@
 #include <ethos/input/prm_reader.h>
 #include <ethos/input/study.h>
 #include <ethos/preconditioners/registry.h>
+#include <ethos/run/case_runner.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
 
@@ -42,8 +43,14 @@ void Case::validate() const {
 }
 
 Results Case::solve(const std::string &output_folder) const {
+  return CaseRunner::solve(*this, output_folder, {});
+}
+
+Results CaseRunner::solve(const Case &settings, const std::string &output_folder,
+                          const CaseOptions &options) {
   Console console(Console::Detail::silent);
-  return Results(json_text(run_case(data_->single_case(), output_folder, console)));
+  return Results(
+      json_text(run_case(settings.data_->single_case(), output_folder, console, options)));
 }
 
 namespace {

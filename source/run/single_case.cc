@@ -1,9 +1,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
 #include <ethos/base/text.h>
-#include <ethos/flow/pressure_check.h>
 #include <ethos/input/prm_writer.h>
-#include <ethos/mesh/size_limit.h>
 #include <ethos/mesh_files/make_mesh.h>
 #include <ethos/output/escaping.h>
 #include <ethos/output/folder.h>
@@ -15,39 +13,14 @@
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/preconditioners/registry.h>
 #include <ethos/report/report.h>
-#include <ethos/run/interrupt.h>
+#include <ethos/run/adaptivity.h>
+#include <ethos/run/kept_iterate.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
-#include <ethos/space/carried_solution.h>
-#include <ethos/space/periodicity.h>
 
 namespace ethos {
 
 namespace {
-/// All that belongs to one mesh. Building it makes every check of the input.
-struct Cycle {
-  Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
-      : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings) {
-    check_exact_solution(space, settings.output);
-    warnings = mesh->coarse().warnings;
-    if (std::string warning = check_pressure_is_determined(problem); !warning.empty())
-      warnings.push_back(std::move(warning));
-  }
-
-  std::optional<Vector> saved_guess() const {
-    const NonlinearSettings &settings = problem.settings.nonlinear;
-    return settings.initial_guess.empty()
-               ? std::nullopt
-               : std::optional(
-                     load_solution(settings.initial_guess, space, settings.initial_guess_label));
-  }
-
-  Space space;
-  Sampler sampler;
-  Problem problem;
-  std::vector<std::string> warnings;
-};
-
 /// Those of a run's files that can be named beforehand.
 std::vector<std::string> names_of_results(const Settings &settings, const Mesh &mesh) {
   const OutputSettings &output = settings.output;
@@ -72,63 +45,36 @@ std::vector<std::string> names_of_results(const Settings &settings, const Mesh &
   return names;
 }
 
-/// Keeps the last nonlinear iterate, and saves it if the run is interrupted.
-class Checkpoints : public Progress {
-public:
-  Checkpoints(const Problem &problem, OutputFolder *folder, Progress &console)
-      : problem_(problem), folder_(folder), console_(console) {}
-
-  void note(const std::string &text) override { console_.note(text); }
-  void linear_iteration(int iteration, double relative_residual) override {
-    console_.linear_iteration(iteration, relative_residual);
-    if (!watch_ || !InterruptWatch::is_interrupted())
-      return;
-    folder_->save(problem_.space, last_);
-    throw Interrupted(
-        "interrupted; the last iterate is saved, and 'Nonlinear solver/Initial guess = " +
-        std::filesystem::absolute(folder_->path()).string() + "' goes on from it");
-  }
-  void keep(const Vector &x) {
-    if (folder_ == nullptr)
-      return;
-    last_ = problem_.with_known_pressure(x);
-    if (!watch_)
-      watch_.emplace();
-    // mpirun kills its ranks a second after an interrupt, which a large problem may not survive.
-    if (problem_.settings.output.save_solution)
-      folder_->save(problem_.space, last_);
-  }
-
-private:
-  const Problem &problem_;
-  OutputFolder *folder_;
-  Progress &console_;
-  std::optional<InterruptWatch> watch_;
-  Vector last_;
-};
+Settings checked_settings(const Parameters &parameters, const CaseOptions &options) {
+  Settings settings = case_settings(parameters);
+  options.check(settings);
+  return settings;
+}
 
 class Run {
 public:
   Run(const Parameters &parameters, const std::filesystem::path &folder, Console &console,
-      InputFiles inputs)
-      : parameters_(parameters), settings_(make_settings(parameters)), console_(console),
+      const CaseOptions &options)
+      : parameters_(parameters), options_(options),
+        settings_(checked_settings(parameters, options)), console_(console),
         mesh_(make_mesh(settings_)), cycle_(std::make_unique<Cycle>(mesh_, settings_)),
         guess_(cycle_->saved_guess()) {
     console.show_mesh_notes(*mesh_);
     if (folder.empty())
       return;
-    inputs.merge(input_files(parameters));
+    InputFiles inputs = input_files(parameters);
+    inputs.insert(options.other_inputs.begin(), options.other_inputs.end());
     folder_.emplace(folder, std::move(inputs)).claim(names_of_results(settings_, *mesh_));
   }
 
-  Json run(const Json &extra) {
+  Json run() {
     do
       solve_cycle();
     while (count_of(cycles_) <= settings_.adaptivity.cycles &&
-           cycles_.back()["status"] == "converged" && refine());
+           cycles_.back()["status"] == "converged" && adapt());
 
     Json summary = summary_header();
-    summary.update(extra);
+    summary.update(options_.labels);
     summary.update(cycles_.back());
     summary["cycles"] = settings_.adaptivity.cycles > 0 ? cycles_ : Json::array();
     int iterations = 0;
@@ -139,6 +85,7 @@ public:
     summary["peak_memory_mb"] = peak_memory_bytes() / 1e6;
     if (folder_)
       write_files(summary);
+    options_.inspect(cycle_->problem, solution_.x);
     std::string text = json_text(summary);
     mpi::broadcast(text);
     return Json::parse(text);
@@ -149,20 +96,20 @@ private:
     const Problem &problem = cycle_->problem;
     if (settings_.adaptivity.cycles > 0)
       console_.note(format("Cycle %zu", cycles_.size()));
-    console_.show_problem(cycle_->space, settings_);
+    console_.show_problem(problem);
     double setup = watch_.lap();
 
     std::optional<Vector> indicators;
     {
-      Checkpoints checkpoints(problem, folder_ ? &*folder_ : nullptr, console_);
+      KeptIterate iterate(problem, folder_ ? &*folder_ : nullptr, console_);
       const auto estimate = [&](ConstValues x) {
-        indicators = error_indicators(problem, {settings_.flow.viscosity, nullptr}, x);
+        indicators = error_indicators(problem, problem.given_equations, x);
         return std::sqrt(settings_.flow.viscosity) * norm(*indicators);
       };
       solution_ = solve_flow(problem,
                              {std::exchange(guess_, {}), estimate, inf_sup_,
-                              [&](const Vector &x) { checkpoints.keep(x); }},
-                             checkpoints);
+                              [&](const Vector &x) { iterate.keep(x); }},
+                             iterate);
     }
     FlowReport &report = solution_.report;
     report.warnings.insert(report.warnings.begin(), cycle_->warnings.begin(),
@@ -188,35 +135,10 @@ private:
                            *quantities_.estimate));
   }
 
-  /// False if the next mesh is too large.
-  bool refine() {
-    const CarriedSolution carried(cycle_->space, solution_.x);
-    const std::vector<bool> flags =
-        mark_bulk(quantities_.error_indicators, settings_.adaptivity.fraction);
-    const double marked =
-        mpi::sum(static_cast<double>(std::count(flags.begin(), flags.end(), true)));
-    try {
-      plan_memory(mesh_->cell_numbering().size() + marked * (power(2, settings_.dim) - 1),
-                  mesh_->shape(), settings_);
-    } catch (const InputError &) {
-      console_.note("Stopping: the next mesh would not fit in memory");
+  bool adapt() {
+    if (!refine(mesh_, quantities_.error_indicators, cycle_, solution_.x, console_))
       return false;
-    }
-    if (mesh_->would_be_too_deep(flags)) {
-      console_.note("Stopping: p4est can refine the smallest cells no further");
-      return false;
-    }
-    cycle_.reset();
-    mesh_->refine(flags);
-    match_periodic_refinement(*mesh_);
-    cycle_ = std::make_unique<Cycle>(mesh_, settings_);
-    if (const int most = settings_.adaptivity.maximum_unknowns;
-        most > 0 && cycle_->space.global_size() > most) {
-      console_.note("Stopping: the next mesh would have " +
-                    with_commas(cycle_->space.global_size()) + " unknowns");
-      return false;
-    }
-    guess_ = carried.on(cycle_->space);
+    guess_ = std::move(solution_.x);
     return true;
   }
 
@@ -269,6 +191,7 @@ private:
 
   Stopwatch watch_;
   const Parameters &parameters_;
+  const CaseOptions &options_;
   const Settings settings_;
   Console &console_;
   std::shared_ptr<Mesh> mesh_;
@@ -284,8 +207,8 @@ private:
 } // namespace
 
 Json run_case(const Parameters &parameters, const std::filesystem::path &folder, Console &console,
-              const Json &extra, InputFiles other_inputs) {
-  return Run(parameters, folder, console, std::move(other_inputs)).run(extra);
+              const CaseOptions &options) {
+  return Run(parameters, folder, console, options).run();
 }
 
 InputFiles input_files(const Parameters &parameters) {
@@ -303,11 +226,11 @@ InputFiles input_files(const Parameters &parameters) {
 }
 
 void validate_case(const Parameters &parameters, Console &console) {
-  const Settings settings = make_settings(parameters);
+  const Settings settings = case_settings(parameters);
   const Cycle cycle(make_mesh(settings), settings);
   cycle.saved_guess();
   console.show_mesh_notes(cycle.space.mesh());
-  console.show_problem(cycle.space, settings);
+  console.show_problem(cycle.problem);
   console.show_warnings({{"warnings", cycle.warnings}});
 }
 

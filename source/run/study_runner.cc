@@ -1,3 +1,4 @@
+#include <ethos/assembled/added_terms.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/input/prm_writer.h>
@@ -18,6 +19,9 @@ namespace {
 /// Changes if the parameters, the files that they name or the version do.
 std::string fingerprint(const Parameters &parameters, const Settings &settings) {
   std::string text = ethos_version() + parameters_as_used(parameters);
+  // The code of a registered term may have changed, so only this process's results count.
+  static const auto start = std::chrono::system_clock::now().time_since_epoch().count();
+  text += added_terms().empty() ? "" : std::to_string(start);
   const fs::path &guess = settings.nonlinear.initial_guess;
   for (const fs::path &file :
        {settings.mesh.file, guess.empty() ? guess : guess / saved_solution_name}) {
@@ -109,7 +113,7 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
       summary = finished_earlier(case_folder, labels);
       console.line(name + (summary.is_null() ? "" : " (finished earlier)"));
       if (summary.is_null())
-        summary = run_case(chosen.parameters, case_folder, console, labels, inputs);
+        summary = run_case(chosen.parameters, case_folder, console, {labels, inputs});
       console.show_warnings(summary);
       if (!std::exchange(has_result, true))
         output.clear_cases([&](std::size_t other) {

@@ -87,8 +87,9 @@ void refuse_imbalance(const Mesh &mesh, int degree, const std::string &settings_
 }
 } // namespace
 
-double balance_boundary_flux(const Field &velocity, Constraints &constraints,
-                             const std::string &settings_file) {
+double balance_boundary_flux(const Space &space, const std::map<std::size_t, Tensor> &corners,
+                             const std::string &settings_file, std::vector<Point> &values) {
+  const Field &velocity = space.velocity();
   const Mesh &mesh = velocity.mesh();
   const int dim = mesh.dim();
   FaceValues faces(velocity, 2 * velocity.element().degree() + 3);
@@ -98,16 +99,19 @@ double balance_boundary_flux(const Field &velocity, Constraints &constraints,
   Vector normals(std::size_t(velocity.n_local()) * dim);
   faces.for_each_point(
       mesh, is_wall,
-      [&](const BoundaryFace &, const CellMap &map, const FieldValues &values, int q) {
-        values.add_tested(normals, q, map.weight(q) * map.normal(q));
+      [&](const BoundaryFace &, const CellMap &map, const FieldValues &shapes, int q) {
+        shapes.add_tested(normals, q, map.weight(q) * map.normal(q));
       });
   normals = velocity.reduce(std::move(normals), dim);
   const auto normal = [&](std::size_t i) {
-    return load_point(&normals[std::size_t(constraints.fixed_nodes()[i]) * dim], dim);
+    return load_point(&normals[std::size_t(space.constraints().fixed_nodes()[i]) * dim], dim);
   };
 
-  const auto direction = [&](std::size_t i) { return constraints.permitted_part(i, normal(i)); };
-  std::vector<Point> &values = constraints.values();
+  const auto direction = [&](std::size_t i) {
+    const auto corner = corners.find(i);
+    return corner == corners.end() ? normal(i) : corner->second * normal(i);
+  };
+
   Vector totals(3);
   double &net = totals[0];
   double &gross = totals[1];

@@ -10,7 +10,7 @@ namespace ethos {
 namespace {
 template <int dim>
 NodeNumbers number_in(const Forest &forest, const Element &element) {
-  dealii::DoFHandler<dim> handler(forest.source<dealii::Triangulation<dim>>());
+  dealii::DoFHandler<dim> handler(*forest.source<dealii::Triangulation<dim>>());
   handler.distribute_dofs(element.source<dealii::FiniteElement<dim>>());
 
   NodeNumbers numbers;

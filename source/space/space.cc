@@ -1,7 +1,6 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/space/field_values.h>
-#include <ethos/space/flux_balance.h>
 #include <ethos/space/space.h>
 
 namespace ethos {
@@ -65,22 +64,18 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
     : mesh_(without_gaps(std::move(mesh))),
       element_(make_mixed_element(mesh_->shape(), settings.element)),
       velocity_(*mesh_, element_.velocity), pressure_(*mesh_, element_.pressure),
-      cells_(Field::on_cells(*mesh_, element_.cell_pressure)),
-      constraints_(velocity_, settings.file) {
+      cells_(Field::on_cells(*mesh_, element_.cell_pressure)), constraints_(velocity_) {
   if (element_.pressure.degree() > 1)
     linear_ = std::make_unique<Field>(*mesh_, mesh_->linear_element());
   const bool enriched = settings.element.enriched;
   frame_ = {std::size_t(pressure_.n_owned()), std::size_t(enriched ? mesh_->n_cells() : 0),
             enriched, !mesh_->has_boundary(is_natural)};
-  if (frame_.enclosed)
-    removed_flux_ = balance_boundary_flux(velocity_, constraints_, settings.file);
-}
-
-int Space::quadrature_degree(bool convective) const {
   const int degree = velocity_.element().degree();
-  if (!mesh_->shape().simplex)
-    return 2 * degree + 1;
-  return std::max(2 * degree - 2, convective || mesh_->is_curved() ? 5 : 0);
+  const bool has_more_terms =
+      settings.flow.equations != Equations::stokes || !settings.flow.is_plain();
+  quadrature_degree_ = mesh_->shape().simplex
+                           ? std::max(2 * degree - 2, has_more_terms || mesh_->is_curved() ? 5 : 0)
+                           : 2 * degree + 1;
 }
 
 void Space::normalise_pressure(Values x) const {

@@ -29,6 +29,22 @@ TEST(Flow, DefaultsAgreeWithTheDirectSolverOnEverySpace) {
   });
 }
 
+TEST(Flow, TheDataMayChangeBetweenSolves) {
+  const TestSpace test({"Linear solver/Tolerance=1e-11"});
+  Problem problem(test.space, test.settings);
+  Progress silence;
+  const auto solve_with = [&](const std::string &force) {
+    problem.data = FlowData(test.space, Expression(force, 2, 2, {}, "force"), "case.prm");
+    return solve_flow(problem, {}, silence).x;
+  };
+  // Stokes flow is affine in its force.
+  Vector mean = solve_with("0; 0");
+  add(mean, 1, solve_with("8 * y; 0"));
+  scale(mean, 0.5);
+  EXPECT_LT(relative_difference(solve_with("4 * y; 0"), mean), 1e-9);
+  EXPECT_GT(relative_difference(solve_with("0; 0"), mean), 0.1);
+}
+
 TEST(Adaptivity, CarriesAFieldOfTheSpaceExactly) {
   const Settings settings = cavity({"Adaptivity/Cycles=1"});
   const auto mesh = make_mesh(settings);

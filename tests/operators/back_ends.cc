@@ -1,11 +1,13 @@
+#include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
-#include <ethos/assembled/convection.h>
 #include <ethos/assembled/diffusion.h>
-#include <ethos/assembled/divergence.h>
 #include <ethos/assembled/mass.h>
+#include <ethos/assembled/system_blocks.h>
+#include <ethos/assembled/upwinding.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/equations/model.h>
 
 #include "support/cases.h"
 
@@ -29,11 +31,14 @@ TEST(BackEnds, MatrixFreeEqualsAssembled) {
     const Vector x = test.random_vector(1);
     for (const bool convective : {false, true}) {
       const Linearisation coefficients =
-          convective ? FlowOperator(space, true).about(random_values(space.size(), 2), 0.3, true)
-                     : Linearisation{0.3, nullptr};
-      const SparseMatrix b = divergence_matrix(space, convective);
+          convective
+              ? Model(space, test.settings.flow).about(random_values(space.size(), 2), 0.3, true)
+              : Linearisation{0.3, nullptr};
+      const SparseMatrix b = divergence_matrix(space);
       const Vector expected =
-          from_blocks({{velocity_matrix(space, coefficients), transpose(b)}, {b, {}}})
+          from_blocks(
+              {{FlowOperator(space, convective).velocity_matrix(coefficients), transpose(b)},
+               {b, {}}})
               .as_operator()(x);
       for_each_instruction_set([&] {
         EXPECT_LT(
@@ -42,6 +47,31 @@ TEST(BackEnds, MatrixFreeEqualsAssembled) {
       });
     }
   });
+}
+
+TEST(BackEnds, DealIIAssemblesWhatTheKernelsApply) {
+  for_each_space(
+      [](const TestSpace &test) {
+        const Space &space = test.space;
+        const Linearisation equations =
+            Model(space, test.settings.flow).about(random_values(space.size(), 2), 0.3, true);
+        const FlowOperator assembled(space, true, make_deal_ii_system(space, test.settings));
+        const Vector x = random_values(space.size(), 1);
+        const Vector expected = assembled.unconstrained(equations)(x);
+        for_each_instruction_set([&] {
+          EXPECT_LT(
+              relative_difference(FlowOperator(space, true).unconstrained(equations)(x), expected),
+              1e-11);
+        });
+        const Vector free = test.random_vector(3);
+        const ConstValues u = space.velocity_of(free);
+        const FlowOperator kernels(space, true);
+        EXPECT_LT(relative_difference(assembled.velocity_matrix(equations).as_operator()(u),
+                                      kernels.velocity_block(equations)(u)),
+                  1e-11);
+        EXPECT_LT(relative_difference(assembled.divergence()(u), kernels.divergence()(u)), 1e-11);
+      },
+      {"Linear solver/Back end=deal.II", "Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y"});
 }
 
 TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
@@ -53,9 +83,9 @@ TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
       const Vector wind =
           convective ? space.velocity().expand(random_values(u.size(), 2), space.dim()) : Vector();
       const std::vector<float> single_wind(wind.begin(), wind.end());
-      const Vector expected = convection_diffusion_matrix(
-                                  space, {1, convective ? std::make_shared<Vector>(wind) : nullptr})
-                                  .as_operator(space.dim())(u);
+      const Vector expected =
+          component_matrix(space, {1, convective ? std::make_shared<Vector>(wind) : nullptr})
+              .as_operator(space.dim())(u);
       for_each_instruction_set([&] {
         std::vector<float> product(u.size(), NAN);
         Vector finished(u.size(), NAN);
@@ -63,7 +93,7 @@ TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
         arguments.u.owned = single.data();
         arguments.v.owned = product.data();
         arguments.wind.owned = convective ? single_wind.data() : nullptr;
-        CellLoop<float>(space, convective).run(arguments, [&](std::size_t first, std::size_t end) {
+        CellLoop<float>(space).run(arguments, [&](std::size_t first, std::size_t end) {
           std::copy(&product[first], product.data() + end, &finished[first]);
         });
         EXPECT_LT(relative_difference(finished, expected), 3e-6);
@@ -76,7 +106,7 @@ TEST(BackEnds, TheSmoothersLaplacianIsCloseToTheTrueOneAndHasItsDiagonal) {
   for (const std::string dimension : {"Dimension=2", "Dimension=3"}) {
     const TestSpace test({dimension, "Mesh/Subdivisions=5"}, {true, false});
     const Space &space = test.space;
-    const CellLoop<float> loop(space, false, 1, true);
+    const CellLoop<float> loop(space, 1, true);
     const auto apply = [&](const Vector &u) {
       const std::vector<float> single(u.begin(), u.end());
       std::vector<float> product(u.size());

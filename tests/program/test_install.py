@@ -6,13 +6,14 @@ from harness import BUILD, ROOT, ProgramTest, command, load
 
 
 class Install(ProgramTest):
-    def test_the_example_builds_against_the_installed_library(self):
+    def test_the_examples_build_against_the_installed_library(self):
         self.execute(["cmake", "--install", BUILD, "--prefix", self.folder / "prefix"])
-        shutil.copytree(ROOT / "examples/custom-schur", self.folder / "example")
-        self.execute(["cmake", "-S", "example", "-B", "build", "-G", "Ninja",
-                      f"-DCMAKE_PREFIX_PATH={self.folder}/prefix"])
-        self.execute(["cmake", "--build", "build"])
-        self.execute(["ctest", "--test-dir", "build", "--no-tests=error", "--output-on-failure"])
+        for name in ["custom-schur", "coriolis"]:
+            shutil.copytree(ROOT / "examples" / name, self.folder / name)
+            build = f"{name}/build"
+            self.execute(["cmake", "-S", name, "-B", build, "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={self.folder}/prefix"])
+            self.execute(["cmake", "--build", build])
+            self.execute(["ctest", "--test-dir", build, "--no-tests=error", "--output-on-failure"])
 
     @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "this is not Debian")
     def test_the_debian_package_solves_the_cavity(self):

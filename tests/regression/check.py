@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 from harness import command, load
+from scipy_cavity import centre_velocity
 
 
 def near(values, expected, tolerance):
@@ -48,7 +49,7 @@ def main(file, program):
             is_study = (Path(folder) / "study.json").exists()
             summary = load(Path(folder) / ("study.json" if is_study else "summary.json"))
         cases = summary if is_study else [summary]
-        names = {"s": summary, "near": near, "log": math.log, "hypot": math.hypot}
+        names = {"s": summary, "near": near, "log": math.log, "hypot": math.hypot, "centre_velocity": centre_velocity}
         failures += [f"{ranks} ranks: {test}" for test in directives("expect") if not eval(test, names)]
         failures += [f"{ranks} ranks, case {number}: {test}" for number, case in enumerate(cases, 1)
                      for test in directives("each") if not eval(test, {**names, "c": case})]

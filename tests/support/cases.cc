@@ -48,8 +48,9 @@ Settings cavity(const std::vector<std::string> &overrides) {
 namespace {
 std::shared_ptr<Mesh> shaped_mesh(Settings settings, TestSpace::Shape shape) {
   settings.adaptivity.cycles = shape.adapted ? 2 : 0;
-  CoarseMesh coarse =
-      generate_mesh(settings.mesh, settings.dim, !shape.adapted && !shape.distorted);
+  CoarseMesh coarse = generate_mesh(settings.mesh, settings.dim,
+                                    !shape.adapted && !shape.distorted &&
+                                        settings.linear.back_end != BackEnd::deal_ii);
   // Vertices of the box [-1, 1]^d move but for those on its sides.
   for (Point &x : coarse.vertices) {
     const double inside = (1 - x[0] * x[0]) * (1 - x[1] * x[1]) * (1 - x[2] * x[2]);
@@ -83,7 +84,8 @@ Vector TestSpace::random_vector(int seed) const {
   return x;
 }
 
-void for_each_space(const std::function<void(const TestSpace &)> &test) {
+void for_each_space(const std::function<void(const TestSpace &)> &test,
+                    const std::vector<std::string> &common) {
   const std::string three = "Dimension=3";
   const std::string simplex = "Mesh/Cell type=simplex";
   const std::string plain = "Element/Pressure=continuous";
@@ -114,7 +116,8 @@ void for_each_space(const std::function<void(const TestSpace &)> &test) {
       {{three, n(3), simplex}, {true, false}},
       {{three, n(3), simplex, plain}, {true, false}},
       {{three, cylinder}, {}}};
-  for (const auto &[overrides, shape] : all) {
+  for (auto [overrides, shape] : all) {
+    overrides.insert(overrides.end(), common.begin(), common.end());
     SCOPED_TRACE(join(overrides, "; "));
     test(TestSpace(overrides, shape));
   }

@@ -29,7 +29,9 @@ struct TestSpace {
 };
 
 /// Every cell type and degree, flat and curved, with slip, periodic and open boundaries.
-void for_each_space(const std::function<void(const TestSpace &)> &test);
+/// `common` overrides apply to all.
+void for_each_space(const std::function<void(const TestSpace &)> &test,
+                    const std::vector<std::string> &common = {});
 
 Vector random_values(std::size_t size, int seed);
 double relative_difference(Vector a, ConstValues b);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/operators/flow_operator.h>
+#include <ethos/space/space.h>
 
 namespace ethos {
 
@@ -14,8 +14,5 @@ SparseMatrix node_blocks(ConstValues entries, int dim);
 /// P A P + (I - P) diag(A) for a matrix on all components: it acts as A does on the free
 /// directions, and can be inverted.
 SparseMatrix constrained(const SparseMatrix &matrix, ConstValues free_directions, int dim);
-
-/// F on all components, with Newton's term if the coefficients ask for it, and constrained.
-SparseMatrix velocity_matrix(const Space &space, const Linearisation &coefficients);
 
 } // namespace ethos

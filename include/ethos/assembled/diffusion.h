@@ -4,10 +4,8 @@
 
 namespace ethos {
 
-/// (coefficient grad u, grad v)
-Term diffusion_term(double coefficient, int dim);
-
-SparseMatrix laplace_matrix(const Field &field);
+/// (grad u, grad v). `only` may choose cells, as in assemble().
+SparseMatrix laplace_matrix(const Field &field, const std::vector<bool> &only = {});
 /// Each cell is taken as its mapped_kind().
 Vector laplace_diagonal(const Field &field, bool may_approximate);
 

@@ -1,10 +1,12 @@
 #pragma once
 
-#include <ethos/operators/flow_operator.h>
+#include <ethos/equations/linearisation.h>
+#include <ethos/space/space.h>
 
 namespace ethos {
 
-/// viscosity K1 + N1(w) on the continuous pressure, as PCD needs it: with the Robin term
+/// The equations of one component, viscosity K1 + N1(w) if they are plain, on the continuous
+/// pressure, as PCD needs it: with the Robin term
 /// -(w . n p, q) where the flow enters, and the diagonal doubled on natural boundaries.
 /// A viscosity of zero or a null wind leaves that part out.
 SparseMatrix pressure_convection_diffusion(const Space &space, const Linearisation &coefficients);

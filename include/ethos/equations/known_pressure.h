@@ -30,7 +30,7 @@ private:
   void balance_tractions();
   double round_off(const Point &traction, const Point &point) const;
 
-  const Space &space_;
+  const Space *space_;
   Expression body_force_;
   Point gradient_, origin_;
   double level_ = 0, traction_round_off_ = 0;

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <ethos/base/progress.h>
-#include <ethos/equations/known_pressure.h>
+#include <ethos/equations/flow_data.h>
+#include <ethos/equations/model.h>
 #include <ethos/flow/reports.h>
 #include <ethos/flow/residual_scales.h>
 #include <ethos/operators/flow_operator.h>
@@ -16,16 +17,21 @@ struct Problem {
   /// The boundary values, and zero elsewhere.
   Vector boundary_state() const;
   Vector residual(const Linearisation &coefficients, ConstValues x) const;
+  /// Whether it is an Oseen problem whose wind is yet to be computed.
+  bool needs_wind() const {
+    return settings.flow.equations == Equations::oseen && !given_equations.wind;
+  }
   /// A state as the user sees it.
   Vector with_known_pressure(Vector x) const;
 
   const Space &space;
   const Settings &settings;
+  Model model;
+  FlowData data; ///< may be replaced between solves
   FlowOperator flow;
   ResidualScales scales;
-  KnownPressure known_pressure;
-  Vector body_load, load;
-  std::shared_ptr<const Vector> given_wind;
+  /// Those of the model, with the wind if the user gave one.
+  Linearisation given_equations;
 };
 
 struct FlowSolution {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/space/space.h>
+#include <ethos/matrix_free/kernel_operator.h>
 
 namespace ethos {
 
@@ -9,10 +9,16 @@ namespace ethos {
 class ResidualScales {
 public:
   /// Collective.
-  ResidualScales(const Space &space, double viscosity);
+  ResidualScales(const Space &space, const Linearisation &equations);
 
   /// One over the root of each diagonal entry.
   const Vector &weights() const { return weights_; }
+  /// As in cell_viscosities(), but not relative.
+  double viscosity(int cell) const {
+    return medium_viscosity_ * (viscosities_.empty() ? 1 : viscosities_[cell]);
+  }
+  /// u^T F u for the symmetric terms of the equations. Collective.
+  double power(const KernelOperator &kernels, ConstValues x) const;
   double norm(ConstValues residual) const;
   /// How much the Euclidean norm favours mass over momentum, on a typical cell.
   double euclidean_bias() const;
@@ -21,8 +27,10 @@ public:
   void make_consistent(Values residual) const;
 
 private:
-  const Space &space_;
-  Vector weights_;
+  const Space *space_;
+  double medium_viscosity_;
+  Linearisation medium_;
+  Vector viscosities_, weights_;
 };
 
 } // namespace ethos

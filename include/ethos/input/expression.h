@@ -20,6 +20,8 @@ public:
              std::string label);
 
   explicit operator bool() const { return static_cast<bool>(parsers_); }
+  /// It has no variable.
+  bool is_constant() const;
   const std::string &label() const { return label_; }
   /// Throws, on this rank alone, where a value is not finite: call it within mpi::agree.
   Point operator()(const Point &point) const;

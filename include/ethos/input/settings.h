@@ -43,6 +43,10 @@ struct FlowSettings {
   double viscosity = 1;
   Expression body_force, wind;
   int picard_steps = 0;
+  Expression drag; ///< empty if it is zero
+
+  /// The viscosity is constant, and there is no term but those of Navier and Stokes.
+  bool is_plain() const { return !drag; }
 };
 
 struct BoundarySettings {
@@ -54,6 +58,7 @@ struct BoundarySettings {
 };
 
 struct LinearSettings {
+  BackEnd back_end = BackEnd::automatic;
   LinearMethod method = LinearMethod::automatic;
   double tolerance = 1e-8;
   int maximum_iterations = 1000;
@@ -63,6 +68,7 @@ struct LinearSettings {
   LaplacianInverse pressure_laplacian = LaplacianInverse::automatic;
   Choice<SchurComplement> schur_complement = choice_of(SchurComplement::automatic);
   double stage_factor = 10;
+  std::string back_end_label, method_label;
 };
 
 struct NonlinearSettings {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/equations/linearisation.h>
 #include <ethos/mesh/cell_shape.h>
 
 #include <cstddef>
@@ -13,6 +14,7 @@ struct Batch {
   Kind kind = rectangular;
   bool at_edge = false; ///< it has foreign nodes, the last owned ones, or empty lanes
   int filled = 0;
+  bool is_cartesian = false; ///< its reference axes lie along x, y and z, in that order
   /// Where its geometry starts, by lanes: the adjugate Jacobian and the determinant of
   /// an affine cell, the coordinates of the nodes of any other.
   std::size_t geometry = 0;
@@ -42,10 +44,9 @@ struct NodeValues {
   int n_owned = 0;
 };
 
-/// The kernel adds, for all test functions v and q,
-///   (viscosity grad u, grad v) + (w . grad u, v) + (u . grad w, v) - (p, div v) - (q, div u).
-/// The wind and the arrays over cells may be null. In single precision there is no pressure and
-/// no Newton term.
+/// The kernel adds the terms of the equations, for all test functions. It takes their wind from
+/// `wind`, which may be null like the arrays over cells. In single precision there is no pressure
+/// and no derivative for Newton's method.
 template <class T>
 struct KernelArguments {
   const KernelTables<T> *tables = nullptr;
@@ -54,8 +55,8 @@ struct KernelArguments {
   const int *velocity_nodes = nullptr, *pressure_nodes = nullptr,
             *cells = nullptr; ///< [batch][node][lane]
 
-  T viscosity = 1;
-  bool has_velocity = true, newton = false;
+  Linearisation equations;
+  bool has_velocity = true;
   NodeValues<const T> u, wind, p, cell_p;
   NodeValues<T> v, q, cell_q;
   NodeValues<T> divergence_squares; ///< gets the integral of (div u)^2 over each cell

@@ -12,7 +12,7 @@ public:
   using Finish = std::function<void(std::size_t first, std::size_t end)>;
 
   /// The last two are as in CellBatches.
-  CellLoop(const Space &space, bool convective, double unit = 1, bool may_approximate = false);
+  explicit CellLoop(const Space &space, double unit = 1, bool may_approximate = false);
 
   /// Takes the coefficients, the wind at all local nodes, and the `owned` pointers of the other
   /// arrays. Overwrites v; adds to the other results. Collective.

@@ -6,6 +6,6 @@
 namespace ethos {
 
 template <class T>
-KernelTables<T> make_kernel_tables(const Space &space, bool convective);
+KernelTables<T> make_kernel_tables(const Space &space);
 
 } // namespace ethos

@@ -30,6 +30,7 @@ public:
     return transposed_times(metric(q).inverse_transposed, vector);
   }
   double total_weight() const;
+  int dim() const { return mesh_->dim(); }
 
 private:
   struct Metric {
@@ -55,6 +56,9 @@ private:
 /// The cell's kind. If it `may_approximate`, a multilinear cell counts as affine where the map's
 /// derivative at the centre is a fair stand-in for it all over the cell.
 CellKind mapped_kind(const Mesh &mesh, int cell, bool may_approximate);
+
+/// The least distance that a reference coordinate takes to grow by 1, at the first point of a map.
+double thickness(const CellMap &map);
 
 Vector cell_volumes(const Mesh &mesh);
 

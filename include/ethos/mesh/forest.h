@@ -25,8 +25,8 @@ public:
 
   /// `Source` is dealii::Triangulation<dim>.
   template <class Source>
-  const Source &source() const {
-    return *std::any_cast<const std::shared_ptr<Source> &>(source_);
+  std::shared_ptr<const Source> source() const {
+    return std::any_cast<const std::shared_ptr<Source> &>(source_);
   }
 
 private:

@@ -1,50 +1,55 @@
 #pragma once
 
-#include <ethos/matrix_free/cell_loop.h>
+#include <ethos/assembled/deal_ii_system.h>
+#include <ethos/matrix_free/kernel_operator.h>
 
 namespace ethos {
 
-/// The coefficients of one linear problem.
-struct Linearisation {
-  double viscosity = 1;
-  std::shared_ptr<const Vector> wind; ///< at all local velocity nodes; null for Stokes
-  bool newton = false;                ///< with the term u . grad w
-};
-
-/// The matrix [F B^T; B 0], applied without assembling it.
+/// The matrix [F B^T; B 0] that is solved, on either back end.
 class FlowOperator {
 public:
-  FlowOperator(const Space &space, bool convective)
-      : space_(space), convective_(convective), loop_(space, convective) {}
+  /// Without a `system`, the kernels apply it. `convective` says whether there will be a wind.
+  FlowOperator(const Space &space, bool convective, std::shared_ptr<DealIISystem> system = {})
+      : space_(space), convective_(convective), kernels_(space), system_(std::move(system)) {}
 
   const Space &space() const { return space_; }
-  /// Whether the equations have a wind, which asks for a finer quadrature.
   bool is_convective() const { return convective_; }
-  /// The linearisation about the velocity in x.
-  Linearisation about(ConstValues x, double viscosity, bool newton = false) const;
+  BackEnd back_end() const { return system_ ? BackEnd::deal_ii : BackEnd::matrix_free; }
+  const std::shared_ptr<DealIISystem> &system() const { return system_; }
+  bool has_added_terms() const { return system_ && system_->added().exist; }
+  /// On either back end these measure flows, and serve the preconditioners' own problems.
+  const KernelOperator &kernels() const { return kernels_; }
 
   /// Tests with all functions, those on the boundary too.
-  void apply_unconstrained(const Linearisation &coefficients, ConstValues x, Values y) const;
-  /// The integrals of div u and of its square over each owned cell.
-  void cell_divergences(ConstValues x, Vector &integrals, Vector &squares) const;
-  /// On vectors with zero boundary values.
-  Operator matrix(const Linearisation &coefficients) const;
+  Operator unconstrained(const Linearisation &equations) const;
+  /// The same without the terms on faces, which leaves the tractions in the residual.
+  Operator cell_terms(const Linearisation &equations) const;
+  /// On vectors with zero boundary values, like the rest.
+  Operator matrix(const Linearisation &equations) const;
   /// F alone.
-  Operator velocity_block(const Linearisation &coefficients) const;
+  Operator velocity_block(const Linearisation &equations) const;
+  /// The same by the kernels, whatever the back end.
+  Operator kernel_velocity_block(const Linearisation &equations) const;
   /// B^T.
   Operator gradient() const;
   /// B.
   Operator divergence() const;
   /// load - matrix x, for an x that has its boundary values.
-  Vector residual(const Linearisation &coefficients, ConstValues load, ConstValues x) const;
+  Vector residual(const Linearisation &equations, ConstValues load, ConstValues x) const;
+
+  /// F on all components, as constrained() leaves it.
+  SparseMatrix velocity_matrix(const Linearisation &equations) const;
+  SparseMatrix divergence_matrix() const;
 
 private:
-  KernelArguments<double> with_pressure(ConstValues pressure) const;
-  KernelArguments<double> whole_system(ConstValues x, Values y) const;
+  Operator by_kernels(const Linearisation &equations) const;
+  /// The rows of the velocity, or else of the pressure, applied to a velocity.
+  Operator block_of(const Operator &whole, bool velocity_rows) const;
 
   const Space &space_;
   bool convective_;
-  CellLoop<double> loop_;
+  KernelOperator kernels_;
+  std::shared_ptr<DealIISystem> system_;
 };
 
 } // namespace ethos

@@ -2,8 +2,8 @@
 
 #include <ethos/base/progress.h>
 #include <ethos/base/resources.h>
+#include <ethos/flow/problem.h>
 #include <ethos/output/json.h>
-#include <ethos/space/space.h>
 
 namespace ethos {
 
@@ -22,7 +22,7 @@ public:
 
   /// What was done to the file, in a study too.
   void show_mesh_notes(const Mesh &mesh);
-  void show_problem(const Space &space, const Settings &settings);
+  void show_problem(const Problem &problem);
   void show_results(const Json &summary);
   void show_warnings(const Json &summary);
   /// Columns padded to one width.

@@ -8,15 +8,15 @@ namespace ethos {
 
 // Approximations of F^-1.
 Operator multigrid_velocity_block(Ingredients &in);
-/// The same for other coefficients than those in force.
-Operator velocity_multigrid(Ingredients &in, const Linearisation &coefficients);
+/// The same for the medium alone.
+Operator medium_multigrid(Ingredients &in);
 Operator amg_velocity_block(Ingredients &in);
 Operator direct_velocity_block(Ingredients &in);
 
-// Approximations of M_Q^+.
-Operator condensed_mass_inverse(Ingredients &in);
-Operator chebyshev_sgs_mass_inverse(Ingredients &in);
-Operator bordered_mass_inverse(Ingredients &in);
+// Approximations of M_Q^+, with weights on the cells' integrals if any are given.
+Operator condensed_mass_inverse(Ingredients &in, ConstValues weights = {});
+Operator chebyshev_sgs_mass_inverse(Ingredients &in, ConstValues weights = {});
+Operator bordered_mass_inverse(Ingredients &in, ConstValues weights = {});
 
 // Approximations of (B F^-1 B^T)^+.
 Operator mass_schur(Ingredients &in);

@@ -9,6 +9,8 @@
 
 namespace ethos {
 
+enum class DependsOn { space, medium };
+
 /// The Context of one space, with all that the built-in preconditioners need beyond it. It builds
 /// each piece when first asked, and keeps those that do not depend on the coefficients.
 class Ingredients final : public Context {
@@ -21,25 +23,33 @@ public:
   const FlowOperator &flow() const { return flow_; }
   const LinearSettings &settings() const { return settings_; }
   const Linearisation &coefficients() const { return coefficients_; }
-  void set_coefficients(Linearisation coefficients) { coefficients_ = std::move(coefficients); }
+  /// Collective. Drops the parts that depend on the medium, unless that is much as it was.
+  void set_coefficients(Linearisation coefficients);
+  /// What the kept parts were built for: the coefficients' medium(), now or a little earlier.
+  const Linearisation &medium() const { return medium_; }
+  bool fits_medium(const Linearisation &coefficients) const;
   bool has_wind() const { return static_cast<bool>(coefficients_.wind); }
   bool is_convective() const { return flow_.is_convective(); }
   bool exact_laplacians() const { return settings_.pressure_laplacian == LaplacianInverse::direct; }
 
+  /// Builds a part unless it is there. No part may depend on the wind, or on the viscosity itself.
   template <class Builder>
-  auto kept(const std::string &name, const Builder &build) {
-    if (kept_.count(name) == 0) {
-      auto piece = build();
-      kept_[name] = std::move(piece);
+  auto kept(const std::string &name, DependsOn dependency, const Builder &build) {
+    auto &parts = dependency == DependsOn::space ? of_space_ : of_medium_;
+    if (parts.count(name) == 0) {
+      auto part = build();
+      parts[name] = std::move(part);
     }
-    return std::any_cast<decltype(build())>(kept_[name]);
+    return std::any_cast<decltype(build())>(parts[name]);
   }
-
   /// Takes over what another has built for the same space, if its inner solvers are the same.
   void inherit(Ingredients &other) {
     if (other.settings_.pressure_mass == settings_.pressure_mass &&
-        other.settings_.pressure_laplacian == settings_.pressure_laplacian)
-      kept_ = std::move(other.kept_);
+        other.settings_.pressure_laplacian == settings_.pressure_laplacian) {
+      of_space_ = std::move(other.of_space_);
+      of_medium_ = std::move(other.of_medium_);
+      medium_ = other.medium_;
+    }
   }
 
   Stretch stretch();
@@ -58,6 +68,14 @@ public:
   const std::string &culprit() const { return culprit_; }
   void blame(const std::string &name) { culprit_ = name; }
 
+  /// 1 at the owned vertices whose velocity is not fixed.
+  Vector free_vertices();
+  /// cell_viscosities() of the medium.
+  Vector cell_viscosities();
+  /// M_Q^+, with each cell's integrals divided by that.
+  Operator weighted_mass_inverse();
+  /// Q1^-1, with weights on the cells' integrals.
+  Operator continuous_mass_inverse(ConstValues weights);
   /// B, assembled.
   SparseMatrix divergence_matrix();
   /// vertex_parents() of the degree-1 field.
@@ -70,8 +88,8 @@ public:
   std::size_t pressure_size() const override { return space().frame().size(); }
   Operator velocity_block() override { return flow_.velocity_block(coefficients_); }
   Operator velocity_cycle() override;
-  Operator divergence() override { return flow_.divergence(); }
-  Operator gradient() override { return flow_.gradient(); }
+  Operator divergence() override;
+  Operator gradient() override;
   Operator pressure_mass_inverse() override;
   Operator embedding() override;
   Operator continuous_part() override;
@@ -83,7 +101,8 @@ private:
   const FlowOperator &flow_;
   LinearSettings settings_;
   Linearisation coefficients_;
-  std::map<std::string, std::any> kept_;
+  Linearisation medium_;
+  std::map<std::string, std::any> of_space_, of_medium_;
   std::set<std::string> warnings_;
   std::string culprit_;
 };

@@ -5,7 +5,8 @@
 namespace ethos {
 
 // Long pressure waves in a narrow passage drive the flow u = -k grad p / viscosity, where the
-// mobility k solves -Laplace k = 1 with the velocity's boundary conditions.
+// mobility k solves -Laplace k = 1, or the like in another medium, with the velocity's boundary
+// conditions.
 
 /// E K_k^-1 E^T, with K_k the matrix of (k grad p, grad q); and the like for the cell pressure, if
 /// some cells are longer than their passage is wide.

@@ -7,10 +7,19 @@
 
 namespace ethos {
 
+struct CaseOptions {
+  Json labels = Json::object(); ///< go into the summary as they are
+  InputFiles other_inputs;
+  /// May refuse the settings, before any work.
+  std::function<void(const Settings &)> check = [](const Settings &) {};
+  /// Sees the last solution, with its known pressure.
+  std::function<void(const Problem &, ConstValues x)> inspect = [](const Problem &, ConstValues) {};
+};
+
 /// Solves one case, through its adaptive cycles, and writes its files unless `folder` is empty.
-/// Returns its summary on every rank. `extra` goes into the summary as it is.
+/// Returns its summary on every rank.
 Json run_case(const Parameters &parameters, const std::filesystem::path &folder, Console &console,
-              const Json &extra = Json::object(), InputFiles other_inputs = {});
+              const CaseOptions &options = {});
 
 /// The parameter files, and the files that they name.
 InputFiles input_files(const Parameters &parameters);

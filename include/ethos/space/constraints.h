@@ -11,11 +11,11 @@ struct SlipNode {
   Tensor tangential;
 };
 
-/// What the boundary conditions prescribe for the velocity at the owned nodes.
+/// Which velocities at the owned nodes the boundary conditions prescribe.
 class Constraints {
 public:
-  /// Collective. Refuses curved slip walls, and conditions that leave the velocity undetermined.
-  Constraints(const Field &velocity, const std::string &settings_file);
+  /// Collective. Refuses curved slip walls.
+  explicit Constraints(const Field &velocity);
 
   const std::vector<int> &fixed_nodes() const { return fixed_; }
   /// 1 at the fixed nodes, 0 at the others.
@@ -23,14 +23,15 @@ public:
   const std::vector<SlipNode> &slip_nodes() const { return slip_; }
   /// On any rank.
   bool has_slip() const { return has_slip_; }
-  /// The prescribed velocity of each fixed node.
-  std::vector<Point> &values() { return values_; }
+  /// The boundary that gives a fixed node its value, and the node's place.
+  struct Source {
+    int boundary;
+    Point place;
+  };
+  const std::vector<Source> &sources() const { return sources_; }
+  /// Refuses conditions that leave a uniform flow free. Collective.
+  void check_determined(const Mesh &mesh, const std::string &settings_file) const;
 
-  /// The part of a change to one of those that passes through no wall at a corner.
-  Point permitted_part(std::size_t fixed, const Point &change) const;
-
-  /// Gives a velocity the boundary values.
-  void impose(Values velocity) const;
   /// Projects onto the velocities with zero boundary values.
   void clear(Values velocity) const;
 
@@ -46,15 +47,11 @@ public:
 
 private:
   void fix_nodes(const Field &velocity);
-  /// Where two boundaries meet, the value of one may not cross the other's wall.
-  void close_corners(const Field &velocity, const WallPlanes &planes);
   void find_slip_nodes(const Field &velocity, const WallPlanes &planes);
-  void check_determined(const Mesh &mesh, const std::string &settings_file) const;
 
   int dim_, n_nodes_;
   std::vector<int> fixed_;
-  std::vector<Point> values_;
-  std::map<std::size_t, Tensor> corners_; ///< by place among the fixed nodes
+  std::vector<Source> sources_;
   std::vector<SlipNode> slip_;
   bool has_slip_;
 };

@@ -1,13 +1,14 @@
 #pragma once
 
-#include <ethos/space/constraints.h>
+#include <ethos/space/space.h>
 
 namespace ethos {
 
 /// In enclosed flow as much must leave as enters. Refuses data whose net flux is above 1% of the
 /// gross flux; otherwise scales the normal velocities until the discrete fluxes cancel.
 /// Returns the net outward flux that it removed, or 0 if there was only round-off.
-double balance_boundary_flux(const Field &velocity, Constraints &constraints,
-                             const std::string &settings_file);
+/// `corners` and `values` are as in BoundaryValues.
+double balance_boundary_flux(const Space &space, const std::map<std::size_t, Tensor> &corners,
+                             const std::string &settings_file, std::vector<Point> &values);
 
 } // namespace ethos

@@ -28,16 +28,6 @@ public:
   }
   double cell_pressure() const { return solution_.cell_pressure[map_.cell()]; }
   double pressure(int q) const { return continuous_pressure(q) + cell_pressure(); }
-  /// viscosity grad u - p I, whose normal part the natural conditions prescribe.
-  Tensor stress(int q, double viscosity) const {
-    Tensor result = velocity_gradient(q);
-    const double p = pressure(q);
-    for (int c = 0; c < 3; ++c) {
-      result[c] = viscosity * result[c];
-      result[c][c] -= p;
-    }
-    return result;
-  }
 
 private:
   const LocalSolution &solution_;

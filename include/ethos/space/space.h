@@ -51,7 +51,6 @@ public:
   const Field &linear() const { return linear_ ? *linear_ : pressure_; }
   const Constraints &constraints() const { return constraints_; }
   const PressureFrame &frame() const { return frame_; }
-  double removed_flux() const { return removed_flux_; }
 
   std::size_t velocity_size() const { return std::size_t(velocity_.n_owned()) * dim(); }
   std::size_t size() const { return velocity_size() + frame_.size(); }
@@ -65,8 +64,9 @@ public:
   }
   double global_size() const { return global_velocity_size() + global_pressure_size(); }
 
-  /// Exact for the Stokes terms on affine cells; the convective one asks for a little more.
-  int quadrature_degree(bool convective = false) const;
+  /// Of the equations. It is exact for the Stokes terms on affine cells; any others ask for more.
+  int quadrature_degree() const { return quadrature_degree_; }
+  Quadrature quadrature() const { return cell_quadrature(mesh_->shape(), quadrature_degree_); }
 
   /// Gives the cell pressure a mean of zero, and in enclosed flow the whole pressure too.
   void normalise_pressure(Values x) const;
@@ -80,7 +80,7 @@ private:
   std::unique_ptr<Field> linear_;
   Constraints constraints_;
   PressureFrame frame_;
-  double removed_flux_ = 0;
+  int quadrature_degree_;
 };
 
 /// A vector of the space at all local nodes, ready to be evaluated on cells.

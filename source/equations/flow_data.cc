@@ -1,10 +1,11 @@
 #include <ethos/base/mpi.h>
-#include <ethos/equations/load.h>
+#include <ethos/equations/flow_data.h>
 #include <ethos/space/face_values.h>
 
 namespace ethos {
 
-Vector body_load(const Space &space, const Expression &force, const KnownPressure &known) {
+namespace {
+Vector integrate_force(const Space &space, const Expression &force, const KnownPressure &known) {
   if (!force)
     return {};
   const Field &velocity = space.velocity();
@@ -41,5 +42,12 @@ Vector total_load(const Space &space, const Vector &body_load, const KnownPressu
   });
   return velocity.reduce(std::move(load), space.dim());
 }
+
+} // namespace
+
+FlowData::FlowData(const Space &space, const Expression &force, const std::string &settings_file)
+    : boundary_values(space, settings_file), known_pressure(space, force),
+      body_load(integrate_force(space, force, known_pressure)),
+      load(total_load(space, body_load, known_pressure)) {}
 
 } // namespace ethos

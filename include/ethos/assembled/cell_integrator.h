@@ -1,0 +1,33 @@
+#pragma once
+
+#include <ethos/base/vector.h>
+#include <ethos/equations/at_a_point.h>
+
+namespace ethos {
+
+/// The mixed space's functions on one cell. Each has one component that is not zero.
+template <int dim>
+struct CellFunctions {
+  static constexpr int pressure = dim;
+  std::vector<int> components;               ///< of the velocity, or `pressure`
+  std::vector<Unknowns<double, dim>> values; ///< a point after the other
+};
+
+/// Turns the terms of the equations into the matrix of a cell, on either back end.
+template <int dim>
+class CellIntegrator {
+public:
+  /// Set these for each point of the cell.
+  std::vector<Known<double, dim>> known;
+  Vector weights;
+
+  /// Overwrites `matrix`, by rows.
+  void integrate(const Form &form, const CellFunctions<dim> &tests,
+                 const CellFunctions<dim> &trials, Values matrix);
+
+private:
+  std::vector<Tested<double, dim>> tested_;
+  Vector left_, right_, product_;
+};
+
+} // namespace ethos

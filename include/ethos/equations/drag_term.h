@@ -1,0 +1,15 @@
+#pragma once
+
+#include <ethos/equations/at_a_point.h>
+
+namespace ethos {
+
+/// (drag u, v): Brinkman's resistance of a porous medium.
+template <class N, int dim>
+ETHOS_INLINE void add_drag_term(const Form &form, const Known<N, dim> &known,
+                                const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
+  if (form.has_drag)
+    tested.source += known.coefficients[coefficient::drag] * u.velocity;
+}
+
+} // namespace ethos

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <ethos/equations/known_pressure.h>
+#include <ethos/space/boundary_values.h>
+
+namespace ethos {
+
+/// What drives a flow. It is apart from the space and the operators, so that it can change between
+/// solves.
+struct FlowData {
+  /// Collective. Evaluates the force and the boundary conditions, and refuses what is not finite.
+  FlowData(const Space &space, const Expression &force, const std::string &settings_file);
+
+  BoundaryValues boundary_values;
+  KnownPressure known_pressure;
+  // The loads that the known pressure leaves; empty if there are none.
+  Vector body_load; ///< (f, v)
+  Vector load;      ///< that, and the tractions of the natural conditions
+};
+
+} // namespace ethos

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <ethos/base/vector.h>
+#include <ethos/equations/at_a_point.h>
+
+#include <memory>
+
+namespace ethos {
+
+/// A number at each point of the space's quadrature on each owned cell, or one for all. Copies
+/// share their values.
+class PointValues {
+public:
+  PointValues(double uniform = 0) : factor_(uniform) {}
+  PointValues(Vector values, int per_cell)
+      : values_(std::make_shared<Vector>(std::move(values))), per_cell_(per_cell), factor_(1) {}
+
+  bool is_uniform() const { return !values_; }
+  bool is_zero() const { return is_uniform() && factor_ == 0; }
+  double at(int cell, int q) const {
+    return is_uniform() ? factor_ : factor_ * (*values_)[std::size_t(cell) * per_cell_ + q];
+  }
+  /// For a quadrature of `n_points`. Another than the space's gets the mean.
+  double at(int cell, int q, int n_points) const {
+    return n_points == per_cell_ ? at(cell, q) : mean(cell);
+  }
+  double mean(int cell) const;
+  PointValues times(double factor) const;
+  bool operator==(const PointValues &other) const {
+    return factor_ == other.factor_ && values_ == other.values_;
+  }
+  /// The largest factor by which the two differ anywhere. Collective.
+  double ratio_to(const PointValues &other) const;
+
+private:
+  std::shared_ptr<const Vector> values_;
+  int per_cell_ = 0;
+  double factor_;
+};
+
+/// The coefficients of one linear problem.
+struct Linearisation {
+  double viscosity = 1;
+  std::shared_ptr<const Vector> wind = {}; ///< at all local velocity nodes; null for Stokes
+  bool newton = false;
+  std::array<PointValues, coefficient::count> coefficients = {};
+
+  const PointValues &drag() const { return coefficients[coefficient::drag]; }
+  Form form() const { return {static_cast<bool>(wind), newton, !drag().is_zero()}; }
+  /// It has a constant viscosity, the pressure and perhaps a wind, and nothing else.
+  bool is_plain() const { return drag().is_zero(); }
+  bool couples_components() const { return newton; }
+  bool is_uniform() const { return !wind && drag().is_uniform(); }
+
+  /// The terms that act on each component alone.
+  Linearisation decoupled() const;
+  /// Those of them that are symmetric, over the viscosity: what the
+  /// preconditioners take the fluid for. Lengths are measured in `unit`.
+  Linearisation medium(double unit = 1) const;
+  /// Collective.
+  bool is_same_as(const Linearisation &other) const;
+  /// The largest factor by which the coefficients of two media differ. Collective.
+  double ratio_to(const Linearisation &other) const;
+};
+
+} // namespace ethos

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <ethos/base/operator.h>
+#include <ethos/matrix_free/cell_loop.h>
+
+namespace ethos {
+
+/// The matrix [F B^T; B 0], applied by the SIMD kernels without assembling it.
+class KernelOperator {
+public:
+  explicit KernelOperator(const Space &space) : space_(space), loop_(space) {}
+
+  /// Tests with all functions, those on the boundary too. Collective, like the others.
+  void apply(const Linearisation &equations, ConstValues x, Values y) const;
+  /// v = B^T p, likewise.
+  void apply_gradient(ConstValues p, Values v) const;
+  /// The integrals of div u and of its square over each owned cell.
+  void cell_divergences(ConstValues x, Vector &integrals, Vector &squares) const;
+
+private:
+  KernelArguments<double> with_pressure(ConstValues pressure) const;
+  KernelArguments<double> whole_system(ConstValues x, Values y) const;
+
+  const Space &space_;
+  CellLoop<double> loop_;
+};
+
+} // namespace ethos

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <ethos/base/progress.h>
+#include <ethos/flow/problem.h>
+#include <ethos/output/folder.h>
+#include <ethos/run/interrupt.h>
+
+namespace ethos {
+
+/// Keeps the last nonlinear iterate, and saves it if the run is interrupted.
+class KeptIterate : public Progress {
+public:
+  KeptIterate(const Problem &problem, OutputFolder *folder, Progress &console)
+      : problem_(problem), folder_(folder), console_(console) {}
+
+  void note(const std::string &text) override { console_.note(text); }
+  void linear_iteration(int iteration, double relative_residual) override {
+    console_.linear_iteration(iteration, relative_residual);
+    if (!watch_ || !InterruptWatch::is_interrupted())
+      return;
+    folder_->save(problem_.space, last_);
+    throw Interrupted(
+        "interrupted; the last iterate is saved, and 'Nonlinear solver/Initial guess = " +
+        std::filesystem::absolute(folder_->path()).string() + "' goes on from it");
+  }
+  void keep(const Vector &x) {
+    if (folder_ == nullptr)
+      return;
+    last_ = problem_.with_known_pressure(x);
+    if (!watch_)
+      watch_.emplace();
+    // mpirun kills its ranks a second after an interrupt, which a large problem may not survive.
+    if (problem_.settings.output.save_solution)
+      folder_->save(problem_.space, last_);
+  }
+
+private:
+  const Problem &problem_;
+  OutputFolder *folder_;
+  Progress &console_;
+  std::optional<InterruptWatch> watch_;
+  Vector last_;
+};
+
+} // namespace ethos

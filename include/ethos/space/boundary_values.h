@@ -1,0 +1,29 @@
+#pragma once
+
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+/// The velocities that the boundary conditions prescribe at the fixed nodes.
+class BoundaryValues {
+public:
+  /// Collective. In enclosed flow, refuses values that do not balance, and mends those that nearly
+  /// do.
+  BoundaryValues(const Space &space, const std::string &settings_file);
+
+  void impose(Values velocity) const;
+  /// The net outward flux that was removed; 0 if there was only round-off.
+  double removed_flux() const { return removed_flux_; }
+
+private:
+  /// Where two boundaries meet, the value of one may not cross the other's wall.
+  void close_corners();
+
+  const Space *space_;
+  std::vector<Point> values_;
+  std::map<std::size_t, Tensor>
+      corners_; ///< the directions left free, by place among the fixed nodes
+  double removed_flux_ = 0;
+};
+
+} // namespace ethos

@@ -1,0 +1,66 @@
+#include <ethos/assembled/cell_integrator.h>
+#include <ethos/base/index.h>
+#include <ethos/base/vector_kernels.h>
+#include <ethos/equations/terms.h>
+
+namespace ethos {
+
+namespace {
+/// What a function of one component has that is not zero, and what that is multiplied with.
+template <int dim>
+double entry(const Unknowns<double, dim> &function, int component, int k) {
+  if (component == CellFunctions<dim>::pressure)
+    return function.pressure;
+  return k == 0 ? function.velocity[component] : function.gradient[component][k - 1];
+}
+
+template <int dim>
+double entry(const Tested<double, dim> &tested, int component, int k) {
+  if (component == CellFunctions<dim>::pressure)
+    return tested.continuity;
+  return k == 0 ? tested.source[component] : tested.stress[component][k - 1];
+}
+} // namespace
+
+template <int dim>
+void CellIntegrator<dim>::integrate(const Form &form, const CellFunctions<dim> &tests,
+                                    const CellFunctions<dim> &trials, Values matrix) {
+  const int n_points = count_of(weights);
+  const int n_tests = count_of(tests.components);
+  const int n = count_of(trials.components);
+  tested_.resize(trials.values.size());
+  for (int q = 0; q < n_points; ++q)
+    for (int j = 0; j < n; ++j)
+      tested_[q * n + j] = sum_of_terms(form, known[q], trials.values[q * n + j]);
+
+  // The rows of each component are one dense product.
+  std::vector<int> rows;
+  for (int component = 0; component <= dim; ++component) {
+    rows.clear();
+    for (int i = 0; i < n_tests; ++i)
+      if (tests.components[i] == component)
+        rows.push_back(i);
+    if (rows.empty())
+      continue;
+    const int n_entries = component == CellFunctions<dim>::pressure ? 1 : 1 + dim;
+    left_.resize(rows.size() * n_points * n_entries);
+    right_.resize(std::size_t(n) * n_points * n_entries);
+    for (int q = 0, left = 0, right = 0; q < n_points; ++q)
+      for (int k = 0; k < n_entries; ++k) {
+        for (const int i : rows)
+          left_[left++] = weights[q] * entry(tests.values[q * n_tests + i], component, k);
+        for (int j = 0; j < n; ++j)
+          right_[right++] = entry(tested_[q * n + j], component, k);
+      }
+    product_.assign(rows.size() * n, 0);
+    add_transposed_product(left_.data(), right_.data(), n_points * n_entries, count_of(rows), n,
+                           product_.data());
+    for (std::size_t r = 0; r < rows.size(); ++r)
+      std::copy_n(&product_[r * n], n, &matrix[std::size_t(rows[r]) * n]);
+  }
+}
+
+template class CellIntegrator<2>;
+template class CellIntegrator<3>;
+
+} // namespace ethos

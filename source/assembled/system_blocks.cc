@@ -1,0 +1,101 @@
+#include <ethos/assembled/assembly.h>
+#include <ethos/assembled/cell_integrator.h>
+#include <ethos/assembled/component_terms.h>
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/system_blocks.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/equations/known_values.h>
+
+namespace ethos {
+
+namespace {
+/// The functions of the velocity, or of one pressure field, on the cell that a map is at.
+template <int dim>
+class FieldFunctions {
+public:
+  FieldFunctions(const Space &space, const Field &field, const CellMap &map)
+      : map_(map), shapes_(field, map), is_velocity_(&field == &space.velocity()) {
+    for (int i = 0; i < shapes_.size() * components(); ++i)
+      functions_.components.push_back(is_velocity_ ? i % dim : CellFunctions<dim>::pressure);
+    functions_.values.resize(functions_.components.size() * map.size());
+  }
+
+  int components() const { return is_velocity_ ? dim : 1; }
+
+  const CellFunctions<dim> &update() {
+    auto function = functions_.values.begin();
+    for (int q = 0; q < map_.size(); ++q)
+      for (int i = 0; i < shapes_.size(); ++i) {
+        if (!is_velocity_) {
+          (function++)->pressure = shapes_.shape(q, i);
+          continue;
+        }
+        const Vec<double, dim> gradient = to_vec<dim>(shapes_.shape_gradient(q, i));
+        for (int c = 0; c < dim; ++c, ++function) {
+          function->velocity[c] = shapes_.shape(q, i);
+          function->gradient[c] = gradient;
+        }
+      }
+    return functions_;
+  }
+
+private:
+  const CellMap &map_;
+  FieldValues shapes_;
+  bool is_velocity_;
+  CellFunctions<dim> functions_;
+};
+
+template <int dim>
+SparseMatrix block_in(const Space &space, const Field &test, const Field &trial,
+                      const Linearisation &equations, const std::vector<bool> &only) {
+  CellMap map(space.mesh(), space.quadrature());
+  const FieldValues velocity(space.velocity(), map);
+  FieldFunctions<dim> tests(space, test, map);
+  FieldFunctions<dim> trials(space, trial, map);
+  CellIntegrator<dim> integrator;
+  return assemble(
+      test, trial,
+      [&](int cell, Values matrix) {
+        map.reinit(cell);
+        if (map.is_repeat() && equations.is_uniform())
+          return;
+        integrator.known.clear();
+        integrator.weights.clear();
+        for (int q = 0; q < map.size(); ++q) {
+          integrator.known.push_back(known_at<dim>(equations, map, velocity, q));
+          integrator.weights.push_back(map.weight(q));
+        }
+        const CellFunctions<dim> &rows = tests.update();
+        integrator.integrate(equations.form(), rows, &test == &trial ? rows : trials.update(),
+                             matrix);
+      },
+      tests.components(), trials.components(), only);
+}
+
+SparseMatrix block(const Space &space, const Field &test, const Field &trial,
+                   const Linearisation &equations, const std::vector<bool> &only = {}) {
+  return (space.dim() == 2 ? block_in<2> : block_in<3>)(space, test, trial, equations, only);
+}
+} // namespace
+
+SparseMatrix velocity_block_matrix(const Space &space, const Linearisation &equations) {
+  if (!equations.couples_components())
+    return for_components(component_matrix(space, equations), space.dim());
+  return block(space, space.velocity(), space.velocity(), equations);
+}
+
+SparseMatrix divergence_matrix(const Space &space, const Field &pressure,
+                               const std::vector<bool> &only) {
+  return block(space, pressure, space.velocity(), {}, only) *
+         node_blocks(free_directions(space), space.dim());
+}
+
+SparseMatrix divergence_matrix(const Space &space, const std::vector<bool> &only) {
+  SparseMatrix b1 = divergence_matrix(space, space.pressure(), only);
+  return space.frame().enriched
+             ? from_blocks({{b1}, {divergence_matrix(space, space.cells(), only)}})
+             : b1;
+}
+
+} // namespace ethos

@@ -1,0 +1,53 @@
+#include <ethos/assembled/upwinding.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/vector_kernels.h>
+
+#include <optional>
+
+namespace ethos {
+
+double crossing_time(const Point &along_axes) {
+  return 1 / std::max({std::abs(along_axes[0]), std::abs(along_axes[1]), std::abs(along_axes[2]),
+                       1e-300});
+}
+
+Term streamline_term(const Space &space, const Vector &wind, double viscosity, int degree) {
+  return {[=, &space, &wind, winds = std::optional<FieldValues>(),
+           rows = Vector()](const CellMap &map, const FieldValues &values, Values matrix) mutable {
+    if (!winds)
+      winds.emplace(space.velocity(), map);
+    const int n = values.size();
+    rows.resize(std::size_t(map.size()) * n);
+    int n_rows = 0;
+    for (int q = 0; q < map.size(); ++q) {
+      const Point w = winds->vector(wind, q);
+      const Point along_axes = map.to_reference(q, w);
+      const double delta =
+          inner(w, w) > 0 ? crossing_time(along_axes) / (2 * degree) - viscosity / inner(w, w) : 0;
+      if (!(delta > 0))
+        continue;
+      const Point scaled = std::sqrt(map.weight(q) * delta) * along_axes;
+      for (int i = 0; i < n; ++i)
+        rows[n_rows * n + i] = inner(scaled, values.reference_gradient(q, i));
+      ++n_rows;
+    }
+    add_transposed_product(rows.data(), rows.data(), n_rows, n, n, matrix.data());
+  }};
+}
+
+double mesh_peclet_number(const Space &space, const Linearisation &coefficients) {
+  if (!coefficients.wind)
+    return 0;
+  CellMap map(space.mesh(), cell_quadrature(space.mesh().shape(), 1));
+  const FieldValues values(space.velocity(), map);
+
+  double largest = 0;
+  for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
+    map.reinit(cell);
+    const Point w = values.vector(*coefficients.wind, 0);
+    largest = std::max(largest, inner(w, w) * crossing_time(map.to_reference(0, w)));
+  }
+  return mpi::max(largest) / (2 * space.degree() * coefficients.viscosity);
+}
+
+} // namespace ethos

@@ -1,0 +1,56 @@
+#include <ethos/base/mpi.h>
+#include <ethos/equations/linearisation.h>
+
+#include <numeric>
+
+namespace ethos {
+
+double PointValues::mean(int cell) const {
+  if (is_uniform())
+    return factor_;
+  const double *first = values_->data() + std::size_t(cell) * per_cell_;
+  return factor_ * std::accumulate(first, first + per_cell_, 0.) / per_cell_;
+}
+
+PointValues PointValues::times(double factor) const {
+  PointValues product = *this;
+  product.factor_ *= factor;
+  return product;
+}
+
+double PointValues::ratio_to(const PointValues &other) const {
+  const auto ratio = [](double a, double b) {
+    return a == b ? 1 : std::max(a, b) / std::min(a, b);
+  };
+  if (values_ == other.values_)
+    return ratio(factor_, other.factor_);
+  const PointValues &varying = is_uniform() ? other : *this;
+  double largest = 1;
+  for (int cell = 0; std::size_t(cell) * varying.per_cell_ < varying.values_->size(); ++cell)
+    largest = std::max(largest, ratio(mean(cell), other.mean(cell)));
+  return mpi::max(largest);
+}
+
+Linearisation Linearisation::decoupled() const {
+  Linearisation result = *this;
+  result.newton = false;
+  return result;
+}
+
+Linearisation Linearisation::medium(double unit) const {
+  Linearisation result;
+  result.coefficients[coefficient::drag] = drag().times(unit * unit / viscosity);
+  return result;
+}
+
+bool Linearisation::is_same_as(const Linearisation &other) const {
+  const bool has_same_wind = wind == other.wind || (wind && other.wind && *wind == *other.wind);
+  return !mpi::any(!has_same_wind) && viscosity == other.viscosity && newton == other.newton &&
+         coefficients == other.coefficients;
+}
+
+double Linearisation::ratio_to(const Linearisation &other) const {
+  return drag().ratio_to(other.drag());
+}
+
+} // namespace ethos

@@ -1,0 +1,49 @@
+#include <ethos/matrix_free/kernel_operator.h>
+
+namespace ethos {
+
+KernelArguments<double> KernelOperator::with_pressure(ConstValues pressure) const {
+  KernelArguments<double> arguments;
+  arguments.p.owned = pressure.data();
+  if (space_.frame().enriched)
+    arguments.cell_p.owned = space_.frame().cells(pressure).data();
+  return arguments;
+}
+
+KernelArguments<double> KernelOperator::whole_system(ConstValues x, Values y) const {
+  KernelArguments<double> arguments = with_pressure(space_.pressure_of(x));
+  arguments.u.owned = x.data();
+  arguments.v.owned = y.data();
+  arguments.q.owned = space_.pressure(y).data();
+  if (space_.frame().enriched)
+    arguments.cell_q.owned = space_.frame().cells(space_.pressure(y)).data();
+  set_zero(space_.pressure(y));
+  return arguments;
+}
+
+void KernelOperator::apply(const Linearisation &equations, ConstValues x, Values y) const {
+  KernelArguments<double> arguments = whole_system(x, y);
+  arguments.equations = equations;
+  arguments.wind.owned = equations.wind ? equations.wind->data() : nullptr;
+  loop_.run(arguments);
+}
+
+void KernelOperator::apply_gradient(ConstValues p, Values v) const {
+  KernelArguments<double> arguments = with_pressure(p);
+  arguments.has_velocity = false;
+  arguments.v.owned = v.data();
+  loop_.run(arguments);
+}
+
+void KernelOperator::cell_divergences(ConstValues x, Vector &integrals, Vector &squares) const {
+  Vector unused(x.size());
+  integrals.assign(space_.mesh().n_cells(), 0);
+  squares = integrals;
+  KernelArguments<double> arguments = whole_system(x, unused);
+  arguments.cell_q.owned = integrals.data();
+  arguments.divergence_squares.owned = squares.data();
+  loop_.run(arguments);
+  scale(integrals, -1);
+}
+
+} // namespace ethos

@@ -1,0 +1,40 @@
+#include <ethos/assembled/added_terms.h>
+#include <ethos/base/text.h>
+#include <ethos/flow/pressure_check.h>
+#include <ethos/output/saved_solution.h>
+#include <ethos/postprocess/exact_errors.h>
+#include <ethos/run/cycle.h>
+
+namespace ethos {
+
+Cycle::Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
+    : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings),
+      warnings(mesh->coarse().warnings) {
+  check_exact_solution(space, settings.output);
+  if (std::string warning = check_pressure_is_determined(problem); !warning.empty())
+    warnings.push_back(std::move(warning));
+}
+
+std::optional<Vector> Cycle::saved_guess() const {
+  const NonlinearSettings &settings = problem.settings.nonlinear;
+  if (settings.initial_guess.empty())
+    return std::nullopt;
+  return load_solution(settings.initial_guess, space, settings.initial_guess_label);
+}
+
+Settings case_settings(const Parameters &parameters) {
+  Settings settings = make_settings(parameters);
+  if (added_terms().empty())
+    return settings;
+  const std::string term = "the registered term " + quote(added_terms()[0].name);
+  if (settings.linear.back_end == BackEnd::matrix_free)
+    throw InputError(settings.linear.back_end_label + ": the kernels cannot apply " + term +
+                     "; choose 'deal.II' or 'auto'");
+  if (settings.linear.balanced)
+    throw InputError(settings.file +
+                     ": balanced stopping needs the error estimate, which leaves out " + term);
+  settings.linear.back_end = BackEnd::deal_ii;
+  return settings;
+}
+
+} // namespace ethos

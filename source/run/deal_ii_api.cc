@@ -1,0 +1,54 @@
+#include <ethos/assembled/added_terms.h>
+#include <ethos/assembled/discretisation.h>
+#include <ethos/base/text.h>
+#include <ethos/deal_ii.h>
+#include <ethos/run/case_runner.h>
+
+namespace ethos {
+
+template <int dim>
+void register_cell_term(const std::string &name, const CellTerm<dim> &term) {
+  add_term({name, dim, false, "", term});
+}
+
+template <int dim>
+void register_face_term(const std::string &name, const std::string &boundary,
+                        const FaceTerm<dim> &term) {
+  add_term({name, dim, true, boundary, term});
+}
+
+void unregister_term(const std::string &name) {
+  remove_terms(name);
+}
+
+template <int dim>
+Solution<dim> solve(const Case &settings, const std::string &output_folder) {
+  Solution<dim> solution{Results(""), nullptr, nullptr, {}};
+  CaseOptions options;
+  options.check = [](const Settings &read) {
+    if (read.dim != dim)
+      throw InputError(read.file +
+                       format(": 'Dimension' is %d, but the program solves in %dD", read.dim, dim));
+  };
+  options.inspect = [&](const Problem &problem, ConstValues x) {
+    const auto dofs = std::any_cast<std::shared_ptr<const Discretisation<dim>>>(
+        problem.flow.system()->discretisation());
+    solution.dof_handler = {dofs, &dofs->dof_handler};
+    solution.mapping = dofs->mapping;
+    typename Discretisation<dim>::BlockVector vector = dofs->solution(x);
+    solution.vector.swap(vector);
+  };
+  solution.results =
+      CaseRunner::solve(Case(settings).set("Linear solver/Back end", name_of(BackEnd::deal_ii)),
+                        output_folder, options);
+  return solution;
+}
+
+template void register_cell_term<2>(const std::string &, const CellTerm<2> &);
+template void register_cell_term<3>(const std::string &, const CellTerm<3> &);
+template void register_face_term<2>(const std::string &, const std::string &, const FaceTerm<2> &);
+template void register_face_term<3>(const std::string &, const std::string &, const FaceTerm<3> &);
+template Solution<2> solve(const Case &, const std::string &);
+template Solution<3> solve(const Case &, const std::string &);
+
+} // namespace ethos

@@ -1,0 +1,82 @@
+#include <ethos/base/mpi.h>
+#include <ethos/space/boundary_values.h>
+#include <ethos/space/flux_balance.h>
+#include <ethos/space/wall_normals.h>
+
+namespace ethos {
+
+namespace {
+/// Moving walls that meet at less than 3.6 degrees are one smooth wall.
+constexpr double smooth_below = 1e-3;
+
+/// Whether the face is a slip wall, or one that moves within itself.
+bool is_impermeable(const Boundary &boundary, const CellMap &face) {
+  constexpr double tangential_below = 1e-4; // rounded nodes tilt a face by less
+  if (boundary.type() != BoundaryType::velocity)
+    return boundary.type() == BoundaryType::slip;
+  for (int q = 0; q < face.size(); ++q)
+    if (const Point value = boundary.condition.value.unchecked(face.point(q));
+        !(std::abs(inner(value, face.normal(q))) <= tangential_below * length(value)))
+      return false;
+  return true;
+}
+
+} // namespace
+
+BoundaryValues::BoundaryValues(const Space &space, const std::string &settings_file)
+    : space_(&space) {
+  mpi::agree([&] {
+    for (const auto &[boundary, place] : space.constraints().sources()) {
+      const Expression &value = space.mesh().boundaries()[boundary].condition.value;
+      values_.push_back(value ? value(place) : Point());
+    }
+  });
+  close_corners();
+  if (space.frame().enclosed)
+    removed_flux_ = balance_boundary_flux(space, corners_, settings_file, values_);
+}
+
+void BoundaryValues::close_corners() {
+  const Field &velocity = space_->velocity();
+  const std::vector<int> &fixed = space_->constraints().fixed_nodes();
+  const Mesh &mesh = velocity.mesh();
+  // The highest and, negated, the lowest of the walls that meet at each node.
+  std::array<Vector, 2> extremes = {Vector(velocity.n_local(), -infinity),
+                                    Vector(velocity.n_local(), -infinity)};
+  for (const BoundaryFace &face : mesh.boundary_faces())
+    for (const int i : velocity.element().face_nodes(face.face))
+      for (int k = 0; k < 2 && is_wall(mesh.boundary(face).type()); ++k) {
+        double &extreme = extremes[k][velocity.nodes(face.cell)[i]];
+        extreme = std::max<double>(extreme, k == 0 ? face.boundary : -face.boundary);
+      }
+  for (Vector &extreme : extremes)
+    extreme = velocity.reduce_maximum(std::move(extreme));
+  const auto is_corner = [&](int node) { return extremes[0][node] + extremes[1][node] > 0; };
+
+  bool is_moving = false;
+  for (std::size_t i = 0; i < fixed.size(); ++i)
+    is_moving |= is_corner(fixed[i]) && length(values_[i]) > 0;
+  if (!mpi::any(is_moving))
+    return;
+  const Vector products = normal_products(velocity, WallPlanes(mesh),
+                                          [&](const BoundaryFace &face, const CellMap &map) {
+                                            return is_impermeable(mesh.boundary(face), map);
+                                          });
+  for (std::size_t i = 0; i < fixed.size(); ++i)
+    if (const double *entries = &products[9 * std::size_t(fixed[i])];
+        is_corner(fixed[i]) && !has_no_normal(entries)) {
+      const Tensor tangential = Directions(entries).tangential(smooth_below);
+      values_[i] = tangential * values_[i];
+      corners_[i] = tangential;
+    }
+}
+
+void BoundaryValues::impose(Values velocity) const {
+  const Constraints &constraints = space_->constraints();
+  const int dim = space_->dim();
+  constraints.clear_normal_parts(velocity.data());
+  for (std::size_t i = 0; i < values_.size(); ++i)
+    store_point(values_[i], &velocity[std::size_t(constraints.fixed_nodes()[i]) * dim], dim);
+}
+
+} // namespace ethos
