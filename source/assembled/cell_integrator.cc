@@ -23,6 +23,25 @@ double entry(const Tested<double, dim> &tested, int component, int k) {
 } // namespace
 
 template <int dim>
+void CellIntegrator<dim>::add_streamline_terms(const Form &form, const CellFunctions<dim> &trials) {
+  const int n = count_of(trials.components);
+  residuals_.resize(tested_.size());
+  for (int q = 0; q < count_of(weights); ++q) {
+    for (int j = 0; j < n; ++j)
+      residuals_[q * n + j] = tested_[q * n + j].source;
+    for (int k = 0; k < dim; ++k)
+      derivatives_[k].for_each(q % derivatives_[k].size(), [&](int other, double factor) {
+        const Vec<double, dim> direction = -factor * known[q].inverse_jacobian[k];
+        for (int j = 0; j < n; ++j)
+          residuals_[q * n + j] += times(tested_[other * n + j].stress, direction);
+      });
+  }
+  for (std::size_t k = 0; k < tested_.size(); ++k)
+    add_streamline_term(form, known[k / n], trials.values[k].velocity, residuals_[k],
+                        tested_[k].stress);
+}
+
+template <int dim>
 void CellIntegrator<dim>::integrate(const Form &form, const CellFunctions<dim> &tests,
                                     const CellFunctions<dim> &trials, Values matrix) {
   const int n_points = count_of(weights);
@@ -32,6 +51,9 @@ void CellIntegrator<dim>::integrate(const Form &form, const CellFunctions<dim> &
   for (int q = 0; q < n_points; ++q)
     for (int j = 0; j < n; ++j)
       tested_[q * n + j] = sum_of_terms(form, known[q], trials.values[q * n + j]);
+
+  if (form.stabilisation.streamline)
+    add_streamline_terms(form, trials);
 
   // The rows of each component are one dense product.
   std::vector<int> rows;

@@ -180,7 +180,7 @@ private:
     system_matrix->reinit(sparsity(equations.couples_components() || added_.exist));
     CellMap map(space_.mesh(), space_.quadrature());
     const FieldValues wind(space_.velocity(), map);
-    CellIntegrator<dim> integrator;
+    CellIntegrator<dim> integrator(space_);
     for_each_cell([&](const Cell &cell, int number) {
       evaluate_functions();
       map.reinit(number);

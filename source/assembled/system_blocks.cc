@@ -3,8 +3,11 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/system_blocks.h>
+#include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/equations/backflow_term.h>
 #include <ethos/equations/known_values.h>
+#include <ethos/space/face_values.h>
 
 namespace ethos {
 
@@ -53,7 +56,7 @@ SparseMatrix block_in(const Space &space, const Field &test, const Field &trial,
   const FieldValues velocity(space.velocity(), map);
   FieldFunctions<dim> tests(space, test, map);
   FieldFunctions<dim> trials(space, trial, map);
-  CellIntegrator<dim> integrator;
+  CellIntegrator<dim> integrator(space);
   return assemble(
       test, trial,
       [&](int cell, Values matrix) {
@@ -83,6 +86,44 @@ SparseMatrix velocity_block_matrix(const Space &space, const Linearisation &equa
   if (!equations.couples_components())
     return for_components(component_matrix(space, equations), space.dim());
   return block(space, space.velocity(), space.velocity(), equations);
+}
+
+SparseMatrix gradient_matrix(const Space &space, const Linearisation &equations) {
+  SparseMatrix continuous = block(space, space.velocity(), space.pressure(), equations);
+  return node_blocks(free_directions(space), space.dim()) *
+         (space.frame().enriched ? from_blocks({{continuous, block(space, space.velocity(),
+                                                                   space.cells(), equations)}})
+                                 : continuous);
+}
+
+SparseMatrix backflow_matrix(const Space &space, const Linearisation &equations) {
+  const Form form = equations.form();
+  if (!form.stabilisation.backflow)
+    return {};
+  const Mesh &mesh = space.mesh();
+  const int dim = space.dim();
+  const int size = space.velocity().element().n_nodes() * dim;
+  std::map<int, Vector> matrices;
+  std::vector<bool> cells(mesh.n_cells());
+  FaceValues(space.velocity(), 3 * space.degree())
+      .for_each_point(
+          mesh, is_natural,
+          [&](const BoundaryFace &face, const CellMap &map, const FieldValues &values, int q) {
+            const Tensor term =
+                backflow_term(form, values.vector(*equations.wind, q), map.normal(q));
+            if (trace(term) == 0)
+              return;
+            cells[face.cell] = true;
+            Vector &matrix = matrices.try_emplace(face.cell, size * size).first->second;
+            for (int k = 0; k < size * size; ++k)
+              matrix[k] += map.weight(q) * values.shape(q, k / size / dim) *
+                           values.shape(q, k % size / dim) * term[k / size % dim][k % dim];
+          });
+  if (!mpi::any(!matrices.empty()))
+    return {};
+  return assemble(
+      space.velocity(), space.velocity(),
+      [&](int cell, Values matrix) { assign(matrix, matrices[cell]); }, dim, dim, cells);
 }
 
 SparseMatrix divergence_matrix(const Space &space, const Field &pressure,

@@ -1,4 +1,6 @@
 #include <ethos/equations/cell_viscosity.h>
+#include <ethos/equations/grad_div_term.h>
+#include <ethos/equations/known_values.h>
 #include <ethos/mesh/cell_map.h>
 
 namespace ethos {
@@ -14,7 +16,25 @@ Vector cell_viscosities(const Space &space, const Linearisation &medium) {
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     centre.reinit(cell);
     const double width = 2 * thickness(centre) / space.degree();
-    viscosities.push_back(medium.viscosity + drag_share * medium.drag().mean(cell) * width * width);
+    viscosities.push_back(medium.viscosity_ratio().mean(cell) +
+                          drag_share * medium.drag().mean(cell) * width * width);
+  }
+  return viscosities;
+}
+
+Vector grad_div_viscosities(const Space &space, const Linearisation &equations) {
+  if (!equations.form().stabilisation.grad_div)
+    return {};
+  CellMap centre(space.mesh(), at_points({space.mesh().shape().centre()}));
+  const FieldValues velocity(space.velocity(), centre);
+  Vector viscosities;
+  for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
+    centre.reinit(cell);
+    const double metric = space.dim() == 2
+                              ? known_at<2>(equations, centre, velocity, 0).mean_metric()
+                              : known_at<3>(equations, centre, velocity, 0).mean_metric();
+    viscosities.push_back(grad_div_share * length(velocity.vector(*equations.wind, 0)) /
+                          (std::sqrt(metric) * equations.viscosity));
   }
   return viscosities;
 }

@@ -45,9 +45,27 @@ Vector total_load(const Space &space, const Vector &body_load, const KnownPressu
 
 } // namespace
 
-FlowData::FlowData(const Space &space, const Expression &force, const std::string &settings_file)
-    : boundary_values(space, settings_file), known_pressure(space, force),
-      body_load(integrate_force(space, force, known_pressure)),
-      load(total_load(space, body_load, known_pressure)) {}
+FlowData::FlowData(const Space &space, const FlowSettings &settings,
+                   const std::string &settings_file)
+    : boundary_values(space, settings_file), known_pressure(space, settings.body_force),
+      body_load(integrate_force(space, settings.body_force, known_pressure)),
+      load(total_load(space, body_load, known_pressure)) {
+  if (!settings.body_force || !settings.stabilisation.streamline)
+    return;
+  CellMap map(space.mesh(), space.quadrature());
+  std::array<Vector, 3> components;
+  mpi::agree([&] {
+    for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
+      map.select(cell);
+      for (int q = 0; q < map.size(); ++q) {
+        const Point value = known_pressure.remaining_force(map.point(q));
+        for (int c = 0; c < space.dim(); ++c)
+          components[c].push_back(value[c]);
+      }
+    }
+  });
+  for (int c = 0; c < space.dim(); ++c)
+    force[c] = {std::move(components[c]), map.size()};
+}
 
 } // namespace ethos

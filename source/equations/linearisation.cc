@@ -31,14 +31,30 @@ double PointValues::ratio_to(const PointValues &other) const {
   return mpi::max(largest);
 }
 
+Form Linearisation::form() const {
+  return {static_cast<bool>(wind),
+          newton,
+          !drag().is_zero(),
+          !(viscosity_ratio() == 1),
+          wind ? stabilisation : Stabilisation(),
+          has_force};
+}
+
+bool Linearisation::is_plain() const {
+  const Form terms = form();
+  return !terms.has_drag && !terms.has_viscosity_ratio && !terms.stabilisation.on_cells();
+}
+
 Linearisation Linearisation::decoupled() const {
   Linearisation result = *this;
   result.newton = false;
+  result.stabilisation = {};
   return result;
 }
 
 Linearisation Linearisation::medium(double unit) const {
   Linearisation result;
+  result.coefficients[coefficient::viscosity_ratio] = viscosity_ratio();
   result.coefficients[coefficient::drag] = drag().times(unit * unit / viscosity);
   return result;
 }
@@ -46,11 +62,12 @@ Linearisation Linearisation::medium(double unit) const {
 bool Linearisation::is_same_as(const Linearisation &other) const {
   const bool has_same_wind = wind == other.wind || (wind && other.wind && *wind == *other.wind);
   return !mpi::any(!has_same_wind) && viscosity == other.viscosity && newton == other.newton &&
-         coefficients == other.coefficients;
+         coefficients == other.coefficients && couples_components() == other.couples_components();
 }
 
 double Linearisation::ratio_to(const Linearisation &other) const {
-  return drag().ratio_to(other.drag());
+  return std::max(drag().ratio_to(other.drag()),
+                  viscosity_ratio().ratio_to(other.viscosity_ratio()));
 }
 
 } // namespace ethos

@@ -34,6 +34,7 @@ PointValues sample_drag(const Space &space, const Expression &drag) {
 Model::Model(const Space &space, const FlowSettings &settings)
     : space_(space), settings_(settings), at_rest_{settings.viscosity} {
   at_rest_.coefficients[coefficient::drag] = sample_drag(space, settings.drag);
+  at_rest_.stabilisation = settings.stabilisation;
 }
 
 Linearisation Model::about(ConstValues x, double viscosity, bool newton) const {
@@ -49,6 +50,7 @@ Balance Model::balance(const Linearisation &equations, const SolutionValues &sol
                        int q) const {
   Form form = equations.form();
   form.is_newton = false;
+  form.stabilisation = {};
   Known<double, 3> known{};
   known.viscosity = equations.viscosity;
   if (form.has_drag)

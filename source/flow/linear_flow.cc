@@ -40,7 +40,7 @@ bool find_wind(const Problem &problem, FlowSolution &solution, LinearSolver &las
     const std::string name = step == 0 ? "Stokes start" : format("Picard step %d", step);
     progress.note(format("%-16s residual %.2e, %d iterations", name.c_str(), relative,
                          solved.report.iterations()));
-    coefficients = problem.model.about(solution.x, coefficients.viscosity);
+    coefficients = problem.about(solution.x, coefficients.viscosity);
     report.total_iterations = solver.total_iterations();
     if (!solved.report.converged) {
       report.linear = solved.report;

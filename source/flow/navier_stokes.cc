@@ -54,7 +54,7 @@ private:
   };
 
   Vector residual_at(const Vector &x) const {
-    return problem_.residual(problem_.model.about(x, viscosity_), x);
+    return problem_.residual(problem_.about(x, viscosity_), x);
   }
   bool has_steps_left() const { return record_.steps() < settings_.maximum_steps; }
   bool is_automatic() const { return settings_.method == NonlinearMethod::automatic; }
@@ -119,7 +119,7 @@ private:
 
   Step step(bool newton) {
     Vector direction(x_.size());
-    const Linearisation linearisation = problem_.model.about(x_, viscosity_, newton);
+    const Linearisation linearisation = problem_.about(x_, viscosity_, newton);
     report_.linear = solve(linearisation, residual_, direction, forcing(newton));
     count_limit();
     // Picard steps need not lower the residual at once, so only Newton's are searched along.
@@ -259,7 +259,7 @@ private:
       text += "Try 'Nonlinear solver/Method = auto'. ";
     if (!has_steps_left())
       text += "Raise 'Nonlinear solver/Maximum steps'. ";
-    const double peclet = mesh_peclet_number(problem_.space, problem_.model.about(x_, viscosity_));
+    const double peclet = mesh_peclet_number(problem_.space, problem_.about(x_, viscosity_));
     if (peclet > 1 && contraction_ > 0.5)
       text += format("The mesh may be too coarse for this Reynolds number (its P\u00e9clet number "
                      "is %.2g), or the flow may have no steady state.",

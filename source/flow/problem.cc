@@ -6,7 +6,7 @@ namespace ethos {
 
 Problem::Problem(const Space &space, const Settings &settings)
     : space(space), settings(settings), model(space, settings.flow),
-      data(space, settings.flow.body_force, settings.file),
+      data(space, settings.flow, settings.file),
       flow(space, settings.flow.equations != Equations::stokes,
            settings.linear.back_end == BackEnd::deal_ii ? make_deal_ii_system(space, settings)
                                                         : nullptr),
@@ -19,13 +19,24 @@ Problem::Problem(const Space &space, const Settings &settings)
                      ": MINRES needs a symmetric system, and the registered terms are not; choose "
                      "'GMRES' or 'auto'");
   if (settings.flow.equations == Equations::oseen && settings.flow.wind)
-    given_equations = model.about(space.interpolate(settings.flow.wind), settings.flow.viscosity);
+    given_equations = about(space.interpolate(settings.flow.wind), settings.flow.viscosity);
 }
 
 Vector Problem::boundary_state() const {
   Vector x(space.size());
   data.boundary_values.impose(x);
   return x;
+}
+
+Linearisation Problem::about(ConstValues x, double viscosity, bool newton) const {
+  Linearisation equations = model.about(x, viscosity, newton);
+  std::copy(data.force.begin(), data.force.end(), &equations.coefficients[coefficient::force]);
+  if (newton && equations.stabilisation.streamline) {
+    const std::array<PointValues, 3> residual = flow.kernels().strong_residual(equations, x);
+    std::copy(residual.begin(), residual.end(),
+              &equations.coefficients[coefficient::state_residual]);
+  }
+  return equations;
 }
 
 Vector Problem::residual(const Linearisation &coefficients, ConstValues x) const {
@@ -53,7 +64,7 @@ FlowSolution solve_flow(const Problem &problem, SolveOptions options, Progress &
   if (flow.equations == Equations::navier_stokes) {
     solution.report =
         solve_navier_stokes(problem, solution.x, has_guess, options.on_step, progress);
-    solution.coefficients = problem.model.about(solution.x, flow.viscosity);
+    solution.coefficients = problem.about(solution.x, flow.viscosity);
   } else
     solve_linear_flow(problem, options, has_guess, solution, progress);
   problem.space.normalise_pressure(solution.x);

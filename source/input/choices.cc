@@ -17,6 +17,8 @@ ETHOS_CHOICES(CellType, {E::hypercube, "hypercube"}, {E::simplex, "simplex"})
 ETHOS_CHOICES(PressureElement, {E::enriched, "enriched"}, {E::continuous, "continuous"})
 ETHOS_CHOICES(Equations, {E::stokes, "Stokes"}, {E::oseen, "Oseen"},
               {E::navier_stokes, "Navier-Stokes"})
+ETHOS_CHOICES(Stabiliser, {E::none, "none"}, {E::all, "all"}, {E::streamline, "streamline"},
+              {E::grad_div, "grad-div"}, {E::backflow, "backflow"})
 ETHOS_CHOICES(BoundaryType, {E::no_slip, "no slip"}, {E::velocity, "velocity"},
               {E::outflow, "outflow"}, {E::pressure, "pressure"}, {E::traction, "traction"},
               {E::slip, "slip"}, {E::periodic, "periodic"})
@@ -34,6 +36,7 @@ ETHOS_CHOICES(VelocityBlock, {E::automatic, "auto"}, {E::multigrid, "multigrid"}
 ETHOS_CHOICES(SchurComplement, {E::automatic, "auto"}, {E::mass, "mass"},
               {E::slender_mass, "slender mass"}, {E::two_field_pcd, "two-field PCD"},
               {E::two_stage_pcd, "two-stage PCD"}, {E::lsc, "LSC"},
-              {E::additive_pcd, "additive PCD"}, {E::augmented_lagrangian, "augmented Lagrangian"})
+              {E::additive_pcd, "additive PCD"}, {E::augmented_lagrangian, "augmented Lagrangian"},
+              {E::coupled_multigrid, "coupled multigrid"})
 
 } // namespace ethos

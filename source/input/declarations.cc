@@ -54,6 +54,9 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
       {"Flow", "Body force", "", "A vector field; zero if empty."},
       {"Flow", "Drag", "0",
        "A field sigma >= 0 that adds sigma u to the momentum equation (Brinkman)."},
+      {"Flow", "Stabilisation", "none",
+       "For convection on a coarse mesh: `none`, `all`, or a list of `streamline` (SUPG), "
+       "`grad-div` and `backflow`."},
       {"Flow", "Wind", "",
        "Oseen: the convecting vector field. If empty, the velocity after `Picard steps` from "
        "Stokes."},
@@ -93,6 +96,8 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
        "`auto` is `mass` or `slender mass` for Stokes, as the domain needs, and `additive PCD` "
        "otherwise.",
        names_with<SchurComplement>(schur_complements)},
+      {"Linear solver", "Inf-sup estimate", "true",
+       "`false` lets `auto` solve Stokes flow by whatever is fastest.", flag},
       {"Linear solver", "Stage factor", "10",
        "Step I of two-stage PCD stops at this many times the tolerance."},
 
@@ -111,6 +116,8 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
        {},
        true},
 
+      {"Nonlinear solver", "Start from last case", "false",
+       "In a study, take the last case's solution as the guess if it was on the same mesh.", flag},
       {"Adaptivity", "Cycles", "0", "How often to refine where the error is and solve again."},
       {"Adaptivity", "Fraction", "0.5",
        "Refine the fewest cells that hold this share of the squared estimate."},

@@ -53,6 +53,29 @@ MeshSettings read_mesh(const SectionReader &in, int dim) {
   return mesh;
 }
 
+Stabilisation read_stabilisation(const SectionReader &in) {
+  const std::vector<std::string> names = split(in.text("Stabilisation"), ',');
+  Stabilisation chosen;
+  for (const std::string &name : names) {
+    const auto &table = choices<Stabiliser>();
+    const auto found = std::find_if(table.begin(), table.end(), [&](const auto &choice) {
+      return comparable(choice.name) == comparable(name);
+    });
+    if (found == table.end())
+      in.fail("Stabilisation",
+              quote(name) + " is not offered" + suggestion(name, names_of<Stabiliser>()));
+    if (found->value == Stabiliser::none && names.size() > 1)
+      in.fail("Stabilisation", "'none' cannot stand in a list");
+    const auto is = [&](Stabiliser term) {
+      return found->value == term || found->value == Stabiliser::all;
+    };
+    chosen.streamline |= is(Stabiliser::streamline);
+    chosen.grad_div |= is(Stabiliser::grad_div);
+    chosen.backflow |= is(Stabiliser::backflow);
+  }
+  return chosen;
+}
+
 FlowSettings read_flow(const SectionReader &in, int dim) {
   FlowSettings flow;
   flow.equations = in.choice<Equations>("Equations");
@@ -63,6 +86,9 @@ FlowSettings read_flow(const SectionReader &in, int dim) {
   if (const Expression drag = in.field("Drag", 1);
       drag && !(drag.is_constant() && drag.scalar({}) == 0))
     flow.drag = drag;
+  // Each term has the wind as a factor, and so vanishes in Stokes flow.
+  if (const Stabilisation chosen = read_stabilisation(in); flow.equations != Equations::stokes)
+    flow.stabilisation = chosen;
   return flow;
 }
 
@@ -105,6 +131,7 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   linear.pressure_mass = in.choice<MassInverse>("Pressure mass");
   linear.pressure_laplacian = in.choice<LaplacianInverse>("Pressure Laplacian");
   linear.schur_complement = in.named_choice("Schur complement", SchurComplement::registered);
+  linear.estimates_inf_sup = in.flag("Inf-sup estimate");
   linear.stage_factor = in.positive("Stage factor");
 
   const SchurComplement schur = linear.schur_complement.value;
@@ -121,6 +148,12 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
        linear.method == LinearMethod::direct))
     in.fail("Stopping", "'balanced' needs the inf-sup estimate of MINRES, and so Stokes flow with "
                         "the 'mass' or 'slender mass' Schur complement");
+  if (linear.balanced && !linear.estimates_inf_sup)
+    in.fail("Stopping", "'balanced' needs 'Inf-sup estimate = true'");
+  if (schur == SchurComplement::coupled_multigrid && velocity != VelocityBlock::automatic &&
+      velocity != VelocityBlock::multigrid)
+    in.fail("Velocity block",
+            "the coupled multigrid has its own smoother for the velocity; choose 'auto'");
   if (linear.balanced && !flow.is_plain())
     in.fail(
         "Stopping",
@@ -133,8 +166,12 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
 }
 
 NonlinearSettings read_nonlinear(const SectionReader &in) {
-  return {in.choice<NonlinearMethod>("Method"), in.tolerance("Tolerance"),
-          in.integer("Maximum steps", 1), in.path("Initial guess"), in.label("Initial guess")};
+  return {in.choice<NonlinearMethod>("Method"),
+          in.tolerance("Tolerance"),
+          in.integer("Maximum steps", 1),
+          in.flag("Start from last case"),
+          in.path("Initial guess"),
+          in.label("Initial guess")};
 }
 
 AdaptivitySettings read_adaptivity(const SectionReader &in) {

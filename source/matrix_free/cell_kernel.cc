@@ -185,10 +185,15 @@ private:
     }
     if constexpr (terms == Terms::any)
       gather_coefficients(number);
-    if constexpr (Basis::is_tensor)
-      batch.is_cartesian ? at_points<terms, true>(batch) : at_points<terms, false>(batch);
+    metrics_ = geometry_.measure(batch);
+    metric_stride_ = batch.kind <= Batch::affine ? 0 : 1;
+    if constexpr (Basis::is_tensor && terms != Terms::any)
+      batch.is_cartesian ? at_points<terms, true>() : at_points<terms, false>();
     else
-      at_points<terms, false>(batch);
+      at_points<terms, false>();
+    if constexpr (is_full && terms == Terms::any)
+      if (form<terms>().stabilisation.streamline)
+        add_streamline_terms(batch, number);
     for (int c = 0; c < dim; ++c)
       basis_.integrate(values_[c], gradients_[c], nodal_[c], has_sources);
     if constexpr (is_full)
@@ -233,30 +238,37 @@ private:
     return gradient;
   }
 
+  template <Terms terms, bool is_cartesian>
+  HWY_INLINE Known<N, dim> known_at(const Form &form, const PointMetric<T, dim> &metric,
+                                    int q) const {
+    Known<N, dim> known{};
+    known.viscosity = to_pack<T>(all_lanes(static_cast<T>(in_.equations.viscosity)));
+    for (int k = 0; k < coefficient::count && terms == Terms::any; ++k)
+      known.coefficients[k] = coefficients_[k][q];
+    if (form.has_wind)
+      known.wind = vector_at(wind_, q);
+    if (form.is_newton)
+      known.state_gradient = gradient_at<is_cartesian>(wind_gradients_, metric.inverse, q);
+    known.inverse_jacobian = metric.inverse;
+    known.is_simplex = !Basis::is_tensor;
+    known.degree = in_.tables->degree;
+    return known;
+  }
+
   /// Replaces the values and gradients by what their test functions are multiplied with.
   template <Terms terms, bool is_cartesian>
-  HWY_INLINE void at_points(const Batch &batch) {
+  HWY_INLINE void at_points() {
     const Form form = this->form<terms>();
-    const PointMetric<T, dim> *metrics = geometry_.measure(batch);
-    const int stride = is_cartesian || batch.kind <= Batch::affine ? 0 : 1;
-    const N viscosity = to_pack<T>(all_lanes(static_cast<T>(in_.equations.viscosity)));
     const T *weights = in_.tables->weights.data();
     N squares{};
     for (int q = 0, end = basis_.n_points(); q < end; ++q) {
-      const PointMetric<T, dim> &metric = metrics[q * stride];
-      Known<N, dim> known{};
-      known.viscosity = viscosity;
-      for (int k = 0; k < coefficient::count && terms == Terms::any; ++k)
-        known.coefficients[k] = coefficients_[k][q];
-      if (form.has_wind)
-        known.wind = vector_at(wind_, q);
-      if (form.is_newton)
-        known.state_gradient = gradient_at<is_cartesian>(wind_gradients_, metric.inverse, q);
+      const PointMetric<T, dim> &metric = metrics_[is_cartesian ? 0 : q * metric_stride_];
       const Unknowns<N, dim> unknowns{vector_at(values_, q),
                                       gradient_at<is_cartesian>(gradients_, metric.inverse, q),
                                       is_full ? to_pack<T>(pressure_[q]) : N{}};
 
-      const Tested<N, dim> tested = sum_of_terms(form, known, unknowns);
+      const Tested<N, dim> tested =
+          sum_of_terms(form, known_at<terms, is_cartesian>(form, metric, q), unknowns);
 
       const N volume = weights[q] * metric.determinant;
       for (int c = 0; c < dim; ++c) {
@@ -271,8 +283,42 @@ private:
         divergence_[q] = to_lanes<T>(volume * tested.continuity);
       if constexpr (is_full && terms == Terms::stokes)
         squares += volume * tested.continuity * tested.continuity;
+      if (is_full && form.stabilisation.streamline) {
+        velocities_[q] = unknowns.velocity;
+        residuals_[q] = tested.source;
+        for (int k = 0; k < dim * dim; ++k)
+          stresses_[k / dim][k % dim][q] = to_lanes<T>(tested.stress[k / dim][k % dim]);
+      }
     }
     divergence_squares_[0][0] = to_lanes<T>(squares);
+  }
+
+  HWY_NOINLINE void add_streamline_terms(const Batch &batch, int number) {
+    const int n_points = basis_.n_points();
+    for (int k = 0; k < dim * dim; ++k) {
+      typename Basis::Gradients slopes;
+      basis_.differentiate_points(stresses_[k / dim][k % dim], slopes);
+      for (int q = 0; q < n_points; ++q)
+        for (int axis = 0; axis < dim; ++axis)
+          residuals_[q][k / dim] -=
+              to_pack<T>(slopes[axis][q]) * metrics_[q * metric_stride_].inverse[axis][k % dim];
+    }
+    const Form form = this->form<Terms::any>();
+    for (int q = 0; q < n_points; ++q) {
+      const PointMetric<T, dim> &metric = metrics_[q * metric_stride_];
+      Mat<N, dim> stress{};
+      add_streamline_term(form, known_at<Terms::any, false>(form, metric, q), velocities_[q],
+                          residuals_[q], stress);
+      const N volume = in_.tables->weights[q] * metric.determinant;
+      for (int c = 0; c < dim; ++c) {
+        const Vec<N, dim> fluxes = times(metric.inverse, volume * stress[c]);
+        for (int k = 0; k < dim; ++k)
+          gradients_[c][k][q] = gradients_[c][k][q] + to_lanes<T>(fluxes[k]);
+        for (int lane = 0; lane < batch.filled && in_.strong_residuals[0] != nullptr; ++lane)
+          in_.strong_residuals[c][std::size_t(cells(number)[lane]) * n_points + q] =
+              residuals_[q][c][lane];
+      }
+    }
   }
 
   V nodal_[dim][n_nodes];
@@ -285,6 +331,11 @@ private:
   V wind_[dim][most_points];
   N coefficients_[coefficient::count][most_points];
   bool has_coefficients_ = false;
+  const PointMetric<T, dim> *metrics_ = nullptr;
+  int metric_stride_ = 0;
+  // For the streamline term.
+  Vec<N, dim> velocities_[most_points], residuals_[most_points];
+  V stresses_[dim][dim][most_points];
   typename Basis::Gradients wind_gradients_[dim];
   const KernelArguments<T> &in_;
   Basis basis_;

@@ -179,6 +179,11 @@ public:
     if constexpr (dim == 3)
       lines_.template differentiate<plane, 1>(at_points, result[2]);
   }
+  /// As point_derivatives() has it.
+  HWY_INLINE void differentiate_points(const V *at_points, Gradients &result) const {
+    gradients(nullptr, at_points, result);
+  }
+
   /// Uses up `at_points`, whose content counts only if `has_values`.
   HWY_INLINE void integrate(V *at_points, const Gradients &gradients, V *nodal,
                             bool has_values) const {
@@ -340,6 +345,15 @@ public:
   }
   void integrate_pressure(const V *at_points, V *nodal) const {
     test<n_pressure_nodes>(tables_.pressure_values.data(), at_points, nodal, false);
+  }
+
+  void differentiate_points(const V *at_points, Gradients &result) const {
+    for (int d = 0; d < dim; ++d) {
+      V slope = all_lanes(T(0));
+      for (int q = 0, end = n_points(); q < end; ++q)
+        slope = hn::MulAdd(all_lanes(tables_.point_derivatives[d * end + q]), at_points[q], slope);
+      std::fill_n(result[d], n_points(), slope);
+    }
   }
 
   static constexpr int n_curved_nodes = dim == 2 ? 6 : 10;

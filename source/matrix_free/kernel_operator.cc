@@ -28,6 +28,27 @@ void KernelOperator::apply(const Linearisation &equations, ConstValues x, Values
   loop_.run(arguments);
 }
 
+std::array<PointValues, 3> KernelOperator::strong_residual(Linearisation equations,
+                                                           ConstValues x) const {
+  const int n_points = space_.quadrature().size();
+  Vector unused(x.size());
+  KernelArguments<double> arguments = whole_system(x, unused);
+  std::array<Vector, 3> components;
+  for (int c = 0; c < space_.dim(); ++c) {
+    components[c].resize(std::size_t(n_points) * space_.mesh().n_cells());
+    arguments.strong_residuals[c] = components[c].data();
+  }
+  equations.newton = false;
+  equations.has_force = true;
+  arguments.wind.owned = equations.wind->data();
+  arguments.equations = std::move(equations);
+  loop_.run(arguments);
+  std::array<PointValues, 3> residual;
+  for (int c = 0; c < space_.dim(); ++c)
+    residual[c] = {std::move(components[c]), n_points};
+  return residual;
+}
+
 void KernelOperator::apply_gradient(ConstValues p, Values v) const {
   KernelArguments<double> arguments = with_pressure(p);
   arguments.has_velocity = false;

@@ -1,5 +1,6 @@
 #include <ethos/base/dense.h>
 #include <ethos/matrix_free/kernel_tables.h>
+#include <ethos/space/point_derivatives.h>
 
 namespace ethos {
 
@@ -82,6 +83,9 @@ KernelTables<T> make_kernel_tables(const Space &space) {
   tables.gradients = by_direction<T>(velocity, mesh.dim());
   tables.pressure_values =
       converted<T>(space.pressure().element().tabulate(quadrature.points).values);
+  for (const Rows &row : point_derivatives(space))
+    tables.point_derivatives.insert(tables.point_derivatives.end(), row.values.begin(),
+                                    row.values.end());
   if (mesh.is_curved())
     tables.curved_gradients =
         by_direction<T>(mesh.curved_element().tabulate(quadrature.points), mesh.dim());

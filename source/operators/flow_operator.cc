@@ -11,7 +11,15 @@ Operator FlowOperator::by_kernels(const Linearisation &equations) const {
 }
 
 Operator FlowOperator::unconstrained(const Linearisation &equations) const {
-  return system_ ? system_->matrix(equations, true) : by_kernels(equations);
+  Operator whole = system_ ? system_->matrix(equations, true) : by_kernels(equations);
+  const SparseMatrix backflow = backflow_matrix(space_, equations);
+  if (!backflow)
+    return whole;
+  return {space_.size(), space_.size(),
+          [this, whole, on_faces = backflow.as_operator()](ConstValues x, Values y) {
+            whole.apply(x, y);
+            add(space_.velocity(y), 1, on_faces(space_.velocity_of(x)));
+          }};
 }
 
 Operator FlowOperator::cell_terms(const Linearisation &equations) const {
@@ -64,16 +72,30 @@ Vector FlowOperator::residual(const Linearisation &equations, ConstValues load,
   Vector result = unconstrained(equations)(x);
   scale(result, -1);
   add(Values(result).part(0, load.size()), 1, load);
+  if (const Vector streamline = streamline_load(equations); !streamline.empty())
+    add(space_.velocity(result), 1, streamline);
   if (system_)
     add(space_.velocity(result), 1, system_->added().load);
   space_.constraints().clear(result);
   return result;
 }
 
+Vector FlowOperator::streamline_load(Linearisation equations) const {
+  if (!equations.form().stabilisation.streamline ||
+      equations.coefficients[coefficient::force].is_zero())
+    return {};
+  equations.has_force = true;
+  Vector load = by_kernels(equations)(Vector(space_.size()));
+  scale(load, -1);
+  return load;
+}
+
 SparseMatrix FlowOperator::velocity_matrix(const Linearisation &equations) const {
-  return constrained(system_ ? system_->velocity_block(equations)
-                             : velocity_block_matrix(space_, equations),
-                     free_directions(space_), space_.dim());
+  const SparseMatrix on_cells =
+      system_ ? system_->velocity_block(equations) : velocity_block_matrix(space_, equations);
+  const SparseMatrix on_faces = backflow_matrix(space_, equations);
+  return constrained(on_faces ? on_cells + on_faces : on_cells, free_directions(space_),
+                     space_.dim());
 }
 
 SparseMatrix FlowOperator::divergence_matrix() const {

@@ -33,6 +33,8 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   remainder.resize(space.velocity_size());
   if (!problem.data.body_load.empty())
     add(remainder, -1, problem.data.body_load);
+  if (const Vector load = problem.flow.streamline_load(solution.coefficients); !load.empty())
+    add(remainder, -1, load);
   const auto &system = problem.flow.system();
   if (system)
     add(remainder, -1, system->added().cell_load);
@@ -43,6 +45,8 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
     for (std::size_t f = 0; f < integrals.size(); ++f)
       if (const BoundaryFace &face = mesh.boundary_faces()[f];
           is_wall(mesh.boundary(face).type()) ||
+          (is_natural(mesh.boundary(face).type()) &&
+           solution.coefficients.form().stabilisation.backflow) ||
           (system && system->added().boundaries.count(face.boundary) > 0))
         for (const int i : velocity.element().face_nodes(face.face))
           velocity.for_each_master(velocity.nodes(face.cell)[i],

@@ -44,7 +44,7 @@ std::string wiggles(const Problem &problem, const FlowSolution &solution) {
   return format("The mesh P\u00e9clet number is %.0f at ", worst[0]) +
          to_text(load_point(&worst[1], 3), space.dim()) +
          format(". Above about %g, convection leaves wiggles wherever the flow changes; refine the "
-                "mesh there.",
+                "mesh there, or set 'Flow/Stabilisation = all'.",
                 most_peclet);
 }
 
@@ -65,7 +65,8 @@ std::string backflow(const BoundaryQuantities &boundary, bool is_convective, dou
                   boundary.integrals.flux, std::min(entering, leaving));
   return "Flow enters through the outlet " + quote(boundary.name) +
          format(": a flux of %.3g comes in, and %.3g leaves. Its condition does not say what comes "
-                "in; move it away from the recirculation.",
+                "in; move it away from the recirculation. 'Flow/Stabilisation = backflow' keeps it "
+                "stable.",
                 entering, leaving);
 }
 } // namespace
@@ -73,7 +74,9 @@ std::string backflow(const BoundaryQuantities &boundary, bool is_convective, dou
 std::vector<std::string> doubts(const Problem &problem, const FlowSolution &solution,
                                 const std::vector<BoundaryQuantities> &boundaries) {
   const bool is_convective = static_cast<bool>(solution.coefficients.wind);
-  std::vector<std::string> texts = {is_convective ? wiggles(problem, solution) : ""};
+  std::vector<std::string> texts = {is_convective && !solution.coefficients.stabilisation.streamline
+                                        ? wiggles(problem, solution)
+                                        : ""};
   const double noise_speed =
       4 * std::numeric_limits<double>::epsilon() * max_norm(problem.space.pressure_of(solution.x)) *
       problem.space.mesh().bounding_box().diameter() / solution.coefficients.viscosity;

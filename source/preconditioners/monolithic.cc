@@ -1,4 +1,5 @@
 #include <ethos/assembled/constrained.h>
+#include <ethos/assembled/system_blocks.h>
 #include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
@@ -50,8 +51,13 @@ Operator monolithic_inverse(Ingredients &in) {
     springs[i] *= -stiffness[i];
 
   const SparseMatrix rescale = diagonal_matrix(units);
-  const Operator inverse = direct_inverse(
-      rescale * from_blocks({{f, transpose(b)}, {b, diagonal_matrix(springs)}}) * rescale);
+  const Operator inverse =
+      direct_inverse(rescale *
+                     from_blocks({{f, in.coefficients().form().stabilisation.streamline
+                                          ? gradient_matrix(space, in.coefficients())
+                                          : transpose(b)},
+                                  {b, diagonal_matrix(springs)}}) *
+                     rescale);
   return {space.size(), [&space, scaled = diagonal_operator(units) * inverse *
                                           diagonal_operator(units)](ConstValues r, Values z) {
             scaled.apply(r, z);

@@ -34,7 +34,9 @@ TEST(Flow, TheDataMayChangeBetweenSolves) {
   Problem problem(test.space, test.settings);
   Progress silence;
   const auto solve_with = [&](const std::string &force) {
-    problem.data = FlowData(test.space, Expression(force, 2, 2, {}, "force"), "case.prm");
+    FlowSettings flow;
+    flow.body_force = Expression(force, 2, 2, {}, "force");
+    problem.data = FlowData(test.space, flow, "case.prm");
     return solve_flow(problem, {}, silence).x;
   };
   // Stokes flow is affine in its force.

@@ -8,6 +8,7 @@
 #include <ethos/base/simd.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/equations/model.h>
+#include <ethos/flow/problem.h>
 
 #include "support/cases.h"
 
@@ -54,7 +55,7 @@ TEST(BackEnds, DealIIAssemblesWhatTheKernelsApply) {
       [](const TestSpace &test) {
         const Space &space = test.space;
         const Linearisation equations =
-            Model(space, test.settings.flow).about(random_values(space.size(), 2), 0.3, true);
+            Problem(space, test.settings).about(random_values(space.size(), 2), 0.3, true);
         const FlowOperator assembled(space, true, make_deal_ii_system(space, test.settings));
         const Vector x = random_values(space.size(), 1);
         const Vector expected = assembled.unconstrained(equations)(x);
@@ -71,7 +72,33 @@ TEST(BackEnds, DealIIAssemblesWhatTheKernelsApply) {
                   1e-11);
         EXPECT_LT(relative_difference(assembled.divergence()(u), kernels.divergence()(u)), 1e-11);
       },
-      {"Linear solver/Back end=deal.II", "Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y"});
+      {"Linear solver/Back end=deal.II", "Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y",
+       "Flow/Stabilisation=all"});
+}
+
+TEST(Terms, NewtonsMatrixIsTheDerivativeOfTheResidual) {
+  for_each_space(
+      [](const TestSpace &test) {
+        Settings settings = test.settings;
+        const int dim = settings.dim;
+        settings.flow.body_force =
+            Expression(dim == 2 ? "y; x*x" : "y; x*x; x", dim, dim, {}, "force");
+        const Problem problem(test.space, settings);
+        const Vector x = random_values(test.space.size(), 1);
+        const Vector direction = test.random_vector(2);
+        const auto residual = [&](double step) {
+          Vector moved = x;
+          add(moved, step, direction);
+          return problem.flow.residual(problem.about(moved, 0.01), {}, moved);
+        };
+        Vector slope = residual(-1e-6);
+        add(slope, -1, residual(1e-6));
+        scale(slope, 0.5e6);
+        EXPECT_LT(relative_difference(slope,
+                                      problem.flow.matrix(problem.about(x, 0.01, true))(direction)),
+                  1e-7);
+      },
+      {"Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y", "Flow/Stabilisation=all"});
 }
 
 TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {

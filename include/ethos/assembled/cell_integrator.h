@@ -2,6 +2,7 @@
 
 #include <ethos/base/vector.h>
 #include <ethos/equations/at_a_point.h>
+#include <ethos/space/point_derivatives.h>
 
 namespace ethos {
 
@@ -17,6 +18,8 @@ struct CellFunctions {
 template <int dim>
 class CellIntegrator {
 public:
+  explicit CellIntegrator(const Space &space) : derivatives_(point_derivatives(space)) {}
+
   /// Set these for each point of the cell.
   std::vector<Known<double, dim>> known;
   Vector weights;
@@ -26,6 +29,10 @@ public:
                  const CellFunctions<dim> &trials, Values matrix);
 
 private:
+  void add_streamline_terms(const Form &form, const CellFunctions<dim> &trials);
+
+  std::array<Rows, 3> derivatives_;
+  std::vector<Vec<double, dim>> residuals_;
   std::vector<Tested<double, dim>> tested_;
   Vector left_, right_, product_;
 };

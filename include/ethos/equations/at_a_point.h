@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/equations/small_algebra.h>
+#include <ethos/input/choices.h>
 
 namespace ethos {
 
@@ -9,11 +10,21 @@ struct Form {
   bool has_wind = false;
   bool is_newton = false; ///< with the derivatives of the terms by the wind and the coefficients
   bool has_drag = false;
+  bool has_viscosity_ratio = false;
+  Stabilisation stabilisation = {};
+  /// The streamline term has its part from the force, and so is not linear.
+  bool has_force = false;
 };
 
 /// The coefficients that may vary from point to point.
 namespace coefficient {
-enum Name { drag, count };
+enum Name {
+  drag,
+  viscosity_ratio, ///< to the typical viscosity
+  force,           ///< three of these and of the next, for the streamline term
+  state_residual = force + 3,
+  count = state_residual + 3
+};
 }
 
 /// What the terms may read at a point, apart from the unknowns.
@@ -22,7 +33,36 @@ struct Known {
   N viscosity;
   N coefficients[coefficient::count];
   Vec<N, dim> wind;
-  Mat<N, dim> state_gradient; ///< of the velocity at which Newton's derivatives are taken
+  Mat<N, dim> state_gradient;   ///< of the velocity at which Newton's derivatives are taken
+  Mat<N, dim> inverse_jacobian; ///< row k is the gradient of reference coordinate k
+  bool is_simplex;
+  int degree;
+
+  ETHOS_INLINE Vec<N, dim> vector(coefficient::Name first) const {
+    Vec<N, dim> result;
+    for (int i = 0; i < dim; ++i)
+      result[i] = coefficients[first + i];
+    return result;
+  }
+
+  /// a . b / h^2 on a regular cell with edges h. No vertex of a simplex counts more than another.
+  ETHOS_INLINE N metric(const Vec<N, dim> &a, const Vec<N, dim> &b) const {
+    const Vec<N, dim> a_along = times(inverse_jacobian, a);
+    const Vec<N, dim> b_along = times(inverse_jacobian, b);
+    const N product = dot(a_along, b_along);
+    return is_simplex ? constant<N>(0.5) * (product + entry_sum(a_along) * entry_sum(b_along))
+                      : product;
+  }
+
+  /// 1 / h^2 there. On a thin cell, h is about the thickness.
+  ETHOS_INLINE N mean_metric() const {
+    N total{};
+    for (int k = 0; k < dim; ++k)
+      total += dot(inverse_jacobian[k], inverse_jacobian[k]);
+    const Vec<N, dim> last = entry_sum(inverse_jacobian);
+    return is_simplex ? constant<N>(0.5 / dim) * (total + dot(last, last))
+                      : constant<N>(1. / dim) * total;
+  }
 };
 
 template <class N, int dim>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/equations/known_pressure.h>
+#include <ethos/equations/linearisation.h>
 #include <ethos/space/boundary_values.h>
 
 namespace ethos {
@@ -9,13 +10,15 @@ namespace ethos {
 /// solves.
 struct FlowData {
   /// Collective. Evaluates the force and the boundary conditions, and refuses what is not finite.
-  FlowData(const Space &space, const Expression &force, const std::string &settings_file);
+  FlowData(const Space &space, const FlowSettings &settings, const std::string &settings_file);
 
   BoundaryValues boundary_values;
   KnownPressure known_pressure;
   // The loads that the known pressure leaves; empty if there are none.
   Vector body_load; ///< (f, v)
   Vector load;      ///< that, and the tractions of the natural conditions
+  /// The remaining force at the points, if the streamline term needs it.
+  std::array<PointValues, 3> force;
 };
 
 } // namespace ethos

@@ -17,6 +17,13 @@ Known<double, dim> known_at(const Linearisation &equations, const CellMap &map,
     known.wind = to_vec<dim>(velocity.vector(*equations.wind, q));
   if (equations.newton)
     known.state_gradient = to_mat<dim>(velocity.vector_gradient(*equations.wind, q));
+  if (equations.wind && equations.stabilisation.on_cells()) {
+    for (int k = 0; k < dim; ++k)
+      known.inverse_jacobian[k] = to_vec<dim>(map.gradient(q, Point(k == 0, k == 1, k == 2)));
+    const Element &element = velocity.field().element();
+    known.is_simplex = element.shape().simplex;
+    known.degree = known.is_simplex ? 2 : element.degree();
+  }
   return known;
 }
 

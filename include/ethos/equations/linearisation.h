@@ -22,7 +22,7 @@ public:
   }
   /// For a quadrature of `n_points`. Another than the space's gets the mean.
   double at(int cell, int q, int n_points) const {
-    return n_points == per_cell_ ? at(cell, q) : mean(cell);
+    return n_points == per_cell_ || is_uniform() ? at(cell, q) : mean(cell);
   }
   double mean(int cell) const;
   PointValues times(double factor) const;
@@ -43,14 +43,17 @@ struct Linearisation {
   double viscosity = 1;
   std::shared_ptr<const Vector> wind = {}; ///< at all local velocity nodes; null for Stokes
   bool newton = false;
-  std::array<PointValues, coefficient::count> coefficients = {};
+  std::array<PointValues, coefficient::count> coefficients = {0, 1};
+  Stabilisation stabilisation = {}; ///< counts only with a wind
+  bool has_force = false;           ///< as in Form
 
   const PointValues &drag() const { return coefficients[coefficient::drag]; }
-  Form form() const { return {static_cast<bool>(wind), newton, !drag().is_zero()}; }
-  /// It has a constant viscosity, the pressure and perhaps a wind, and nothing else.
-  bool is_plain() const { return drag().is_zero(); }
-  bool couples_components() const { return newton; }
-  bool is_uniform() const { return !wind && drag().is_uniform(); }
+  const PointValues &viscosity_ratio() const { return coefficients[coefficient::viscosity_ratio]; }
+  Form form() const;
+  /// On the cells it has a constant viscosity, the pressure and perhaps a wind, and nothing else.
+  bool is_plain() const;
+  bool couples_components() const { return newton || form().stabilisation.on_cells(); }
+  bool is_uniform() const { return !wind && drag().is_uniform() && viscosity_ratio().is_uniform(); }
 
   /// The terms that act on each component alone.
   Linearisation decoupled() const;

@@ -67,6 +67,14 @@ ETHOS_INLINE Vec<N, dim> transposed_times(const Mat<N, dim> &m, const Vec<N, dim
 }
 
 template <class N, int dim>
+ETHOS_INLINE N entry_sum(const Vec<N, dim> &a) {
+  N total = a[0];
+  for (int i = 1; i < dim; ++i)
+    total += a[i];
+  return total;
+}
+
+template <class N, int dim>
 ETHOS_INLINE N trace(const Mat<N, dim> &m) {
   N total = m[0][0];
   for (int i = 1; i < dim; ++i)
@@ -78,6 +86,35 @@ template <class N, int dim>
 ETHOS_INLINE void add_to_diagonal(Mat<N, dim> &m, const N &value) {
   for (int i = 0; i < dim; ++i)
     m[i][i] += value;
+}
+
+/// a b^T
+template <class N, int dim>
+ETHOS_INLINE Mat<N, dim> outer(const Vec<N, dim> &a, const Vec<N, dim> &b) {
+  Mat<N, dim> product;
+  for (int i = 0; i < dim; ++i)
+    product[i] = a[i] * b;
+  return product;
+}
+
+template <class N>
+ETHOS_INLINE N root(N square) {
+  if constexpr (std::is_arithmetic_v<N>)
+    return std::sqrt(square);
+  else {
+    for (std::size_t lane = 0; lane < sizeof(N) / sizeof(square[0]); ++lane)
+      square[lane] = std::sqrt(square[lane]);
+    return square;
+  }
+}
+
+/// A constant in the precision of N.
+template <class N>
+ETHOS_INLINE auto constant(double value) {
+  if constexpr (std::is_arithmetic_v<N>)
+    return value;
+  else
+    return static_cast<std::decay_t<decltype(N{}[0])>>(value);
 }
 
 template <int dim>

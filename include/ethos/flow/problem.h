@@ -16,6 +16,8 @@ struct Problem {
 
   /// The boundary values, and zero elsewhere.
   Vector boundary_state() const;
+  /// The equations with the velocity in x as their wind.
+  Linearisation about(ConstValues x, double viscosity, bool newton = false) const;
   Vector residual(const Linearisation &coefficients, ConstValues x) const;
   /// Whether it is an Oseen problem whose wind is yet to be computed.
   bool needs_wind() const {

@@ -9,6 +9,7 @@ enum class Geometry { box, step, cylinder, file };
 enum class CellType { hypercube, simplex };
 enum class PressureElement { enriched, continuous };
 enum class Equations { stokes, oseen, navier_stokes };
+enum class Stabiliser { none, all, streamline, grad_div, backflow };
 enum class BoundaryType { no_slip, velocity, outflow, pressure, traction, slip, periodic };
 enum class BackEnd { automatic, matrix_free, deal_ii };
 enum class LinearMethod { automatic, minres, gmres, direct };
@@ -27,7 +28,14 @@ enum class SchurComplement {
   lsc,
   additive_pcd,
   augmented_lagrangian,
+  coupled_multigrid,
   registered
+};
+
+struct Stabilisation {
+  bool streamline = false, grad_div = false, backflow = false;
+
+  bool on_cells() const { return streamline || grad_div; }
 };
 
 template <class Enum>

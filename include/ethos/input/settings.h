@@ -44,9 +44,10 @@ struct FlowSettings {
   Expression body_force, wind;
   int picard_steps = 0;
   Expression drag; ///< empty if it is zero
+  Stabilisation stabilisation;
 
   /// The viscosity is constant, and there is no term but those of Navier and Stokes.
-  bool is_plain() const { return !drag; }
+  bool is_plain() const { return !drag && !stabilisation.on_cells(); }
 };
 
 struct BoundarySettings {
@@ -62,7 +63,7 @@ struct LinearSettings {
   LinearMethod method = LinearMethod::automatic;
   double tolerance = 1e-8;
   int maximum_iterations = 1000;
-  bool balanced = false;
+  bool balanced = false, estimates_inf_sup = true;
   Choice<VelocityBlock> velocity_block = choice_of(VelocityBlock::automatic);
   MassInverse pressure_mass = MassInverse::automatic;
   LaplacianInverse pressure_laplacian = LaplacianInverse::automatic;
@@ -75,6 +76,7 @@ struct NonlinearSettings {
   NonlinearMethod method = NonlinearMethod::automatic;
   double tolerance = 0;
   int maximum_steps = 0;
+  bool starts_from_last_case = false;
   std::filesystem::path initial_guess;
   std::string initial_guess_label;
 };

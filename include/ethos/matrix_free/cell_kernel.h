@@ -33,7 +33,7 @@ struct KernelTables {
       stiffness; ///< hypercubes; derivatives are point to point
   std::vector<T> mixed_mass,
       mixed_slopes; ///< hypercubes: velocity functions, or their slopes, times pressure ones
-  std::vector<T> gradients, curved_gradients; ///< simplices
+  std::vector<T> gradients, curved_gradients, point_derivatives; ///< simplices
 };
 
 /// The values of a field: those of the owned nodes, and apart from them all others.
@@ -59,7 +59,8 @@ struct KernelArguments {
   bool has_velocity = true;
   NodeValues<const T> u, wind, p, cell_p;
   NodeValues<T> v, q, cell_q;
-  NodeValues<T> divergence_squares; ///< gets the integral of (div u)^2 over each cell
+  std::array<double *, 3> strong_residuals = {}; ///< get the streamline term's r - f at the points
+  NodeValues<T> divergence_squares;              ///< gets the integral of (div u)^2 over each cell
 };
 
 template <class T>

@@ -14,6 +14,8 @@ public:
   void apply(const Linearisation &equations, ConstValues x, Values y) const;
   /// v = B^T p, likewise.
   void apply_gradient(ConstValues p, Values v) const;
+  /// The streamline term's r - f for the state x, at the points.
+  std::array<PointValues, 3> strong_residual(Linearisation equations, ConstValues x) const;
   /// The integrals of div u and of its square over each owned cell.
   void cell_divergences(ConstValues x, Vector &integrals, Vector &squares) const;
 

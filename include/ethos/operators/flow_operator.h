@@ -37,6 +37,9 @@ public:
   /// load - matrix x, for an x that has its boundary values.
   Vector residual(const Linearisation &equations, ConstValues load, ConstValues x) const;
 
+  /// The streamline term's part of the load; empty if there is none.
+  Vector streamline_load(Linearisation equations) const;
+
   /// F on all components, as constrained() leaves it.
   SparseMatrix velocity_matrix(const Linearisation &equations) const;
   SparseMatrix divergence_matrix() const;

@@ -12,6 +12,7 @@ public:
   FieldValues(const Field &field, const CellMap &map)
       : field_(&field), map_(&map), table_(field.element().tabulate(map.quadrature().points)) {}
 
+  const Field &field() const { return *field_; }
   int size() const { return table_.n_nodes; }
   Span<const int> nodes() const { return field_->nodes(map_->cell()); }
   double shape(int q, int i) const { return table_.value(q, i); }

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <ethos/equations/viscous_term.h>
+
+namespace ethos {
+
+/// Shakib's time scale, for nodes that are h over the degree apart.
+template <class N, int dim>
+ETHOS_INLINE N streamline_time(const Form &form, const Known<N, dim> &known) {
+  const auto refinement = constant<N>(known.degree * known.degree);
+  const N diffusion = 12 * refinement * viscosity_at(form, known) * known.mean_metric();
+  const N drag = known.coefficients[coefficient::drag];
+  return 1 / root(N(4 * refinement * known.metric(known.wind, known.wind) + diffusion * diffusion +
+                    drag * drag));
+}
+
+/// SUPG: (tau (r - f), w . grad v), where r = source - div(stress) comes from the sum of the other
+/// terms. The stress is differentiated as the polynomial through its values at the points of the
+/// cell.
+template <class N, int dim>
+ETHOS_INLINE void add_streamline_term(const Form &form, const Known<N, dim> &known,
+                                      const Vec<N, dim> &velocity, Vec<N, dim> &residual,
+                                      Mat<N, dim> &stress) {
+  if (form.has_force)
+    residual += constant<N>(-1) * known.vector(coefficient::force);
+  const N tau = streamline_time(form, known);
+  stress += outer(tau * residual, known.wind);
+  if (!form.is_newton)
+    return;
+  const N change = constant<N>(-4 * known.degree * known.degree) * tau * tau *
+                   known.metric(known.wind, velocity);
+  stress += outer(tau * known.vector(coefficient::state_residual), velocity + change * known.wind);
+}
+
+} // namespace ethos
