@@ -150,6 +150,17 @@ std::vector<Term> component_terms(const Field &velocity, const Linearisation &eq
   return terms;
 }
 
+Term cell_diffusion_term(const Field &field, ConstValues viscosities) {
+  return {[viscosities, laplacian = term_of(field, {}),
+           plain = Vector()](const CellMap &map, const FieldValues &values, Values matrix) mutable {
+    if (!map.is_repeat()) {
+      plain.assign(matrix.size(), 0);
+      laplacian.add(map, values, plain);
+    }
+    add(matrix, viscosities[map.cell()], plain);
+  }};
+}
+
 SparseMatrix component_matrix(const Space &space, const Linearisation &equations) {
   return assemble(space.velocity(), space.quadrature_degree(),
                   component_terms(space.velocity(), equations));

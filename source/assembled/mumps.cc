@@ -17,10 +17,12 @@ enum Control {
   warning_stream = 2,
   report_stream = 3,
   verbosity = 4,
+  ordering = 7,
   extra_room = 14,
   distribution = 18
 };
 enum Result { status = 1, all_megabytes = 17 };
+enum Ordering { minimum_degree = 6, best_at_hand = 7 };
 enum Job { start = -1, finish = -2, analyse = 1, factorise = 2, solve = 3 };
 
 class Mumps {
@@ -57,7 +59,15 @@ public:
     data_.a_loc = values_.data();
     control(distribution) = 3;
     control(extra_room) = 30;
-    if (run(analyse) < 0)
+    // Dissection takes longer to find than a small problem takes to factorise: on 54,000 unknowns
+    // in 2D, twice as long. It pays above about so many operations an unknown.
+    constexpr double many_operations = 5e5;
+    control(ordering) = minimum_degree;
+    if (run(analyse) >= 0 && mpi::max(data_.rinfog[0]) > many_operations * data_.n) {
+      control(ordering) = best_at_hand;
+      run(analyse);
+    }
+    if (result(status) < 0)
       return cause();
     if (const double needed = 1e6 * result(all_megabytes), room = free_memory_bytes();
         needed > room)

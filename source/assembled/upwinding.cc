@@ -1,5 +1,7 @@
+#include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/upwinding.h>
 #include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/base/vector_kernels.h>
 
 #include <optional>
@@ -33,6 +35,18 @@ Term streamline_term(const Space &space, const Vector &wind, double viscosity, i
     }
     add_transposed_product(rows.data(), rows.data(), n_rows, n, n, matrix.data());
   }};
+}
+
+SparseMatrix upwinded_matrix(const Space &space, const Linearisation &equations,
+                             ConstValues extra_viscosities, const std::vector<bool> &only) {
+  std::vector<Term> terms = component_terms(space.velocity(), equations);
+  if (equations.wind)
+    terms.push_back(
+        streamline_term(space, *equations.wind, 2 * equations.viscosity, space.degree()));
+  if (!extra_viscosities.empty())
+    terms.push_back(cell_diffusion_term(space.velocity(), extra_viscosities));
+  return decouple(assemble(space.velocity(), space.quadrature_degree(), terms, only),
+                  space.constraints().fixed_flags());
 }
 
 double mesh_peclet_number(const Space &space, const Linearisation &coefficients) {

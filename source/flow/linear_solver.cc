@@ -2,6 +2,7 @@
 #include <ethos/base/text.h>
 #include <ethos/flow/inf_sup_constant.h>
 #include <ethos/flow/linear_solver.h>
+#include <ethos/flow/solver_choice.h>
 #include <ethos/flow/two_stage_pcd.h>
 #include <ethos/krylov/gmres.h>
 #include <ethos/krylov/minres.h>
@@ -17,34 +18,8 @@ constexpr SchurComplement strongest = SchurComplement::augmented_lagrangian;
 /// A preconditioner serves until the wind has changed by this share.
 constexpr double most_wind_change = 0.05;
 
-/// Only ML sees a user's terms. Otherwise it serves deal.II's matrix where it is nearly as robust
-/// as the cycle: at degree 2, without bubbles, on round cells.
-VelocityBlock default_velocity_block(const FlowOperator &flow) {
-  constexpr double most_stretch = 3;
-  const Space &space = flow.space();
-  const bool suits_ml = flow.system() && space.degree() == 2 && !space.has_bubbles() &&
-                        cell_stretch(space.mesh()).largest < most_stretch;
-  return suits_ml || flow.has_added_terms() ? VelocityBlock::amg : VelocityBlock::multigrid;
-}
-
-LinearSettings resolve(LinearSettings settings, const FlowOperator &flow) {
-  const bool convective = flow.is_convective();
-  const bool is_symmetric = !convective && !flow.has_added_terms();
-  if (settings.schur_complement.value == SchurComplement::automatic)
-    settings.schur_complement =
-        choice_of(convective ? SchurComplement::additive_pcd : SchurComplement::mass);
-  const SchurComplement schur = settings.schur_complement.value;
-  if (settings.method == LinearMethod::automatic)
-    settings.method = is_symmetric && is_mass(schur) ? LinearMethod::minres : LinearMethod::gmres;
-  if (settings.velocity_block.value == VelocityBlock::automatic)
-    settings.velocity_block =
-        choice_of(schur == strongest ? VelocityBlock::direct : default_velocity_block(flow));
-  if (settings.pressure_mass == MassInverse::automatic)
-    settings.pressure_mass = MassInverse::condensed_amg;
-  if (settings.pressure_laplacian == LaplacianInverse::automatic)
-    settings.pressure_laplacian = LaplacianInverse::amg;
-  return settings;
-}
+/// In 2D a factorisation costs about twice as many solves.
+constexpr int most_with_old_factors = 20;
 
 /// GMRES keeps two vectors an iteration, and may fill a third of the memory with them.
 int restart_length(const Space &space) {
@@ -55,7 +30,7 @@ int restart_length(const Space &space) {
 
 LinearSolver::LinearSolver(const FlowOperator &flow, const ResidualScales &scales,
                            const LinearSettings &settings, Progress &progress)
-    : flow_(flow), scales_(scales), asked_(settings), chosen_(resolve(settings, flow)),
+    : flow_(flow), scales_(scales), asked_(settings), chosen_(first_choice(settings, flow)),
       progress_(progress), ingredients_(flow, chosen_), restart_(restart_length(flow.space())) {}
 
 LinearReport LinearSolver::describe() const {
@@ -67,7 +42,7 @@ LinearReport LinearSolver::describe() const {
   report.schur_complement = chosen_.schur_complement.name;
   report.pressure_mass = name_of(chosen_.pressure_mass);
   report.is_slender = is_slender_;
-  if (!is_mass(schur()) && schur() != strongest)
+  if (!is_mass(schur()) && schur() != strongest && schur() != SchurComplement::coupled_multigrid)
     report.pressure_laplacian = name_of(chosen_.pressure_laplacian);
   return report;
 }
@@ -81,6 +56,8 @@ std::string LinearSolver::broken_preconditioner() const {
 
 bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) const {
   const Linearisation &built = ingredients_.coefficients();
+  if (preconditioner_ && may_keep_factors() && built.wind)
+    return true; // until they prove too old
   if ((!preconditioner_ && !two_stage_) || built.viscosity != coefficients.viscosity ||
       !ingredients_.fits_medium(coefficients))
     return false;
@@ -115,8 +92,9 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
   is_slender_ = schur() == SchurComplement::slender_mass ||
                 ((schur() == SchurComplement::additive_pcd || schur() == strongest) &&
                  needs_slender_mass(ingredients_));
-  if (schur() == strongest) {
-    preconditioner_ = augmented_lagrangian(ingredients_);
+  if (schur() == strongest || schur() == SchurComplement::coupled_multigrid) {
+    preconditioner_ =
+        schur() == strongest ? augmented_lagrangian(ingredients_) : coupled_multigrid(ingredients_);
     return;
   }
   const Space &space = flow_.space();
@@ -131,22 +109,13 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
                         : block_triangular(ingredients_, space.frame(), velocity, pressure);
 }
 
-bool LinearSolver::can_escalate() const {
-  const Space &space = flow_.space();
-  const double n = space.global_size();
-  // The augmented block is factorised, which in 3D only small problems can afford.
-  const bool is_affordable =
-      space.dim() == 2 ? n * space.degree() * 8000 < usable_memory_bytes() : n < 2e4;
-  return asked_.schur_complement.value == SchurComplement::automatic &&
-         asked_.velocity_block.value == VelocityBlock::automatic &&
-         chosen_.method == LinearMethod::gmres && schur() != strongest && is_affordable;
-}
-
-void LinearSolver::escalate(const std::string &reason) {
-  progress_.note("Turning to the augmented Lagrangian: " + chosen_.schur_complement.name + " " +
-                 reason);
-  chosen_.schur_complement = choice_of(strongest);
-  chosen_.velocity_block = choice_of(VelocityBlock::direct);
+void LinearSolver::turn_to(const LinearSettings &settings, const std::string &reason) {
+  progress_.note("Turning to " +
+                 (settings.method == LinearMethod::direct
+                      ? "a factorisation"
+                      : "the " + settings.schur_complement.name) +
+                 ": " + reason);
+  chosen_ = settings;
   preconditioner_ = {};
 }
 
@@ -161,6 +130,8 @@ StoppingRule LinearSolver::rule(const LinearGoal &goal) const {
 LinearReport LinearSolver::solve(const Linearisation &coefficients, Vector residual, Values x,
                                  const LinearGoal &goal) {
   const Stopwatch watch;
+  if (const auto forced = forced_choice(asked_, chosen_, flow_, coefficients))
+    turn_to(*forced, "the mesh is too coarse for any cycle without stabilisation");
   prepare(coefficients);
   LinearReport report = describe();
   if (chosen_.method == LinearMethod::minres)
@@ -176,8 +147,9 @@ LinearReport LinearSolver::solve(const Linearisation &coefficients, Vector resid
 }
 
 void LinearSolver::complete_inf_sup(LinearReport &report) {
-  if (!ingredients_.coefficients().is_plain() || flow_.has_added_terms()) {
-    report.inf_sup.clear(); // what MINRES has seen is not the element's constant
+  if (!ingredients_.coefficients().is_plain() || flow_.has_added_terms() ||
+      !chosen_.estimates_inf_sup) {
+    report.inf_sup.clear(); // unwanted, or what MINRES has seen is not the element's constant
     return;
   }
   if (chosen_.method != LinearMethod::minres ||
@@ -253,26 +225,44 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
     two_stage_->solve(matrix, unweigh, residual, x, stopping, restart_, report);
     return;
   }
-  // About as many iterations as a factorisation costs.
-  constexpr int patience = 200;
-  const bool may_escalate = can_escalate() && stopping.maximum_iterations > patience;
-  if (may_escalate)
-    stopping.maximum_iterations = patience;
   Vector correction(x.size());
-  IterationResult result =
-      gmres(matrix, preconditioner_ * unweigh, residual, correction, stopping, restart_);
-  if (!result.converged && may_escalate) {
-    escalate(format("left %.1e of the residual after %d iterations",
-                    result.history.back() / result.history[0], result.iterations()));
+  IterationResult result;
+  for (Vector rest = residual;; rest = residual, add(rest, -1, matrix(correction))) {
+    const std::optional<Escalation> next = next_choice(asked_, chosen_, flow_);
+    const bool has_old_factors =
+        may_keep_factors() && !ingredients_.coefficients().is_same_as(coefficients);
+    StoppingRule pass = stopping;
+    pass.reference = result.history.empty() ? 0 : result.history[0];
+    pass.maximum_iterations -= result.iterations();
+    pass.observer = [&, first = 0.](int iteration, double relative, double absolute) mutable {
+      stopping.observer(result.iterations() + iteration, relative, absolute);
+      first = iteration == 1 ? absolute : first;
+      if (has_old_factors)
+        return iteration >= most_with_old_factors ||
+               (iteration >= 8 &&
+                iteration > most_with_old_factors / 2. * std::log10(first / absolute));
+      const bool is_nearly_done = relative < 3 * pass.tolerance;
+      return next && iteration >= next->patience && !is_nearly_done &&
+             iteration > next->most_for_each_decade * std::log10(first / absolute);
+    };
+    const IterationResult part =
+        gmres(matrix, preconditioner_ * unweigh, rest, correction, pass, restart_);
+    result.converged = part.converged;
+    result.history.insert(result.history.end(),
+                          part.history.begin() + (result.history.empty() ? 0 : 1),
+                          part.history.end());
+    const bool is_at_round_off = part.history.back() < 1e-11 * result.history[0];
+    if (part.converged || is_at_round_off || part.iterations() >= pass.maximum_iterations ||
+        !(next || has_old_factors))
+      break;
+    if (has_old_factors)
+      preconditioner_ = {};
+    else
+      turn_to(next->settings, chosen_.schur_complement.name +
+                                  format(" left %.1e of the residual after %d iterations",
+                                         part.history.back() / part.history[0], part.iterations()));
     prepare(coefficients);
     report = describe();
-    stopping.reference = result.history[0];
-    stopping.maximum_iterations = rule(goal).maximum_iterations - result.iterations();
-    add(residual, -1, matrix(correction));
-    const IterationResult rest =
-        gmres(matrix, preconditioner_ * unweigh, residual, correction, stopping, restart_);
-    result.converged = rest.converged;
-    result.history.insert(result.history.end(), rest.history.begin() + 1, rest.history.end());
   }
   add(x, 1, correction);
   static_cast<IterationResult &>(report) = result;

@@ -1,6 +1,10 @@
 #include <ethos/assembled/upwinding.h>
 #include <ethos/base/text.h>
+#include <ethos/flow/anderson.h>
+#include <ethos/flow/continuation.h>
 #include <ethos/flow/flow_test.h>
+#include <ethos/flow/forcing.h>
+#include <ethos/flow/line_search.h>
 #include <ethos/flow/linear_solver.h>
 #include <ethos/flow/navier_stokes.h>
 #include <ethos/flow/sound_solve.h>
@@ -8,32 +12,38 @@
 namespace ethos {
 
 namespace {
+/// Newton's method takes over once a Picard step changes the velocity by less than the first share,
+/// or by the second where Picard's contracts slowly.
+constexpr double close_enough = 0.25;
+constexpr double close_enough_if_slow = 0.05;
+constexpr int most_picard_steps = 12;
+/// Newton's method is given up after this many steps that leave more than that share of the
+/// residual.
+constexpr int most_poor_steps = 4;
+constexpr double poor_contraction = 0.7;
+
 class Iteration {
 public:
-  Iteration(const Problem &problem, Vector &x, const std::function<void(const Vector &)> &on_step,
+  Iteration(const Problem &problem, const std::function<void(const Vector &)> &on_step,
             Progress &progress)
-      : problem_(problem), settings_(problem.settings.nonlinear), x_(x), on_step_(on_step),
+      : problem_(problem), settings_(problem.settings.nonlinear), on_step_(on_step),
         progress_(progress),
         solver_(problem.flow, problem.scales, problem.settings.linear, progress),
-        viscosity_(problem.settings.flow.viscosity) {}
+        now_(problem, problem.boundary_state(), problem.model.at_rest().viscosity) {}
 
-  FlowReport run(bool has_guess) {
-    record_.reference = problem_.scales.norm(residual_at(problem_.boundary_state()));
-    if (record_.reference == 0)
-      x_ = problem_.boundary_state();
+  FlowReport run(Vector &x, bool has_guess) {
+    record_.reference = now_.size;
     if (!has_guess)
-      start_from_stokes();
-    evaluate();
-    record_.history = {size_};
-    on_step_(x_);
-
-    if (settings_.method == NonlinearMethod::automatic)
+      start_from_stokes(x);
+    move_to(record_.reference == 0 ? problem_.boundary_state() : std::move(x), now_.viscosity);
+    record_.history = {now_.size};
+    on_step_(now_.x);
+    if (is_automatic())
       solve_by_any_means(has_guess);
     else
-      while (excess() > 1 && has_steps_left() && size_ < 1e8 * record_.reference &&
+      while (excess() > 1 && has_steps_left() && now_.size < 1e8 * record_.reference &&
              step(settings_.method == NonlinearMethod::newton).length > 0) {
       }
-
     report_.converged = is_solved();
     report_.total_iterations = solver_.total_iterations();
     report_.warnings = solver_.warnings();
@@ -44,6 +54,7 @@ public:
     if (report_.linear.history.empty())
       report_.linear = solver_.describe();
     report_.nonlinear = record_;
+    x = std::move(now_.x);
     return report_;
   }
 
@@ -53,33 +64,29 @@ private:
     double change; ///< of the velocity, relative to it
   };
 
-  Vector residual_at(const Vector &x) const {
-    return problem_.residual(problem_.about(x, viscosity_), x);
-  }
   bool has_steps_left() const { return record_.steps() < settings_.maximum_steps; }
   bool is_automatic() const { return settings_.method == NonlinearMethod::automatic; }
 
-  void evaluate() {
-    residual_ = residual_at(x_);
-    size_ = problem_.scales.norm(residual_);
+  void move_to(Vector x, double viscosity) {
+    now_ = {problem_, std::move(x), viscosity};
     judge();
   }
 
-  void judge() { verdict_ = test_flow(problem_, x_, residual_, settings_.tolerance); }
+  void judge() { verdict_ = test_flow(problem_, now_.x, now_.residual, settings_.tolerance); }
 
   /// The factor by which the residual must still fall.
   double excess() const {
     if (rough_target_ > 0)
-      return size_ / rough_target_;
-    return std::max(size_ > 0 ? size_ / (settings_.tolerance * record_.reference) : 0,
+      return now_.size / rough_target_;
+    return std::max(now_.size > 0 ? now_.size / (settings_.tolerance * record_.reference) : 0,
                     verdict_.excess);
   }
 
   /// Then the norm no longer shows whether a step has helped.
-  bool is_near_round_off() const { return size_ <= 100 * verdict_.round_off; }
+  bool is_near_round_off() const { return now_.size <= 100 * verdict_.round_off; }
 
   bool is_solved() const {
-    return excess() <= 1 || (has_stalled_ && size_ <= settings_.tolerance * record_.reference &&
+    return excess() <= 1 || (has_stalled_ && now_.size <= settings_.tolerance * record_.reference &&
                              verdict_.lenient_excess <= 1);
   }
 
@@ -91,10 +98,10 @@ private:
   }
 
   /// A rough one will do, but it must be rough relative to the flow, or it may be a gale.
-  void start_from_stokes() {
+  void start_from_stokes(Vector &x) {
     const double tolerance = problem_.settings.linear.tolerance;
     report_.linear =
-        solve_soundly(problem_, solver_, problem_.model.at_rest(), x_,
+        solve_soundly(problem_, solver_, problem_.model.at_rest(), x,
                       {is_automatic() ? 1e-2 : tolerance}, is_automatic() ? 1e-3 : tolerance)
             .report;
     count_limit();
@@ -106,123 +113,99 @@ private:
   }
   void count_limit() { solves_at_limit_ += has_hit_limit() ? 1 : 0; }
 
-  /// No linear solve needs to be more accurate than the step that it serves (Eisenstat and Walker).
-  double forcing(bool newton) const {
-    const double enough = std::min(0.5, (is_automatic() ? 0.3 : 0.01) / excess());
-    const double wanted =
-        is_near_round_off()
-            ? 0
-            : std::min(nonlinearity_,
-                       newton ? std::min(0.02, 0.5 * contraction_ * contraction_) : 0.05);
-    return std::max({enough, is_automatic() ? wanted : 0, problem_.settings.linear.tolerance});
+  double linear_tolerance(bool newton) const {
+    return std::max({Forcing::sufficient(excess(), is_automatic()),
+                     is_automatic() && !is_near_round_off() ? forcing_.useful(newton) : 0,
+                     problem_.settings.linear.tolerance});
   }
 
-  Step step(bool newton) {
-    Vector direction(x_.size());
-    const Linearisation linearisation = problem_.about(x_, viscosity_, newton);
-    report_.linear = solve(linearisation, residual_, direction, forcing(newton));
+  Step step(bool newton, Anderson *anderson = nullptr) {
+    Vector direction(now_.x.size());
+    const Linearisation equations = problem_.about(now_.x, now_.viscosity, newton);
+    report_.linear = solve(equations, now_.residual, direction, linear_tolerance(newton));
     count_limit();
-    // Picard steps need not lower the residual at once, so only Newton's are searched along.
-
-    const double before = size_;
+    const Space &space = problem_.space;
+    const double change = norm(space.velocity(direction));
+    if (anderson != nullptr)
+      anderson->accelerate(now_.x, direction);
+    const double before = now_.size;
     const double excess_before = excess();
     const bool is_polishing = is_near_round_off();
-    double length = 1;
-    for (;; length /= 2) {
-      if (length < 0.1 || !(report_.linear.true_residual < 0.99)) {
-        length = 0;
-        break;
-      }
-      Vector trial = x_;
-      add(trial, length, direction);
-      Vector residual = residual_at(trial);
-      if (const double size = problem_.scales.norm(residual);
-          newton && !is_polishing ? size < (1 - 0.1 * length) * before : std::isfinite(size)) {
-        add(residual_, -length, problem_.flow.matrix(linearisation)(direction));
-        add(residual_, -1, residual);
-        nonlinearity_ = problem_.scales.norm(residual_) / before;
-        x_ = std::move(trial);
-        residual_ = std::move(residual);
-        size_ = size;
-        break;
-      }
-    }
+    // Picard steps need not lower the residual at once, so only Newton's must.
+    const auto [length, nonlinearity] =
+        report_.linear.true_residual < 0.99
+            ? search_line(problem_, equations, direction, newton && !is_polishing, now_)
+            : SearchedStep();
     judge();
-    contraction_ = is_polishing ? excess() / excess_before : size_ / before;
-    has_stalled_ = is_polishing && !(contraction_ < 0.5);
-
+    forcing_ = {is_polishing ? excess() / excess_before : now_.size / before, nonlinearity};
+    has_stalled_ = is_polishing && !(forcing_.contraction < 0.5);
     record(newton, length);
-    const Space &space = problem_.space;
     return {has_stalled_ ? 0 : length,
-            length * norm(space.velocity(direction)) / std::max(norm(space.velocity(x_)), 1e-300)};
+            length * change / std::max(norm(space.velocity(now_.x)), 1e-300)};
   }
 
   void record(bool newton, double length) {
-    record_.history.push_back(size_);
+    record_.history.push_back(now_.size);
     record_.methods.emplace_back(newton ? "Newton" : "Picard");
-    record_.viscosities.push_back(viscosity_);
+    record_.viscosities.push_back(now_.viscosity);
     record_.linear_iterations.push_back(report_.linear.iterations());
     const std::string damping = length == 0 ? ", no descent" : format(", step length %g", length);
     progress_.note(format("Step %3d  %s  residual %.2e, %d iterations%s", record_.steps(),
-                          record_.methods.back().c_str(), size_ / record_.reference,
+                          record_.methods.back().c_str(), now_.size / record_.reference,
                           report_.linear.iterations(), length < 1 ? damping.c_str() : ""));
-    on_step_(x_);
+    on_step_(now_.x);
   }
 
   /// False once Newton's method shows that it is too far from the solution.
   bool converge(bool picard_first) {
-    contraction_ = nonlinearity_ = 1;
-    // Where Picard steps contract slowly, Newton's method needs a closer start too.
+    forcing_ = {};
+    Anderson anderson(problem_.space.velocity_size());
     for (int k = 1; picard_first && excess() > 1 && has_steps_left(); ++k)
-      if (const Step taken = step(false);
-          taken.change < (contraction_ < 0.3 ? 0.25 : 0.05) || nonlinearity_ < 0.01 || k == 8) {
+      if (const Step taken = step(false, &anderson);
+          taken.change < (forcing_.contraction < 0.3 ? close_enough : close_enough_if_slow) ||
+          forcing_.nonlinearity < 0.01 || k == most_picard_steps) {
         if (excess() > 1)
           progress_.note(
               format("Turning to Newton: the last Picard step changed the velocity by %.2g%%",
                      100 * taken.change));
         break;
       }
-    for (int poor_steps = 0; excess() > 1 && has_steps_left() && poor_steps < 4;) {
+    for (int poor_steps = 0; excess() > 1 && has_steps_left() && poor_steps < most_poor_steps;) {
       if (step(true).length == 0)
         break;
-      poor_steps += contraction_ > 0.7 ? 1 : 0;
+      poor_steps += forcing_.contraction > poor_contraction ? 1 : 0;
     }
     return is_solved();
   }
 
-  /// Where that fails, solves at a higher viscosity and lowers it in steps that adapt.
   void solve_by_any_means(bool has_guess) {
-    const double wanted = viscosity_;
-    Vector anchor = x_;
-    double anchor_viscosity = 0; // none solved yet
-    double ratio = 2;
-    for (bool picard_first = !has_guess;; picard_first = anchor_viscosity == 0) {
+    const double wanted = now_.viscosity;
+    Continuation continuation(wanted, now_.x);
+    for (bool picard_first = !has_guess;; picard_first = continuation.reached() == 0) {
       const int steps_before = record_.steps();
-      rough_target_ = viscosity_ == wanted ? 0 : std::max(1e-3 * size_, 100 * verdict_.round_off);
+      rough_target_ =
+          now_.viscosity == wanted ? 0 : std::max(1e-3 * now_.size, 100 * verdict_.round_off);
       const bool solved = converge(picard_first);
-      if ((viscosity_ == wanted && (solved || is_near_round_off())) || !has_steps_left() ||
+      if ((now_.viscosity == wanted && (solved || is_near_round_off())) || !has_steps_left() ||
           !solver_.broken_preconditioner().empty())
         break;
-      if (solved) {
-        anchor = x_;
-        anchor_viscosity = viscosity_;
-        ratio = record_.steps() - steps_before <= 4 ? std::min(3., std::pow(ratio, 1.5)) : ratio;
-      } else if (anchor_viscosity > 0)
-        ratio = std::sqrt(anchor_viscosity / viscosity_);
-      if (ratio < 1.01)
+      if (!picard_first && std::exchange(has_guess, false))
+        continue; // Picard's method may reach from a guess what Newton's does not
+      const std::optional<double> next =
+          solved
+              ? continuation.after_success(now_.viscosity, record_.steps() - steps_before, now_.x)
+              : continuation.after_failure(now_.viscosity);
+      if (!next)
         break;
-      x_ = anchor;
-      viscosity_ =
-          anchor_viscosity > 0 ? std::max(wanted, anchor_viscosity / ratio) : 4 * viscosity_;
-      progress_.note(format("Continuing at viscosity %.4g: %s", viscosity_,
+      progress_.note(format("Continuing at viscosity %.4g: %s", *next,
                             solved ? "the last one is solved"
                                    : "Newton's method did not converge from where it started"));
-      evaluate();
+      move_to(continuation.anchor(), *next);
     }
-    reached_ = anchor_viscosity;
+    reached_ = continuation.reached();
     rough_target_ = 0;
-    if (std::exchange(viscosity_, wanted) != wanted)
-      evaluate();
+    if (now_.viscosity != wanted)
+      move_to(std::move(now_.x), wanted);
   }
 
   void add_warnings() {
@@ -239,11 +222,11 @@ private:
   std::string advice() const {
     std::string text =
         format("The nonlinear iteration did not converge: after %d steps ", record_.steps());
-    if (size_ <= settings_.tolerance * record_.reference)
+    if (now_.size <= settings_.tolerance * record_.reference)
       text += verdict_.shortfall + ". ";
     else
-      text += format("the residual is %.2e, and the tolerance is %g. ", size_ / record_.reference,
-                     settings_.tolerance);
+      text += format("the residual is %.2e, and the tolerance is %g. ",
+                     now_.size / record_.reference, settings_.tolerance);
     if (!solver_.broken_preconditioner().empty())
       return text + solver_.broken_preconditioner();
     if (is_near_round_off() && (has_stalled_ || has_steps_left()))
@@ -259,8 +242,9 @@ private:
       text += "Try 'Nonlinear solver/Method = auto'. ";
     if (!has_steps_left())
       text += "Raise 'Nonlinear solver/Maximum steps'. ";
-    const double peclet = mesh_peclet_number(problem_.space, problem_.about(x_, viscosity_));
-    if (peclet > 1 && contraction_ > 0.5)
+    const double peclet =
+        mesh_peclet_number(problem_.space, problem_.about(now_.x, now_.viscosity));
+    if (peclet > 1 && forcing_.contraction > 0.5)
       text += format("The mesh may be too coarse for this Reynolds number (its P\u00e9clet number "
                      "is %.2g), or the flow may have no steady state.",
                      peclet);
@@ -269,14 +253,12 @@ private:
 
   const Problem &problem_;
   const NonlinearSettings &settings_;
-  Vector &x_;
   const std::function<void(const Vector &)> &on_step_;
   Progress &progress_;
   LinearSolver solver_;
-  double viscosity_, reached_ = 0;
-  Vector residual_;
-  double size_ = 0, contraction_ = 1;
-  double nonlinearity_ = 1; ///< how far the last step's residual lay from its linear prediction
+  Iterate now_;
+  Forcing forcing_;
+  double reached_ = 0;
   double rough_target_ = 0; ///< at a viscosity on the way; 0 at the wanted one
   Verdict verdict_;
   bool has_stalled_ = false;
@@ -290,7 +272,7 @@ private:
 FlowReport solve_navier_stokes(const Problem &problem, Vector &x, bool has_guess,
                                const std::function<void(const Vector &)> &on_step,
                                Progress &progress) {
-  return Iteration(problem, x, on_step, progress).run(has_guess);
+  return Iteration(problem, on_step, progress).run(x, has_guess);
 }
 
 } // namespace ethos

@@ -1,4 +1,5 @@
 #include <ethos/base/text.h>
+#include <ethos/flow/coarse_start.h>
 #include <ethos/flow/linear_flow.h>
 #include <ethos/flow/navier_stokes.h>
 
@@ -52,6 +53,9 @@ Vector Problem::with_known_pressure(Vector x) const {
 
 FlowSolution solve_flow(const Problem &problem, SolveOptions options, Progress &progress) {
   const FlowSettings &flow = problem.settings.flow;
+  if (!options.initial_guess && flow.equations == Equations::navier_stokes &&
+      problem.settings.nonlinear.method == NonlinearMethod::automatic)
+    options.initial_guess = guess_from_coarser(problem, progress);
   const bool has_guess = options.initial_guess && !problem.needs_wind();
   FlowSolution solution{has_guess ? std::move(*options.initial_guess)
                                   : Vector(problem.space.size()),

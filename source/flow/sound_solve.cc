@@ -16,6 +16,7 @@ void append(LinearReport &report, const LinearReport &pass) {
     report.history.push_back(factor * pass.history[k]);
   report.stages.back() += pass.iterations();
   report.seconds += pass.seconds;
+  report.method = pass.method;
   report.schur_complement = pass.schur_complement;
   report.velocity_block = pass.velocity_block;
 }

@@ -75,12 +75,13 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
   const double target = rule.tolerance * reference;
   IterationResult result{size <= target, {size}};
 
-  while (!result.converged && result.iterations() < rule.maximum_iterations) {
+  bool is_called_off = false;
+  while (!result.converged && !is_called_off && result.iterations() < rule.maximum_iterations) {
     std::vector<Vector> basis;
     std::vector<Vector> directions;
     LeastSquares problem(size);
     double length = size;
-    while (problem.residual() > target && count_of(basis) < restart &&
+    while (problem.residual() > target && !is_called_off && count_of(basis) < restart &&
            result.iterations() < rule.maximum_iterations) {
       scale(r, 1 / length);
       basis.push_back(std::move(r));
@@ -97,8 +98,9 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
       if (!problem.add_column(column, length))
         break;
       result.history.push_back(problem.residual());
-      if (rule.observer)
-        rule.observer(result.iterations(), problem.residual() / reference, problem.residual());
+      is_called_off =
+          rule.observer &&
+          rule.observer(result.iterations(), problem.residual() / reference, problem.residual());
     }
     add_all(correction, problem.solve(), directions);
     r = matrix(correction);

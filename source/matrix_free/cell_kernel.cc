@@ -13,6 +13,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 #include "matrix_free/kernel_modes-inl.h"
+#include "matrix_free/kernel_tetrahedron-inl.h"
 #include "matrix_free/kernel_triangle-inl.h"
 // clang-format on
 
@@ -60,9 +61,9 @@ public:
 private:
   /// Whether plain Stokes flow can do without tables of quadrature points.
   static constexpr bool has_closed_form(Batch::Kind kind) {
-    if (has_modes || is_triangle)
+    if (has_modes || !Basis::is_tensor)
       return kind <= Batch::affine;
-    return Basis::is_tensor && kind == Batch::rectangular;
+    return kind == Batch::rectangular;
   }
 
   HWY_INLINE void in_closed_form(const Batch &batch, int number) {
@@ -75,7 +76,10 @@ private:
         std::fill_n(component, n_nodes, all_lanes(T(0)));
     if constexpr (is_triangle)
       TriangleStokes<T>::apply(metric, nodal_, nodal_pressure_[0], nodal_divergence_[0]);
-    else if constexpr (Basis::is_tensor) {
+    else if constexpr (!Basis::is_tensor)
+      TetrahedronStokes<T, n_nodes>::apply(*in_.tables, metric, in_.has_velocity, nodal_,
+                                           nodal_pressure_[0], nodal_divergence_[0]);
+    else {
       if (is_full && in_.has_velocity)
         affine_divergence(metric);
       if (in_.has_velocity)

@@ -364,24 +364,43 @@ public:
   }
 
 private:
+  /// Sums that run side by side: enough to hide the latency, and few enough for the registers.
+  static constexpr int block = dim == 2 ? 4 : 8;
+
   template <int m>
   HWY_INLINE void interpolate(const T *HWY_RESTRICT matrix, const V *HWY_RESTRICT nodal,
                               V *HWY_RESTRICT at_points) const {
-    for (int q = 0, end = n_points(); q < end; ++q)
+    const int end = n_points();
+    int q = 0;
+    for (; q + block <= end; q += block) {
+      V totals[block];
+      for (int r = 0; r < block; ++r)
+        totals[r] = all_lanes(matrix[(q + r) * m]) * nodal[0];
+#pragma GCC unroll 1
+      for (int i = 1; i < m; ++i)
+        for (int r = 0; r < block; ++r)
+          totals[r] = hn::MulAdd(all_lanes(matrix[(q + r) * m + i]), nodal[i], totals[r]);
+      for (int r = 0; r < block; ++r)
+        at_points[q + r] = totals[r];
+    }
+    for (; q < end; ++q)
       sweep<1, m, 1, 1, false, false>(matrix + q * m, nodal, at_points + q);
   }
 
-  template <int m>
+  template <int m, int first = 0>
   HWY_INLINE void test(const T *HWY_RESTRICT matrix, const V *HWY_RESTRICT at_points,
                        V *HWY_RESTRICT nodal, bool adding) const {
-    V totals[m];
-    for (int i = 0; i < m; ++i)
-      totals[i] = adding ? nodal[i] : all_lanes(T(0));
+    constexpr int count = m - first > 12 ? 8 : m - first;
+    V totals[count];
+    for (int i = 0; i < count; ++i)
+      totals[i] = adding ? nodal[first + i] : all_lanes(T(0));
     for (int q = 0, end = n_points(); q < end; ++q)
-      for (int i = 0; i < m; ++i)
-        totals[i] = hn::MulAdd(all_lanes(matrix[q * m + i]), at_points[q], totals[i]);
-    for (int i = 0; i < m; ++i)
-      nodal[i] = totals[i];
+      for (int i = 0; i < count; ++i)
+        totals[i] = hn::MulAdd(all_lanes(matrix[q * m + first + i]), at_points[q], totals[i]);
+    for (int i = 0; i < count; ++i)
+      nodal[first + i] = totals[i];
+    if constexpr (first + count < m)
+      test<m, first + count>(matrix, at_points, nodal, adding);
   }
 
   const KernelTables<T> &tables_;

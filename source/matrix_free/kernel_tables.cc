@@ -61,6 +61,32 @@ std::vector<T> by_direction(const ShapeTable &table, int dim) {
       result.push_back(static_cast<T>(gradient[d]));
   return result;
 }
+
+template <class T>
+void add_tetrahedron_tables(const Quadrature &rule, const ShapeTable &velocity,
+                            KernelTables<T> &tables) {
+  const auto integral = [&](const auto &integrand) {
+    double total = 0;
+    for (int q = 0; q < rule.size(); ++q)
+      total += rule.weights[q] * integrand(q);
+    return static_cast<T>(total);
+  };
+  for (int i = 0; i < velocity.n_nodes; ++i)
+    for (int j = i; j < velocity.n_nodes; ++j)
+      for (int k = 0; k < 3; ++k)
+        for (int l = k; l < 3; ++l)
+          tables.stiffness.push_back(integral([&](int q) {
+            const Point &a = velocity.gradient(q, i);
+            const Point &b = velocity.gradient(q, j);
+            return a[k] * b[l] + (l > k ? a[l] * b[k] : 0);
+          }));
+  for (int j = 0; j < velocity.n_nodes; ++j)
+    for (int k = 0; k < 3; ++k)
+      for (int a = 0; a < 4; ++a)
+        tables.mixed_slopes.push_back(integral([&](int q) {
+          return velocity.gradient(q, j)[k] * tables.shape.vertex_weight(a, rule.points[q]);
+        }));
+}
 } // namespace
 
 template <class T>
@@ -83,6 +109,8 @@ KernelTables<T> make_kernel_tables(const Space &space) {
   tables.gradients = by_direction<T>(velocity, mesh.dim());
   tables.pressure_values =
       converted<T>(space.pressure().element().tabulate(quadrature.points).values);
+  if (mesh.dim() == 3)
+    add_tetrahedron_tables(quadrature, velocity, tables);
   for (const Rows &row : point_derivatives(space))
     tables.point_derivatives.insert(tables.point_derivatives.end(), row.values.begin(),
                                     row.values.end());

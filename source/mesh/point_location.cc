@@ -23,31 +23,31 @@ TreePoint shifted(const Point &point, double shift) {
 }
 
 /// By Newton's method; far outside if that fails.
-Point to_reference(const Mesh &mesh, int cell, const Point &target) {
-  Point reference = mesh.shape().centre();
-  CellMap map(mesh, at_points({reference}));
+Point to_reference(const Mesh &mesh, CellMap &centre, int cell, const Point &target) {
+  centre.reinit(cell);
+  Point reference = mesh.shape().centre() + centre.to_reference(0, target - centre.point(0));
+  if (mesh.kind(cell) <= CellKind::affine)
+    return reference;
   for (int step = 0; step < 30 && mesh.shape().distance_outside(reference) < 3; ++step) {
+    CellMap map(mesh, at_points({reference}));
     map.reinit(cell);
     const Point change = map.to_reference(0, target - map.point(0));
     reference += change;
-    if (length(change) < 1e-9 || mesh.kind(cell) <= CellKind::affine)
+    if (length(change) < 1e-9)
       return reference;
-    map = CellMap(mesh, at_points({reference}));
   }
   return {9, 9, 9};
 }
 } // namespace
 
-Locations locate_points(const Mesh &mesh, const std::vector<Point> &points) {
-  if (points.empty())
-    return {};
+std::vector<LocatedPoint> cells_around_points(const Mesh &mesh, const std::vector<Point> &points) {
   std::vector<NumberedPoint> numbered;
   for (int p = 0; p < count_of(points); ++p)
     numbered.emplace_back(shifted(points[p], 0), p);
   const geometry::index::rtree<NumberedPoint, geometry::index::linear<16>> tree(numbered);
 
   std::vector<LocatedPoint> candidates;
-  Vector closeness(points.size(), -infinity);
+  CellMap centre(mesh, at_points({mesh.shape().centre()}));
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
     const Box box = mesh.bounding_box(cell);
     const bool curved = mesh.kind(cell) == CellKind::curved;
@@ -57,14 +57,22 @@ Locations locate_points(const Mesh &mesh, const std::vector<Point> &points) {
                    shifted(box.lower, -margin), shifted(box.upper, margin))),
                std::back_inserter(numbered));
     for (const auto &[place, p] : numbered) {
-      const Point reference = to_reference(mesh, cell, points[p]);
-      if (const double outside = mesh.shape().distance_outside(reference);
-          outside <= (curved ? curved_margin : round_off)) {
+      const Point reference = to_reference(mesh, centre, cell, points[p]);
+      if (mesh.shape().distance_outside(reference) <= (curved ? curved_margin : round_off))
         candidates.push_back({p, cell, reference});
-        closeness[p] = std::max(closeness[p], -std::max(outside, 0.));
-      }
     }
   }
+  return candidates;
+}
+
+Locations locate_points(const Mesh &mesh, const std::vector<Point> &points) {
+  if (points.empty())
+    return {};
+  const std::vector<LocatedPoint> candidates = cells_around_points(mesh, points);
+  Vector closeness(points.size(), -infinity);
+  for (const auto &[point, cell, reference] : candidates)
+    closeness[point] =
+        std::max(closeness[point], -std::max(mesh.shape().distance_outside(reference), 0.));
   mpi::max_each(closeness);
   Locations result{{}, Vector(points.size())};
   for (const LocatedPoint &candidate : candidates)

@@ -116,4 +116,8 @@ SparseMatrix directional_prolongation(const SparseMatrix &matrix) {
   return step * aggregation.tentative_prolongation();
 }
 
+SparseMatrix plain_prolongation(const SparseMatrix &matrix) {
+  return Aggregation(matrix).tentative_prolongation();
+}
+
 } // namespace ethos

@@ -3,6 +3,7 @@
 #include <ethos/assembled/diffusion.h>
 #include <ethos/assembled/upwinding.h>
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/equations/cell_viscosity.h>
 #include <ethos/multigrid/cycle.h>
 #include <ethos/multigrid/smoother.h>
 #include <ethos/multigrid/transfers.h>
@@ -76,8 +77,10 @@ public:
     Linearisation equations = medium_;
     equations.wind = wind;
     const double peclet = mesh_peclet_number(space_, coefficients);
-    std::vector<Level<T>> levels = {finest_level(equations, peclet > 1)};
-    const std::vector<SparseMatrix> matrices = stabilised_matrices(equations, peclet);
+    // Grad-div acts much as a viscosity does, but is slight where the mesh resolves the flow.
+    const Vector extra = peclet > 1 ? grad_div_viscosities(space_, coefficients) : Vector();
+    std::vector<Level<T>> levels = {finest_level(equations, peclet > 1, extra)};
+    const std::vector<SparseMatrix> matrices = stabilised_matrices(equations, peclet, extra);
     for (int l = 0; l < hierarchy_.n_transfers(); ++l) {
       Level<T> &level = levels.emplace_back(matrices[l], components_, 1 / unit_);
       if (peclet * space_.degree() * spacing(l) > 1) {
@@ -181,13 +184,16 @@ private:
   }
 
   /// K + N on each coarse level, plus half the streamline diffusion that would upwind it fully.
-  std::vector<SparseMatrix> stabilised_matrices(const Linearisation &equations,
-                                                double peclet) const {
+  std::vector<SparseMatrix> stabilised_matrices(const Linearisation &equations, double peclet,
+                                                ConstValues extra) const {
     const auto coarsened = [&](const std::vector<Term> &terms) {
       return hierarchy_.coarsen(
           on_free_vertices(assemble(space_.linear(), coarse_quadrature, terms)));
     };
-    std::vector<SparseMatrix> matrices = coarsened(component_terms(space_.velocity(), equations));
+    std::vector<Term> terms = component_terms(space_.velocity(), equations);
+    if (!extra.empty())
+      terms.push_back(cell_diffusion_term(space_.velocity(), extra));
+    std::vector<SparseMatrix> matrices = coarsened(terms);
     if (peclet * space_.degree() * spacing(hierarchy_.n_transfers()) <= 1)
       return matrices;
     const std::vector<SparseMatrix> upwinding =
@@ -205,14 +211,6 @@ private:
     return matrices;
   }
 
-  SparseMatrix assembled(const Linearisation &equations, const std::vector<bool> &only = {}) const {
-    std::vector<Term> terms = component_terms(space_.velocity(), equations);
-    if (equations.wind)
-      terms.push_back(streamline_term(space_, *equations.wind, 2, space_.degree()));
-    return decouple(assemble(space_.velocity(), space_.quadrature_degree(), terms, only),
-                    space_.constraints().fixed_flags());
-  }
-
   /// A smoother that solves across a slip wall's thin cells has to know the wall.
   SparseMatrix with_slip_walls(const SparseMatrix &matrix) const {
     return coupled_ ? constrained(for_components(matrix, dim_), free_directions(space_), dim_)
@@ -228,10 +226,11 @@ private:
   }
 
   /// The equations are the medium, perhaps with the wind over the viscosity.
-  Level<T> finest_level(const Linearisation &equations, bool needs_ilu) const {
+  Level<T> finest_level(const Linearisation &equations, bool needs_ilu,
+                        ConstValues extra = {}) const {
     const Vector *wind = equations.wind.get();
     const SparseMatrix matrix =
-        is_matrix_free() && !needs_ilu ? SparseMatrix() : assembled(equations);
+        is_matrix_free() && !needs_ilu ? SparseMatrix() : upwinded_matrix(space_, equations, extra);
     Level<T> level;
     if (matrix)
       level = {matrix, dim_, 1 / unit_};
@@ -254,7 +253,8 @@ private:
                                     finest_degree());
     if (patches_ && (wind == nullptr || needs_ilu))
       level.second_stage = patch_stage(
-          *patches_, matrix ? matrix : assembled(equations, patches_->cells), needs_ilu);
+          *patches_, matrix ? matrix : upwinded_matrix(space_, equations, extra, patches_->cells),
+          needs_ilu);
     else if (patches_)
       level.second_stage = stokes_patch_stage(level);
     return level;

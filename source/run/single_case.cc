@@ -59,6 +59,8 @@ public:
         settings_(checked_settings(parameters, options)), console_(console),
         mesh_(make_mesh(settings_)), cycle_(std::make_unique<Cycle>(mesh_, settings_)),
         guess_(cycle_->saved_guess()) {
+    if (!guess_)
+      guess_ = options.guess(cycle_->space);
     console.show_mesh_notes(*mesh_);
     if (folder.empty())
       return;

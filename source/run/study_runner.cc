@@ -68,6 +68,27 @@ bool is_current(const Study &study, std::size_t number, const fs::path &folder) 
   return !finished_earlier(folder / text_of(labels["folder"]), labels).is_null();
 }
 
+/// Hands each case's solution to the next, if that has the same unknowns in the same places.
+class LastSolution {
+public:
+  void lend_to(CaseOptions &options) {
+    options.guess = [this](const Space &space) {
+      return mpi::any(x_.size() != space.size() || places_ != space.velocity().positions())
+                 ? std::nullopt
+                 : std::optional(x_);
+    };
+    options.inspect = [this](const Problem &problem, ConstValues x) {
+      x_.assign(x.begin(), x.end());
+      places_ = problem.space.velocity().positions();
+    };
+  }
+  void forget() { x_.clear(); }
+
+private:
+  Vector x_;
+  std::vector<Point> places_;
+};
+
 void write_study(const OutputFolder &folder, const std::string &title, Json &cases,
                  bool with_report) {
   add_observed_orders(cases);
@@ -92,6 +113,7 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
   Json cases = Json::array();
   bool with_report = false;
   Stopwatch since_written;
+  LastSolution last;
   for (std::size_t number = 0; number < study.size(); ++number) {
     const StudyCase chosen = study[number];
     Json labels = labels_of(chosen, number);
@@ -112,8 +134,13 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
       labels["fingerprint"] = fingerprint(chosen.parameters, settings);
       summary = finished_earlier(case_folder, labels);
       console.line(name + (summary.is_null() ? "" : " (finished earlier)"));
+      CaseOptions options{labels, inputs};
+      if (settings.nonlinear.starts_from_last_case)
+        last.lend_to(options);
       if (summary.is_null())
-        summary = run_case(chosen.parameters, case_folder, console, {labels, inputs});
+        summary = run_case(chosen.parameters, case_folder, console, options);
+      if (summary["status"] != "converged")
+        last.forget();
       console.show_warnings(summary);
       if (!std::exchange(has_result, true))
         output.clear_cases([&](std::size_t other) {

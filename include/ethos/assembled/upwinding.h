@@ -13,6 +13,11 @@ double crossing_time(const Point &along_axes);
 /// h apart. It stabilises preconditioners, and is never part of the equations.
 Term streamline_term(const Space &space, const Vector &wind, double viscosity, int degree);
 
+/// What smoothers take for one component of F: the equations, which must not couple the components,
+/// with half of that upwinding and `extra_viscosities` on the cells. The fixed nodes are decoupled.
+SparseMatrix upwinded_matrix(const Space &space, const Linearisation &equations,
+                             ConstValues extra_viscosities, const std::vector<bool> &only = {});
+
 /// The largest |w| h/(2 viscosity) over the cells, with h the distance of velocity nodes along w.
 double mesh_peclet_number(const Space &space, const Linearisation &coefficients);
 

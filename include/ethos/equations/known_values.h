@@ -5,6 +5,16 @@
 
 namespace ethos {
 
+/// For the stabilisation of an element.
+template <int dim>
+void set_geometry(Known<double, dim> &known, const CellMap &map, int q, const Element &element) {
+  for (int k = 0; k < dim; ++k)
+    known.inverse_jacobian[k] = to_vec<dim>(map.gradient(q, Point(k == 0, k == 1, k == 2)));
+  known.is_simplex = element.shape().simplex;
+  known.degree =
+      known.is_simplex ? std::min(element.degree(), 2) : element.degree(); // without bubbles
+}
+
 /// What is known at a point of the cell that `map` is at; `velocity` has the shape functions there.
 template <int dim>
 Known<double, dim> known_at(const Linearisation &equations, const CellMap &map,
@@ -17,13 +27,8 @@ Known<double, dim> known_at(const Linearisation &equations, const CellMap &map,
     known.wind = to_vec<dim>(velocity.vector(*equations.wind, q));
   if (equations.newton)
     known.state_gradient = to_mat<dim>(velocity.vector_gradient(*equations.wind, q));
-  if (equations.wind && equations.stabilisation.on_cells()) {
-    for (int k = 0; k < dim; ++k)
-      known.inverse_jacobian[k] = to_vec<dim>(map.gradient(q, Point(k == 0, k == 1, k == 2)));
-    const Element &element = velocity.field().element();
-    known.is_simplex = element.shape().simplex;
-    known.degree = known.is_simplex ? 2 : element.degree();
-  }
+  if (equations.wind && equations.stabilisation.on_cells())
+    set_geometry(known, map, q, velocity.field().element());
   return known;
 }
 

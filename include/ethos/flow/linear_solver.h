@@ -53,9 +53,11 @@ public:
 private:
   bool can_keep_preconditioner(const Linearisation &coefficients) const;
   void prepare(const Linearisation &coefficients);
-  bool can_escalate() const;
+  bool may_keep_factors() const {
+    return chosen_.method == LinearMethod::direct && asked_.method != LinearMethod::direct;
+  }
   SchurComplement schur() const { return chosen_.schur_complement.value; }
-  void escalate(const std::string &reason);
+  void turn_to(const LinearSettings &settings, const std::string &reason);
   StoppingRule rule(const LinearGoal &goal) const;
   void run_minres(const Operator &matrix, Vector residual, Values x, const LinearGoal &goal,
                   LinearReport &report);

@@ -10,7 +10,8 @@ struct StoppingRule {
   /// The norm that the tolerance is relative to; the initial residual's if zero.
   double reference = 0;
   int maximum_iterations = 1000;
-  /// Hears each iteration and its relative residual. Returning true ends the solve as converged.
+  /// Hears each iteration and its relative residual. Returning true ends the solve: that of MINRES
+  /// as converged, that of GMRES as it stands.
   std::function<bool(int iteration, double relative_residual, double residual)> observer;
 };
 

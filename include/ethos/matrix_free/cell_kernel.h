@@ -21,7 +21,7 @@ struct Batch {
 };
 
 /// On hypercubes the matrices are one-dimensional, points by nodes; on simplices they cover the
-/// cell.
+/// cell, and the stiffness and the mixed slopes are in the order that TetrahedronStokes reads them.
 template <class T>
 struct KernelTables {
   CellShape shape;

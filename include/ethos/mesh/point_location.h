@@ -14,6 +14,9 @@ struct Locations {
   Vector n_cells;                 ///< for each point, over all ranks; 0 outside the domain
 };
 
+/// The owned cells that hold any of this rank's own points, or miss them by no more than the
+/// geometry's error.
+std::vector<LocatedPoint> cells_around_points(const Mesh &mesh, const std::vector<Point> &points);
 /// Collective, with the same points on all ranks.
 Locations locate_points(const Mesh &mesh, const std::vector<Point> &points);
 

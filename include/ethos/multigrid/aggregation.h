@@ -8,4 +8,7 @@ namespace ethos {
 /// cells are coarsened only across. It has no columns if a point smoother needs no help.
 SparseMatrix directional_prolongation(const SparseMatrix &matrix);
 
+/// The same aggregates, unsmoothed. They keep convection stable at any Peclet number.
+SparseMatrix plain_prolongation(const SparseMatrix &matrix);
+
 } // namespace ethos

@@ -32,6 +32,7 @@ Operator continuous_pcd(Ingredients &in);
 
 // Approximations of the whole inverse.
 Operator augmented_lagrangian(Ingredients &in);
+Operator coupled_multigrid(Ingredients &in);
 Operator monolithic_inverse(Ingredients &in);
 
 } // namespace ethos

@@ -72,7 +72,7 @@ public:
   Vector free_vertices();
   /// cell_viscosities() of the medium.
   Vector cell_viscosities();
-  /// M_Q^+, with each cell's integrals divided by that.
+  /// M_Q^+, with each cell's integrals divided by that and by what grad-div adds to it.
   Operator weighted_mass_inverse();
   /// Q1^-1, with weights on the cells' integrals.
   Operator continuous_mass_inverse(ConstValues weights);

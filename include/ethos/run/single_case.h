@@ -12,6 +12,10 @@ struct CaseOptions {
   InputFiles other_inputs;
   /// May refuse the settings, before any work.
   std::function<void(const Settings &)> check = [](const Settings &) {};
+  /// Gives a first guess, where the settings name none.
+  std::function<std::optional<Vector>(const Space &)> guess = [](const Space &) {
+    return std::nullopt;
+  };
   /// Sees the last solution, with its known pressure.
   std::function<void(const Problem &, ConstValues x)> inspect = [](const Problem &, ConstValues) {};
 };

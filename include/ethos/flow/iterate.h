@@ -1,0 +1,20 @@
+#pragma once
+
+#include <ethos/flow/flow_test.h>
+
+namespace ethos {
+
+/// A state of a nonlinear iteration, with its residual at one viscosity.
+struct Iterate {
+  Iterate(const Problem &problem, Vector state, double viscosity)
+      : x(std::move(state)), viscosity(viscosity),
+        residual(problem.residual(problem.about(x, viscosity), x)),
+        size(problem.scales.norm(residual)) {}
+
+  Vector x;
+  double viscosity;
+  Vector residual;
+  double size;
+};
+
+} // namespace ethos

@@ -1,0 +1,77 @@
+#include <ethos/assembled/assembly.h>
+#include <ethos/assembled/equal_order.h>
+#include <ethos/equations/known_values.h>
+#include <ethos/equations/terms.h>
+
+namespace ethos {
+
+namespace {
+template <int dim>
+class EqualOrderCell {
+public:
+  EqualOrderCell(const Space &space, Linearisation equations)
+      : equations_(std::move(equations)),
+        map_(space.mesh(), cell_quadrature(space.mesh().shape(), 2)),
+        velocity_(space.velocity(), map_), linear_(space.linear(), map_) {
+    equations_.stabilisation.streamline = false;
+  }
+
+  void operator()(int cell, Values matrix) {
+    map_.reinit(cell);
+    if (map_.is_repeat() && equations_.is_uniform())
+      return;
+    set_zero(matrix);
+    for (int q = 0; q < map_.size(); ++q)
+      add_point(q, matrix);
+  }
+
+private:
+  static constexpr int block = dim + 1;
+
+  void add_point(int q, Values matrix) const {
+    const Form form = equations_.form();
+    Known<double, dim> known = known_at<dim>(equations_, map_, velocity_, q);
+    set_geometry(known, map_, q, linear_.field().element());
+    const double tau = streamline_time(form, known);
+    const int n = linear_.size();
+    std::array<Vec<double, dim>, 8> gradients;
+    for (int i = 0; i < n; ++i)
+      gradients[i] = to_vec<dim>(linear_.shape_gradient(q, i));
+    for (int column = 0; column < n * block; ++column) {
+      const int j = column / block;
+      const int field = column % block;
+      Unknowns<double, dim> trial{};
+      (field < dim ? trial.velocity[field] : trial.pressure) = linear_.shape(q, j);
+      if (field < dim)
+        trial.gradient[field] = gradients[j];
+      Tested<double, dim> tested = sum_of_terms(form, known, trial);
+      const Vec<double, dim> residual = tau * (field < dim ? tested.source : gradients[j]);
+      tested.stress += outer(residual, known.wind);
+      for (int i = 0; i < n; ++i) {
+        double *entry = &matrix[std::size_t(i) * block * n * block + column];
+        for (int c = 0; c < dim; ++c, entry += n * block)
+          *entry += map_.weight(q) *
+                    (tested.source[c] * linear_.shape(q, i) + dot(tested.stress[c], gradients[i]));
+        *entry += map_.weight(q) *
+                  (dot(residual, gradients[i]) - tested.continuity * linear_.shape(q, i));
+      }
+    }
+  }
+
+  Linearisation equations_;
+  CellMap map_;
+  FieldValues velocity_, linear_;
+};
+
+template <int dim>
+SparseMatrix assemble_in(const Space &space, const Linearisation &equations) {
+  EqualOrderCell<dim> cell(space, equations);
+  return assemble(space.linear(), space.linear(), std::ref(cell), dim + 1, dim + 1);
+}
+} // namespace
+
+SparseMatrix equal_order_matrix(const Space &space, const Linearisation &equations) {
+  return space.dim() == 2 ? assemble_in<2>(space, equations) : assemble_in<3>(space, equations);
+}
+
+} // namespace ethos

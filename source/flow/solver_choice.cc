@@ -1,0 +1,94 @@
+#include <ethos/assembled/upwinding.h>
+#include <ethos/base/resources.h>
+#include <ethos/flow/solver_choice.h>
+
+namespace ethos {
+
+namespace {
+/// Only ML sees a user's terms. Otherwise it serves deal.II's matrix where it is nearly as robust
+/// as the cycle: at degree 2, without bubbles, on round cells.
+VelocityBlock default_velocity_block(const FlowOperator &flow) {
+  constexpr double most_stretch = 3;
+  const Space &space = flow.space();
+  const bool suits_ml = flow.system() && space.degree() == 2 && !space.has_bubbles() &&
+                        cell_stretch(space.mesh()).largest < most_stretch;
+  return suits_ml || flow.has_added_terms() ? VelocityBlock::amg : VelocityBlock::multigrid;
+}
+
+bool is_left_to_us(const LinearSettings &asked, const LinearSettings &chosen) {
+  return asked.schur_complement.value == SchurComplement::automatic &&
+         asked.velocity_block.value == VelocityBlock::automatic &&
+         chosen.method == LinearMethod::gmres;
+}
+
+/// In 3D only small problems can afford the factors.
+std::optional<LinearSettings> factorisation(LinearSettings chosen, const Space &space) {
+  constexpr double bytes_in_2d = 8000; // for each unknown and degree
+  constexpr double most_unknowns_in_3d = 2e4;
+  const double n = space.global_size();
+  chosen.method = LinearMethod::direct;
+  return (space.dim() == 2 ? n * space.degree() * bytes_in_2d < usable_memory_bytes()
+                           : n < most_unknowns_in_3d)
+             ? std::optional(chosen)
+             : std::nullopt;
+}
+} // namespace
+
+LinearSettings first_choice(LinearSettings settings, const FlowOperator &flow) {
+  const Space &space = flow.space();
+  if (settings.schur_complement.value == SchurComplement::automatic)
+    settings.schur_complement =
+        choice_of(flow.is_convective() ? SchurComplement::additive_pcd : SchurComplement::mass);
+  const SchurComplement schur = settings.schur_complement.value;
+  // GMRES takes half the iterations. On hypercubes those are so cheap that its long recurrence
+  // costs more.
+  const bool suits_minres = !flow.is_convective() && !flow.has_added_terms() &&
+                            !space.has_symmetric_stress() && is_mass(schur) &&
+                            (settings.estimates_inf_sup || !space.mesh().shape().simplex);
+  if (settings.method == LinearMethod::automatic)
+    settings.method = suits_minres ? LinearMethod::minres : LinearMethod::gmres;
+  if (settings.velocity_block.value == VelocityBlock::automatic &&
+      schur == SchurComplement::augmented_lagrangian)
+    settings.velocity_block = choice_of(VelocityBlock::direct);
+  if (settings.velocity_block.value == VelocityBlock::automatic)
+    settings.velocity_block =
+        choice_of(schur == SchurComplement::coupled_multigrid ? VelocityBlock::multigrid
+                                                              : default_velocity_block(flow));
+  if (settings.pressure_mass == MassInverse::automatic)
+    settings.pressure_mass = MassInverse::condensed_amg;
+  if (settings.pressure_laplacian == LaplacianInverse::automatic)
+    settings.pressure_laplacian = LaplacianInverse::amg;
+  return settings;
+}
+
+std::optional<Escalation> next_choice(const LinearSettings &asked, const LinearSettings &chosen,
+                                      const FlowOperator &flow) {
+  if (!is_left_to_us(asked, chosen))
+    return std::nullopt;
+  // The coupled cycle takes about 4 iterations a decade, and each costs 3.5 of PCD's.
+  if (chosen.schur_complement.value == SchurComplement::additive_pcd && !flow.has_added_terms()) {
+    Escalation coupled{chosen, 20, 18};
+    coupled.settings.schur_complement = choice_of(SchurComplement::coupled_multigrid);
+    coupled.settings.velocity_block = choice_of(VelocityBlock::multigrid);
+    return coupled;
+  }
+  // A factorisation costs about 50 of its iterations in 2D, or 200 of the others.
+  const bool is_coupled = chosen.schur_complement.value == SchurComplement::coupled_multigrid;
+  const std::optional<LinearSettings> direct = factorisation(chosen, flow.space());
+  return direct ? std::optional(is_coupled ? Escalation{*direct, 30, 25}
+                                           : Escalation{*direct, 100, 50})
+                : std::nullopt;
+}
+
+std::optional<LinearSettings> forced_choice(const LinearSettings &asked,
+                                            const LinearSettings &chosen, const FlowOperator &flow,
+                                            const Linearisation &equations) {
+  // Plain Galerkin wiggles there, and every smoother stalls.
+  constexpr double hopeless_peclet = 150;
+  if (!is_left_to_us(asked, chosen) || equations.stabilisation.streamline ||
+      !equations.drag().is_zero() || mesh_peclet_number(flow.space(), equations) < hopeless_peclet)
+    return std::nullopt;
+  return factorisation(chosen, flow.space());
+}
+
+} // namespace ethos

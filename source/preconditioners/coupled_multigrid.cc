@@ -1,0 +1,140 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/equal_order.h>
+#include <ethos/assembled/upwinding.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/equations/cell_viscosity.h>
+#include <ethos/multigrid/coupled_cycle.h>
+#include <ethos/multigrid/cycle.h>
+#include <ethos/multigrid/transfers.h>
+#include <ethos/preconditioners/block_forms.h>
+#include <ethos/preconditioners/built_in.h>
+
+namespace ethos {
+
+namespace {
+struct CoarseSpace {
+  SparseMatrix free; ///< projects onto what the boundary conditions leave free
+  Operator prolongation, restriction;
+  std::vector<SparseMatrix> aggregates;
+};
+
+/// Degree 1 for both fields. The cell pressure has no part in it.
+CoarseSpace coarse_space(const Space &space) {
+  const int dim = space.dim();
+  const Field &linear = space.linear();
+  const Numbering unknowns = linear.numbering().times(dim + 1);
+  const Vector directions =
+      interpolation_matrix(linear, space.velocity()).as_operator(9)(free_directions(space));
+  const SparseMatrix free = matrix_by_rows(unknowns, unknowns, [&](int i, Rows &rows) {
+    const int field = i % (dim + 1);
+    if (field == dim)
+      rows.add(unknowns.first() + i, 1);
+    for (int c = 0; c < dim && field < dim; ++c)
+      if (const double entry = directions[9 * std::size_t(i / (dim + 1)) + 3 * field + c];
+          entry != 0)
+        rows.add(unknowns.first() + i - field + c, entry);
+  });
+  const SparseMatrix velocity = interpolation_matrix(space.velocity(), linear);
+  const SparseMatrix pressure = interpolation_matrix(space.pressure(), linear);
+  const auto with_sign = [&](double sign) {
+    return matrix_by_rows(Numbering(static_cast<int>(space.size())), unknowns,
+                          [&](int i, Rows &rows) {
+                            if (const int node = i - static_cast<int>(space.velocity_size());
+                                node < 0)
+                              velocity.for_each(i / dim, [&](Index j, double value) {
+                                rows.add(j * (dim + 1) + i % dim, value);
+                              });
+                            else if (node < pressure.n_rows())
+                              pressure.for_each(node, [&](Index j, double value) {
+                                rows.add(j * (dim + 1) + dim, sign * value);
+                              });
+                          }) *
+           free;
+  };
+  return {free, with_sign(1).as_operator(), transpose(with_sign(-1)).as_operator(),
+          shared_aggregates(laplace_matrix(linear))};
+}
+
+Operator coarse_correction(Ingredients &in) {
+  const Space &space = in.space();
+  const int block = space.dim() + 1;
+  const CoarseSpace coarse =
+      in.kept("coupled coarse space", DependsOn::space, [&] { return coarse_space(space); });
+  SparseMatrix matrix = coarse.free * equal_order_matrix(space, in.coefficients()) * coarse.free;
+  // A spring holds each blocked direction of a slip wall, and the level of an enclosed pressure.
+  Vector springs = matrix.diagonal();
+  const Vector shares = coarse.free.diagonal();
+  for (int i = 0; i < matrix.n_rows(); ++i)
+    springs[i] *= i % block == block - 1
+                      ? (space.frame().enclosed && matrix.rows().first() + i < block ? 1 : 0)
+                      : 1 - shares[i];
+  return coarse.prolongation *
+         coupled_cycle(matrix + diagonal_matrix(springs), block, coarse.aggregates) *
+         coarse.restriction;
+}
+
+/// ILU(0) of one component's upwinded matrix. Undamped, it amplifies some modes of a recirculating
+/// flow.
+Operator velocity_smoother(Ingredients &in) {
+  constexpr double damping = 0.75;
+  const Space &space = in.space();
+  Vector extra = grad_div_viscosities(space, in.coefficients());
+  scale(extra, in.viscosity());
+  const SparseMatrix matrix = upwinded_matrix(space, in.coefficients().decoupled(), extra);
+  const double unit = max_norm(matrix.diagonal());
+  Level<float> level;
+  level.size = space.velocity_size();
+  level.smoother = ilu_smoother<float>(matrix, space.dim(), 1 / unit,
+                                       in.has_thin_cells() || space.has_bubbles());
+  level.steps = {{1, 0, damping}};
+  level.project = [&constraints = space.constraints()](float *u) {
+    constraints.clear_normal_parts(u);
+  };
+  return multigrid_cycle<float>({level}, {}, unit);
+}
+
+/// The inverse of [F~ 0; B -S] [I F~^-1 B^T; 0 I], with one more step on the velocity: symmetric
+/// Uzawa.
+Operator uzawa_step(Ingredients &in, const Operator &matrix) {
+  const Space &space = in.space();
+  const Operator f_inverse = velocity_smoother(in);
+  const Operator s_inverse =
+      without_null_vectors(space.frame(), in.viscosity() * in.weighted_mass_inverse());
+  return {space.size(), [=, &space, gradient = in.gradient(), rest = Vector(space.size()),
+                         change = Vector(space.velocity_size())](ConstValues r, Values z) mutable {
+            f_inverse.apply(space.velocity_of(r), space.velocity(z));
+            set_zero(space.pressure(z));
+            matrix.apply(z, rest);
+            add(rest, -1, r);
+            s_inverse.apply(space.pressure_of(rest), space.pressure(z));
+            gradient.apply(space.pressure_of(z), change);
+            add(space.velocity(rest), 1, change);
+            f_inverse.apply(space.velocity_of(rest), change);
+            add(space.velocity(z), -1, change);
+          }};
+}
+} // namespace
+
+/// One cycle on Newton's whole matrix: a correction from degree 1, between steps of a smoother.
+Operator coupled_multigrid(Ingredients &in) {
+  const Space &space = in.space();
+  const Operator matrix = in.flow().matrix(in.coefficients());
+  const Operator smoother = uzawa_step(in, matrix);
+  const std::vector<Operator> stages = {smoother, coarse_correction(in), smoother};
+  return {space.size(), [=, &space, rest = Vector(space.size()),
+                         change = Vector(space.size())](ConstValues r, Values z) mutable {
+            stages[0].apply(r, z);
+            for (auto stage = stages.begin() + 1; stage != stages.end(); ++stage) {
+              space.constraints().clear(z);
+              matrix.apply(z, rest);
+              add(rest, -1, r);
+              stage->apply(rest, change);
+              add(z, -1, change);
+            }
+            space.constraints().clear(z);
+            space.frame().remove_null_vectors(space.pressure(z));
+          }};
+}
+
+} // namespace ethos
