@@ -15,6 +15,7 @@ from typing import Any, Callable
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent / "build"
 PRM = HERE.parent / "prm"
+QUIET = ["Output/Fields=false", "Output/Report=false", "Linear solver/Inf-sup estimate=false"]
 NAVIER_STOKES = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.01", "Mesh/Cell type=hypercube"]
 
 
@@ -25,8 +26,30 @@ class Run:
     summary: dict[str, Any] = field(default_factory=dict)
 
     def iterations(self) -> int:
-        counts = self.summary.get("nonlinear", {}).get("linear_iterations", [self.summary["linear"]["iterations"]])
-        return int(sum(counts))
+        return int(self.summary["linear"]["total_iterations"])
+
+
+@dataclass
+class Flow:
+    """A user's geometry. Boundaries without a condition are walls."""
+    geometry: str
+    dim: int
+    conditions: dict[str, str]
+    peers_solver: str
+    viscosity: float = 0  # for Navier-Stokes flow
+    settings: list[str] = field(default_factory=list)
+
+
+PARABOLA = "2*(1-4*(y**2+z**2)); 0; 0"
+STREAM = {"far": "1; 0; 0", "outlet": "outflow"}
+FLOWS = {
+    "pipe": Flow("tests/inputs/pipe.geo", 3, {"inlet": PARABOLA, "outlet": "outflow"}, "iterative"),
+    "pores": Flow("tests/inputs/pores.geo", 2, {"inlet": "y*(8.5-y); 0", "outlet": "outflow"}, "direct"),
+    "slow-sphere": Flow("benchmarks/cases/sphere.geo", 3, STREAM, "iterative"),
+    "branch": Flow("benchmarks/cases/branch.geo", 3, {"inlet": PARABOLA, "main": "outflow", "side": "outflow"},
+                   "iterative", 0.01),
+    "sphere": Flow("benchmarks/cases/sphere.geo", 3, STREAM, "iterative", 0.01, ["Flow/Stabilisation=all"]),
+    "airfoil": Flow("examples/airfoil/airfoil.geo", 2, {"far": "0.997; 0.07", "outlet": "outflow"}, "direct", 0.001)}
 
 
 def launch(ranks: int, command: list[str]) -> tuple[float, str]:
@@ -38,14 +61,18 @@ def launch(ranks: int, command: list[str]) -> tuple[float, str]:
     return time.monotonic() - start, done.stdout
 
 
-def ethos(dim: int, n: int, settings: list[str], ranks: int = 2) -> Run:
+def solve(file: Path, settings: list[str], ranks: int = 2, program: str = "ethos") -> Run:
     with tempfile.TemporaryDirectory() as folder:
-        command = [str(BUILD / "ethos"), str(PRM / f"cavity-{dim}d.prm"), "--output", folder]
-        for setting in [f"Mesh/Subdivisions={n}", "Output/Fields=false", "Output/Report=false", *settings]:
+        command = [str(BUILD / program), str(file), "--output", folder]
+        for setting in [*QUIET, *settings]:
             command += ["--set", setting]
         seconds, _ = launch(ranks, command)
         summary = json.loads((Path(folder) / "summary.json").read_text())
     return Run(seconds, summary["peak_memory_mb"], summary)
+
+
+def ethos(dim: int, n: int, settings: list[str], ranks: int = 2, program: str = "ethos") -> Run:
+    return solve(PRM / f"cavity-{dim}d.prm", [f"Mesh/Subdivisions={n}", *settings], ranks, program)
 
 
 def peer(script: str, arguments: list[str]) -> Run:
@@ -61,13 +88,38 @@ def fastest(run: Callable[[], Run]) -> Run:
     return min(runs, key=lambda done: done.seconds)
 
 
+def flow_race(name: str) -> None:
+    flow = FLOWS[name]
+    equations, viscosity = "Navier-Stokes" if flow.viscosity else "Stokes", flow.viscosity or 1
+    settings = [f"Dimension={flow.dim}", f"Flow/Equations={equations}", f"Flow/Viscosity={viscosity}", *flow.settings]
+    for group, value in flow.conditions.items():
+        settings += [f"Boundary {group}/Type={'outflow' if value == 'outflow' else 'velocity'}",
+                     f"Boundary {group}/Value={value.replace('outflow', '')}"]
+    with tempfile.TemporaryDirectory() as folder:
+        mesh, file = Path(folder) / "mesh.msh", Path(folder) / "case.prm"
+        file.write_text("subsection Mesh\nset Geometry = file\nset File = mesh.msh\nend\n"
+                        "subsection Boundary others\nend\n")
+        arguments = [str(mesh), equations, str(viscosity), flow.peers_solver]
+        arguments += [f"{group}={value}" for group, value in flow.conditions.items()]
+        meshing = ["gmsh", f"-{flow.dim}", str(HERE.parent / flow.geometry), "-format", "msh22", "-o", str(mesh)]
+        subprocess.run([*meshing, "-clscale", "3"], check=True, capture_output=True)
+        # This compiles the peer's forms, whether or not it converges on so coarse a mesh.
+        subprocess.run([sys.executable, str(HERE / "peers/gmsh_flow.py"), *arguments[:2], "1", *arguments[3:]],
+                       check=False, capture_output=True)
+        subprocess.run(meshing, check=True, capture_output=True)
+        show(name, fastest(lambda: solve(file, settings)), fastest(lambda: peer("gmsh_flow.py", arguments)))
+
+
 def race(name: str) -> None:
     equations, dim, n = name.rsplit("-", 2)
     is_stokes = equations == "stokes"
     script, extra = ("stokes.py", []) if is_stokes else ("navier_stokes.py", ["0.01"])
     peer(script, [dim[0], "4", *extra])  # compiles its forms
     theirs = fastest(lambda: peer(script, [dim[0], n, *extra]))
-    ours = fastest(lambda: ethos(int(dim[0]), int(n), [] if is_stokes else NAVIER_STOKES))
+    show(name, fastest(lambda: ethos(int(dim[0]), int(n), [] if is_stokes else NAVIER_STOKES)), theirs)
+
+
+def show(name: str, ours: Run, theirs: Run) -> None:
     nonlinear = ours.summary.get("nonlinear")
     residual = ours.summary["linear"]["true_residual"]
     if nonlinear:
@@ -125,6 +177,17 @@ def rank_counts() -> None:
         print(f"| {name} | {' | '.join(counts)} |", flush=True)
 
 
+def products() -> None:
+    print("\n| Sparse products | Ethos's, s | EpetraExt's, s | Ratio |\n" + "|---" * 4 + "|")
+    cases: list[tuple[str, int, int, list[str]]] = [
+        ("stokes-3d-32", 3, 32, []), ("stokes-2d-256", 2, 256, []), ("navier-stokes-2d-256", 2, 256, NAVIER_STOKES)]
+    for name, dim, n, settings in cases:
+        rounds = [[ethos(dim, n, settings, 2, program).seconds for program in ("ethos", "ethos_epetra_products")]
+                  for _ in range(3)]
+        own, epetra = map(min, zip(*rounds))
+        print(f"| {name} | {own:.2f} | {epetra:.2f} | {epetra / own:.2f} |", flush=True)
+
+
 def kernels() -> None:
     for dim, n in [(3, 32), (3, 64), (2, 256)]:
         print("\n" + launch(2, [str(BUILD / "ethos_kernels"), str(PRM / f"cavity-{dim}d.prm"),
@@ -132,9 +195,9 @@ def kernels() -> None:
 
 
 def main() -> None:
-    others = {"variants": variants, "ranks": rank_counts, "kernels": kernels}
+    others = {"variants": variants, "ranks": rank_counts, "products": products, "kernels": kernels}
     races = ["stokes-3d-32", "stokes-3d-33", "stokes-3d-40", "stokes-3d-64", "stokes-2d-255", "stokes-2d-256",
-             "navier-stokes-3d-16", "navier-stokes-2d-256"]
+             "navier-stokes-3d-16", "navier-stokes-2d-256", *FLOWS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=[*races, *others],
                         help=f"any of {', '.join([*races, *others])}, or a race with another size; default: all")
@@ -145,6 +208,8 @@ def main() -> None:
     for name in sorted(names, key=lambda name: name in others):
         if name in others:
             others[name]()
+        elif name in FLOWS:
+            flow_race(name)
         else:
             race(name)
 

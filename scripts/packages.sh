@@ -7,7 +7,7 @@ build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev libhwy-d
 test_packages=(libgtest-dev python3 python3-scipy python3-vtk9 python3-meshio meshio-tools python3-h5py python3-netcdf4
   gmsh chromium dpkg-dev file)
 lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy)
-benchmark_packages=(python3 python3-dolfinx python3-dev)
+benchmark_packages=(python3 python3-dolfinx python3-dev python3-meshio gmsh)
 fuzz_packages=(gmsh clang libclang-rt-dev)
 
 install_missing() {

@@ -30,10 +30,11 @@ Term inflow_term(const Space &space, const Vector &wind, int degree) {
   }};
 }
 
-Vector natural_boundary_flags(const Field &field) {
+Vector boundary_flags(const Field &field,
+                      const std::function<bool(const BoundaryFace &)> &is_chosen) {
   Vector flags(field.n_local());
   for (const BoundaryFace &face : field.mesh().boundary_faces())
-    if (is_natural(field.mesh().boundary(face).type()))
+    if (is_chosen(face))
       for (const int i : field.element().face_nodes(face.face))
         flags[field.nodes(face.cell)[i]] = 1;
   return field.reduce_maximum(std::move(flags));
@@ -48,13 +49,26 @@ SparseMatrix pressure_convection_diffusion(const Space &space, const Linearisati
   return held_at_natural_boundaries(space, assemble(space.pressure(), degree, terms));
 }
 
-SparseMatrix held_at_natural_boundaries(const Space &space, const SparseMatrix &matrix) {
+SparseMatrix held_at_natural_boundaries(const Space &space, const SparseMatrix &matrix,
+                                        double viscosity) {
   if (space.frame().enclosed)
     return matrix;
-  Vector again = natural_boundary_flags(space.pressure());
+  Vector again = boundary_flags(space.pressure(), [&](const BoundaryFace &face) {
+    return is_natural(space.mesh().boundary(face).type());
+  });
   const Vector diagonal = matrix.diagonal();
   for (std::size_t i = 0; i < again.size(); ++i)
     again[i] *= diagonal[i];
+  for (int b = 0; b < count_of(space.mesh().boundaries()); ++b)
+    if (const Boundary &outlet = space.mesh().boundaries()[b];
+        outlet.type() == BoundaryType::resistance) {
+      const Vector flags = boundary_flags(
+          space.pressure(), [&](const BoundaryFace &face) { return face.boundary == b; });
+      const double factor =
+          1 / (1 + outlet.condition.value.scalar({}) / viscosity * dot(flags, again));
+      for (std::size_t i = 0; i < again.size(); ++i)
+        again[i] *= flags[i] != 0 ? factor : 1;
+    }
   return matrix + diagonal_matrix(again);
 }
 
@@ -74,11 +88,12 @@ SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &
   auto outer_face = mesh.boundary_faces().begin();
   return matrix_by_rows(mesh.cell_numbering(), mesh.cell_numbering(), [&](int cell, Rows &rows) {
     const Index self = mesh.cell_numbering().first() + cell;
+    const double viscosity = coefficients.viscosity * coefficients.viscosity_ratio().mean(cell);
     rows.add(self, coefficients.drag().mean(cell) * volumes[cell]);
     for (; inner_face != interior.end() && inner_face->cell == cell; ++inner_face) {
       const auto [area, flux] = area_and_flux(cell, inner_face->face);
       const double coupling =
-          inner_face->share * (coefficients.viscosity * area / inner_face->distance - flux / 2);
+          inner_face->share * (viscosity * area / inner_face->distance - flux / 2);
       rows.add(self, coupling);
       rows.add(inner_face->neighbour, -coupling);
     }
@@ -86,9 +101,8 @@ SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &
       const BoundaryType type = mesh.boundary(*outer_face).type();
       const auto [area, flux] = area_and_flux(cell, outer_face->face);
       if (type != BoundaryType::periodic)
-        rows.add(self, std::max(0., -flux) + (is_natural(type) ? 2 * coefficients.viscosity * area *
-                                                                     area / volumes[cell]
-                                                               : 0));
+        rows.add(self, std::max(0., -flux) +
+                           (is_natural(type) ? 2 * viscosity * area * area / volumes[cell] : 0));
     }
   });
 }

@@ -13,13 +13,15 @@ double crossing_time(const Point &along_axes) {
                        1e-300});
 }
 
-Term streamline_term(const Space &space, const Vector &wind, double viscosity, int degree) {
+Term streamline_term(const Space &space, const Vector &wind, const PointValues &viscosities,
+                     int degree) {
   return {[=, &space, &wind, winds = std::optional<FieldValues>(),
            rows = Vector()](const CellMap &map, const FieldValues &values, Values matrix) mutable {
     if (!winds)
       winds.emplace(space.velocity(), map);
     const int n = values.size();
     rows.resize(std::size_t(map.size()) * n);
+    const double viscosity = viscosities.mean(map.cell());
     int n_rows = 0;
     for (int q = 0; q < map.size(); ++q) {
       const Point w = winds->vector(wind, q);
@@ -41,8 +43,9 @@ SparseMatrix upwinded_matrix(const Space &space, const Linearisation &equations,
                              ConstValues extra_viscosities, const std::vector<bool> &only) {
   std::vector<Term> terms = component_terms(space.velocity(), equations);
   if (equations.wind)
-    terms.push_back(
-        streamline_term(space, *equations.wind, 2 * equations.viscosity, space.degree()));
+    terms.push_back(streamline_term(space, *equations.wind,
+                                    equations.viscosity_ratio().times(2 * equations.viscosity),
+                                    space.degree()));
   if (!extra_viscosities.empty())
     terms.push_back(cell_diffusion_term(space.velocity(), extra_viscosities));
   return decouple(assemble(space.velocity(), space.quadrature_degree(), terms, only),
@@ -59,7 +62,8 @@ double mesh_peclet_number(const Space &space, const Linearisation &coefficients)
   for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
     map.reinit(cell);
     const Point w = values.vector(*coefficients.wind, 0);
-    largest = std::max(largest, inner(w, w) * crossing_time(map.to_reference(0, w)));
+    largest = std::max(largest, inner(w, w) * crossing_time(map.to_reference(0, w)) /
+                                    coefficients.viscosity_ratio().mean(cell));
   }
   return mpi::max(largest) / (2 * space.degree() * coefficients.viscosity);
 }

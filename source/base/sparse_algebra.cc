@@ -149,6 +149,17 @@ SparseMatrix diagonal_matrix(ConstValues entries) {
   });
 }
 
+SparseMatrix selection_matrix(ConstValues flags) {
+  const Numbering all(count_of(flags));
+  const Numbering selected(
+      static_cast<int>(flags.size() - std::count(flags.begin(), flags.end(), 0.)));
+  Index next = selected.first();
+  return matrix_by_rows(all, selected, [&](int i, Rows &rows) {
+    if (flags[i] != 0)
+      rows.add(next++, 1);
+  });
+}
+
 Vector reciprocals(Vector values) {
   for (double &value : values)
     value = value != 0 ? 1 / value : 0;

@@ -46,8 +46,9 @@ Vector total_load(const Space &space, const Vector &body_load, const KnownPressu
 } // namespace
 
 FlowData::FlowData(const Space &space, const FlowSettings &settings,
-                   const std::string &settings_file)
-    : boundary_values(space, settings_file), known_pressure(space, settings.body_force),
+                   const std::string &settings_file, const std::vector<Point> &inlet_profiles)
+    : boundary_values(space, inlet_profiles, settings_file),
+      known_pressure(space, settings.body_force),
       body_load(integrate_force(space, settings.body_force, known_pressure)),
       load(total_load(space, body_load, known_pressure)) {
   if (!settings.body_force || !settings.stabilisation.streamline)

@@ -9,8 +9,8 @@ namespace {
 Point prescribed_traction(const BoundarySettings &condition, const Point &point,
                           const Point &normal) {
   if (condition.type == BoundaryType::pressure)
-    return -condition.value.scalar(point) * normal;
-  return condition.type == BoundaryType::traction ? condition.value(point) : Point();
+    return -condition.value.scalar(point, normal) * normal;
+  return condition.type == BoundaryType::traction ? condition.value(point, normal) : Point();
 }
 
 /// A weighted mean over all ranks, which is exact where the values are all the same.
@@ -98,7 +98,7 @@ void KnownPressure::balance_tractions() {
   for_each_point(
       [&](const BoundarySettings &condition, const Point &point, const Point &normal, double area) {
         const double pressure = condition.type == BoundaryType::pressure
-                                    ? condition.value.scalar(point)
+                                    ? condition.value.scalar(point, normal)
                                     : -inner(prescribed_traction(condition, point, normal), normal);
         level.add(area, pressure - (*this)(point));
       });
@@ -132,7 +132,7 @@ Point KnownPressure::remaining_traction(const BoundarySettings &condition, const
   const double hydrostatic = inner(gradient_, point - origin_);
   // Subtracting the level first is exact where it matters.
   const Point rest = condition.type == BoundaryType::pressure
-                         ? (hydrostatic - (condition.value.scalar(point) - level_)) * normal
+                         ? (hydrostatic - (condition.value.scalar(point, normal) - level_)) * normal
                          : whole + level_ * normal + hydrostatic * normal;
   return length(rest) > 4 * round_off(whole, point) ? rest : Point();
 }

@@ -37,17 +37,27 @@ Form Linearisation::form() const {
           !drag().is_zero(),
           !(viscosity_ratio() == 1),
           wind ? stabilisation : Stabilisation(),
-          has_force};
+          has_force,
+          is_symmetric,
+          static_cast<bool>(state)};
 }
 
 bool Linearisation::is_plain() const {
   const Form terms = form();
-  return !terms.has_drag && !terms.has_viscosity_ratio && !terms.stabilisation.on_cells();
+  return !terms.has_drag && !terms.has_viscosity_ratio && !terms.stabilisation.on_cells() &&
+         !is_symmetric;
+}
+
+Linearisation Linearisation::picard() const {
+  Linearisation result = *this;
+  result.newton = false;
+  result.state = nullptr;
+  return result;
 }
 
 Linearisation Linearisation::decoupled() const {
-  Linearisation result = *this;
-  result.newton = false;
+  Linearisation result = picard();
+  result.is_symmetric = false;
   result.stabilisation = {};
   return result;
 }
@@ -62,6 +72,7 @@ Linearisation Linearisation::medium(double unit) const {
 bool Linearisation::is_same_as(const Linearisation &other) const {
   const bool has_same_wind = wind == other.wind || (wind && other.wind && *wind == *other.wind);
   return !mpi::any(!has_same_wind) && viscosity == other.viscosity && newton == other.newton &&
+         state == other.state && is_symmetric == other.is_symmetric &&
          coefficients == other.coefficients && couples_components() == other.couples_components();
 }
 

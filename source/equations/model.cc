@@ -32,9 +32,54 @@ PointValues sample_drag(const Space &space, const Expression &drag) {
 } // namespace
 
 Model::Model(const Space &space, const FlowSettings &settings)
-    : space_(space), settings_(settings), at_rest_{settings.viscosity} {
+    : space_(space), settings_(settings),
+      viscosities_(space, settings.viscosity_field), at_rest_{settings.viscosity} {
   at_rest_.coefficients[coefficient::drag] = sample_drag(space, settings.drag);
   at_rest_.stabilisation = settings.stabilisation;
+  at_rest_.is_symmetric = space.has_symmetric_stress();
+  if (!settings.viscosity_field)
+    return;
+  ViscosityModel::Samples samples = viscosities_.at_shear_rate(1);
+  at_rest_.viscosity = geometric_mean(samples.values);
+  set_viscosities(at_rest_, std::move(samples));
+}
+
+void Model::set_viscosities(Linearisation &equations, ViscosityModel::Samples samples) const {
+  const int n_points = space_.quadrature().size();
+  equations.coefficients[coefficient::viscosity_ratio] =
+      PointValues(std::move(samples.values), n_points).times(1 / at_rest_.viscosity);
+  const bool has_slopes = mpi::any(!samples.slopes.empty());
+  equations.coefficients[coefficient::viscosity_slope] =
+      has_slopes ? PointValues(std::move(samples.slopes), n_points).times(1 / at_rest_.viscosity)
+                 : 0;
+  equations.typical_shear_rate = samples.typical_shear_rate;
+}
+
+Linearisation Model::at_shear_rate(double shear_rate) const {
+  Linearisation equations = at_rest_;
+  set_viscosities(equations, viscosities_.at_shear_rate(shear_rate));
+  return equations;
+}
+
+void Model::shear(Linearisation &equations, const std::shared_ptr<const Vector> &velocity,
+                  bool with_derivative) const {
+  if (settings_.is_newtonian())
+    return;
+  set_viscosities(equations, viscosities_.in_flow(*velocity, with_derivative));
+  equations.state = with_derivative ? velocity : nullptr;
+}
+
+double Model::viscosity(const Linearisation &equations, const SolutionValues &solution,
+                        int q) const {
+  if (!settings_.viscosity_field)
+    return equations.viscosity;
+  // On a face, a point a little inside the cell sees the cell's side of a jump.
+  const CellMap &map = solution.map();
+  const Point place =
+      map.point(q) + 1e-7 * (space_.mesh().bounding_box(map.cell()).centre() - map.point(q));
+  return viscosities_.at(place, shear_rate(to_mat<3>(solution.velocity_gradient(q))),
+                         equations.typical_shear_rate) *
+         equations.viscosity / at_rest_.viscosity;
 }
 
 Linearisation Model::about(ConstValues x, double viscosity, bool newton) const {
@@ -43,16 +88,17 @@ Linearisation Model::about(ConstValues x, double viscosity, bool newton) const {
   equations.wind =
       std::make_shared<Vector>(space_.velocity().expand(space_.velocity_of(x), space_.dim()));
   equations.newton = newton;
+  shear(equations, equations.wind, newton);
   return equations;
 }
 
 Balance Model::balance(const Linearisation &equations, const SolutionValues &solution,
                        int q) const {
   Form form = equations.form();
-  form.is_newton = false;
+  form.is_newton = form.has_viscosity_slope = form.has_viscosity_ratio = false;
   form.stabilisation = {};
   Known<double, 3> known{};
-  known.viscosity = equations.viscosity;
+  known.viscosity = viscosity(equations, solution, q);
   if (form.has_drag)
     known.coefficients[coefficient::drag] = settings_.drag.unchecked(solution.map().point(q))[0];
   if (form.has_wind)

@@ -64,7 +64,7 @@ std::optional<Vector> guess_from_coarser(const Problem &problem, Progress &progr
         "Coarser start     %d steps with %s unknowns%s", solution.report.nonlinear.value().steps(),
         with_commas(space.global_size()).c_str(), solution.report.converged ? "" : ", in vain"));
     if (solution.report.converged)
-      return interpolate(space, coarse.with_known_pressure(solution.x), problem.space);
+      return interpolate(space, coarse.physical(solution.x), problem.space);
   } catch (const InputError &) {
     progress.note("The coarser mesh cannot hold this problem's data");
   }

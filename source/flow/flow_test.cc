@@ -86,7 +86,10 @@ double gross_flux(const Space &space, const Vector &velocity) {
   FaceValues(space.velocity(), 3)
       .for_each_point(
           space.mesh(),
-          [](BoundaryType type) { return is_natural(type) || type == BoundaryType::velocity; },
+          [](BoundaryType type) {
+            return is_natural(type) || type == BoundaryType::velocity ||
+                   type == BoundaryType::flow_rate;
+          },
           [&](const BoundaryFace &, const CellMap &map, const FieldValues &values, int q) {
             total += std::abs(map.weight(q) * inner(values.vector(velocity, q), map.normal(q)));
           });

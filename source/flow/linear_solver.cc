@@ -61,12 +61,15 @@ bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) co
   if ((!preconditioner_ && !two_stage_) || built.viscosity != coefficients.viscosity ||
       !ingredients_.fits_medium(coefficients))
     return false;
+  const bool is_factorised = chosen_.method == LinearMethod::direct ||
+                             chosen_.velocity_block.value == VelocityBlock::direct;
+  if (is_factorised && (built.state != coefficients.state ||
+                        !(built.viscosity_ratio() == coefficients.viscosity_ratio())))
+    return false;
   if (built.wind == coefficients.wind && built.newton == coefficients.newton)
     return true;
   if (!built.wind || !coefficients.wind)
     return false;
-  const bool is_factorised = chosen_.method == LinearMethod::direct ||
-                             chosen_.velocity_block.value == VelocityBlock::direct;
   if (is_factorised &&
       (asked_.velocity_block.value != VelocityBlock::automatic ||
        chosen_.method == LinearMethod::direct || built.newton != coefficients.newton))
@@ -83,7 +86,7 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
   two_stage_.reset();
   ingredients_.set_coefficients(coefficients);
   if (chosen_.method == LinearMethod::direct) {
-    preconditioner_ = monolithic_inverse(ingredients_);
+    preconditioner_ = flow_.resistances().add_to_inverse(monolithic_inverse(ingredients_));
     return;
   }
   if (asked_.schur_complement.value == SchurComplement::automatic &&
@@ -98,7 +101,8 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
     return;
   }
   const Space &space = flow_.space();
-  const Operator velocity = velocity_blocks().build(chosen_.velocity_block, ingredients_);
+  const Operator velocity = flow_.resistances().add_to_inverse(
+      velocity_blocks().build(chosen_.velocity_block, ingredients_));
   if (schur() == SchurComplement::two_stage_pcd) {
     two_stage_.emplace(ingredients_, velocity);
     return;

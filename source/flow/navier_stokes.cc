@@ -1,4 +1,5 @@
 #include <ethos/assembled/upwinding.h>
+#include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/flow/anderson.h>
 #include <ethos/flow/continuation.h>
@@ -7,7 +8,7 @@
 #include <ethos/flow/line_search.h>
 #include <ethos/flow/linear_solver.h>
 #include <ethos/flow/navier_stokes.h>
-#include <ethos/flow/sound_solve.h>
+#include <ethos/flow/stokes_start.h>
 
 namespace ethos {
 
@@ -29,12 +30,12 @@ public:
       : problem_(problem), settings_(problem.settings.nonlinear), on_step_(on_step),
         progress_(progress),
         solver_(problem.flow, problem.scales, problem.settings.linear, progress),
-        now_(problem, problem.boundary_state(), problem.model.at_rest().viscosity) {}
+        now_(problem.model.at_rest().viscosity) {}
 
   FlowReport run(Vector &x, bool has_guess) {
-    record_.reference = now_.size;
-    if (!has_guess)
-      start_from_stokes(x);
+    const Linearisation at_boundary = start(x, has_guess);
+    record_.reference =
+        problem_.scales.norm(problem_.residual(at_boundary, problem_.boundary_state()));
     move_to(record_.reference == 0 ? problem_.boundary_state() : std::move(x), now_.viscosity);
     record_.history = {now_.size};
     on_step_(now_.x);
@@ -97,15 +98,20 @@ private:
     return report;
   }
 
-  /// A rough one will do, but it must be rough relative to the flow, or it may be a gale.
-  void start_from_stokes(Vector &x) {
-    const double tolerance = problem_.settings.linear.tolerance;
-    report_.linear =
-        solve_soundly(problem_, solver_, problem_.model.at_rest(), x,
-                      {is_automatic() ? 1e-2 : tolerance}, is_automatic() ? 1e-3 : tolerance)
-            .report;
-    count_limit();
-    progress_.note(format("Stokes start      %d iterations", report_.linear.iterations()));
+  /// Returns the equations whose boundary data the residual is measured against.
+  Linearisation start(Vector &x, bool has_guess) {
+    if (!has_guess) {
+      report_.linear = start_from_stokes(problem_, solver_, x);
+      count_limit();
+      progress_.note(format("Stokes start      %d iterations", solver_.total_iterations()));
+    }
+    Linearisation equations = problem_.about(problem_.boundary_state(), now_.viscosity);
+    if (!problem_.settings.flow.is_newtonian()) {
+      // The boundary values alone would shear the cells at the wall and no other.
+      equations.coefficients = problem_.about(x, now_.viscosity).coefficients;
+      problem_.scales = ResidualScales(problem_.space, equations);
+    }
+    return equations;
   }
 
   bool has_hit_limit() const {
@@ -156,10 +162,23 @@ private:
     on_step_(now_.x);
   }
 
+  /// Picard's method overshoots for such a fluid.
+  bool thickens() const {
+    if (problem_.settings.flow.is_newtonian())
+      return false;
+    const PointValues slopes =
+        problem_.about(now_.x, now_.viscosity, true).coefficients[coefficient::viscosity_slope];
+    double balance = 0;
+    for (int cell = 0; cell < problem_.space.mesh().n_cells(); ++cell)
+      balance += slopes.mean(cell) > 0 ? 1 : -1;
+    return mpi::sum(balance) > 0;
+  }
+
   /// False once Newton's method shows that it is too far from the solution.
   bool converge(bool picard_first) {
     forcing_ = {};
     Anderson anderson(problem_.space.velocity_size());
+    picard_first = picard_first && !thickens();
     for (int k = 1; picard_first && excess() > 1 && has_steps_left(); ++k)
       if (const Step taken = step(false, &anderson);
           taken.change < (forcing_.contraction < 0.3 ? close_enough : close_enough_if_slow) ||
@@ -185,10 +204,17 @@ private:
       const int steps_before = record_.steps();
       rough_target_ =
           now_.viscosity == wanted ? 0 : std::max(1e-3 * now_.size, 100 * verdict_.round_off);
+      const double size_before = now_.size;
       const bool solved = converge(picard_first);
       if ((now_.viscosity == wanted && (solved || is_near_round_off())) || !has_steps_left() ||
           !solver_.broken_preconditioner().empty())
         break;
+      // Picard's method is slow but sure for a fluid that thins, and raising its viscosity would
+      // not help.
+      if (!problem_.settings.flow.is_newtonian() && !solved &&
+          (now_.size < 0.5 * size_before || !problem_.flow.is_convective()) &&
+          continuation.reached() == 0 && now_.viscosity == wanted)
+        continue;
       if (!picard_first && std::exchange(has_guess, false))
         continue; // Picard's method may reach from a guess what Newton's does not
       const std::optional<double> next =

@@ -1,26 +1,35 @@
+#include <ethos/assembled/inlet_profile.h>
 #include <ethos/base/text.h>
 #include <ethos/flow/coarse_start.h>
 #include <ethos/flow/linear_flow.h>
 #include <ethos/flow/navier_stokes.h>
+#include <ethos/space/rigid_motions.h>
 
 namespace ethos {
 
 Problem::Problem(const Space &space, const Settings &settings)
     : space(space), settings(settings), model(space, settings.flow),
-      data(space, settings.flow, settings.file),
+      inlet_profiles(ethos::inlet_profiles(space)),
+      data(space, settings.flow, settings.file, inlet_profiles),
       flow(space, settings.flow.equations != Equations::stokes,
            settings.linear.back_end == BackEnd::deal_ii ? make_deal_ii_system(space, settings)
                                                         : nullptr),
       scales(space, model.at_rest()), given_equations(model.at_rest()) {
   if (model.at_rest().drag().is_zero() && !flow.has_added_terms())
-    space.constraints().check_determined(space.mesh(), settings.file);
+    refuse_free_motions(space, settings.file);
   if (flow.has_added_terms() && settings.linear.method == LinearMethod::minres &&
       !flow.system()->added().are_symmetric)
     throw InputError(settings.linear.method_label +
                      ": MINRES needs a symmetric system, and the registered terms are not; choose "
                      "'GMRES' or 'auto'");
+  if (settings.linear.balanced && space.has_symmetric_stress())
+    throw InputError(settings.file + ": balanced stopping needs the gradient form of the stress, "
+                                     "which a curved slip wall rules out");
   if (settings.flow.equations == Equations::oseen && settings.flow.wind)
-    given_equations = about(space.interpolate(settings.flow.wind), settings.flow.viscosity);
+    given_equations.wind = std::make_shared<Vector>(
+        space.velocity().expand(space.interpolate(settings.flow.wind), space.dim()));
+  std::copy(data.force.begin(), data.force.end(),
+            &given_equations.coefficients[coefficient::force]);
 }
 
 Vector Problem::boundary_state() const {
@@ -31,8 +40,12 @@ Vector Problem::boundary_state() const {
 
 Linearisation Problem::about(ConstValues x, double viscosity, bool newton) const {
   Linearisation equations = model.about(x, viscosity, newton);
+  if (settings.flow.equations != Equations::navier_stokes && !needs_wind()) {
+    equations.wind = given_equations.wind;
+    equations.newton = false;
+  }
   std::copy(data.force.begin(), data.force.end(), &equations.coefficients[coefficient::force]);
-  if (newton && equations.stabilisation.streamline) {
+  if (equations.newton && equations.stabilisation.streamline) {
     const std::array<PointValues, 3> residual = flow.kernels().strong_residual(equations, x);
     std::copy(residual.begin(), residual.end(),
               &equations.coefficients[coefficient::state_residual]);
@@ -46,8 +59,15 @@ Vector Problem::residual(const Linearisation &coefficients, ConstValues x) const
   return result;
 }
 
-Vector Problem::with_known_pressure(Vector x) const {
+Vector Problem::from_physical(Vector x) const {
+  scale(space.pressure(x), 1 / settings.flow.density);
+  data.known_pressure.add_to(x, -1);
+  return x;
+}
+
+Vector Problem::physical(Vector x) const {
   data.known_pressure.add_to(x, 1);
+  scale(space.pressure(x), settings.flow.density);
   return x;
 }
 
@@ -57,18 +77,17 @@ FlowSolution solve_flow(const Problem &problem, SolveOptions options, Progress &
       problem.settings.nonlinear.method == NonlinearMethod::automatic)
     options.initial_guess = guess_from_coarser(problem, progress);
   const bool has_guess = options.initial_guess && !problem.needs_wind();
-  FlowSolution solution{has_guess ? std::move(*options.initial_guess)
+  FlowSolution solution{has_guess ? problem.from_physical(std::move(*options.initial_guess))
                                   : Vector(problem.space.size()),
                         problem.given_equations,
                         {}};
-  if (has_guess)
-    problem.data.known_pressure.add_to(solution.x, -1);
+
   problem.data.boundary_values.impose(solution.x);
 
-  if (flow.equations == Equations::navier_stokes) {
+  if (!flow.is_linear()) {
     solution.report =
         solve_navier_stokes(problem, solution.x, has_guess, options.on_step, progress);
-    solution.coefficients = problem.about(solution.x, flow.viscosity);
+    solution.coefficients = problem.about(solution.x, problem.model.at_rest().viscosity);
   } else
     solve_linear_flow(problem, options, has_guess, solution, progress);
   problem.space.normalise_pressure(solution.x);

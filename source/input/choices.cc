@@ -17,11 +17,14 @@ ETHOS_CHOICES(CellType, {E::hypercube, "hypercube"}, {E::simplex, "simplex"})
 ETHOS_CHOICES(PressureElement, {E::enriched, "enriched"}, {E::continuous, "continuous"})
 ETHOS_CHOICES(Equations, {E::stokes, "Stokes"}, {E::oseen, "Oseen"},
               {E::navier_stokes, "Navier-Stokes"})
+ETHOS_CHOICES(Stress, {E::automatic, "auto"}, {E::gradient, "gradient"},
+              {E::symmetric, "symmetric"})
 ETHOS_CHOICES(Stabiliser, {E::none, "none"}, {E::all, "all"}, {E::streamline, "streamline"},
               {E::grad_div, "grad-div"}, {E::backflow, "backflow"})
 ETHOS_CHOICES(BoundaryType, {E::no_slip, "no slip"}, {E::velocity, "velocity"},
               {E::outflow, "outflow"}, {E::pressure, "pressure"}, {E::traction, "traction"},
-              {E::slip, "slip"}, {E::periodic, "periodic"})
+              {E::slip, "slip"}, {E::periodic, "periodic"}, {E::flow_rate, "flow rate"},
+              {E::resistance, "resistance"})
 ETHOS_CHOICES(BackEnd, {E::automatic, "auto"}, {E::matrix_free, "matrix-free"},
               {E::deal_ii, "deal.II"})
 ETHOS_CHOICES(LinearMethod, {E::automatic, "auto"}, {E::minres, "MINRES"}, {E::gmres, "GMRES"},

@@ -14,6 +14,7 @@ namespace ethos {
 
 struct Expression::Parsers {
   Point position;
+  Vector values;
   std::vector<mu::Parser> components;
   std::set<std::string> used; ///< variables
 };
@@ -139,7 +140,7 @@ void refuse_decimal_commas(const std::string &text, const std::string &label) {
 }
 
 Expression::Expression(const std::string &text, int components, int dim, const Constants &constants,
-                       std::string label)
+                       std::string label, const std::vector<std::string> &variables)
     : parsers_(std::make_shared<Parsers>()), label_(std::move(label)), dim_(dim) {
   if (text.size() > limits::expression_length)
     throw InputError(label_ + format(": the expression has %zu characters; the limit is %zu",
@@ -159,6 +160,7 @@ Expression::Expression(const std::string &text, int components, int dim, const C
                             pieces.size() == 1 ? "" : "s", components,
                             components > 1 ? ", separated by ';'" : ""));
 
+  parsers_->values.resize(variables.size());
   parsers_->components.resize(components);
   for (int c = 0; c < components; ++c) {
     mu::Parser &parser = parsers_->components[c];
@@ -170,6 +172,9 @@ Expression::Expression(const std::string &text, int components, int dim, const C
         parser.DefineConst(name, value);
       for (int d = 0; d < (dim > 0 ? 3 : 0); ++d) // z is 0 in 2D, so that one field serves both
         parser.DefineVar(std::string(1, "xyz"[d]), &parsers_->position[d]);
+      for (std::size_t k = 0; k < variables.size(); ++k)
+        if (constants.count(variables[k]) == 0)
+          parser.DefineVar(variables[k], &parsers_->values[k]);
       const std::string mended = for_muparser(pieces[c], label_);
       refuse_chained_comparisons(mended, label_);
       parser.SetExpr(mended);
@@ -190,16 +195,28 @@ bool Expression::is_constant() const {
   return parsers_->used.empty();
 }
 
-Point Expression::unchecked(const Point &point) const {
+bool Expression::uses(const std::string &variable) const {
+  return parsers_ && parsers_->used.count(variable) > 0;
+}
+
+Expression Expression::times(double factor) const {
+  Expression product = *this;
+  product.factor_ *= factor;
+  return product;
+}
+
+Point Expression::unchecked(const Point &point, ConstValues values) const {
+  std::copy_n(values.begin(), std::min(values.size(), parsers_->values.size()),
+              parsers_->values.begin());
   parsers_->position = point;
   Point value;
   for (std::size_t c = 0; c < parsers_->components.size(); ++c)
-    value[c] = parsers_->components[c].Eval();
+    value[c] = factor_ * parsers_->components[c].Eval();
   return value;
 }
 
-Point Expression::operator()(const Point &point) const {
-  const Point value = unchecked(point);
+Point Expression::operator()(const Point &point, ConstValues values) const {
+  const Point value = unchecked(point, values);
   for (const double component : value)
     if (!std::isfinite(component))
       throw InputError(label_ + ": the expression gives " +

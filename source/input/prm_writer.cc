@@ -66,6 +66,9 @@ std::string documented_defaults(const Declarations &declarations) {
     if (kind == "Boundary") {
       section.name = "others";
       text += "\n# Any number of these, each for a name, an id, a list of them, or `others`.";
+    } else if (kind == "Quantity") {
+      section.name = "drag";
+      text += "\n# Any number of these. One without a `Value` reports nothing.";
     } else if (kind == "Line") {
       section.name = "centre";
       text += "\n# Any number of these. One without `From` and `To` samples nothing.";

@@ -114,9 +114,11 @@ std::vector<Point> SectionReader::points(const std::string &key) const {
   return result;
 }
 
-Expression SectionReader::field(const std::string &key, int components) const {
-  return text(key).empty() ? Expression()
-                           : Expression(text(key), components, dim_, constants_, label(key));
+Expression SectionReader::field(const std::string &key, int components,
+                                const std::vector<std::string> &variables) const {
+  return text(key).empty()
+             ? Expression()
+             : Expression(text(key), components, dim_, constants_, label(key), variables);
 }
 
 Constants SectionReader::constants(const std::string &key) const {

@@ -79,10 +79,18 @@ Stabilisation read_stabilisation(const SectionReader &in) {
 FlowSettings read_flow(const SectionReader &in, int dim) {
   FlowSettings flow;
   flow.equations = in.choice<Equations>("Equations");
-  flow.viscosity = in.positive("Viscosity");
+  flow.density = in.positive("Density");
+  flow.stress = in.choice<Stress>("Stress");
+  if (const Expression field = in.field("Viscosity", 1, {"shear_rate"});
+      field && !field.is_constant())
+    flow.viscosity_field = field;
+  else
+    flow.viscosity = in.positive("Viscosity");
   flow.body_force = in.field("Body force", dim);
   flow.wind = in.field("Wind", dim);
   flow.picard_steps = in.integer("Picard steps", 0);
+  if (flow.equations == Equations::oseen && !flow.wind && !flow.is_newtonian())
+    in.fail("Viscosity", "with 'shear_rate', Oseen flow needs a 'Wind'; or choose 'Navier-Stokes'");
   if (const Expression drag = in.field("Drag", 1);
       drag && !(drag.is_constant() && drag.scalar({}) == 0))
     flow.drag = drag;
@@ -92,21 +100,32 @@ FlowSettings read_flow(const SectionReader &in, int dim) {
   return flow;
 }
 
-BoundarySettings read_boundary(const SectionReader &in, const Section &section, int dim) {
+BoundarySettings read_boundary(const SectionReader &in, const Section &section, int dim,
+                               double density) {
   BoundarySettings boundary;
   boundary.header = section.name;
   boundary.label = section.origin + ": " + section.header();
   boundary.type = in.choice<BoundaryType>("Type");
   const std::string type = quote(in.choice_name("Type"));
-  const bool is_scalar = boundary.type == BoundaryType::pressure;
+  const bool is_number =
+      boundary.type == BoundaryType::flow_rate || boundary.type == BoundaryType::resistance;
+  const bool is_scalar = is_number || boundary.type == BoundaryType::pressure;
   const bool has_value = is_scalar || boundary.type == BoundaryType::velocity ||
                          boundary.type == BoundaryType::traction;
   if (has_value && in.text("Value").empty())
     in.fail("Type", type + " needs 'set Value = ...' too");
   if (!has_value && !in.text("Value").empty())
+    in.fail("Value", "type " + type +
+                         " takes no value; set 'Type' to 'velocity', 'flow rate', "
+                         "'pressure', 'traction' or 'resistance'");
+  boundary.value =
+      in.field("Value", is_scalar ? 1 : dim,
+               is_number ? std::vector<std::string>() : std::vector<std::string>{"nx", "ny", "nz"})
+          .times(is_natural(boundary.type) ? 1 / density : 1);
+  if (is_number && boundary.value.uses_place())
     in.fail("Value",
-            "type " + type + " takes no value; set 'Type' to 'velocity', 'pressure' or 'traction'");
-  boundary.value = in.field("Value", is_scalar ? 1 : dim);
+            "type " + type +
+                " takes one number for the whole boundary, which cannot depend on x, y or z");
   boundary.value_text = in.text("Value");
   boundary.where = in.field("Where", 1);
   boundary.partner = in.text("Partner");
@@ -131,7 +150,7 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   linear.pressure_mass = in.choice<MassInverse>("Pressure mass");
   linear.pressure_laplacian = in.choice<LaplacianInverse>("Pressure Laplacian");
   linear.schur_complement = in.named_choice("Schur complement", SchurComplement::registered);
-  linear.estimates_inf_sup = in.flag("Inf-sup estimate");
+  linear.estimates_inf_sup = in.flag("Inf-sup estimate") && flow.is_plain();
   linear.stage_factor = in.positive("Stage factor");
 
   const SchurComplement schur = linear.schur_complement.value;
@@ -148,7 +167,7 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
        linear.method == LinearMethod::direct))
     in.fail("Stopping", "'balanced' needs the inf-sup estimate of MINRES, and so Stokes flow with "
                         "the 'mass' or 'slender mass' Schur complement");
-  if (linear.balanced && !linear.estimates_inf_sup)
+  if (linear.balanced && !in.flag("Inf-sup estimate"))
     in.fail("Stopping", "'balanced' needs 'Inf-sup estimate = true'");
   if (schur == SchurComplement::coupled_multigrid && velocity != VelocityBlock::automatic &&
       velocity != VelocityBlock::multigrid)
@@ -182,17 +201,50 @@ AdaptivitySettings read_adaptivity(const SectionReader &in) {
 }
 
 OutputSettings read_output(const SectionReader &in, int dim) {
-  return {in.flag("Fields"),
-          in.flag("Report"),
-          in.flag("Save solution"),
-          in.flag("Error estimate"),
-          in.flag("Separate cells"),
-          in.flag("Matrices"),
-          in.points("Probes"),
-          in.label("Probes"),
-          in.field("Exact velocity", dim),
-          in.field("Exact pressure", 1),
-          {}};
+  OutputSettings output;
+  output.fields = in.flag("Fields");
+  output.report = in.flag("Report");
+  output.save_solution = in.flag("Save solution");
+  output.error_estimate = in.flag("Error estimate");
+  output.separate_cells = in.flag("Separate cells");
+  output.matrices = in.flag("Matrices");
+  output.probes = in.points("Probes");
+  output.probes_label = in.label("Probes");
+  output.exact_velocity = in.field("Exact velocity", dim);
+  output.exact_pressure = in.field("Exact pressure", 1);
+  output.moment_centre = in.text("Moment centre").empty() ? Point() : in.point("Moment centre");
+  output.view = in.points("View");
+  output.view_label = in.label("View");
+  if (const auto &view = output.view;
+      !view.empty() && (view.size() != 2 || length(cross(view[1] - view[0], {1, 0, 0})) == 0 ||
+                        length(cross(view[1] - view[0], {0, 1, 0})) == 0 ||
+                        length(cross(view[1] - view[0], {0, 0, 1})) == 0))
+    in.fail("View", "needs two opposite corners of a rectangle or a box, separated by ';'");
+  output.slice = in.points("Slice");
+  output.slice_label = in.label("Slice");
+  if (!output.slice.empty() &&
+      (dim == 2 || output.slice.size() != 2 || length(output.slice[1]) == 0))
+    in.fail("Slice", dim == 2 ? "is for 3D only"
+                              : "needs a point and a normal that is not zero, separated by ';'");
+  return output;
+}
+
+QuantitySettings read_quantity(const SectionReader &in, const Section &section) {
+  QuantitySettings quantity{section.name, {}, {}};
+  std::vector<std::string> variables;
+  std::string text = in.text("Value");
+  for (std::size_t first = text.find_first_of("[]"); first != std::string::npos;
+       first = text.find_first_of("[]")) {
+    const std::size_t last = text.find_first_of("[]", first + 1);
+    if (text[first] != '[' || last == std::string::npos || text[last] != ']')
+      in.fail("Value", "the brackets in " + quote(in.text("Value")) + " do not match");
+    const std::string path = trim(text.substr(first + 1, last - first - 1));
+    quantity.paths.push_back(path[0] == '/' ? path : "/" + path);
+    variables.push_back(format("_result_%zu", quantity.paths.size()));
+    text.replace(first, last + 1 - first, " " + variables.back() + " ");
+  }
+  quantity.value = Expression(text, 1, 0, in.known_constants(), in.label("Value"), variables);
+  return quantity;
 }
 
 void add_line(const SectionReader &in, const Section &section, OutputSettings &output) {
@@ -222,6 +274,7 @@ Settings make_settings(const Parameters &parameters) {
   const auto in = [&](const std::string &kind) { return reader(parameters.section(kind)); };
 
   constants = in("").constants("Constants");
+  settings.constants = constants;
   settings.dim = in("").chosen_number("Dimension");
   settings.mesh = read_mesh(in("Mesh"), settings.dim);
   const SectionReader element = in("Element");
@@ -236,9 +289,12 @@ Settings make_settings(const Parameters &parameters) {
   settings.output.error_estimate |= settings.adaptivity.cycles > 0 || settings.linear.balanced;
   for (const Section &section : parameters.sections())
     if (section.kind == "Boundary")
-      settings.boundaries.push_back(read_boundary(reader(section), section, settings.dim));
+      settings.boundaries.push_back(
+          read_boundary(reader(section), section, settings.dim, settings.flow.density));
     else if (section.kind == "Line")
       add_line(reader(section), section, settings.output);
+    else if (section.kind == "Quantity" && !reader(section).text("Value").empty())
+      settings.output.quantities.push_back(read_quantity(reader(section), section));
   return settings;
 }
 

@@ -43,6 +43,9 @@ public:
     const bool has_wind = in_.wind.owned != nullptr;
     if (has_wind)
       evaluate_wind(batch, nodes);
+    if constexpr (is_full)
+      if (in_.state.owned != nullptr && !in_.equations.newton)
+        evaluate_state(batch, nodes);
     if (in_.has_velocity)
       gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
     if (!in_.equations.is_plain())
@@ -129,7 +132,16 @@ private:
     for (int c = 0; c < dim; ++c) {
       basis_.values(nodal_[c], wind_[c]);
       if (is_full && in_.equations.newton)
-        basis_.gradients(nodal_[c], wind_[c], wind_gradients_[c]);
+        basis_.gradients(nodal_[c], wind_[c], state_gradients_[c]);
+    }
+  }
+
+  /// Where there is a wind, it is not the state.
+  HWY_NOINLINE void evaluate_state(const Batch &batch, const int *nodes) {
+    gather<dim>(in_.state, nodes, batch.at_edge, nodal_);
+    for (int c = 0; c < dim; ++c) {
+      basis_.values(nodal_[c], values_[c]);
+      basis_.gradients(nodal_[c], values_[c], state_gradients_[c]);
     }
   }
 
@@ -251,8 +263,8 @@ private:
       known.coefficients[k] = coefficients_[k][q];
     if (form.has_wind)
       known.wind = vector_at(wind_, q);
-    if (form.is_newton)
-      known.state_gradient = gradient_at<is_cartesian>(wind_gradients_, metric.inverse, q);
+    if (form.needs_state())
+      known.state_gradient = gradient_at<is_cartesian>(state_gradients_, metric.inverse, q);
     known.inverse_jacobian = metric.inverse;
     known.is_simplex = !Basis::is_tensor;
     known.degree = in_.tables->degree;
@@ -340,7 +352,7 @@ private:
   // For the streamline term.
   Vec<N, dim> velocities_[most_points], residuals_[most_points];
   V stresses_[dim][dim][most_points];
-  typename Basis::Gradients wind_gradients_[dim];
+  typename Basis::Gradients state_gradients_[dim];
   const KernelArguments<T> &in_;
   Basis basis_;
   BatchGeometry<Basis> geometry_;

@@ -124,7 +124,7 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish) const 
   arguments.velocity_nodes = batches_.velocity_nodes.data();
   arguments.pressure_nodes = batches_.pressure_nodes.data();
   arguments.cells = batches_.cells.data();
-  arguments.wind.n_owned = space_.velocity().n_local();
+  arguments.wind.n_owned = arguments.state.n_owned = space_.velocity().n_local();
   arguments.cell_p.n_owned = arguments.cell_q.n_owned = arguments.divergence_squares.n_owned =
       space_.mesh().n_cells();
 

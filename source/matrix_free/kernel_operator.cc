@@ -25,6 +25,7 @@ void KernelOperator::apply(const Linearisation &equations, ConstValues x, Values
   KernelArguments<double> arguments = whole_system(x, y);
   arguments.equations = equations;
   arguments.wind.owned = equations.wind ? equations.wind->data() : nullptr;
+  arguments.state.owned = equations.state ? equations.state->data() : nullptr;
   loop_.run(arguments);
 }
 
@@ -38,7 +39,7 @@ std::array<PointValues, 3> KernelOperator::strong_residual(Linearisation equatio
     components[c].resize(std::size_t(n_points) * space_.mesh().n_cells());
     arguments.strong_residuals[c] = components[c].data();
   }
-  equations.newton = false;
+  equations = equations.picard();
   equations.has_force = true;
   arguments.wind.owned = equations.wind->data();
   arguments.equations = std::move(equations);

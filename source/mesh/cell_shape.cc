@@ -93,6 +93,12 @@ Quadrature face_quadrature(CellShape shape, int face, int degree) {
   return result;
 }
 
+Quadrature at_face_points(CellShape shape, int face, std::vector<Point> points) {
+  Quadrature rule = at_points(std::move(points));
+  rule.normal = face_quadrature(shape, face, 1).normal;
+  return rule;
+}
+
 Quadrature at_points(std::vector<Point> points) {
   std::vector<double> weights(points.size(), 1.);
   return {std::move(points), std::move(weights), {}};

@@ -38,17 +38,6 @@ SparseMatrix interpolation_matrix(const Field &fine, const Field &coarse) {
       homes.size() * table.n_nodes / 2);
 }
 
-SparseMatrix selection_matrix(ConstValues flags) {
-  const Numbering all(count_of(flags));
-  const Numbering selected(
-      static_cast<int>(flags.size() - std::count(flags.begin(), flags.end(), 0.)));
-  Index next = selected.first();
-  return matrix_by_rows(all, selected, [&](int i, Rows &rows) {
-    if (flags[i] != 0)
-      rows.add(next++, 1);
-  });
-}
-
 SparseMatrix vertex_parents(const Field &linear) {
   const Mesh &mesh = linear.mesh();
   const VertexTree tree = mesh.vertex_tree();

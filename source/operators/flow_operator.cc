@@ -13,12 +13,16 @@ Operator FlowOperator::by_kernels(const Linearisation &equations) const {
 Operator FlowOperator::unconstrained(const Linearisation &equations) const {
   Operator whole = system_ ? system_->matrix(equations, true) : by_kernels(equations);
   const SparseMatrix backflow = backflow_matrix(space_, equations);
-  if (!backflow)
+  if (!backflow && !resistances_)
     return whole;
   return {space_.size(), space_.size(),
-          [this, whole, on_faces = backflow.as_operator()](ConstValues x, Values y) {
+          [this, whole, on_faces = backflow ? backflow.as_operator() : Operator()](ConstValues x,
+                                                                                   Values y) {
             whole.apply(x, y);
-            add(space_.velocity(y), 1, on_faces(space_.velocity_of(x)));
+            if (on_faces)
+              add(space_.velocity(y), 1, on_faces(space_.velocity_of(x)));
+            if (resistances_)
+              resistances_.add_term(space_.velocity_of(x), space_.velocity(y));
           }};
 }
 
@@ -27,10 +31,14 @@ Operator FlowOperator::cell_terms(const Linearisation &equations) const {
 }
 
 Operator FlowOperator::matrix(const Linearisation &equations) const {
+  // The vertices of plain tetrahedra let a trace of fluid through a curved wall.
+  const bool leaks = space_.frame().enclosed && space_.constraints().has_curved_slip();
   return {space_.size(), space_.size(),
-          [this, whole = unconstrained(equations)](ConstValues x, Values y) {
+          [this, leaks, whole = unconstrained(equations)](ConstValues x, Values y) {
             whole.apply(x, y);
             space_.constraints().clear(y);
+            if (leaks)
+              space_.frame().remove_null_vectors(space_.pressure(y));
           }};
 }
 

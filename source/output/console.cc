@@ -49,7 +49,10 @@ void Console::show_problem(const Problem &problem) {
   const Mesh &mesh = space.mesh();
   note(with_commas(mesh.cell_numbering().size()) + (mesh.is_curved() ? " curved " : " ") +
        mesh.shape().plural() + ", " + space.element_name() +
-       format(", viscosity %g", problem.settings.flow.viscosity));
+       (problem.settings.flow.viscosity_field
+            ? ", variable viscosity"
+            : format(", viscosity %g", problem.settings.flow.viscosity)) +
+       (space.has_symmetric_stress() ? ", symmetric stress" : ""));
   note(with_commas(space.global_size()) +
        " unknowns: " + with_commas(space.global_velocity_size()) + " velocity, " +
        with_commas(space.global_pressure_size()) + " pressure");
@@ -73,7 +76,7 @@ void Console::show_results(const Json &summary) {
          "; Schur complement: " + choice("schur_complement") +
          "; pressure mass: " + choice("pressure_mass"));
   for (const auto &[label, value] : headlines(summary))
-    note(format("%-27s%s", label.c_str(), value.c_str()));
+    note(format("%-26s %s", label.c_str(), value.c_str()));
   constexpr std::size_t most = 12; // summary.json has the rest
   std::size_t shown = 0;
   for (const auto &[name, boundary] : summary["boundaries"].items())

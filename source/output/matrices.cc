@@ -114,8 +114,10 @@ void write_matrices(const fs::path &folder, const Problem &problem, const FlowSo
             rows.add(all.first() + velocities[i].node * dim + c, velocities[i].direction[c]);
       });
   const SparseMatrix from_free = transpose(to_free);
-  write_matrix(folder / "matrices/F.mtx",
-               to_free * problem.flow.velocity_matrix(solution.coefficients) * from_free);
+  SparseMatrix f = problem.flow.velocity_matrix(solution.coefficients);
+  if (problem.flow.resistances())
+    f = f + problem.flow.resistances().matrix();
+  write_matrix(folder / "matrices/F.mtx", to_free * f * from_free);
   write_matrix(folder / "matrices/B.mtx", problem.flow.divergence_matrix() * from_free);
   write_matrix(folder / "matrices/MQ.mtx", frame_mass_matrix(space));
 

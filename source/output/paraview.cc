@@ -4,6 +4,7 @@
 #include <ethos/output/vtk_stream.h>
 #include <ethos/space/solution_values.h>
 
+#include <numeric>
 #include <ostream>
 
 namespace ethos {
@@ -117,11 +118,21 @@ std::string attributes(const char *type, const std::string &name, int components
          (components > 1 ? format(R"( NumberOfComponents="%d")", components) : "");
 }
 
-void write_piece(const std::filesystem::path &file, const std::vector<Group> &groups,
-                 const SharedPoints &points, const VtkCell &cell, const Numbering &cells) {
-  VtkStream out(file);
+struct Topology {
+  std::uint8_t type;
+  int points_a_cell;
+  Numbering cells;
+  std::int64_t n_points;
+  std::function<std::vector<std::int64_t>()> connectivity;
+};
+
+/// Returns the text of its .pvtu file.
+std::string write_piece(const std::filesystem::path &folder, const std::string &stem,
+                        const std::vector<Group> &groups, const Topology &topology) {
+  const Numbering &cells = topology.cells;
+  VtkStream out(folder / piece_name(stem));
   out.text(vtk_opening("UnstructuredGrid") + "<Piece NumberOfPoints=\"" +
-           std::to_string(points.global_size()) + "\" NumberOfCells=\"" +
+           std::to_string(topology.n_points) + "\" NumberOfCells=\"" +
            std::to_string(cells.size()) + "\">\n");
   for (const Group &group : groups) {
     out.text("<" + group.tag + ">\n");
@@ -131,14 +142,24 @@ void write_piece(const std::filesystem::path &file, const std::vector<Group> &gr
   }
 
   out.text("<Cells>\n");
-  out.array(attributes("Int64", "connectivity", 1), points.connectivity());
+  out.array(attributes("Int64", "connectivity", 1), topology.connectivity());
   std::vector<std::int64_t> offsets(cells.n_owned());
   for (std::int64_t k = 0; k < cells.n_owned(); ++k)
-    offsets[k] = (cells.first() + k + 1) * count_of(cell.points);
+    offsets[k] = (cells.first() + k + 1) * topology.points_a_cell;
   out.array(attributes("Int64", "offsets", 1), offsets);
-  out.array(attributes("UInt8", "types", 1), std::vector<std::uint8_t>(cells.n_owned(), cell.type));
+  out.array(attributes("UInt8", "types", 1),
+            std::vector<std::uint8_t>(cells.n_owned(), topology.type));
   out.text("</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
   out.close();
+
+  std::string index = vtk_opening("PUnstructuredGrid");
+  for (const Group &group : groups) {
+    index += "<P" + group.tag + ">\n";
+    for (const Array &array : group.arrays)
+      index += "<PDataArray " + attributes("Float64", array.name, array.components) + "/>\n";
+    index += "</P" + group.tag + ">\n";
+  }
+  return index + "<Piece Source=\"" + piece_name(stem) + "\"/>\n</PUnstructuredGrid>\n</VTKFile>\n";
 }
 } // namespace
 
@@ -154,16 +175,37 @@ std::string write_grid(const std::filesystem::path &folder, const std::string &s
   const SharedPoints points(space, cell.points, separate_cells);
   SolutionValues values(space, local, at_points(cell.points));
   const std::vector<Group> groups = describe(space, local, points, values, quantities);
-  write_piece(folder / piece_name(stem), groups, points, cell, space.mesh().cell_numbering());
+  return write_piece(folder, stem, groups,
+                     {cell.type, count_of(cell.points), space.mesh().cell_numbering(),
+                      points.global_size(), [&] { return points.connectivity(); }});
+}
 
-  std::string index = vtk_opening("PUnstructuredGrid");
-  for (const Group &group : groups) {
-    index += "<P" + group.tag + ">\n";
-    for (const Array &array : group.arrays)
-      index += "<PDataArray " + attributes("Float64", array.name, array.components) + "/>\n";
-    index += "</P" + group.tag + ">\n";
-  }
-  return index + "<Piece Source=\"" + piece_name(stem) + "\"/>\n</PUnstructuredGrid>\n</VTKFile>\n";
+std::string write_surface(const std::filesystem::path &folder, const std::string &stem,
+                          const Surface &surface) {
+  const auto vectors = [](const char *name, const std::vector<Point> &points) {
+    return Array{name, 3, [&points] {
+                   Vector flat;
+                   for (const Point &point : points)
+                     flat.insert(flat.end(), point.begin(), point.end());
+                   return flat;
+                 }};
+  };
+  const std::vector<Group> groups = {
+      {"PointData",
+       {vectors("wall_shear", surface.shears), {"pressure", 1, [&] { return surface.pressures; }}}},
+      {"CellData",
+       {{"boundary", 1,
+         [&] { return Vector(surface.boundaries.begin(), surface.boundaries.end()); }}}},
+      {"Points", {vectors("points", surface.points)}}};
+  const int n = surface.points_a_face;
+  const Numbering faces(count_of(surface.boundaries));
+  const std::map<int, std::uint8_t> quadratic_types = {{3, 21}, {6, 22}, {9, 28}};
+  return write_piece(folder, stem, groups,
+                     {quadratic_types.at(n), n, faces, std::int64_t(n) * faces.size(), [&] {
+                        std::vector<std::int64_t> numbers(surface.points.size());
+                        std::iota(numbers.begin(), numbers.end(), std::int64_t(n) * faces.first());
+                        return numbers;
+                      }});
 }
 
 std::string series_text(const std::vector<std::string> &files) {

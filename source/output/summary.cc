@@ -36,6 +36,9 @@ Json boundary_part(const BoundaryQuantities &boundary, int dim) {
   Json part = {{"area", integrals.area},
                {"flux", integrals.flux},
                {"force", to_json(integrals.force, dim)},
+               {"torque", to_json(integrals.torque, 3)},
+               {"mean_pressure", integrals.pressure / integrals.area},
+               {"number", boundary.number},
                {"mean_wall_shear", integrals.shear / integrals.area}};
   if (dim == 2)
     part["shear_zeros"] = Json::array();
@@ -46,6 +49,8 @@ Json boundary_part(const BoundaryQuantities &boundary, int dim) {
 
 void add_quantities(Json &summary, const Quantities &quantities) {
   const int dim = quantities.dim;
+  summary["volume"] = quantities.volume;
+  summary["kinetic_energy"] = quantities.kinetic_energy;
   summary["probes"] = Json::array();
   for (const PointSample &probe : quantities.probes)
     summary["probes"].push_back({{"point", to_json(probe.point, dim)},
@@ -76,7 +81,11 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   for (const std::string &warning : quantities.warnings)
     summary["warnings"].push_back(warning);
   summary["equations"] = name_of(problem.settings.flow.equations);
-  summary["viscosity"] = problem.settings.flow.viscosity;
+  summary["viscosity"] = problem.model.at_rest().viscosity;
+  summary["viscosity_varies"] = static_cast<bool>(problem.settings.flow.viscosity_field);
+  summary["density"] = problem.settings.flow.density;
+  summary["stress"] = name_of(space.has_symmetric_stress() ? Stress::symmetric : Stress::gradient);
+  summary["constants"] = problem.settings.constants;
   summary["mesh"] = {{"dimension", mesh.dim()},
                      {"cell_type", mesh.shape().name()},
                      {"cells", mesh.cell_numbering().size()},
@@ -121,6 +130,8 @@ std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) 
   std::vector<std::string> stages;
   for (const Json &count : at(summary, "/linear/stages"))
     stages.push_back(count.dump());
+  for (const auto &[name, quantity] : at(summary, "/quantities").items())
+    lines.emplace_back(name, format("%.7g", number(quantity)));
   add("Nonlinear steps", "%.0f", "/nonlinear/steps");
   lines.emplace_back((summary.contains("nonlinear") ? "Last " : "") +
                          text_of(at(summary, "/linear/method")) + " iterations",

@@ -4,9 +4,13 @@
 
 namespace ethos {
 
-Point wall_shear(const Tensor &velocity_gradient, const Point &normal, double viscosity) {
-  const Point traction =
-      viscosity * (velocity_gradient * normal + transposed_times(velocity_gradient, normal));
+Point wall_shear(const Problem &problem, const Linearisation &equations,
+                 const SolutionValues &values, int q) {
+  const Tensor gradient = values.velocity_gradient(q);
+  const Point &normal = values.map().normal(q);
+  const Point traction = problem.settings.flow.density *
+                         problem.model.viscosity(equations, values, q) *
+                         (gradient * normal + transposed_times(gradient, normal));
   return inner(traction, normal) * normal - traction;
 }
 
@@ -17,7 +21,17 @@ void operator+=(BoundaryIntegrals &total, const BoundaryIntegrals &part) {
   total.gross_flux += part.gross_flux;
   total.speed += part.speed;
   total.shear += part.shear;
+  total.pressure += part.pressure;
+  total.torque += part.torque;
   total.force += part.force;
+}
+
+/// grad u^T n for a velocity without divergence, from its derivatives along the face alone. Those
+/// of a wall are prescribed, and so exact.
+Point transposed_traction(Tensor gradient, const Point &normal) {
+  for (Point &row : gradient)
+    row = row - inner(row, normal) * normal;
+  return transposed_times(gradient, normal) - trace(gradient) * normal;
 }
 
 /// At each node the momentum residual is the traction tested with that node's function, more
@@ -50,14 +64,18 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
           (system && system->added().boundaries.count(face.boundary) > 0))
         for (const int i : velocity.element().face_nodes(face.face))
           velocity.for_each_master(velocity.nodes(face.cell)[i],
-                                   [&](int node, double) { visit(f, node, integrals[f].area); });
+                                   [&](int node, double) { visit(f, i, node, integrals[f].area); });
   };
   Vector node_areas(velocity.n_local());
-  for_each_wall_node([&](std::size_t, int node, double area) { node_areas[node] += area; });
+  for_each_wall_node([&](std::size_t, int, int node, double area) { node_areas[node] += area; });
   node_areas = velocity.expand(velocity.reduce(std::move(node_areas)));
-  for_each_wall_node([&](std::size_t f, int node, double area) {
-    integrals[f].force +=
+  CellMap nodes(mesh, at_points(velocity.element().nodes()));
+  for_each_wall_node([&](std::size_t f, int i, int node, double area) {
+    const Point force =
         -area / node_areas[node] * load_point(&remainder[std::size_t(node) * dim], dim);
+    nodes.select(mesh.boundary_faces()[f].cell);
+    integrals[f].force += force;
+    integrals[f].torque += cross(nodes.point(i) - problem.settings.output.moment_centre, force);
   });
 }
 } // namespace
@@ -67,7 +85,8 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
   const Space &space = problem.space;
   const LocalSolution local(space, solution.x);
   const Mesh &mesh = space.mesh();
-  const double viscosity = problem.settings.flow.viscosity;
+  const Vector outlet_pressures =
+      problem.flow.resistances().pressures(space.velocity_of(solution.x));
   std::vector<BoundaryIntegrals> on_faces;
   Vector surface_part(local.velocity.size());
   const auto faces = solution_on_faces(space, local, 2 * space.velocity().element().degree() + 1);
@@ -80,19 +99,26 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
     for (int q = 0; q < map.size(); ++q) {
       const Point &n = map.normal(q);
       const Point u = map.weight(q) * values.velocity(q);
-      const Tensor gradient = values.velocity_gradient(q);
+      const double known_pressure = problem.data.known_pressure(map.point(q));
+      total.pressure += map.weight(q) * (values.pressure(q) + known_pressure);
       total.flux += inner(u, n);
       total.gross_flux += std::abs(inner(u, n));
       total.speed += length(u);
-      total.shear += map.weight(q) * length(wall_shear(gradient, n, viscosity));
+      total.shear += map.weight(q) * length(wall_shear(problem, solution.coefficients, values, q));
 
       Point traction =
           is_natural(condition.type)
-              ? problem.data.known_pressure.remaining_traction(condition, map.point(q), n)
+              ? problem.data.known_pressure.remaining_traction(condition, map.point(q), n) -
+                    outlet_pressures[face.boundary] * n
               : problem.model.balance(solution.coefficients, values, q).stress * n;
       if (condition.type == BoundaryType::slip)
         traction = inner(traction, n) * n;
-      total.force += map.weight(q) * (problem.data.known_pressure(map.point(q)) * n - traction);
+      Point force = map.weight(q) * (known_pressure * n - traction);
+      total.force += force;
+      if (!space.has_symmetric_stress())
+        force += -map.weight(q) * problem.model.viscosity(solution.coefficients, values, q) *
+                 transposed_traction(values.velocity_gradient(q), n);
+      total.torque += cross(map.point(q) - problem.settings.output.moment_centre, force);
       if (condition.type != BoundaryType::periodic) // in the residual, opposite sides cancel
         values.velocity_shapes().add_tested(surface_part, q, map.weight(q) * traction);
     }
@@ -106,8 +132,14 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
       integrals[sharer] += on_faces[f];
     integrals.back() += on_faces[f];
   }
-  static_assert(sizeof(BoundaryIntegrals) == 8 * sizeof(double));
-  mpi::sum_each({reinterpret_cast<double *>(integrals.data()), 8 * integrals.size()});
+  static_assert(sizeof(BoundaryIntegrals) == 12 * sizeof(double));
+  mpi::sum_each({reinterpret_cast<double *>(integrals.data()), 12 * integrals.size()});
+  const double density = problem.settings.flow.density;
+  for (BoundaryIntegrals &total : integrals) {
+    total.pressure *= density;
+    total.torque = density * total.torque;
+    total.force = density * total.force;
+  }
   return integrals;
 }
 

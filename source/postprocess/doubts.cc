@@ -2,6 +2,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/postprocess/doubts.h>
+#include <ethos/space/face_values.h>
 #include <ethos/space/solution_values.h>
 
 #include <algorithm>
@@ -31,7 +32,9 @@ std::string wiggles(const Problem &problem, const FlowSolution &solution) {
     for (int q = 0; q < map.size(); ++q) {
       const Point wind = values.velocity_shapes().vector(*solution.coefficients.wind, q);
       const double time = crossing_time(map.to_reference(q, wind)) / space.degree();
-      const double peclet = inner(wind, wind) * time / (2 * solution.coefficients.viscosity);
+      const double peclet = inner(wind, wind) * time /
+                            (2 * solution.coefficients.viscosity *
+                             solution.coefficients.viscosity_ratio().mean(cell));
       if (peclet > worst[0] &&
           time * length(values.velocity_gradient(q) * wind) > least_change * speed)
         worst = {peclet, map.point(q)[0], map.point(q)[1], map.point(q)[2]};
@@ -69,6 +72,34 @@ std::string backflow(const BoundaryQuantities &boundary, bool is_convective, dou
                 "stable.",
                 entering, leaving);
 }
+
+/// The nodes on an inlet's rim belong to the wall, so a profile that does not vanish there loses
+/// flux.
+std::string lost_inflow(const Space &space, const BoundaryQuantities &inlet) {
+  constexpr double most_loss = 0.02;
+  if (inlet.type != BoundaryType::velocity)
+    return "";
+  const Expression &value = space.mesh().boundaries()[inlet.number].condition.value;
+  Vector totals(2); // the given flux, and the integral of the speed
+  FaceValues(space.cells(), 7)
+      .for_each_point(
+          space.mesh(), fixes_velocity,
+          [&](const BoundaryFace &face, const CellMap &map, const FieldValues &, int q) {
+            if (const Point u = face.lies_on(inlet.number)
+                                    ? map.weight(q) * value.unchecked(map.point(q), map.normal(q))
+                                    : Point();
+                length(u) > 0)
+              add(totals, 1, Vector{inner(u, map.normal(q)), length(u)});
+          });
+  mpi::sum_each(totals);
+  const double loss = 1 - inlet.integrals.flux / totals[0];
+  if (!(std::abs(totals[0]) > 0.1 * totals[1] && loss > most_loss))
+    return "";
+  return format("On this mesh, %.2g%% of the given flux through ", 100 * loss) + quote(inlet.name) +
+         format(" is lost, mostly where it meets a wall: %.6g crosses it, not %.6g. The type 'flow "
+                "rate' carries exactly what it is given.",
+                std::abs(inlet.integrals.flux), std::abs(totals[0]));
+}
 } // namespace
 
 std::vector<std::string> doubts(const Problem &problem, const FlowSolution &solution,
@@ -86,6 +117,8 @@ std::vector<std::string> doubts(const Problem &problem, const FlowSolution &solu
   for (const BoundaryQuantities &boundary : boundaries)
     if (boundary.type != BoundaryType::traction)
       texts.push_back(backflow(boundary, is_convective, 1e-2 * speed, noise_speed));
+  for (const BoundaryQuantities &boundary : boundaries)
+    texts.push_back(lost_inflow(problem.space, boundary));
   double gross = 0;
   for (const BoundaryQuantities &boundary : boundaries)
     gross += boundary.integrals.gross_flux;

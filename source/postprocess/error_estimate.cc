@@ -18,7 +18,9 @@ class Estimator {
 public:
   Estimator(const Problem &problem, const Linearisation &coefficients, ConstValues x)
       : problem_(problem), coefficients_(coefficients), space_(problem.space), dim_(space_.dim()),
-        local_(space_, x), nodes_(space_, local_, at_points(space_.velocity().element().nodes())),
+        local_(space_, x),
+        outlet_pressures_(problem.flow.resistances().pressures(space_.velocity_of(x))),
+        nodes_(space_, local_, at_points(space_.velocity().element().nodes())),
         inside_(space_, local_, cell_quadrature(shape(), 2 * space_.degree() + 2)),
         centre_(space_.mesh(), at_points({shape().centre()})), bubbles_(bubbles_at(inside_.map())),
         n_(bubbles_.n_nodes), faces_(solution_on_faces(space_, local_, 2 * space_.degree() + 2)),
@@ -50,7 +52,8 @@ public:
           r[j] -= solved * column[j];
         total += solved * solved;
       }
-    return total / (coefficients_.viscosity * coefficients_.viscosity);
+    return total /
+           std::pow(coefficients_.viscosity * coefficients_.viscosity_ratio().mean(cell), 2);
   }
 
 private:
@@ -161,7 +164,8 @@ private:
           traction[c] += shapes.shape(q, i) * inner(recovered(shapes.nodes()[i], c), n);
       const Point wanted =
           is_natural(condition.type)
-              ? problem_.data.known_pressure.remaining_traction(condition, map.point(q), n)
+              ? problem_.data.known_pressure.remaining_traction(condition, map.point(q), n) -
+                    outlet_pressures_[face.boundary] * n
               : inner(traction, n) * n;
       add_tested(face_bubbles_[face.face], q, map.weight(q) * (wanted - traction));
     }
@@ -202,6 +206,7 @@ private:
   const Space &space_;
   int dim_;
   LocalSolution local_;
+  Vector outlet_pressures_;
   SolutionValues nodes_, inside_;
   CellMap centre_;
   ShapeTable bubbles_;

@@ -1,16 +1,18 @@
 #include <ethos/base/text.h>
 #include <ethos/postprocess/doubts.h>
 #include <ethos/postprocess/error_estimate.h>
+#include <ethos/postprocess/kinetic_energy.h>
 #include <ethos/postprocess/quantities.h>
 
 namespace ethos {
 
 namespace {
 std::vector<BoundaryQuantities> on_boundaries(const Problem &problem,
+                                              const Linearisation &equations,
                                               const std::vector<BoundaryIntegrals> &integrals,
                                               const LocalSolution &local) {
   const Mesh &mesh = problem.space.mesh();
-  const double viscosity = problem.settings.flow.viscosity;
+  const double viscosity = problem.settings.flow.density * equations.viscosity;
   const double typical_shear =
       viscosity * max_norm(local.velocity) / mesh.bounding_box().diameter();
   std::vector<BoundaryQuantities> result;
@@ -21,14 +23,16 @@ std::vector<BoundaryQuantities> on_boundaries(const Problem &problem,
     const bool is_tangential =
         integrals[b].gross_flux <= (mesh.is_curved() ? 1e-2 : 1e-8) * integrals[b].speed;
     BoundaryQuantities quantities{boundary.name,
+                                  b,
                                   boundary.type(),
                                   integrals[b],
                                   is_wall(boundary.type()) &&
+                                      boundary.type() != BoundaryType::flow_rate &&
                                       (boundary.type() != BoundaryType::velocity || is_tangential),
                                   {},
                                   {}};
     if (quantities.is_wall)
-      quantities.profile = wall_profile(problem.space, local, b, viscosity);
+      quantities.profile = wall_profile(problem, equations, local, b);
     if (mesh.dim() == 2 && fixes_velocity(boundary.type()))
       quantities.shear_zeros = shear_zeros(quantities.profile, 1e-5 * typical_shear);
     result.push_back(std::move(quantities));
@@ -42,16 +46,39 @@ double flux_imbalance(const BoundaryIntegrals &whole) {
 }
 } // namespace
 
+Quantities blank_quantities(const Problem &problem) {
+  const Mesh &mesh = problem.space.mesh();
+  const OutputSettings &settings = problem.settings.output;
+  Quantities blank;
+  blank.dim = mesh.dim();
+  for (int b = 0; b < count_of(mesh.boundaries()); ++b)
+    if (mesh.has_faces(b))
+      blank.boundaries.push_back(
+          {mesh.boundaries()[b].name, b, mesh.boundaries()[b].type(), {}, false, {}, {}});
+  blank.probes.resize(settings.probes.size());
+  if (settings.exact_velocity)
+    blank.errors.velocity_l2 = blank.errors.velocity_h1 = 0;
+  if (settings.exact_pressure)
+    blank.errors.pressure_l2 = 0;
+  if (settings.error_estimate)
+    blank.estimate = 0;
+  if (mesh.dim() == 2)
+    blank.streamfunction.emplace();
+  return blank;
+}
+
 Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,
                               const Sampler &sampler, std::optional<Vector> indicators) {
   const Space &space = problem.space;
   const OutputSettings &settings = problem.settings.output;
-  const LocalSolution local(space, problem.with_known_pressure(solution.x));
+  const LocalSolution local(space, problem.physical(solution.x));
   Quantities result;
   result.dim = space.dim();
+  result.volume = sum(cell_volumes(space.mesh()));
+  result.kinetic_energy = problem.settings.flow.density * kinetic_energy(space, local.velocity);
   result.mass = mass_balance(problem.flow, solution.x);
   const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
-  result.boundaries = on_boundaries(problem, integrals, local);
+  result.boundaries = on_boundaries(problem, solution.coefficients, integrals, local);
   result.mass.imbalance = flux_imbalance(integrals.back());
   if (solution.report.converged)
     result.warnings = doubts(problem, solution, result.boundaries);
@@ -72,8 +99,15 @@ Quantities compute_quantities(const Problem &problem, const FlowSolution &soluti
                                   : error_indicators(problem, solution.coefficients, solution.x);
     result.estimate = norm(result.error_indicators);
   }
-  if (settings.report)
-    result.raster = rasterise(space, local, result.mass.divergence_error);
+  if (settings.fields || settings.report)
+    result.surface = sample_surface(problem, solution.coefficients, local);
+  if (settings.report) {
+    std::vector<bool> is_solid(space.mesh().boundaries().size());
+    for (const BoundaryQuantities &boundary : result.boundaries)
+      is_solid[boundary.number] = boundary.is_wall && boundary.type != BoundaryType::slip;
+    result.pictures = take_pictures(space, settings, local, result.mass.divergence_error,
+                                    *result.surface, is_solid);
+  }
   return result;
 }
 

@@ -13,11 +13,11 @@ struct Sample {
 
 /// Pixel centres lie at the integers.
 Point to_pixels(const Raster &raster, const Point &point) {
-  const Point offset = point - raster.box.lower;
+  const Point place = raster.plane.coordinates(point);
+  const Point offset = place - raster.box.lower;
   const Point extent = raster.box.extent();
-  // A plane just off the middle cuts through cells, not between them.
   return {offset[0] / extent[0] * raster.width - 0.5, offset[1] / extent[1] * raster.height - 0.5,
-          extent[2] > 0 ? (offset[2] / extent[2] - 0.50001) * raster.width : 0};
+          place[2] / extent[0] * raster.width};
 }
 
 struct PixelRange {
@@ -91,12 +91,14 @@ Quadrature lattice(CellShape shape, int steps) {
 }
 } // namespace
 
-Raster rasterise(const Space &space, const LocalSolution &local, const Vector &divergence_errors) {
+Raster rasterise(const Space &space, const LocalSolution &local, const Vector &divergence_errors,
+                 const Plane &plane, const Box &view) {
   const Mesh &mesh = space.mesh();
   Raster raster;
-  raster.box = mesh.bounding_box();
+  raster.plane = plane;
+  raster.box = view;
   const double aspect = std::clamp(raster.box.extent()[0] / raster.box.extent()[1], 0.4, 12.);
-  raster.width = static_cast<int>(std::min(1200., 440 * std::sqrt(aspect)));
+  raster.width = static_cast<int>(std::min(1500., 620 * std::sqrt(aspect)));
   raster.height = static_cast<int>(raster.width / aspect);
   raster.values.assign(raster.place(Raster::n_layers, 0, 0),
                        -std::numeric_limits<float>::infinity());
@@ -104,8 +106,9 @@ Raster rasterise(const Space &space, const LocalSolution &local, const Vector &d
   std::map<int, SolutionValues> lattices;
   std::vector<Sample> samples;
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
-    const Box bounds = mesh.bounding_box(cell);
-    const Box box{to_pixels(raster, bounds.lower), to_pixels(raster, bounds.upper)};
+    Box box;
+    for (const Point &point : mesh.points(cell))
+      box.include(to_pixels(raster, point));
     if (PixelRange(raster, box).is_empty())
       continue;
     const int steps =
@@ -115,12 +118,14 @@ Raster rasterise(const Space &space, const LocalSolution &local, const Vector &d
       lattices.try_emplace(steps, space, local, lattice(mesh.shape(), steps));
     SolutionValues &values = lattices.at(steps);
     const CellMap &map = values.reinit(cell);
+    constexpr Index exact_in_single = 1 << 24;
+    const double number = (mesh.cell_numbering().first() + cell) % exact_in_single;
     samples.clear();
     for (int q = 0; q < map.size(); ++q) {
-      const Point u = values.velocity(q);
+      const Point u = plane.axes * values.velocity(q);
       samples.push_back({to_pixels(raster, map.point(q)),
-                         {u[0], u[1], length(u), values.continuous_pressure(q),
-                          values.cell_pressure(), divergence_errors[cell]}});
+                         {u[0], u[1], length(u), values.pressure(q), values.cell_pressure(), number,
+                          divergence_errors[cell]}});
     }
     draw_lattice(raster, samples, steps, mesh.dim());
   }

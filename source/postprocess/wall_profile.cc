@@ -89,8 +89,9 @@ std::vector<WallSample> chained(std::vector<Edge> edges) {
 }
 } // namespace
 
-std::vector<WallSample> wall_profile(const Space &space, const LocalSolution &local, int boundary,
-                                     double viscosity) {
+std::vector<WallSample> wall_profile(const Problem &problem, const Linearisation &equations,
+                                     const LocalSolution &local, int boundary) {
+  const Space &space = problem.space;
   const Mesh &mesh = space.mesh();
   const auto faces = solution_on_faces(space, local, mesh.dim() == 2 ? 2 * space.degree() - 1 : 1);
   std::vector<Edge> edges;
@@ -101,8 +102,7 @@ std::vector<WallSample> wall_profile(const Space &space, const LocalSolution &lo
     SolutionValues &values = *faces[face.face];
     const CellMap &map = values.reinit(face.cell);
     const auto sample = [&](int q) {
-      return WallSample{map.point(q),
-                        wall_shear(values.velocity_gradient(q), map.normal(q), viscosity),
+      return WallSample{map.point(q), wall_shear(problem, equations, values, q),
                         cross({0, 0, 1}, map.normal(q)), values.pressure(q)};
     };
     if (mesh.dim() == 3) {

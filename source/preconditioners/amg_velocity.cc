@@ -17,7 +17,8 @@ Operator amg_velocity_block(Ingredients &in) {
   std::vector<Term> terms =
       system ? std::vector<Term>() : component_terms(space.velocity(), picard);
   if (picard.wind)
-    terms.push_back(streamline_term(space, *picard.wind, in.viscosity(), space.degree()));
+    terms.push_back(streamline_term(
+        space, *picard.wind, picard.viscosity_ratio().times(in.viscosity()), space.degree()));
   const bool is_symmetric = !in.has_wind() && (!system || system->added().are_symmetric);
   const SparseMatrix scalar =
       terms.empty() ? SparseMatrix() : assemble(space.velocity(), space.quadrature_degree(), terms);

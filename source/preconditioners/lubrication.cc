@@ -96,7 +96,7 @@ Lubrication on_continuous_pressure(Ingredients &in) {
                 entries[i * n + j] += weight * inner(gradients[i], gradients[j]);
           }
         });
-    const SparseMatrix held = held_at_natural_boundaries(space, matrix);
+    const SparseMatrix held = held_at_natural_boundaries(space, matrix, in.viscosity());
     return Lubrication{held, pressure_poisson_cycle(in, held, true), mpi::any(has_long_cells)};
   });
 }
@@ -115,6 +115,14 @@ Operator on_cell_pressure(Ingredients &in) {
   options.in_double_precision = true;
   options.aggregates = Aggregates::directional;
   return poisson_cycle(b0 * diagonal_matrix(weights) * transpose(b0), {}, options);
+}
+
+double mean_viscosity_ratio(Ingredients &in) {
+  double total = 0;
+  for (int cell = 0;
+       cell < in.space().mesh().n_cells() && !in.medium().viscosity_ratio().is_uniform(); ++cell)
+    total += std::log(in.medium().viscosity_ratio().mean(cell));
+  return std::exp(mpi::sum(total) / in.space().mesh().cell_numbering().size());
 }
 
 /// A domain that fills a box, has no inner walls and is at most twice as long as wide has no narrow
@@ -174,8 +182,9 @@ double longest_wave_eigenvalue(Ingredients &in) {
 }
 
 bool is_slender(Ingredients &in) {
-  return longest_wave_eigenvalue(in) <
-         (in.is_convective() ? slender_with_wind_below : slender_below);
+  return in.flow().resistances() ||
+         longest_wave_eigenvalue(in) * mean_viscosity_ratio(in) <
+             (in.is_convective() ? slender_with_wind_below : slender_below);
 }
 
 } // namespace ethos

@@ -7,7 +7,7 @@ namespace ethos {
 
 namespace {
 std::string power_of_ten(double mantissa, int exponent) {
-  return (mantissa == 1 ? "" : format("%.4g\u00b7", mantissa)) +
+  return (mantissa == 1 ? "" : format("%.7g\u00b7", mantissa)) +
          format(R"(10<tspan dy="-5" font-size="9">%s%d</tspan>)", exponent < 0 ? "\u2212" : "",
                 std::abs(exponent));
 }
@@ -70,7 +70,38 @@ double Scale::operator()(double value) const {
          ((logarithmic_ ? std::log10(value) : value) - low_) / (high_ - low_) * (last_ - first_);
 }
 
+double Scale::Tick::width() const {
+  constexpr double letter_width = 8.3;
+  int letters = 0;
+  bool is_markup = false;
+  for (const unsigned char letter : label) {
+    letters += is_markup || letter == '<' || (letter & 0xC0U) == 0x80U ? 0 : 1;
+    is_markup = letter == '<' || (is_markup && letter != '>');
+  }
+  return letters * letter_width;
+}
+
+double label_width(const std::vector<Scale::Tick> &ticks) {
+  double widest = 0;
+  for (const Scale::Tick &tick : ticks)
+    widest = std::max(widest, tick.width());
+  return widest;
+}
+
 std::vector<Scale::Tick> Scale::ticks(int count, bool whole_numbers) const {
+  constexpr double line_height = 22;
+  constexpr double gap = 8;
+  const std::vector<Tick> all = round_ticks(count, whole_numbers);
+  const double room = last_ < first_ ? line_height : label_width(all) + gap;
+  std::vector<Tick> kept;
+  for (const Tick &tick : all)
+    if (kept.empty() || (std::abs((*this)(tick.value) - (*this)(kept.back().value)) >= room &&
+                         tick.label != kept.back().label))
+      kept.push_back(tick);
+  return kept;
+}
+
+std::vector<Scale::Tick> Scale::round_ticks(int count, bool whole_numbers) const {
   std::vector<Tick> result;
   const double rough = (high_ - low_) / count;
   if (!(rough > 0) || !std::isfinite(rough))
@@ -105,12 +136,12 @@ std::string svg_text(double x, double y, const char *anchor, const std::string &
 }
 
 std::string line_chart(const Axis &x, const Axis &y, const std::vector<Series> &series) {
-  constexpr double left = 76;
-  constexpr double right = 506;
+  constexpr double right = 496;
   constexpr double top = 10;
   constexpr double bottom = 274;
-  const Scale across = fitted_scale(series, &Series::x, x, left, right);
   const Scale up = fitted_scale(series, &Series::y, y, bottom, top);
+  const double left = std::max(70., 30 + label_width(up.ticks(6, y.whole_numbers)));
+  const Scale across = fitted_scale(series, &Series::x, x, left, right);
 
   std::string svg = R"(<svg viewBox="0 0 520 320" role="img" aria-label=")" +
                     html_text(y.label + " against " + x.label) + "\">";

@@ -32,7 +32,7 @@ figure, .tiles div { margin: 0; background: #fff; border: 1px solid #dde1e7; bor
 figure { padding: 14px 16px; overflow-x: auto; break-inside: avoid; }
 svg { display: block; width: 100%; font-size: 13px; fill: #39434f; }
 .grid { stroke: #e7eaee; } .frame { fill: none; stroke: #7c8794; }
-.stream { fill: none; stroke: #fff; stroke-opacity: .8; stroke-width: .8; stroke-linejoin: round; }
+.stream { fill: none; stroke: #fff; stroke-opacity: .8; stroke-width: 1.1; stroke-linejoin: round; }
 .legend { display: flex; flex-wrap: wrap; justify-content: center; gap: 2px 16px; font-size: 13px; }
 svg.key { display: inline-block; width: 26px; margin-right: 6px; vertical-align: middle; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }

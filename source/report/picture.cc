@@ -1,112 +1,128 @@
 #include <ethos/base/text.h>
 #include <ethos/output/escaping.h>
-#include <ethos/report/chart.h>
-#include <ethos/report/colour_image.h>
+#include <ethos/report/figure.h>
 #include <ethos/report/picture.h>
 #include <ethos/report/streamlines.h>
 
 namespace ethos {
 
 namespace {
-struct Range {
-  double low = 0, high = 1;
-  bool is_clipped = false;
-};
-
-/// A singular corner must not take the whole colour scale.
-Range value_range(const Raster &raster, Raster::Layer layer, bool is_signed) {
+Range layer_range(const Raster &raster, Raster::Layer layer) {
   std::vector<float> values;
   for (std::size_t k = raster.place(layer, 0, 0); k < raster.place(layer, 0, raster.height); ++k)
     if (std::isfinite(raster.values[k]))
       values.push_back(raster.values[k]);
-  if (values.empty())
-    return {};
-  const auto quantile = [&](double share) {
-    const auto chosen =
-        values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-    std::nth_element(values.begin(), chosen, values.end());
-    return static_cast<double>(*chosen);
-  };
-  const Range whole{quantile(0), quantile(1)};
-  const Range bulk{quantile(0.005), quantile(0.995), true};
-  Range range = layer != Raster::speed && bulk.high - bulk.low < 0.5 * (whole.high - whole.low) &&
-                        bulk.high > bulk.low
-                    ? bulk
-                    : whole;
-  if (is_signed) {
+  Range range =
+      value_range(std::move(values), layer != Raster::speed && layer != Raster::divergence_error);
+  if (layer == Raster::cell_pressure) {
     range.high = std::max(range.high, -range.low);
     range.low = -range.high;
   } else if (layer == Raster::speed)
     range.low = 0;
-  else if (layer == Raster::divergence_error && whole.high > 0)
-    range = {std::clamp(bulk.low, 1e-6 * whole.high, 0.1 * whole.high), whole.high};
+  else if (layer == Raster::divergence_error && range.high > 0)
+    range.low = std::clamp(range.low, 1e-5 * range.high, 0.1 * range.high);
   if (!(range.high - range.low > 1e-6 * std::abs(range.high)))
     return {range.low - 1, range.high + 1};
   return range;
 }
 
-std::string image(double x, double y, double width, double height, const std::string &address) {
-  return format(R"(<image x="%g" y="%g" width="%g" height="%g" preserveAspectRatio="none" href=")",
-                x, y, width, height) +
-         address + "\"/>" +
-         format(R"(<rect class="frame" x="%g" y="%g" width="%g" height="%g"/>)", x, y, width,
-                height);
-}
-} // namespace
-
-std::string picture(const Raster &raster, Raster::Layer layer, const std::string &label,
-                    bool is_wide) {
-  const bool is_signed = layer == Raster::cell_pressure;
-  const ColourMap colours = is_signed ? diverging_colours() : sequential_colours();
-  const Range range = value_range(raster, layer, is_signed);
-  const bool is_logarithmic = layer == Raster::divergence_error && range.low > 0;
-  const Scale colour(range.low, range.high, 0, transparent - 1, is_logarithmic);
+template <class Colour>
+std::vector<std::uint8_t> paint(const Raster &raster, const Colour &colour_at) {
   std::vector<std::uint8_t> pixels;
   for (int j = raster.height - 1; j >= 0; --j)
     for (int i = 0; i < raster.width; ++i)
-      pixels.push_back(raster.is_inside(i, j)
-                           ? static_cast<std::uint8_t>(std::lround(colour(std::fmin(
-                                 std::fmax(raster.at(layer, i, j), range.low), range.high))))
-                           : transparent);
+      pixels.push_back(raster.is_inside(i, j) ? static_cast<std::uint8_t>(colour_at(i, j))
+                                              : transparent);
+  return pixels;
+}
 
-  const double width = is_wide ? 1020 : std::min(440., 440. * raster.width / raster.height);
-  const double height = width * raster.height / raster.width;
+/// A pixel is on an edge if the next one lies in another cell.
+std::string mesh_address(const Raster &raster) {
+  const auto is_edge = [&](int i, int j) {
+    const auto differs = [&](int k, int l) {
+      return !raster.is_inside(k, l) ||
+             raster.at(Raster::cell_number, k, l) != raster.at(Raster::cell_number, i, j);
+    };
+    return differs(i + 1, j) || differs(i, j + 1) || !raster.is_inside(i - 1, j) ||
+           !raster.is_inside(i, j - 1);
+  };
+  return png_address(raster.width, paint(raster, is_edge), {{238, 243, 248}, {70, 96, 128}});
+}
+
+/// Empty for an oblique one.
+std::string axis_name(const Point &axis) {
+  for (int d = 0; d < 3; ++d)
+    if (std::abs(axis[d]) > 1 - 1e-9)
+      return std::string(1, "xyz"[d]);
+  return "";
+}
+
+std::string direction_text(const Point &axis) {
+  return format("(%.2f, %.2f, %.2f)", axis[0], axis[1], axis[2]);
+}
+
+std::string axis_label(const Point &axis) {
+  return axis_name(axis).empty() ? "along " + direction_text(axis) : axis_name(axis);
+}
+} // namespace
+
+std::string plane_name(const Plane &plane) {
+  const Point &normal = plane.axes[2];
+  return axis_name(normal).empty()
+             ? "normal to " + direction_text(normal)
+             : axis_name(normal) +
+                   format(" = %.4g", plane.offset * (normal[0] + normal[1] + normal[2]));
+}
+
+std::string picture(const Raster &raster, Raster::Layer layer, const std::string &label,
+                    bool is_wide) {
+  const bool is_mesh = layer == Raster::cell_number;
+  const ColourMap colours =
+      layer == Raster::cell_pressure ? diverging_colours() : sequential_colours();
+  const Range range = layer_range(raster, layer);
+  const bool is_logarithmic = layer == Raster::divergence_error && range.low > 0;
+  const Scale colour(range.low, range.high, 0, transparent - 1, is_logarithmic);
+  const auto colour_at = [&](int i, int j) {
+    return std::lround(colour(std::fmin(std::fmax(raster.at(layer, i, j), range.low), range.high)));
+  };
+
+  constexpr double top = 12;
+  constexpr double right_margin = 24;
   const double total = is_wide ? 1100 : 520;
-  const double left = (total - width) / 2 + 20;
-  constexpr double top = 10;
-  std::string svg =
-      format(R"(<svg viewBox="0 0 %g %.0f" role="img" aria-label=")", total, height + 118) +
-      html_text(label) + "\">";
-  svg += image(left, top, width, height, png_address(raster.width, pixels, colours));
+  const auto upright = [&](double height) {
+    return Scale(raster.box.lower[1], raster.box.upper[1], top + height, top);
+  };
+  const double margin = 34 + label_width(upright(1000).ticks(8));
+  const double width = std::min(total - margin - right_margin, 440. * raster.width / raster.height);
+  const double height = width * raster.height / raster.width;
+  const double left = std::max(margin, (total - width) / 2);
+  std::string svg = format(R"(<svg viewBox="0 0 %g %.0f" role="img" aria-label=")", total,
+                           height + (is_mesh ? 56 : 122)) +
+                    html_text(label) + "\">";
+  svg += image(left, top, width, height,
+               is_mesh ? mesh_address(raster)
+                       : png_address(raster.width, paint(raster, colour_at), colours));
   if (layer == Raster::speed)
     svg += format(R"svg(<path class="stream" transform="translate(%g %g) scale(%g)" d=")svg", left,
                   top, width / raster.width) +
            streamline_path(raster) + "\"/>";
 
   const Scale across(raster.box.lower[0], raster.box.upper[0], left, left + width);
-  const Scale up(raster.box.lower[1], raster.box.upper[1], top + height, top);
+  const Scale up = upright(height);
   for (const auto &[value, text] : across.ticks(static_cast<int>(width / 90) + 1))
     svg += format(R"(<path class="frame" d="M%.1f %gv4"/>)", across(value), top + height) +
-           svg_text(across(value), top + height + 18, "middle", text);
+           svg_text(across(value), top + height + 22, "middle", text);
   for (const auto &[value, text] : up.ticks(static_cast<int>(height / 90) + 2))
     svg += format(R"(<path class="frame" d="M%g %.1fh-4"/>)", left, up(value)) +
            svg_text(left - 7, up(value) + 4, "end", text);
-  svg += svg_text(left + width / 2, top + height + 35, "middle", "x") +
-         svg_text(left - 50, top + height / 2, "middle", "y", " rotate(-90)");
-
-  std::vector<std::uint8_t> ramp(transparent);
-  for (std::size_t i = 0; i < ramp.size(); ++i)
-    ramp[i] = static_cast<std::uint8_t>(i);
-  const double middle = left + width / 2;
-  const double bar = top + height + 50;
-  const Scale along(range.low, range.high, middle - 180, middle + 180, is_logarithmic);
-  svg += image(middle - 180, bar, 360, 12, png_address(count_of(ramp), ramp, colours));
-  for (const auto &[value, text] : along.ticks(4))
-    svg += format(R"(<path class="frame" d="M%.1f %gv4"/>)", along(value), bar + 12) +
-           svg_text(along(value), bar + 31, "middle", text);
+  svg += svg_text(left + width / 2, top + height + 40, "middle", axis_label(raster.plane.axes[0])) +
+         svg_text(left - margin + 14, top + height / 2, "middle",
+                  height > 150 ? axis_label(raster.plane.axes[1]) : axis_name(raster.plane.axes[1]),
+                  " rotate(-90)");
   return svg +
-         svg_text(middle, bar + 50, "middle",
-                  html_text(label) + (range.is_clipped ? " (extremes clipped)" : "")) +
+         (is_mesh ? ""
+                  : colour_bar(left + width / 2, top + height + 52, range, is_logarithmic, colours,
+                               label)) +
          "</svg>";
 }
 

@@ -10,22 +10,39 @@ namespace ethos {
 namespace {
 constexpr std::size_t most_charts = 8; // of walls, and of lines
 
-void add_pictures(Page &page, const Json &summary, const Quantities &quantities) {
-  const Raster &raster = *quantities.raster;
-  page.section(quantities.dim == 2 ? "Flow"
-                                   : format("Flow in the plane z = %g", raster.box.centre()[2]));
-  const auto add = [&](Raster::Layer layer, const std::string &title, const std::string &label) {
-    // The two pressures stand side by side unless the domain is very long.
-    const bool is_pressure = layer == Raster::continuous_pressure || layer == Raster::cell_pressure;
-    const bool is_wide = raster.width >= (is_pressure ? 7 : 2) * raster.height;
-    page.card(title, picture(raster, layer, label, is_wide), is_wide);
-  };
-  add(Raster::speed,
-      quantities.dim == 2 ? "Speed and streamlines" : "Speed and in-plane streamlines", "|u|");
-  add(Raster::divergence_error, "Divergence error", "L2 norm of div u in each cell");
-  add(Raster::continuous_pressure, "Continuous pressure", "continuous part of p");
+void add_picture(Page &page, const Raster &raster, Raster::Layer layer, const std::string &title,
+                 const std::string &label) {
+  const bool is_wide = 2 * raster.width >= 5 * raster.height;
+  page.card(title, picture(raster, layer, label, is_wide), is_wide);
+}
+
+void add_flow(Page &page, const Raster &raster, int dim) {
+  add_picture(page, raster, Raster::speed,
+              dim == 2 ? "Speed and streamlines" : "Speed and in-plane streamlines", "|u|");
+  add_picture(page, raster, Raster::pressure, "Pressure", "p");
+}
+
+void add_pictures(Page &page, const Json &summary, const Pictures &pictures, int dim) {
+  Plane plane = pictures.whole.plane;
+  plane.offset = std::abs(plane.offset) > 1e-5 * pictures.whole.box.diameter() ? plane.offset : 0;
+  page.section(dim == 2 ? "Flow" : "Flow in the plane " + plane_name(plane));
+  add_flow(page, pictures.whole, dim);
+  if (pictures.close) {
+    page.section("A closer view");
+    add_flow(page, *pictures.close, dim);
+  }
+  if (!pictures.walls.empty()) {
+    page.section("Walls");
+    page.card("Wall shear", wall_picture(pictures.walls, plane), true);
+  }
+  page.section("Mesh and accuracy");
+  add_picture(page, pictures.whole, Raster::cell_number, "Mesh", "mesh");
+  if (pictures.close)
+    add_picture(page, *pictures.close, Raster::cell_number, "Mesh, closer", "mesh");
+  add_picture(page, pictures.whole, Raster::divergence_error, "Divergence error",
+              "L2 norm of div u in each cell");
   if (text_of(summary["element"]).back() == '*')
-    add(Raster::cell_pressure, "Cell pressure", "cell part of p");
+    add_picture(page, pictures.whole, Raster::cell_pressure, "Cell pressure", "cell part of p");
 }
 
 void add_convergence(Page &page, const Json &summary) {
@@ -98,12 +115,15 @@ void add_wall(Page &page, const BoundaryQuantities &wall) {
 void add_boundaries(Page &page, const Json &summary, const Quantities &quantities) {
   page.section("Boundaries");
   std::vector<std::vector<std::string>> rows = {
-      {"boundary", "outward flux", "force", "mean wall shear"}};
+      {"boundary", "outward flux", "mean pressure", "force", "torque", "mean wall shear"}};
   if (quantities.dim == 2)
     rows[0].emplace_back("separation and reattachment");
   for (const auto &[name, boundary] : summary["boundaries"].items()) {
     rows.push_back({name, format("%.6g", number(boundary["flux"])),
-                    vector_text(boundary["force"], 6),
+                    format("%.6g", number(boundary["mean_pressure"])),
+                    vector_text(boundary["force"], 5),
+                    quantities.dim == 2 ? format("%.5g", number(boundary["torque"][2]))
+                                        : vector_text(boundary["torque"], 3),
                     format("%.5g", number(boundary["mean_wall_shear"]))});
     std::vector<std::string> zeros;
     for (const Json &zero : at(boundary, "/shear_zeros"))
@@ -112,7 +132,7 @@ void add_boundaries(Page &page, const Json &summary, const Quantities &quantitie
     if (quantities.dim == 2)
       rows.back().push_back(join(zeros, " "));
   }
-  page.table("Fluxes and forces", rows);
+  page.table("Fluxes, pressures and forces", rows);
   std::size_t shown = 0;
   for (const BoundaryQuantities &boundary : quantities.boundaries)
     if (boundary.is_wall && quantities.dim == 2 && shown++ < most_charts)
@@ -167,9 +187,12 @@ std::string run_report(const std::string &title, const Json &summary, const Quan
                        const std::string &parameters) {
   const std::string subtitle =
       text_of(summary["equations"]) +
-      format(" flow at viscosity %g \u00b7 ", number(summary["viscosity"])) +
-      text_of(summary["element"]) + " on " + with_commas(number(summary["mesh"]["cells"])) +
-      " cells \u00b7 Ethos " + text_of(summary["version"]);
+      (summary["viscosity_varies"] == true
+           ? " flow with a variable viscosity"
+           : format(" flow at viscosity %g", number(summary["viscosity"]))) +
+      " \u00b7 " + text_of(summary["element"]) + " on " +
+      with_commas(number(summary["mesh"]["cells"])) + " cells \u00b7 Ethos " +
+      text_of(summary["version"]);
   Page page(title, subtitle, text_of(summary["status"]), summary["status"] == "converged");
   if (summary.contains("advice"))
     page.warning(text_of(summary["advice"]));
@@ -180,7 +203,7 @@ std::string run_report(const std::string &title, const Json &summary, const Quan
   tiles.emplace_back("Set-up and solve", format("%.2f s", number(summary["seconds"]["setup"]) +
                                                               number(summary["seconds"]["solve"])));
   page.tiles(tiles);
-  add_pictures(page, summary, quantities);
+  add_pictures(page, summary, quantities.pictures.value(), quantities.dim);
   add_convergence(page, summary);
   add_boundaries(page, summary, quantities);
   add_samples(page, summary, quantities);

@@ -30,7 +30,7 @@ public:
     return line;
   }
 
-  static constexpr int spacing = 13;
+  static constexpr int spacing = 20;
 
 private:
   std::size_t pixel(const Point &x) const {

@@ -2,6 +2,7 @@
 #include <ethos/base/text.h>
 #include <ethos/flow/pressure_check.h>
 #include <ethos/output/saved_solution.h>
+#include <ethos/output/user_quantities.h>
 #include <ethos/postprocess/exact_errors.h>
 #include <ethos/run/cycle.h>
 
@@ -11,6 +12,8 @@ Cycle::Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
     : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings),
       warnings(mesh->coarse().warnings) {
   check_exact_solution(space, settings.output);
+  check_quantities(problem);
+  check_views(space, settings.output);
   if (std::string warning = check_pressure_is_determined(problem); !warning.empty())
     warnings.push_back(std::move(warning));
 }

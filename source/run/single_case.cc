@@ -10,6 +10,7 @@
 #include <ethos/output/sample_tables.h>
 #include <ethos/output/saved_solution.h>
 #include <ethos/output/summary.h>
+#include <ethos/output/user_quantities.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/preconditioners/registry.h>
 #include <ethos/report/report.h>
@@ -35,6 +36,8 @@ std::vector<std::string> names_of_results(const Settings &settings, const Mesh &
     if (const std::string stem = cycle < 0 ? "solution" : format("solution-%03d", cycle);
         cycle < 0 || settings.adaptivity.cycles > 0)
       names.insert(names.end(), {stem + ".pvtu", piece_name(stem)});
+  if (output.fields)
+    names.insert(names.end(), {"walls.pvtu", piece_name("walls")});
   if (output.fields && settings.adaptivity.cycles > 0)
     names.emplace_back("solution.pvd");
   for (const LineSettings &line : output.lines)
@@ -106,7 +109,7 @@ private:
       KeptIterate iterate(problem, folder_ ? &*folder_ : nullptr, console_);
       const auto estimate = [&](ConstValues x) {
         indicators = error_indicators(problem, problem.given_equations, x);
-        return std::sqrt(settings_.flow.viscosity) * norm(*indicators);
+        return std::sqrt(problem.given_equations.viscosity) * norm(*indicators);
       };
       solution_ = solve_flow(problem,
                              {std::exchange(guess_, {}), estimate, inf_sup_,
@@ -125,13 +128,14 @@ private:
                                      report.linear.stopped_balanced ? indicators : std::nullopt);
     if (folder_ && settings_.output.matrices)
       write_matrices(folder_->staging(), problem, solution_);
-    solution_.x = problem.with_known_pressure(std::move(solution_.x));
+    solution_.x = problem.physical(std::move(solution_.x));
     if (folder_)
       write_fields();
     const double output = watch_.lap();
     cycles_.push_back(summarise(problem, report, quantities_));
     cycles_.back()["seconds"] = {
         {"setup", setup}, {"solve", solve}, {"output", output}, {"total", setup + solve + output}};
+    add_user_quantities(settings_.output.quantities, cycles_.back());
     if (settings_.adaptivity.cycles > 0)
       console_.note(format("%d iterations, error estimate %.3e", report.linear.iterations(),
                            *quantities_.estimate));
@@ -153,9 +157,12 @@ private:
     const std::string stem = is_series ? format("solution-%03zu", cycles_.size()) : "solution";
     const std::string index = write_grid(folder_->staging(), stem, cycle_->space, solution_.x,
                                          quantities_, settings_.output.separate_cells);
+    const std::string walls =
+        write_surface(folder_->staging(), "walls", quantities_.surface.value());
     series_.push_back(stem + ".pvtu");
     mpi::on_root([&] {
       write_file(folder_->staging() / "solution.pvtu", index);
+      write_file(folder_->staging() / "walls.pvtu", walls);
       if (is_series) {
         write_file(folder_->staging() / series_.back(), index);
         write_file(folder_->staging() / "solution.pvd", series_text(series_));

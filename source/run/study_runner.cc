@@ -2,6 +2,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/input/prm_writer.h>
+#include <ethos/output/extrapolation.h>
 #include <ethos/output/folder.h>
 #include <ethos/output/saved_solution.h>
 #include <ethos/output/study_table.h>
@@ -92,6 +93,7 @@ private:
 void write_study(const OutputFolder &folder, const std::string &title, Json &cases,
                  bool with_report) {
   add_observed_orders(cases);
+  add_extrapolations(cases);
   mpi::on_root([&] {
     write_file(folder.staging() / "study.csv", csv_of(study_table(cases, true)));
     write_file(folder.staging() / "study.json", json_text(cases));

@@ -1,5 +1,7 @@
 #include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
 #include <ethos/space/boundary_values.h>
+#include <ethos/space/face_values.h>
 #include <ethos/space/flux_balance.h>
 #include <ethos/space/wall_normals.h>
 
@@ -15,7 +17,7 @@ bool is_impermeable(const Boundary &boundary, const CellMap &face) {
   if (boundary.type() != BoundaryType::velocity)
     return boundary.type() == BoundaryType::slip;
   for (int q = 0; q < face.size(); ++q)
-    if (const Point value = boundary.condition.value.unchecked(face.point(q));
+    if (const Point value = boundary.condition.value.unchecked(face.point(q), face.normal(q));
         !(std::abs(inner(value, face.normal(q))) <= tangential_below * length(value)))
       return false;
   return true;
@@ -23,15 +25,21 @@ bool is_impermeable(const Boundary &boundary, const CellMap &face) {
 
 } // namespace
 
-BoundaryValues::BoundaryValues(const Space &space, const std::string &settings_file)
+BoundaryValues::BoundaryValues(const Space &space, const std::vector<Point> &profiles,
+                               const std::string &settings_file)
     : space_(&space) {
   mpi::agree([&] {
-    for (const auto &[boundary, place] : space.constraints().sources()) {
-      const Expression &value = space.mesh().boundaries()[boundary].condition.value;
-      values_.push_back(value ? value(place) : Point());
+    for (const auto &[boundary, place, normal] : space.constraints().sources()) {
+      const BoundarySettings &condition = space.mesh().boundaries()[boundary].condition;
+      if (condition.type == BoundaryType::flow_rate)
+        values_.push_back(profiles[values_.size()]);
+      else
+        values_.push_back(condition.value ? condition.value(place, normal) : Point());
     }
   });
   close_corners();
+  if (space.mesh().has_boundary([](BoundaryType type) { return type == BoundaryType::flow_rate; }))
+    meet_flow_rates();
   if (space.frame().enclosed)
     removed_flux_ = balance_boundary_flux(space, corners_, settings_file, values_);
 }
@@ -69,6 +77,49 @@ void BoundaryValues::close_corners() {
       values_[i] = tangential * values_[i];
       corners_[i] = tangential;
     }
+}
+
+void BoundaryValues::meet_flow_rates() {
+  const Mesh &mesh = space_->mesh();
+  const auto &sources = space_->constraints().sources();
+  const auto is_inlet = [](BoundaryType type) { return type == BoundaryType::flow_rate; };
+  FaceValues faces(space_->velocity(), 2 * space_->velocity().element().degree() + 1);
+  const auto inflows = [&] {
+    Vector velocity(space_->velocity_size());
+    impose(velocity);
+    velocity = space_->velocity().expand(velocity, space_->dim());
+    Vector totals(mesh.boundaries().size());
+    faces.for_each_point(
+        mesh, is_inlet,
+        [&](const BoundaryFace &face, const CellMap &map, const FieldValues &values, int q) {
+          totals[face.boundary] -= map.weight(q) * inner(values.vector(velocity, q), map.normal(q));
+        });
+    mpi::sum_each(totals);
+    return totals;
+  };
+  const Vector with_profiles = inflows();
+  const std::vector<Point> profiles = values_;
+  for (std::size_t i = 0; i < values_.size(); ++i)
+    if (is_inlet(mesh.boundaries()[sources[i].boundary].type()))
+      values_[i] = {};
+  const Vector at_rims = inflows();
+
+  for (int b = 0; b < count_of(mesh.boundaries()); ++b) {
+    const Boundary &inlet = mesh.boundaries()[b];
+    if (!is_inlet(inlet.type()) || !mesh.has_faces(b))
+      continue;
+    if (with_profiles[b] == at_rims[b] &&
+        mpi::any(std::any_of(mesh.boundary_faces().begin(), mesh.boundary_faces().end(),
+                             [&](const BoundaryFace &face) { return face.boundary == b; })))
+      throw InputError(
+          inlet.condition.label + ": " + quote(inlet.name) +
+          " has no node apart from its rim, and so can carry no flow; refine the mesh there");
+    const double factor =
+        (inlet.condition.value.scalar({}) - at_rims[b]) / (with_profiles[b] - at_rims[b]);
+    for (std::size_t i = 0; i < values_.size(); ++i)
+      if (sources[i].boundary == b)
+        values_[i] = factor * profiles[i];
+  }
 }
 
 void BoundaryValues::impose(Values velocity) const {

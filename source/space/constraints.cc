@@ -17,22 +17,24 @@ constexpr double flat_below = 1e-10;
 constexpr double corner_above = 0.05;
 } // namespace
 
-Constraints::Constraints(const Field &velocity)
+Constraints::Constraints(const Field &velocity, Stress stress)
     : dim_(velocity.mesh().dim()), n_nodes_(velocity.n_owned()),
       has_slip_(velocity.mesh().has_boundary(is_slip)) {
   fix_nodes(velocity);
+  find_normals(velocity);
   if (has_slip_)
-    find_slip_nodes(velocity, WallPlanes(velocity.mesh()));
+    find_slip_nodes(velocity, stress);
 }
 
 void Constraints::fix_nodes(const Field &velocity) {
   const Mesh &mesh = velocity.mesh();
-  // Where conditions meet, no slip wins, and then the later one.
+  // Where conditions meet, no slip wins, a flow rate yields, and otherwise the later one wins.
   std::vector<const Boundary *> ranked;
   for (const Boundary &boundary : mesh.boundaries())
     ranked.push_back(&boundary);
   const auto precedence = [](const Boundary *b) {
-    return std::pair(b->type() == BoundaryType::no_slip, b->order);
+    return std::tuple(b->type() == BoundaryType::no_slip, b->type() != BoundaryType::flow_rate,
+                      b->order);
   };
   std::stable_sort(ranked.begin(), ranked.end(), [&](const Boundary *a, const Boundary *b) {
     return precedence(a) < precedence(b);
@@ -57,13 +59,31 @@ void Constraints::fix_nodes(const Field &velocity) {
         const Boundary *boundary = ranked[static_cast<std::size_t>(std::exchange(ranks[node], -1))];
         map.select(cell);
         fixed_.push_back(node);
-        sources_.push_back({static_cast<int>(boundary - mesh.boundaries().data()), map.point(i)});
+        sources_.push_back(
+            {static_cast<int>(boundary - mesh.boundaries().data()), map.point(i), {}});
       }
 }
 
-void Constraints::find_slip_nodes(const Field &velocity, const WallPlanes &planes) {
+void Constraints::find_normals(const Field &velocity) {
   const Mesh &mesh = velocity.mesh();
+  for (int b = 0; b < count_of(mesh.boundaries()); ++b) {
+    const Expression &value = mesh.boundaries()[b].condition.value;
+    if (!fixes_velocity(mesh.boundaries()[b].type()) ||
+        !(value.uses("nx") || value.uses("ny") || value.uses("nz")))
+      continue;
+    const Vector normals = nodal_normals(velocity, b);
+    for (std::size_t i = 0; i < fixed_.size(); ++i)
+      if (const Point total = load_point(&normals[3 * std::size_t(fixed_[i])], 3);
+          sources_[i].boundary == b && length(total) > 0)
+        sources_[i].normal = (1 / length(total)) * total;
+  }
+}
+
+void Constraints::find_slip_nodes(const Field &velocity, Stress stress) {
+  const Mesh &mesh = velocity.mesh();
+  const WallPlanes planes(mesh);
   Vector all(9 * std::size_t(n_nodes_));
+  std::vector<bool> is_curved(n_nodes_);
   for (int b = 0; b < count_of(mesh.boundaries()); ++b) {
     const Boundary &boundary = mesh.boundaries()[b];
     if (!is_slip(boundary.type()))
@@ -76,39 +96,31 @@ void Constraints::find_slip_nodes(const Field &velocity, const WallPlanes &plane
     mpi::agree([&] {
       for (int node = 0; node < n_nodes_; ++node)
         if (const double *entries = &products[9 * std::size_t(node)]; !has_no_normal(entries))
-          for (const double weight : Directions(entries).weights)
-            if (weight > flat_below && weight < corner_above)
-              throw InputError(boundary.condition.label + ": 'slip' needs flat walls, but " +
+          for (const double weight : Directions(entries).weights) {
+            is_curved[node] = is_curved[node] || (weight > flat_below && weight < corner_above);
+            if (is_curved[node] && stress == Stress::gradient)
+              throw InputError(boundary.condition.label +
+                               ": with 'Stress = gradient', 'slip' needs flat walls, but " +
                                quote(boundary.name) + " is curved at " +
                                to_text(velocity.positions()[node], dim_) +
-                               ", where this form of the viscous term would be wrong; if flat "
-                               "walls meet there, give each its own name");
+                               "; choose 'symmetric' or 'auto', or if flat walls meet there, give "
+                               "each its own name");
+          }
     });
   }
+  has_curved_slip_ = mpi::any(std::count(is_curved.begin(), is_curved.end(), true) > 0);
+  const std::vector<Point> flux_normals =
+      has_curved_slip_ ? slip_flux_normals(velocity) : std::vector<Point>();
+
   const Vector fixed = fixed_flags();
   for (int node = 0; node < n_nodes_; ++node)
     if (const double *entries = &all[9 * std::size_t(node)];
         !has_no_normal(entries) && fixed[node] == 0) {
-      slip_.push_back({node, Directions(entries).tangential(flat_below)});
+      const Directions directions(entries);
+      slip_.push_back({node, is_curved[node]
+                                 ? directions.tangential(corner_above, flux_normals[node])
+                                 : directions.tangential(flat_below)});
     }
-}
-
-void Constraints::check_determined(const Mesh &mesh, const std::string &settings_file) const {
-  if (mesh.has_boundary(fixes_velocity))
-    return;
-  Vector blocked(9);
-  for (const SlipNode &slip : slip_)
-    for (int k = 0; k < 9; ++k)
-      blocked[k] += (k % 4 == 0 ? 1 : 0) - slip.tangential[k / 3][k % 3];
-  mpi::sum_each(blocked);
-  if (dim_ == 2)
-    blocked[8] = blocked[0] + blocked[4] + 1;
-  if (const Directions directions(blocked.data()); directions.weights[0] < flat_below)
-    throw InputError(
-        settings_file +
-        ": the boundary conditions leave the velocity undetermined: any uniform flow along " +
-        to_text(directions.vector(0), dim_) +
-        " can be added; give some boundary the type 'no slip' or 'velocity'");
 }
 
 Vector Constraints::fixed_flags() const {

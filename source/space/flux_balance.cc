@@ -22,13 +22,20 @@ struct DataFluxes {
         map.reinit(face.cell);
         ++n_faces;
         for (int q = 0; q < map.size(); ++q) {
-          const Point value = map.weight(q) * mesh.boundary(face).condition.value(map.point(q));
+          const Point value =
+              map.weight(q) * mesh.boundary(face).condition.value(map.point(q), map.normal(q));
           fluxes[face.boundary] += inner(value, map.normal(q));
           gross += std::abs(inner(value, map.normal(q)));
           speed += length(value);
         }
       }
     });
+    for (int b = 0; b < count_of(fluxes) && mpi::is_root(); ++b)
+      if (const Boundary &inlet = mesh.boundaries()[b];
+          inlet.type() == BoundaryType::flow_rate && mesh.has_faces(b)) {
+        fluxes[b] = -inlet.condition.value.unchecked({})[0];
+        gross += std::abs(fluxes[b]);
+      }
     net = sum(fluxes);
     mpi::sum_each(fluxes);
     gross = mpi::sum(gross);
@@ -107,7 +114,18 @@ double balance_boundary_flux(const Space &space, const std::map<std::size_t, Ten
     return load_point(&normals[std::size_t(space.constraints().fixed_nodes()[i]) * dim], dim);
   };
 
+  bool has_velocities = false;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    has_velocities |=
+        mesh.boundaries()[space.constraints().sources()[i].boundary].type() ==
+            BoundaryType::velocity &&
+        std::abs(inner(normal(i), values[i])) > 0.1 * length(normal(i)) * length(values[i]);
+  has_velocities = mpi::any(has_velocities);
   const auto direction = [&](std::size_t i) {
+    // A flow rate stays as it was given, if any other velocity can give way.
+    if (has_velocities && mesh.boundaries()[space.constraints().sources()[i].boundary].type() ==
+                              BoundaryType::flow_rate)
+      return Point();
     const auto corner = corners.find(i);
     return corner == corners.end() ? normal(i) : corner->second * normal(i);
   };

@@ -64,12 +64,17 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
     : mesh_(without_gaps(std::move(mesh))),
       element_(make_mixed_element(mesh_->shape(), settings.element)),
       velocity_(*mesh_, element_.velocity), pressure_(*mesh_, element_.pressure),
-      cells_(Field::on_cells(*mesh_, element_.cell_pressure)), constraints_(velocity_) {
+      cells_(Field::on_cells(*mesh_, element_.cell_pressure)),
+      constraints_(velocity_, settings.flow.stress) {
   if (element_.pressure.degree() > 1)
     linear_ = std::make_unique<Field>(*mesh_, mesh_->linear_element());
   const bool enriched = settings.element.enriched;
   frame_ = {std::size_t(pressure_.n_owned()), std::size_t(enriched ? mesh_->n_cells() : 0),
             enriched, !mesh_->has_boundary(is_natural)};
+  const FlowSettings &flow = settings.flow;
+  has_symmetric_stress_ = flow.stress == Stress::automatic
+                              ? flow.viscosity_field || constraints_.has_curved_slip()
+                              : flow.stress == Stress::symmetric;
   const int degree = velocity_.element().degree();
   const bool has_more_terms =
       settings.flow.equations != Equations::stokes || !settings.flow.is_plain();

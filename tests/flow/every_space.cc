@@ -24,6 +24,10 @@ TEST(Flow, DefaultsAgreeWithTheDirectSolverOnEverySpace) {
     EXPECT_LT(fast.report.linear.iterations(), 250);
     EXPECT_TRUE(!settings.element.enriched ||
                 mass_balance(problem.flow, fast.x).max_cell_flux < 1e-9);
+    settings.linear.schur_complement = choice_of(SchurComplement::coupled_multigrid);
+    const FlowSolution coupled = solve_flow(problem, {}, silence);
+    EXPECT_TRUE(coupled.report.converged);
+    EXPECT_LT(relative_difference(fast.x, coupled.x), 1e-6);
     settings.linear.method = LinearMethod::direct;
     EXPECT_LT(relative_difference(fast.x, solve_flow(problem, {}, silence).x), 1e-6);
   });

@@ -76,29 +76,34 @@ TEST(BackEnds, DealIIAssemblesWhatTheKernelsApply) {
        "Flow/Stabilisation=all"});
 }
 
+void expect_derivative(const TestSpace &test) {
+  Settings settings = test.settings;
+  const int dim = settings.dim;
+  settings.flow.body_force = Expression(dim == 2 ? "y; x*x" : "y; x*x; x", dim, dim, {}, "force");
+  const Problem problem(test.space, settings);
+  const Vector x = random_values(test.space.size(), 1);
+  const Vector direction = test.random_vector(2);
+  const auto residual = [&](double step) {
+    Vector moved = x;
+    add(moved, step, direction);
+    return problem.flow.residual(problem.about(moved, 0.1), {}, moved);
+  };
+  Vector slope = residual(-1e-6);
+  add(slope, -1, residual(1e-6));
+  scale(slope, 0.5e6);
+  EXPECT_LT(relative_difference(slope, problem.flow.matrix(problem.about(x, 0.1, true))(direction)),
+            1e-7);
+}
+
 TEST(Terms, NewtonsMatrixIsTheDerivativeOfTheResidual) {
-  for_each_space(
-      [](const TestSpace &test) {
-        Settings settings = test.settings;
-        const int dim = settings.dim;
-        settings.flow.body_force =
-            Expression(dim == 2 ? "y; x*x" : "y; x*x; x", dim, dim, {}, "force");
-        const Problem problem(test.space, settings);
-        const Vector x = random_values(test.space.size(), 1);
-        const Vector direction = test.random_vector(2);
-        const auto residual = [&](double step) {
-          Vector moved = x;
-          add(moved, step, direction);
-          return problem.flow.residual(problem.about(moved, 0.01), {}, moved);
-        };
-        Vector slope = residual(-1e-6);
-        add(slope, -1, residual(1e-6));
-        scale(slope, 0.5e6);
-        EXPECT_LT(relative_difference(slope,
-                                      problem.flow.matrix(problem.about(x, 0.01, true))(direction)),
-                  1e-7);
-      },
-      {"Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y", "Flow/Stabilisation=all"});
+  for_each_space(expect_derivative,
+                 {"Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y", "Flow/Stabilisation=all"});
+  for (const std::string equations : {"Stokes", "Oseen", "Navier-Stokes"})
+    for (const std::string stress : {"gradient", "symmetric"})
+      expect_derivative(
+          TestSpace({"Flow/Equations=" + equations, "Flow/Wind=y; -x", "Flow/Stress=" + stress,
+                     "Flow/Viscosity=(2 + x) / (1 + shear_rate^2)^0.2"},
+                    {true, true}));
 }
 
 TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {

@@ -36,7 +36,8 @@ class BadInput(ProgramTest):
         self.refuse(CAVITY, "Boundary lid/Where=y > 2", naming=["Where", "no boundary face"])
         self.refuse(CAVITY, "Boundary top/Value=0; 1", naming=["do not balance", "'top' 2", "'left' 0"])
         self.refuse(CAVITY, "Boundary left/Type=periodic", "Boundary left/Partner=bottom", naming=["do not match"])
-        self.refuse(PRM / "cylinder-2d.prm", "Boundary walls, cylinder/Type=slip", naming=["'cylinder' is curved"])
+        self.refuse(PRM / "cylinder-2d.prm", "Boundary walls, cylinder/Type=slip", "Flow/Stress=gradient",
+                    naming=["'cylinder' is curved"])
         free = self.write("free.prm", "subsection Boundary others\nset Type = outflow\nend\n")
         self.refuse(free, naming=["undetermined"])
         self.refuse(free, "Boundary top, bottom/Type=slip", naming=["undetermined", "1, 0)"])

@@ -13,7 +13,9 @@ SparseMatrix pressure_convection_diffusion(const Space &space, const Linearisati
 
 /// A Laplacian-like matrix on the continuous pressure, with its diagonal doubled on natural
 /// boundaries.
-SparseMatrix held_at_natural_boundaries(const Space &space, const SparseMatrix &matrix);
+/// If it is a mobility's, a `viscosity` puts each resistance in series with what is added.
+SparseMatrix held_at_natural_boundaries(const Space &space, const SparseMatrix &matrix,
+                                        double viscosity = infinity);
 
 /// F0: the same operator on the cell pressure, by cell-centred finite volumes.
 SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &coefficients);

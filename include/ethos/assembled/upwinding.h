@@ -11,7 +11,8 @@ double crossing_time(const Point &along_axes);
 
 /// (delta w . grad u, w . grad v), with delta = h/(2|w|) max(0, 1 - viscosity/(|w| h/2)) for nodes
 /// h apart. It stabilises preconditioners, and is never part of the equations.
-Term streamline_term(const Space &space, const Vector &wind, double viscosity, int degree);
+Term streamline_term(const Space &space, const Vector &wind, const PointValues &viscosities,
+                     int degree);
 
 /// What smoothers take for one component of F: the equations, which must not couple the components,
 /// with half of that upwinding and `extra_viscosities` on the cells. The fixed nodes are decoupled.

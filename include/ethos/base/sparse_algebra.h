@@ -11,6 +11,8 @@ SparseMatrix operator+(const SparseMatrix &left, const SparseMatrix &right);
 SparseMatrix operator*(double factor, const SparseMatrix &matrix);
 SparseMatrix transpose(const SparseMatrix &matrix);
 SparseMatrix diagonal_matrix(ConstValues entries);
+/// The matrix that puts the entries whose flag is not zero back among all.
+SparseMatrix selection_matrix(ConstValues flags);
 Vector reciprocals(Vector values);
 
 /// The matrix that acts on `components` interleaved vectors as `matrix` does on each.

@@ -8,12 +8,16 @@ namespace ethos {
 /// Which terms the equations have, beside the viscous one and the pressure's.
 struct Form {
   bool has_wind = false;
-  bool is_newton = false; ///< with the derivatives of the terms by the wind and the coefficients
+  bool is_newton = false; ///< with the derivatives of the terms by the wind
   bool has_drag = false;
   bool has_viscosity_ratio = false;
   Stabilisation stabilisation = {};
   /// The streamline term has its part from the force, and so is not linear.
   bool has_force = false;
+  bool is_symmetric = false;        ///< the stress has grad u + grad u^T
+  bool has_viscosity_slope = false; ///< with the derivative of the viscous term by the shear rate
+
+  bool needs_state() const { return is_newton || has_viscosity_slope; }
 };
 
 /// The coefficients that may vary from point to point.
@@ -21,6 +25,7 @@ namespace coefficient {
 enum Name {
   drag,
   viscosity_ratio, ///< to the typical viscosity
+  viscosity_slope, ///< the derivative of that by the shear rate, over the shear rate
   force,           ///< three of these and of the next, for the streamline term
   state_residual = force + 3,
   count = state_residual + 3

@@ -10,7 +10,8 @@ namespace ethos {
 /// solves.
 struct FlowData {
   /// Collective. Evaluates the force and the boundary conditions, and refuses what is not finite.
-  FlowData(const Space &space, const FlowSettings &settings, const std::string &settings_file);
+  FlowData(const Space &space, const FlowSettings &settings, const std::string &settings_file,
+           const std::vector<Point> &inlet_profiles = {});
 
   BoundaryValues boundary_values;
   KnownPressure known_pressure;

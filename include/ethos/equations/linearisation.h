@@ -46,15 +46,28 @@ struct Linearisation {
   std::array<PointValues, coefficient::count> coefficients = {0, 1};
   Stabilisation stabilisation = {}; ///< counts only with a wind
   bool has_force = false;           ///< as in Form
+  bool is_symmetric = false;
+  /// The velocity at which the derivative by the shear rate is taken, like the wind; null without
+  /// that.
+  std::shared_ptr<const Vector> state = {};
+  double typical_shear_rate = 1; ///< of the flow that the viscosity was found for
 
   const PointValues &drag() const { return coefficients[coefficient::drag]; }
   const PointValues &viscosity_ratio() const { return coefficients[coefficient::viscosity_ratio]; }
   Form form() const;
+  /// The velocity of all derivatives.
+  const Vector &about() const { return state ? *state : *wind; }
   /// On the cells it has a constant viscosity, the pressure and perhaps a wind, and nothing else.
   bool is_plain() const;
-  bool couples_components() const { return newton || form().stabilisation.on_cells(); }
-  bool is_uniform() const { return !wind && drag().is_uniform() && viscosity_ratio().is_uniform(); }
+  bool couples_components() const {
+    return newton || is_symmetric || state || form().stabilisation.on_cells();
+  }
+  bool is_uniform() const {
+    return !wind && !state && drag().is_uniform() && viscosity_ratio().is_uniform();
+  }
 
+  /// Without any derivative.
+  Linearisation picard() const;
   /// The terms that act on each component alone.
   Linearisation decoupled() const;
   /// Those of them that are symmetric, over the viscosity: what the

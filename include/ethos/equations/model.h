@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/equations/linearisation.h>
+#include <ethos/equations/viscosity_model.h>
 #include <ethos/space/solution_values.h>
 
 namespace ethos {
@@ -17,16 +17,27 @@ public:
   /// Collective. Refuses a coefficient that is not finite or has the wrong sign.
   Model(const Space &space, const FlowSettings &settings);
 
-  /// The equations without a wind.
+  /// The equations without a wind. A viscosity that depends on the shear rate takes a typical one.
   const Linearisation &at_rest() const { return at_rest_; }
+  /// The same for a given shear rate.
+  Linearisation at_shear_rate(double shear_rate) const;
   /// With the velocity in x as the wind.
   Linearisation about(ConstValues x, double viscosity, bool newton = false) const;
-  /// At any point of a solution of the `equations`.
+  /// Gives the equations the viscosity of a velocity at all local nodes, and perhaps its
+  /// derivative.
+  void shear(Linearisation &equations, const std::shared_ptr<const Vector> &velocity,
+             bool with_derivative) const;
+
+  // At any point of a solution of the `equations`.
+  double viscosity(const Linearisation &equations, const SolutionValues &solution, int q) const;
   Balance balance(const Linearisation &equations, const SolutionValues &solution, int q) const;
 
 private:
+  void set_viscosities(Linearisation &equations, ViscosityModel::Samples samples) const;
+
   const Space &space_;
   const FlowSettings &settings_;
+  ViscosityModel viscosities_;
   Linearisation at_rest_;
 };
 

@@ -88,6 +88,24 @@ ETHOS_INLINE void add_to_diagonal(Mat<N, dim> &m, const N &value) {
     m[i][i] += value;
 }
 
+template <class N, int dim>
+ETHOS_INLINE Mat<N, dim> plus_transposed(const Mat<N, dim> &m) {
+  Mat<N, dim> total;
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j)
+      total[i][j] = m[i][j] + m[j][i];
+  return total;
+}
+
+/// a : b
+template <class N, int dim>
+ETHOS_INLINE N contract(const Mat<N, dim> &a, const Mat<N, dim> &b) {
+  N total = dot(a[0], b[0]);
+  for (int i = 1; i < dim; ++i)
+    total += dot(a[i], b[i]);
+  return total;
+}
+
 /// a b^T
 template <class N, int dim>
 ETHOS_INLINE Mat<N, dim> outer(const Vec<N, dim> &a, const Vec<N, dim> &b) {

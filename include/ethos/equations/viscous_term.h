@@ -11,11 +11,28 @@ ETHOS_INLINE N viscosity_at(const Form &form, const Known<N, dim> &known) {
              : known.viscosity;
 }
 
-/// (viscosity grad u, grad v)
+template <class N, int dim>
+ETHOS_INLINE Mat<N, dim> strain_rate(const Form &form, const Mat<N, dim> &gradient) {
+  return form.is_symmetric ? plus_transposed(gradient) : gradient;
+}
+
+/// sqrt(2 D : D), with D the symmetric gradient.
+template <class N, int dim>
+ETHOS_INLINE N shear_rate(const Mat<N, dim> &gradient) {
+  const Mat<N, dim> twice = plus_transposed(gradient);
+  return root(N(contract(twice, twice) / 2));
+}
+
+/// (viscosity grad u, grad v), or the same with grad u + grad u^T.
 template <class N, int dim>
 ETHOS_INLINE void add_viscous_term(const Form &form, const Known<N, dim> &known,
                                    const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
-  tested.stress += viscosity_at(form, known) * u.gradient;
+  tested.stress += viscosity_at(form, known) * strain_rate(form, u.gradient);
+  if (form.has_viscosity_slope) {
+    const N change = known.viscosity * known.coefficients[coefficient::viscosity_slope] *
+                     contract(plus_transposed(known.state_gradient), u.gradient);
+    tested.stress += change * strain_rate(form, known.state_gradient);
+  }
 }
 
 } // namespace ethos

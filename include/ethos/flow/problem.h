@@ -16,22 +16,26 @@ struct Problem {
 
   /// The boundary values, and zero elsewhere.
   Vector boundary_state() const;
-  /// The equations with the velocity in x as their wind.
+  /// The equations about the state x: it gives them their viscosity, and their wind unless they are
+  /// Stokes's or
+  /// have a given one.
   Linearisation about(ConstValues x, double viscosity, bool newton = false) const;
   Vector residual(const Linearisation &coefficients, ConstValues x) const;
   /// Whether it is an Oseen problem whose wind is yet to be computed.
   bool needs_wind() const {
     return settings.flow.equations == Equations::oseen && !given_equations.wind;
   }
-  /// A state as the user sees it.
-  Vector with_known_pressure(Vector x) const;
+  /// A state as the user sees it: with the known pressure, and for the density.
+  Vector physical(Vector x) const;
+  Vector from_physical(Vector x) const;
 
   const Space &space;
   const Settings &settings;
   Model model;
+  std::vector<Point> inlet_profiles;
   FlowData data; ///< may be replaced between solves
   FlowOperator flow;
-  ResidualScales scales;
+  mutable ResidualScales scales; ///< follow a viscosity that depends on the flow
   /// Those of the model, with the wind if the user gave one.
   Linearisation given_equations;
 };
@@ -43,7 +47,7 @@ struct FlowSolution {
 };
 
 struct SolveOptions {
-  std::optional<Vector> initial_guess; ///< with the known pressure
+  std::optional<Vector> initial_guess; ///< as the user sees it
   /// The discretisation error of an iterate in the energy norm, for balanced stopping.
   std::function<double(ConstValues x)> error_estimate;
   /// gamma^2 on a coarser mesh. From a good guess, MINRES is slow to find it again.

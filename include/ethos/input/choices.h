@@ -9,8 +9,19 @@ enum class Geometry { box, step, cylinder, file };
 enum class CellType { hypercube, simplex };
 enum class PressureElement { enriched, continuous };
 enum class Equations { stokes, oseen, navier_stokes };
+enum class Stress { automatic, gradient, symmetric };
 enum class Stabiliser { none, all, streamline, grad_div, backflow };
-enum class BoundaryType { no_slip, velocity, outflow, pressure, traction, slip, periodic };
+enum class BoundaryType {
+  no_slip,
+  velocity,
+  outflow,
+  pressure,
+  traction,
+  slip,
+  periodic,
+  flow_rate,
+  resistance
+};
 enum class BackEnd { automatic, matrix_free, deal_ii };
 enum class LinearMethod { automatic, minres, gmres, direct };
 enum class Stopping { tolerance, balanced };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/base/geometry.h>
+#include <ethos/base/vector.h>
 
 #include <map>
 #include <memory>
@@ -15,25 +16,33 @@ using Constants = std::map<std::string, double>;
 class Expression {
 public:
   Expression() = default;
-  /// `text` has the components separated by semicolons. With `dim` 0 there are no variables.
+  /// `text` has the components separated by semicolons. With `dim` 0 there is no place. It may also
+  /// use the further `variables`, but a constant of the same name wins.
   Expression(const std::string &text, int components, int dim, const Constants &constants,
-             std::string label);
+             std::string label, const std::vector<std::string> &variables = {});
 
   explicit operator bool() const { return static_cast<bool>(parsers_); }
   /// It has no variable.
   bool is_constant() const;
+  bool uses(const std::string &variable) const;
+  bool uses_place() const { return uses("x") || uses("y") || uses("z"); }
+  Expression times(double factor) const;
   const std::string &label() const { return label_; }
   /// Throws, on this rank alone, where a value is not finite: call it within mpi::agree.
-  Point operator()(const Point &point) const;
-  double scalar(const Point &point) const { return (*this)(point)[0]; }
+  /// `values` are those of the further variables, in their order.
+  Point operator()(const Point &point, ConstValues values = {}) const;
+  double scalar(const Point &point, ConstValues values = {}) const {
+    return (*this)(point, values)[0];
+  }
   /// Returns whatever comes out.
-  Point unchecked(const Point &point) const;
+  Point unchecked(const Point &point, ConstValues values = {}) const;
 
 private:
   struct Parsers;
   std::shared_ptr<Parsers> parsers_;
   std::string label_;
   int dim_ = 0;
+  double factor_ = 1;
 };
 
 /// Refuses a list like `0,5, 1`, where a comma between digits stands beside commas with spaces.

@@ -45,7 +45,9 @@ public:
   Point point(const std::string &key) const;
   std::vector<Point> points(const std::string &key) const;
   /// An empty Expression if the text is empty.
-  Expression field(const std::string &key, int components) const;
+  Expression field(const std::string &key, int components,
+                   const std::vector<std::string> &variables = {}) const;
+  const Constants &known_constants() const { return constants_; }
   Constants constants(const std::string &key) const;
 
 private:

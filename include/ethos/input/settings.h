@@ -9,11 +9,12 @@ namespace ethos {
 // A label is "file:line: Section/Key", with which later checks begin their messages.
 
 inline bool fixes_velocity(BoundaryType type) {
-  return type == BoundaryType::no_slip || type == BoundaryType::velocity;
+  return type == BoundaryType::no_slip || type == BoundaryType::velocity ||
+         type == BoundaryType::flow_rate;
 }
 inline bool is_natural(BoundaryType type) {
   return type == BoundaryType::outflow || type == BoundaryType::pressure ||
-         type == BoundaryType::traction;
+         type == BoundaryType::traction || type == BoundaryType::resistance;
 }
 inline bool is_wall(BoundaryType type) {
   return fixes_velocity(type) || type == BoundaryType::slip;
@@ -40,20 +41,30 @@ struct ElementSettings {
 
 struct FlowSettings {
   Equations equations = Equations::stokes;
+  double density = 1;
   double viscosity = 1;
+  Expression
+      viscosity_field; ///< of the place and the shear rate; if it is there, `viscosity` is unused
+  Stress stress = Stress::automatic;
   Expression body_force, wind;
   int picard_steps = 0;
   Expression drag; ///< empty if it is zero
   Stabilisation stabilisation;
 
   /// The viscosity is constant, and there is no term but those of Navier and Stokes.
-  bool is_plain() const { return !drag && !stabilisation.on_cells(); }
+  bool is_plain() const {
+    return !drag && !stabilisation.on_cells() && !viscosity_field && stress != Stress::symmetric;
+  }
+  bool is_newtonian() const { return !viscosity_field.uses("shear_rate"); }
+  bool is_linear() const { return equations != Equations::navier_stokes && is_newtonian(); }
 };
 
 struct BoundarySettings {
   std::string header; ///< a name, an id, a list of them, or `others`
   BoundaryType type = BoundaryType::no_slip;
-  Expression value, where;
+  Expression value; ///< of the place and the normal; a pressure, traction or resistance is over the
+                    ///< density
+  Expression where;
   std::string value_text, partner;
   std::string label;
 };
@@ -95,6 +106,13 @@ struct LineSettings {
   std::string label;
 };
 
+struct QuantitySettings {
+  std::string name;
+  std::vector<std::string>
+      paths; ///< JSON pointers into the summary, one for each variable of the value
+  Expression value;
+};
+
 struct OutputSettings {
   bool fields = false, report = false, save_solution = false, error_estimate = false,
        separate_cells = false, matrices = false;
@@ -102,12 +120,17 @@ struct OutputSettings {
   std::string probes_label;
   Expression exact_velocity, exact_pressure;
   std::vector<LineSettings> lines;
+  std::vector<QuantitySettings> quantities;
+  Point moment_centre;
+  std::vector<Point> view, slice; ///< two points each, or none
+  std::string view_label, slice_label;
 };
 
 /// One case, typed and checked as far as that is possible without its mesh.
 struct Settings {
   std::string file;
   int dim = 2;
+  Constants constants;
   MeshSettings mesh;
   ElementSettings element;
   FlowSettings flow;

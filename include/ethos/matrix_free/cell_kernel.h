@@ -57,7 +57,7 @@ struct KernelArguments {
 
   Linearisation equations;
   bool has_velocity = true;
-  NodeValues<const T> u, wind, p, cell_p;
+  NodeValues<const T> u, wind, state, p, cell_p;
   NodeValues<T> v, q, cell_q;
   std::array<double *, 3> strong_residuals = {}; ///< get the streamline term's r - f at the points
   NodeValues<T> divergence_squares;              ///< gets the integral of (div u)^2 over each cell

@@ -40,5 +40,7 @@ Quadrature cell_quadrature(CellShape shape, int degree);
 Quadrature face_quadrature(CellShape shape, int face, int degree);
 /// For evaluating at points, with unit weights.
 Quadrature at_points(std::vector<Point> points);
+/// The same with the normal of a face.
+Quadrature at_face_points(CellShape shape, int face, std::vector<Point> points);
 
 } // namespace ethos

@@ -7,9 +7,6 @@ namespace ethos {
 /// The matrix that interpolates a function of `coarse` into `fine`, on the same mesh.
 SparseMatrix interpolation_matrix(const Field &fine, const Field &coarse);
 
-/// The matrix that puts the entries whose flag is not zero back among all.
-SparseMatrix selection_matrix(ConstValues flags);
-
 /// Row i interpolates node i of a degree-1 field from the vertices that refinement put it
 /// between. The rows of the coarse mesh's vertices are empty.
 SparseMatrix vertex_parents(const Field &linear);

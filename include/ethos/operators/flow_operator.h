@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/assembled/deal_ii_system.h>
+#include <ethos/assembled/resistances.h>
 #include <ethos/matrix_free/kernel_operator.h>
 
 namespace ethos {
@@ -10,7 +11,8 @@ class FlowOperator {
 public:
   /// Without a `system`, the kernels apply it. `convective` says whether there will be a wind.
   FlowOperator(const Space &space, bool convective, std::shared_ptr<DealIISystem> system = {})
-      : space_(space), convective_(convective), kernels_(space), system_(std::move(system)) {}
+      : space_(space), convective_(convective), kernels_(space), resistances_(space),
+        system_(std::move(system)) {}
 
   const Space &space() const { return space_; }
   bool is_convective() const { return convective_; }
@@ -19,6 +21,8 @@ public:
   bool has_added_terms() const { return system_ && system_->added().exist; }
   /// On either back end these measure flows, and serve the preconditioners' own problems.
   const KernelOperator &kernels() const { return kernels_; }
+
+  const Resistances &resistances() const { return resistances_; }
 
   /// Tests with all functions, those on the boundary too.
   Operator unconstrained(const Linearisation &equations) const;
@@ -40,7 +44,7 @@ public:
   /// The streamline term's part of the load; empty if there is none.
   Vector streamline_load(Linearisation equations) const;
 
-  /// F on all components, as constrained() leaves it.
+  /// F on all components, as constrained() leaves it, and without the resistances.
   SparseMatrix velocity_matrix(const Linearisation &equations) const;
   SparseMatrix divergence_matrix() const;
 
@@ -52,6 +56,7 @@ private:
   const Space &space_;
   bool convective_;
   KernelOperator kernels_;
+  Resistances resistances_;
   std::shared_ptr<DealIISystem> system_;
 };
 

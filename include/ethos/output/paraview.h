@@ -14,6 +14,9 @@ std::string write_grid(const std::filesystem::path &folder, const std::string &s
                        const Space &space, ConstValues x, const Quantities &quantities,
                        bool separate_cells);
 
+/// The same for the boundary faces.
+std::string write_surface(const std::filesystem::path &folder, const std::string &stem,
+                          const Surface &surface);
 /// The text of a .pvd file that plays .pvtu files one after the other.
 std::string series_text(const std::vector<std::string> &files);
 

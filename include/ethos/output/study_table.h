@@ -14,6 +14,11 @@ std::vector<std::vector<std::string>> study_table(const Json &cases, bool full);
 
 std::string csv_of(const std::vector<std::vector<std::string>> &rows);
 
+/// The constants whose definitions differ between the cases.
+std::vector<std::string> varied_constants(const Json &cases);
+/// Those of any case.
+std::vector<std::string> quantity_names(const Json &cases);
+bool sets_mesh_size(const std::string &key);
 /// A case's values, but for those that only set the mesh's size if `without_size`.
 std::string case_label(const Json &summary, bool without_size = false);
 

@@ -10,6 +10,8 @@ struct BoundaryIntegrals {
   double gross_flux = 0; ///< the integral of |u . n|
   double speed = 0;      ///< the integral of |u|
   double shear = 0;      ///< the integral of the magnitude of the tangential traction
+  double pressure = 0;   ///< its integral
+  Point torque;          ///< of the true stress
   Point force;           ///< of the fluid on the boundary
 };
 
@@ -18,7 +20,8 @@ struct BoundaryIntegrals {
 std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
                                                   const FlowSolution &solution);
 
-/// The tangential force of the fluid on the boundary, per area.
-Point wall_shear(const Tensor &velocity_gradient, const Point &normal, double viscosity);
+/// The tangential force of the fluid on the boundary, per area, at a point of a face.
+Point wall_shear(const Problem &problem, const Linearisation &equations,
+                 const SolutionValues &values, int q);
 
 } // namespace ethos

@@ -3,8 +3,8 @@
 #include <ethos/postprocess/boundary_integrals.h>
 #include <ethos/postprocess/exact_errors.h>
 #include <ethos/postprocess/mass_balance.h>
+#include <ethos/postprocess/pictures.h>
 #include <ethos/postprocess/point_samples.h>
-#include <ethos/postprocess/raster.h>
 #include <ethos/postprocess/streamfunction.h>
 #include <ethos/postprocess/wall_profile.h>
 
@@ -12,6 +12,7 @@ namespace ethos {
 
 struct BoundaryQuantities {
   std::string name;
+  int number; ///< among the mesh's boundaries
   BoundaryType type;
   BoundaryIntegrals integrals;
   bool is_wall = false;            ///< nothing flows through it
@@ -27,6 +28,7 @@ struct LineSamples {
 /// All that is derived from one solution. It does not refer to the mesh.
 struct Quantities {
   int dim = 2;
+  double volume = 0, kinetic_energy = 0;
   MassBalance mass;
   std::vector<BoundaryQuantities> boundaries;
   std::vector<PointSample> probes;
@@ -35,9 +37,13 @@ struct Quantities {
   std::optional<Streamfunction> streamfunction;
   std::optional<double> estimate;
   Vector error_indicators;
-  std::optional<Raster> raster;
+  std::optional<Surface> surface;
+  std::optional<Pictures> pictures;
   std::vector<std::string> warnings;
 };
+
+/// The same entries, with no values in them.
+Quantities blank_quantities(const Problem &problem);
 
 /// `indicators` spares the estimator a second run, if it has seen this solution.
 Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,

@@ -4,20 +4,30 @@
 
 namespace ethos {
 
-/// The solution at the pixels of a picture of the domain; in 3D, of its mid-plane across z. Its
-/// size does not depend on the mesh's. The values are on the root alone.
+/// A plane, with coordinates along its first two axes. In 2D it is the domain's.
+struct Plane {
+  Tensor axes = {Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};
+  double offset = 0; ///< along the third axis
+
+  Point coordinates(const Point &point) const { return axes * point - Point(0, 0, offset); }
+};
+
+/// The solution at the pixels of a picture of a rectangle in a plane. Its size does not depend on
+/// the mesh's. The values are on the root alone.
 struct Raster {
   enum Layer {
     velocity_x,
     velocity_y,
     speed,
-    continuous_pressure,
+    pressure,
     cell_pressure,
+    cell_number,
     divergence_error,
     n_layers
   };
 
-  Box box;
+  Plane plane;
+  Box box; ///< in its coordinates
   int width = 0, height = 0;
   std::vector<float> values; ///< [layer][row from the bottom][column]; minus infinity outside
 
@@ -30,6 +40,7 @@ struct Raster {
   }
 };
 
-Raster rasterise(const Space &space, const LocalSolution &local, const Vector &divergence_errors);
+Raster rasterise(const Space &space, const LocalSolution &local, const Vector &divergence_errors,
+                 const Plane &plane, const Box &view);
 
 } // namespace ethos

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/space/space.h>
+#include <ethos/flow/problem.h>
 
 namespace ethos {
 
@@ -16,8 +16,8 @@ struct WallSample {
 
 /// Pressure and shear on one boundary, on the root alone: in 2D at each face's Gauss points, in
 /// order along the wall, and in 3D at the face centres, sorted by place. Collective.
-std::vector<WallSample> wall_profile(const Space &space, const LocalSolution &local, int boundary,
-                                     double viscosity);
+std::vector<WallSample> wall_profile(const Problem &problem, const Linearisation &equations,
+                                     const LocalSolution &local, int boundary);
 
 /// Where the shear changes sign along a 2D wall: the separation and reattachment points.
 /// Shear below `noise` has no sign.

@@ -11,18 +11,26 @@ class Scale {
 public:
   struct Tick {
     double value;
-    std::string label; ///< as SVG
+    std::string label;    ///< as SVG
+    double width() const; ///< of the label in pixels, at most
   };
 
   Scale(double low, double high, double first_pixel, double last_pixel, bool logarithmic = false);
   double operator()(double value) const;
-  /// About `count` of them, within the range.
+  /// About `count` of them within the range, or fewer where their labels would collide. A scale
+  /// whose pixels
+  /// fall is upright.
   std::vector<Tick> ticks(int count, bool whole_numbers = false) const;
 
 private:
+  std::vector<Tick> round_ticks(int count, bool whole_numbers) const;
+
   double low_, high_, first_, last_;
   bool logarithmic_;
 };
+
+/// The width of the widest label.
+double label_width(const std::vector<Scale::Tick> &ticks);
 
 /// A text element; `content` is SVG already.
 std::string svg_text(double x, double y, const char *anchor, const std::string &content,

@@ -1,11 +1,20 @@
 #pragma once
 
-#include <ethos/postprocess/raster.h>
+#include <ethos/postprocess/pictures.h>
+
+#include <string>
 
 namespace ethos {
 
-/// One layer of a raster as inline SVG, with axes and a colour bar. The speed has streamlines.
+// Each is inline SVG.
+
+/// One layer of a raster, with axes and a colour bar. The speed has streamlines, and the cell
+/// numbers are drawn as the mesh.
 std::string picture(const Raster &raster, Raster::Layer layer, const std::string &label,
                     bool is_wide);
+/// As in "z = 0".
+std::string plane_name(const Plane &plane);
+/// The walls as seen obliquely from the front of a plane, lit, and coloured by their shear.
+std::string wall_picture(const std::vector<WallTriangle> &walls, const Plane &plane);
 
 } // namespace ethos

@@ -26,7 +26,7 @@ public:
   void keep(const Vector &x) {
     if (folder_ == nullptr)
       return;
-    last_ = problem_.with_known_pressure(x);
+    last_ = problem_.physical(x);
     if (!watch_)
       watch_.emplace();
     // mpirun kills its ranks a second after an interrupt, which a large problem may not survive.

@@ -9,7 +9,9 @@ class BoundaryValues {
 public:
   /// Collective. In enclosed flow, refuses values that do not balance, and mends those that nearly
   /// do.
-  BoundaryValues(const Space &space, const std::string &settings_file);
+  /// `profiles` are as inlet_profiles() gives them.
+  BoundaryValues(const Space &space, const std::vector<Point> &profiles,
+                 const std::string &settings_file);
 
   void impose(Values velocity) const;
   /// The net outward flux that was removed; 0 if there was only round-off.
@@ -18,6 +20,7 @@ public:
 private:
   /// Where two boundaries meet, the value of one may not cross the other's wall.
   void close_corners();
+  void meet_flow_rates();
 
   const Space *space_;
   std::vector<Point> values_;

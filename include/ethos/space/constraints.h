@@ -14,8 +14,8 @@ struct SlipNode {
 /// Which velocities at the owned nodes the boundary conditions prescribe.
 class Constraints {
 public:
-  /// Collective. Refuses curved slip walls.
-  explicit Constraints(const Field &velocity);
+  /// Collective. Refuses curved slip walls if the stress has the gradient form.
+  Constraints(const Field &velocity, Stress stress);
 
   const std::vector<int> &fixed_nodes() const { return fixed_; }
   /// 1 at the fixed nodes, 0 at the others.
@@ -23,14 +23,14 @@ public:
   const std::vector<SlipNode> &slip_nodes() const { return slip_; }
   /// On any rank.
   bool has_slip() const { return has_slip_; }
-  /// The boundary that gives a fixed node its value, and the node's place.
+  bool has_curved_slip() const { return has_curved_slip_; }
+  /// The boundary that gives a fixed node its value, and the node's place and, if that value needs
+  /// it, normal.
   struct Source {
     int boundary;
-    Point place;
+    Point place, normal;
   };
   const std::vector<Source> &sources() const { return sources_; }
-  /// Refuses conditions that leave a uniform flow free. Collective.
-  void check_determined(const Mesh &mesh, const std::string &settings_file) const;
 
   /// Projects onto the velocities with zero boundary values.
   void clear(Values velocity) const;
@@ -47,13 +47,14 @@ public:
 
 private:
   void fix_nodes(const Field &velocity);
-  void find_slip_nodes(const Field &velocity, const WallPlanes &planes);
+  void find_slip_nodes(const Field &velocity, Stress stress);
+  void find_normals(const Field &velocity);
 
   int dim_, n_nodes_;
   std::vector<int> fixed_;
   std::vector<Source> sources_;
   std::vector<SlipNode> slip_;
-  bool has_slip_;
+  bool has_slip_, has_curved_slip_ = false;
 };
 
 } // namespace ethos

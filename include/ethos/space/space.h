@@ -50,6 +50,7 @@ public:
   /// The field of degree 1, on which multigrid goes on.
   const Field &linear() const { return linear_ ? *linear_ : pressure_; }
   const Constraints &constraints() const { return constraints_; }
+  bool has_symmetric_stress() const { return has_symmetric_stress_; }
   const PressureFrame &frame() const { return frame_; }
 
   std::size_t velocity_size() const { return std::size_t(velocity_.n_owned()) * dim(); }
@@ -80,6 +81,7 @@ private:
   std::unique_ptr<Field> linear_;
   Constraints constraints_;
   PressureFrame frame_;
+  bool has_symmetric_stress_;
   int quadrature_degree_;
 };
 

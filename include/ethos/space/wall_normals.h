@@ -9,13 +9,23 @@ namespace ethos {
 Vector normal_products(const Field &velocity, const WallPlanes &planes,
                        const std::function<bool(const BoundaryFace &, const CellMap &)> &is_chosen);
 
-/// The eigenvectors of one such sum, and its eigenvalues relative to the largest. Two normals at an
-/// angle a give tan^2(a/2): round-off on a flat wall, and much at a corner.
+/// The sum of the normals that the faces of one boundary have at each owned node, three numbers a
+/// node.
+Vector nodal_normals(const Field &velocity, int boundary);
+/// For each owned node, the integral of its function times the normal over the slip walls. A
+/// velocity normal to it carries nothing through them. It is zero where the function carries next
+/// to nothing anyway.
+std::vector<Point> slip_flux_normals(const Field &velocity);
+
+/// The eigenvectors of one sum of n n^T, and its eigenvalues relative to the largest. Two normals
+/// at an angle a give tan^2(a/2): round-off on a flat wall, and much at a corner.
 struct Directions {
   explicit Directions(const double *products);
   Point vector(int k) const { return load_point(&vectors[3 * std::size_t(k)], 3); }
   /// The projection onto those that no wall blocks.
   Tensor tangential(double blocked_above) const;
+  /// The same, turned until it is normal to `normal`, unless that is zero.
+  Tensor tangential(double blocked_above, const Point &normal) const;
 
   Vector vectors, weights;
 };

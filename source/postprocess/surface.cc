@@ -1,0 +1,49 @@
+#include <ethos/postprocess/boundary_integrals.h>
+#include <ethos/postprocess/surface.h>
+
+#include <deque>
+
+namespace ethos {
+
+namespace {
+Quadrature face_points(CellShape shape, int face) {
+  std::vector<Point> corners;
+  for (int i = 0; i < shape.n_face_vertices(); ++i)
+    corners.push_back(shape.vertex(shape.face_vertex(face, i)));
+  if (corners.size() == 4)
+    std::swap(corners[2], corners[3]);
+  const Point normal =
+      cross(corners[1] - corners[0], shape.dim == 3 ? corners[2] - corners[0] : Point(0, 0, 1));
+  if (inner(normal, corners[0] - shape.centre()) < 0)
+    std::reverse(corners.begin(), corners.end());
+  std::vector<Point> points = corners;
+  for (std::size_t i = 0; i < (shape.dim == 2 ? 1 : corners.size()); ++i)
+    points.push_back(0.5 * (corners[i] + corners[(i + 1) % corners.size()]));
+  if (corners.size() == 4)
+    points.push_back(0.5 * (corners[0] + corners[2]));
+  return at_face_points(shape, face, points);
+}
+} // namespace
+
+Surface sample_surface(const Problem &problem, const Linearisation &equations,
+                       const LocalSolution &local) {
+  const Mesh &mesh = problem.space.mesh();
+  std::deque<SolutionValues> faces;
+  for (int face = 0; face < mesh.shape().n_faces(); ++face)
+    faces.emplace_back(problem.space, local, face_points(mesh.shape(), face));
+  Surface surface;
+  surface.points_a_face = faces[0].map().size();
+  for (const BoundaryFace &face : mesh.boundary_faces()) {
+    SolutionValues &values = faces[face.face];
+    const CellMap &map = values.reinit(face.cell);
+    surface.boundaries.push_back(face.boundary);
+    for (int q = 0; q < map.size(); ++q) {
+      surface.points.push_back(map.point(q));
+      surface.shears.push_back(wall_shear(problem, equations, values, q));
+      surface.pressures.push_back(values.pressure(q));
+    }
+  }
+  return surface;
+}
+
+} // namespace ethos

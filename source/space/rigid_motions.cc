@@ -1,0 +1,84 @@
+#include <ethos/base/dense.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
+#include <ethos/space/periodicity.h>
+#include <ethos/space/rigid_motions.h>
+
+namespace ethos {
+
+namespace {
+/// Of the eigenvalues below. Flat walls block a motion or do not; the normals of curved ones are
+/// off by a hundredth on a coarse mesh.
+constexpr double free_between_flat_walls = 1e-10;
+constexpr double free_between_curved_walls = 1e-4;
+
+/// Three translations, and three rotations about the middle of the domain.
+std::array<Point, 6> motions_at(const Box &box, const Point &place) {
+  std::array<Point, 6> motions;
+  for (int k = 0; k < 3; ++k) {
+    motions[k][k] = 1;
+    motions[3 + k] = cross(motions[k], (2 / box.diameter()) * (place - box.centre()));
+  }
+  return motions;
+}
+
+/// The combination of the chosen motions that the walls and periods resist least, if they hardly
+/// do.
+std::optional<std::array<Point, 2>> free_motion(const Space &space,
+                                                const std::vector<int> &chosen) {
+  const Box &box = space.mesh().bounding_box();
+  const int n = count_of(chosen);
+  Vector resistance(std::size_t(n) * n);
+  const auto resist = [&](const std::array<Point, 6> &blocked) {
+    for (int k = 0; k < n * n; ++k)
+      resistance[k] += inner(blocked[chosen[k / n]], blocked[chosen[k % n]]);
+  };
+  const std::vector<Point> places = space.velocity().positions();
+  for (const auto &[node, tangential] : space.constraints().slip_nodes()) {
+    std::array<Point, 6> motions = motions_at(box, places[node]);
+    for (Point &motion : motions)
+      motion = motion - tangential * motion;
+    resist(motions);
+  }
+  mpi::sum_each(resistance);
+  scale(resistance, 1 / std::max(1., mpi::sum(count_of(space.constraints().slip_nodes()))));
+  for (const Point &period : periods(space.mesh())) {
+    std::array<Point, 6> jumps = motions_at(box, box.centre() + period);
+    std::fill_n(jumps.begin(), 3, Point());
+    resist(jumps);
+  }
+  // The walls of a long pipe are near its axis, so a rotation is slow there.
+  Point sides = box.extent();
+  const double slenderness =
+      *std::min_element(sides.begin(), sides.begin() + space.dim()) / box.diameter();
+  const double bound = space.constraints().has_curved_slip()
+                           ? free_between_curved_walls * slenderness * slenderness
+                           : free_between_flat_walls;
+  if (symmetric_eigenvalues(resistance, n)[0] > bound)
+    return std::nullopt;
+  std::array<Point, 2> motion;
+  for (int k = 0; k < n; ++k)
+    motion[chosen[k] / 3][chosen[k] % 3] = std::round(1e3 * resistance[k]) / 1e3;
+  return motion;
+}
+} // namespace
+
+void refuse_free_motions(const Space &space, const std::string &settings_file) {
+  if (space.mesh().has_boundary(fixes_velocity))
+    return;
+  const auto refuse = [&](const std::string &motion) {
+    throw InputError(settings_file +
+                     ": the boundary conditions leave the velocity undetermined: any " + motion +
+                     " can be added; give some boundary the type 'no slip' or 'velocity'");
+  };
+  const bool is_flat = space.dim() == 2;
+  if (const auto motion = free_motion(space, is_flat ? std::vector{0, 1} : std::vector{0, 1, 2}))
+    refuse("uniform flow along " + to_text((*motion)[0], space.dim()));
+  if (!space.has_symmetric_stress())
+    return;
+  if (const auto motion =
+          free_motion(space, is_flat ? std::vector{0, 1, 5} : std::vector{0, 1, 2, 3, 4, 5}))
+    refuse("rigid rotation" + (is_flat ? "" : " about an axis along " + to_text((*motion)[1], 3)));
+}
+
+} // namespace ethos

@@ -1,0 +1,80 @@
+"""Quantities, studies, the walls in ParaView, and the examples."""
+import csv
+import math
+import shutil
+import unittest
+
+import vtk
+from vtk.util.numpy_support import vtk_to_numpy
+
+from harness import ROOT, ProgramTest, condition
+
+
+class Results(ProgramTest):
+    def test_a_mesh_sequence_is_extrapolated(self):
+        brinkman = ["Constants=root = {2|4}, other = 1", "Flow/Drag=root^2", "Flow/Body force=root^2; 0",
+                    "Boundary left/Type=periodic", "Boundary left/Partner=right", "Mesh/Subdivisions={8|12|20}",
+                    "Quantity mean/Value=[boundaries/right/flux] / 2", "Quantity twice/Value=2 * [quantities/mean]",
+                    "Quantity none/Value=[boundaries/top/shear_zeros/0/0]"]
+        cases = self.solve(self.case(*brinkman, "Linear solver/Tolerance=1e-12"), "Output/Report=true")
+        for case in cases[2::3]:
+            root = case.constants.root
+            exact = 1 - math.tanh(root) / root
+            self.assertNear(case.richardson.mean.order, 4, 0.05)
+            self.assertLess(abs(case.richardson.mean.extrapolated - exact), 0.1 * abs(case.quantities.mean - exact))
+            self.assertEqual(case.quantities.twice, 2 * case.quantities.mean)
+            self.assertIsNone(case.quantities.none)
+            self.assertIn("'none' has no value", case.warnings[0])
+        rows = list(csv.DictReader((self.output / "study.csv").read_text().splitlines()))
+        self.assertEqual([float(row["root"]) for row in rows], [2, 2, 2, 4, 4, 4])
+        self.assertNotIn("other", rows[0])
+        self.assertEqual(float(rows[5]["quantities.mean"]), cases[5].quantities.mean)
+        self.assertIn("mean against root", (self.output / "report.html").read_text())
+
+    def test_the_walls_have_poiseuilles_shear(self):
+        for cells in ["hypercube", "simplex"]:
+            channel = self.case("Dimension=3", "Mesh/Subdivisions=2", f"Mesh/Cell type={cells}", "Flow/Density=3",
+                                *condition("left", "pressure", "12"), *condition("right", "outflow"),
+                                *condition("back, front", "slip"))
+            summary = self.solve(channel, "Output/Fields=true", ranks=3)
+            reader = vtk.vtkXMLPUnstructuredGridReader()
+            reader.SetFileName(str(self.output / "walls.pvtu"))
+            sums = vtk.vtkIntegrateAttributes()
+            top = vtk.vtkThreshold()
+            top.SetInputConnection(reader.GetOutputPort())
+            top.SetInputArrayToProcess(0, 0, 0, vtk.vtkDataObject.FIELD_ASSOCIATION_CELLS, "boundary")
+            top.SetLowerThreshold(summary.boundaries.top.number)
+            top.SetUpperThreshold(summary.boundaries.top.number)
+            sums.SetInputConnection(top.GetOutputPort())
+            sums.Update()
+            points = sums.GetOutput().GetPointData()
+            self.assertNear(vtk_to_numpy(points.GetArray("wall_shear"))[0][0], 4 * 6, 1e-6)
+            self.assertNear(vtk_to_numpy(points.GetArray("pressure"))[0], 4 * 6, 1e-6)
+
+    def example(self, name, *options):
+        shutil.copytree(ROOT / "examples" / name, self.folder / name)
+        self.gmsh(self.folder / name / f"{name}.geo", f"{name}/{name}.msh", "-order", "2", *options)
+        return self.solve(self.folder / name / f"{name}.prm", ranks=2)
+
+    def test_the_vessel(self):
+        summary = self.example("vessel", "-3")
+        self.assertNear(summary.quantities["share of the side branch"], 1 / 3, 0.002)
+        self.assertNear(summary.quantities["inlet pressure in mmHg"], 1.2e10 * 1e-6 / 133.322, 0.002)
+        self.assertEqual(summary.warnings, [])
+        page = (self.output / "report.html").read_text()
+        for part in ["plane z = ", "Wall shear", "Mesh"]:
+            self.assertIn(part, page)
+
+    def test_the_airfoil(self):
+        cases = self.example("airfoil", "-2", "-setnumber", "h", "0.015")
+        self.assertLess(abs(cases[0].quantities["lift coefficient"]), 2e-3)
+        # A flat plate has 2 (1.328 / sqrt(Re) + 2.661 / Re^(7/8)), and thickness adds to that.
+        self.assertTrue(0.0966 < cases[0].quantities["drag coefficient"] < 1.3 * 0.0966)
+        lifts = [case.quantities["lift coefficient"] for case in cases]
+        self.assertEqual(lifts, sorted(lifts))
+        self.assertLess(cases[1].nonlinear.steps, cases[0].nonlinear.steps)
+        self.assertIn("A closer view", (self.output / "case-002/report.html").read_text())
+
+
+if __name__ == "__main__":
+    unittest.main()
