@@ -53,11 +53,11 @@ class Results(ProgramTest):
 
     def example(self, name, *options):
         shutil.copytree(ROOT / "examples" / name, self.folder / name)
-        self.gmsh(self.folder / name / f"{name}.geo", f"{name}/{name}.msh", "-order", "2", *options)
+        self.gmsh(self.folder / name / f"{name}.geo", f"{name}/{name}.msh", *options)
         return self.solve(self.folder / name / f"{name}.prm", ranks=2)
 
     def test_the_vessel(self):
-        summary = self.example("vessel", "-3")
+        summary = self.example("vessel", "-3", "-order", "2")
         self.assertNear(summary.quantities["share of the side branch"], 1 / 3, 0.002)
         self.assertNear(summary.quantities["inlet pressure in mmHg"], 1.2e10 * 1e-6 / 133.322, 0.002)
         self.assertEqual(summary.warnings, [])

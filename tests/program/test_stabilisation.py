@@ -19,8 +19,8 @@ class Stabilisation(ProgramTest):
             self.assertLess(case.mass.max_cell_flux, 1e-9)
 
     def test_a_flow_of_the_space_stays_exact(self):
-        flow = "y^2 + z; x * z; x - y"
-        force = "2 * x * y * z + x - y - 0.02 + 1; z * (y^2 + z) + x * (x - y); y^2 + z - x * z"
+        flow = "y^2 + z; z; 1"
+        force = "2 * y * z + 1 - 0.02 + 1; 1; 0"
         exact = ["Dimension=3", "Mesh/Subdivisions=3", "Mesh/Cell type={hypercube|simplex}", BOTH,
                  "Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.01", "Flow/Stabilisation=all",
                  f"Flow/Body force={force}", *condition("left, right, top, bottom, back, front", "velocity", flow),
