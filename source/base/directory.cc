@@ -1,6 +1,7 @@
 #include <ethos/base/directory.h>
 #include <ethos/base/mpi.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace ethos {

@@ -2,6 +2,8 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <algorithm>
+
 namespace ethos {
 
 std::vector<int> mpi::find_senders(const std::vector<int> &receivers) {

@@ -25,10 +25,16 @@ double PointValues::ratio_to(const PointValues &other) const {
   if (values_ == other.values_)
     return ratio(factor_, other.factor_);
   const PointValues &varying = is_uniform() ? other : *this;
-  double largest = 1;
-  for (int cell = 0; std::size_t(cell) * varying.per_cell_ < varying.values_->size(); ++cell)
-    largest = std::max(largest, ratio(mean(cell), other.mean(cell)));
-  return mpi::max(largest);
+  double largest = 0;
+  Vector sums(2); // of 1, and of the fourth power of the logarithm
+  for (int cell = 0; std::size_t(cell) * varying.per_cell_ < varying.values_->size(); ++cell) {
+    const double logarithm = std::log(ratio(mean(cell), other.mean(cell)));
+    largest = std::max(largest, logarithm);
+    sums[0] += 1;
+    sums[1] += std::pow(logarithm, 4);
+  }
+  mpi::sum_each(sums);
+  return std::exp(std::max(std::pow(sums[1] / sums[0], 0.25), mpi::max(largest) / 4));
 }
 
 Form Linearisation::form() const {

@@ -43,10 +43,10 @@ private:
 };
 } // namespace
 
-std::optional<Vector> guess_from_coarser(const Problem &problem, Progress &progress) {
+CoarseStart start_from_coarser(const Problem &problem, Progress &progress) {
   Settings settings = problem.settings;
   if (problem.space.global_size() < fewest_unknowns || !coarsen(settings))
-    return std::nullopt;
+    return {};
   settings.adaptivity.cycles = 0;
   settings.linear = {};
   settings.linear.back_end = problem.settings.linear.back_end;
@@ -63,12 +63,14 @@ std::optional<Vector> guess_from_coarser(const Problem &problem, Progress &progr
     progress.note(format(
         "Coarser start     %d steps with %s unknowns%s", solution.report.nonlinear.value().steps(),
         with_commas(space.global_size()).c_str(), solution.report.converged ? "" : ", in vain"));
-    if (solution.report.converged)
-      return interpolate(space, coarse.physical(solution.x), problem.space);
+    if (!solution.report.converged)
+      return {std::nullopt, solution.report.total_iterations};
+    return {interpolate(space, coarse.physical(solution.x), problem.space),
+            solution.report.total_iterations};
   } catch (const InputError &) {
     progress.note("The coarser mesh cannot hold this problem's data");
   }
-  return std::nullopt;
+  return {};
 }
 
 } // namespace ethos

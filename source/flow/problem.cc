@@ -73,9 +73,12 @@ Vector Problem::physical(Vector x) const {
 
 FlowSolution solve_flow(const Problem &problem, SolveOptions options, Progress &progress) {
   const FlowSettings &flow = problem.settings.flow;
+  CoarseStart coarser;
   if (!options.initial_guess && flow.equations == Equations::navier_stokes &&
       problem.settings.nonlinear.method == NonlinearMethod::automatic)
-    options.initial_guess = guess_from_coarser(problem, progress);
+    coarser = start_from_coarser(problem, progress);
+  if (coarser.guess)
+    options.initial_guess = std::move(coarser.guess);
   const bool has_guess = options.initial_guess && !problem.needs_wind();
   FlowSolution solution{has_guess ? problem.from_physical(std::move(*options.initial_guess))
                                   : Vector(problem.space.size()),
@@ -90,6 +93,7 @@ FlowSolution solve_flow(const Problem &problem, SolveOptions options, Progress &
     solution.coefficients = problem.about(solution.x, problem.model.at_rest().viscosity);
   } else
     solve_linear_flow(problem, options, has_guess, solution, progress);
+  solution.report.total_iterations += coarser.iterations;
   problem.space.normalise_pressure(solution.x);
 
   if (const double share = problem.data.known_pressure.traction_round_off(); share > 1e-5)

@@ -84,7 +84,7 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
        "FESystem. `auto` is `deal.II` if a program has registered a term.",
        names_of<BackEnd>()},
       {"Linear solver", "Method", "auto",
-       "`auto` is MINRES for Stokes and flexible GMRES otherwise; `direct` is MUMPS.",
+       "`auto` is MINRES for plain Stokes flow and flexible GMRES otherwise; `direct` is MUMPS.",
        names_of<LinearMethod>()},
       {"Linear solver", "Tolerance", "1e-8",
        "MINRES: of the preconditioned residual norm, relative to the right-hand side's. GMRES: of "
@@ -102,8 +102,9 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
       {"Linear solver", "Pressure Laplacian", "auto",
        "The inverse of the pressure Laplacian inside PCD and LSC.", names_of<LaplacianInverse>()},
       {"Linear solver", "Schur complement", "auto",
-       "`auto` is `mass` or `slender mass` for Stokes, as the domain needs, and `additive PCD` "
-       "otherwise.",
+       "`auto` is `mass` or `slender mass` for Stokes, as the domain needs. Otherwise it is "
+       "`additive PCD`, "
+       "and turns to `coupled multigrid` or a factorisation if that is slow.",
        names_with<SchurComplement>(schur_complements)},
       {"Linear solver", "Inf-sup estimate", "true",
        "`false` lets `auto` solve Stokes flow by whatever is fastest.", flag},

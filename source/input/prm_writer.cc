@@ -4,6 +4,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <sstream>
+#include <utility>
 
 namespace ethos {
 

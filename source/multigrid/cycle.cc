@@ -5,6 +5,7 @@
 #include <ethos/base/vector_kernels.h>
 #include <ethos/multigrid/cycle.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace ethos {

@@ -3,6 +3,7 @@
 #include <ethos/output/study_table.h>
 
 #include <map>
+#include <utility>
 
 namespace ethos {
 

@@ -97,6 +97,8 @@ Raster rasterise(const Space &space, const LocalSolution &local, const Vector &d
   Raster raster;
   raster.plane = plane;
   raster.box = view;
+  raster.pressure_level =
+      sum(local.continuous_pressure) / mpi::sum(count_of(local.continuous_pressure));
   const double aspect = std::clamp(raster.box.extent()[0] / raster.box.extent()[1], 0.4, 12.);
   raster.width = static_cast<int>(std::min(1500., 620 * std::sqrt(aspect)));
   raster.height = static_cast<int>(raster.width / aspect);
@@ -124,8 +126,8 @@ Raster rasterise(const Space &space, const LocalSolution &local, const Vector &d
     for (int q = 0; q < map.size(); ++q) {
       const Point u = plane.axes * values.velocity(q);
       samples.push_back({to_pixels(raster, map.point(q)),
-                         {u[0], u[1], length(u), values.pressure(q), values.cell_pressure(), number,
-                          divergence_errors[cell]}});
+                         {u[0], u[1], length(u), values.pressure(q) - raster.pressure_level,
+                          values.cell_pressure(), number, divergence_errors[cell]}});
     }
     draw_lattice(raster, samples, steps, mesh.dim());
   }

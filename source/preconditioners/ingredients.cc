@@ -33,7 +33,7 @@ Operator chosen_mass_inverse(Ingredients &in, ConstValues weights) {
 } // namespace
 
 bool Ingredients::fits_medium(const Linearisation &coefficients) const {
-  // The condition number grows by at most this factor.
+  // The condition number grows by about this factor.
   constexpr double most_ratio = 1.5;
   return coefficients.medium().ratio_to(medium_) <= most_ratio;
 }

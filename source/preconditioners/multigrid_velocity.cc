@@ -25,6 +25,13 @@ constexpr double ilu_damping = 0.75;
 constexpr double shift_in_patches = 0.15;
 constexpr double shift_on_coarse_levels = 0.05;
 
+/// Of the cells' mean stretch and skew. Below these a cheaper smoother keeps the inf-sup estimate
+/// within 3%.
+constexpr double round_below = 1.3;
+constexpr double square_below = 0.03;
+/// Above this stretch, the finest smoother needs one more step for that.
+constexpr double stretched_above = 3;
+
 /// With each diagonal entry raised by a share of itself.
 SparseMatrix raised(const SparseMatrix &matrix, double share, ConstValues where = {}) {
   Vector entries = matrix.diagonal();
@@ -52,12 +59,10 @@ public:
       vertex_patches_ = on_all_components(transpose(selection_) * in.clusters());
     }
 
-    stokes_levels_ =
-        symmetric_levels<T>(hierarchy_, components_, 1 / unit_,
-                            {has_cubic_cells() ? 1 : 2, dim_ == 3 && has_round_cells() ? 2 : 3},
-                            [&](int l, const Level<T> &level) {
-                              return coarse_smoother(l, hierarchy_.matrices[l], level);
-                            });
+    stokes_levels_ = symmetric_levels<T>(hierarchy_, components_, 1 / unit_, coarse_degrees(),
+                                         [&](int l, const Level<T> &level) {
+                                           return coarse_smoother(l, hierarchy_.matrices[l], level);
+                                         });
     Level<T> finest = finest_level(medium_, false);
     SparseMatrix p = interpolation * selection_;
     if (coupled_)
@@ -153,18 +158,25 @@ private:
   bool may_approximate() const {
     return dim_ == 3 && space_.degree() == 2 && !has_thin_cells_ && medium_.is_plain();
   }
-  bool has_round_cells() const { return !has_thin_cells_ && stretch_.mean < 1.3; }
-  bool has_cubic_cells() const { return has_round_cells() && stretch_.skew < 0.03; }
+  bool has_round_cells() const { return !has_thin_cells_ && stretch_.mean < round_below; }
+  bool has_cubic_cells() const { return has_round_cells() && stretch_.skew < square_below; }
 
   /// Chosen by time to solution, among those that keep the inf-sup estimate within 3%.
   int finest_degree() const {
-
     if (has_tetrahedra())
-      return stretch_.mean > 3 ? 2 : 1;
+      return stretch_.mean > stretched_above ? 2 : 1;
     const bool has_hexahedra = dim_ == 3;
-    const int extra_degrees = space_.velocity().element().degree() - 2;
-    return (has_hexahedra && has_cubic_cells() ? 1 : 2) + (stretch_.largest > 3 ? 1 : 0) +
-           extra_degrees * (has_hexahedra ? 2 : 1);
+    int degree = has_hexahedra && has_cubic_cells() ? 1 : 2;
+    if (stretch_.largest > stretched_above)
+      ++degree;
+    return degree + (space_.degree() - 2) * (dim_ - 1);
+  }
+
+  SmootherDegrees coarse_degrees() const {
+    SmootherDegrees degrees{has_cubic_cells() ? 1 : 2};
+    if (dim_ == 3 && has_round_cells())
+      degrees.aggregated = 2;
+    return degrees;
   }
 
   SparseMatrix selected(const SparseMatrix &matrix) const {

@@ -10,6 +10,10 @@
 namespace ethos {
 
 namespace {
+/// Of the Poisson solves inside LSC and two-field PCD.
+constexpr double inner_tolerance = 1e-3;
+constexpr int most_inner_iterations = 100;
+
 template <class T>
 Operator cycle_in(const Hierarchy &hierarchy, const PoissonOptions &options) {
   const double unit = max_norm(hierarchy.matrices[0].diagonal());
@@ -88,9 +92,9 @@ Operator frame_poisson_inverse(Ingredients &in, const SparseMatrix &weight) {
   return without_null_vectors(
       frame, {frame.size(),
               [&in, matrix = laplacian.as_operator(), preconditioner](ConstValues r, Values p) {
-                const IterationResult result =
-                    conjugate_gradients(matrix, preconditioner, r, p, {1e-3, 0, 100, {}});
-                if (!result.converged && result.iterations() == 100)
+                const IterationResult result = conjugate_gradients(
+                    matrix, preconditioner, r, p, {inner_tolerance, 0, most_inner_iterations, {}});
+                if (!result.converged && result.iterations() == most_inner_iterations)
                   in.warn("A Poisson solve inside the preconditioner stopped at its limit of 100 "
                           "iterations, so the outer counts are not those of an accurate one; "
                           "'Pressure Laplacian = direct' gives those.");

@@ -17,10 +17,11 @@ std::string tick_label(double value, double step) {
     return "0";
   const std::string sign = value < 0 ? "\u2212" : "";
   const int exponent = static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-9));
-  if (exponent < -3 || exponent > 4)
+  // Close ticks far from zero need all their digits, and so have no use for a power of ten.
+  if ((exponent < -3 || exponent > 4) && std::abs(value) < 1e4 * step)
     return sign + power_of_ten(std::round(1e6 * std::abs(value) / std::pow(10., exponent)) / 1e6,
                                exponent);
-  return sign + format("%.8g", std::abs(value));
+  return sign + format("%.12g", std::abs(value));
 }
 
 bool is_drawable(double value, const Axis &axis) {

@@ -119,9 +119,11 @@ std::string picture(const Raster &raster, Raster::Layer layer, const std::string
          svg_text(left - margin + 14, top + height / 2, "middle",
                   height > 150 ? axis_label(raster.plane.axes[1]) : axis_name(raster.plane.axes[1]),
                   " rotate(-90)");
+  const double level = layer == Raster::pressure ? raster.pressure_level : 0;
+  const Range shown{range.low + level, range.high + level, range.is_clipped};
   return svg +
          (is_mesh ? ""
-                  : colour_bar(left + width / 2, top + height + 52, range, is_logarithmic, colours,
+                  : colour_bar(left + width / 2, top + height + 52, shown, is_logarithmic, colours,
                                label)) +
          "</svg>";
 }

@@ -8,7 +8,7 @@ namespace {
 // The palette holds each of the colours in each of the shades.
 constexpr int n_colours = 36;
 constexpr int n_shades = 7;
-constexpr double darkest = 0.6;
+constexpr double darkest = 0.72;
 constexpr int widest = 1300;
 constexpr int highest = 680;
 
@@ -108,8 +108,14 @@ std::string wall_picture(const std::vector<WallTriangle> &walls, const Plane &pl
       if (std::isfinite(triangle.shears[v]))
         shears.push_back(static_cast<float>(triangle.shears[v]));
     }
-  Range range = value_range(std::move(shears), true);
-  range = {0, range.high > 0 ? range.high : 1, range.is_clipped};
+  // The peak at a sharp corner would leave all else dark.
+  const auto bulk_end = shears.begin() + static_cast<std::ptrdiff_t>(0.995 * count_of(shears));
+  std::nth_element(shears.begin(), bulk_end, shears.end());
+  const bool is_clipped =
+      bulk_end != shears.end() && *std::max_element(bulk_end, shears.end()) > 1.2 * *bulk_end;
+  const double highest_shear =
+      value_range({shears.begin(), is_clipped ? bulk_end : shears.end()}, false).high;
+  const Range range{0, highest_shear > 0 ? highest_shear : 1, is_clipped};
   Canvas canvas(box, range);
   for (const auto &[corners, values] : walls)
     canvas.draw({view * corners[0], view * corners[1], view * corners[2]}, values);

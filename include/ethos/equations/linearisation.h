@@ -29,7 +29,7 @@ public:
   bool operator==(const PointValues &other) const {
     return factor_ == other.factor_ && values_ == other.values_;
   }
-  /// The largest factor by which the two differ anywhere. Collective.
+  /// A factor by which the two differ. A few cells count less than all would. Collective.
   double ratio_to(const PointValues &other) const;
 
 private:
@@ -75,7 +75,7 @@ struct Linearisation {
   Linearisation medium(double unit = 1) const;
   /// Collective.
   bool is_same_as(const Linearisation &other) const;
-  /// The largest factor by which the coefficients of two media differ. Collective.
+  /// The same for the coefficients of two media. Collective.
   double ratio_to(const Linearisation &other) const;
 };
 

@@ -4,8 +4,13 @@
 
 namespace ethos {
 
-/// A guess for Navier-Stokes flow from a coarser mesh or a lower degree, with the known pressure.
+struct CoarseStart {
+  std::optional<Vector> guess;
+  int iterations = 0;
+};
+
+/// A guess for Navier-Stokes flow from a coarser mesh or a lower degree, as the user sees it.
 /// There is none if the problem is small, has nothing coarser, or was not solved there. Collective.
-std::optional<Vector> guess_from_coarser(const Problem &problem, Progress &progress);
+CoarseStart start_from_coarser(const Problem &problem, Progress &progress);
 
 } // namespace ethos

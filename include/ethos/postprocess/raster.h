@@ -27,7 +27,8 @@ struct Raster {
   };
 
   Plane plane;
-  Box box; ///< in its coordinates
+  Box box;                   ///< in its coordinates
+  double pressure_level = 0; ///< is left out of that layer, whose single precision it would use up
   int width = 0, height = 0;
   std::vector<float> values; ///< [layer][row from the bottom][column]; minus infinity outside
 
