@@ -184,7 +184,7 @@ def products() -> None:
     for name, dim, n, settings in cases:
         rounds = [[ethos(dim, n, settings, 2, program).seconds for program in ("ethos", "ethos_epetra_products")]
                   for _ in range(3)]
-        own, epetra = map(min, zip(*rounds))
+        own, epetra = (min(times[which] for times in rounds) for which in (0, 1))
         print(f"| {name} | {own:.2f} | {epetra:.2f} | {epetra / own:.2f} |", flush=True)
 
 

@@ -69,6 +69,8 @@ CoarseStart start_from_coarser(const Problem &problem, Progress &progress) {
             solution.report.total_iterations};
   } catch (const InputError &) {
     progress.note("The coarser mesh cannot hold this problem's data");
+  } catch (const SystemError &error) {
+    progress.note(std::string("On the coarser mesh, ") + error.what());
   }
   return {};
 }

@@ -18,15 +18,21 @@ VelocityBlock default_velocity_block(const FlowOperator &flow) {
 bool is_left_to_us(const LinearSettings &asked, const LinearSettings &chosen) {
   return asked.schur_complement.value == SchurComplement::automatic &&
          asked.velocity_block.value == VelocityBlock::automatic &&
-         chosen.method == LinearMethod::gmres;
+         chosen.method == LinearMethod::gmres &&
+         chosen.velocity_block.value != VelocityBlock::direct;
 }
 
-/// In 3D only small problems can afford the factors.
-std::optional<LinearSettings> factorisation(LinearSettings chosen, const Space &space) {
+/// Of the whole system, or for a user who asked for GMRES of the augmented Lagrangian. In 3D only
+/// small problems can afford the factors.
+std::optional<LinearSettings> factorisation(const LinearSettings &asked, LinearSettings chosen,
+                                            const Space &space) {
   constexpr double bytes_in_2d = 8000; // for each unknown and degree
   constexpr double most_unknowns_in_3d = 2e4;
   const double n = space.global_size();
-  chosen.method = LinearMethod::direct;
+  if (asked.method == LinearMethod::automatic)
+    chosen.method = LinearMethod::direct;
+  chosen.schur_complement = choice_of(SchurComplement::augmented_lagrangian);
+  chosen.velocity_block = choice_of(VelocityBlock::direct);
   return (space.dim() == 2 ? n * space.degree() * bytes_in_2d < usable_memory_bytes()
                            : n < most_unknowns_in_3d)
              ? std::optional(chosen)
@@ -74,7 +80,7 @@ std::optional<Escalation> next_choice(const LinearSettings &asked, const LinearS
   }
   // A factorisation costs about 50 of its iterations in 2D, or 200 of the others.
   const bool is_coupled = chosen.schur_complement.value == SchurComplement::coupled_multigrid;
-  const std::optional<LinearSettings> direct = factorisation(chosen, flow.space());
+  const std::optional<LinearSettings> direct = factorisation(asked, chosen, flow.space());
   return direct ? std::optional(is_coupled ? Escalation{*direct, 30, 25}
                                            : Escalation{*direct, 100, 50})
                 : std::nullopt;
@@ -88,7 +94,7 @@ std::optional<LinearSettings> forced_choice(const LinearSettings &asked,
   if (!is_left_to_us(asked, chosen) || equations.stabilisation.streamline ||
       !equations.drag().is_zero() || mesh_peclet_number(flow.space(), equations) < hopeless_peclet)
     return std::nullopt;
-  return factorisation(chosen, flow.space());
+  return factorisation(asked, chosen, flow.space());
 }
 
 } // namespace ethos

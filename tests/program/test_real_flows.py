@@ -85,7 +85,8 @@ class Exact(ProgramTest):
                             str(h)).name for h in [0.3, 0.15]]
         speed = "8e-7 / (pi * 1e-6) * (1 - 4e6 * (x^2 + y^2 + z^2 - (2 * x + y - 2 * z)^2 / 9))"
         pipe = ["Dimension=3", *from_file("{" + "|".join(meshes) + "}"), "Mesh/Scale=1e-3", "Flow/Density=1000", BOTH,
-                "Flow/Viscosity=1e-6", *condition("inlet", "flow rate", "1e-7"), *condition("outlet", "pressure", "1e5"),
+                "Flow/Viscosity=1e-6", *condition("inlet", "flow rate", "1e-7"),
+                *condition("outlet", "pressure", "1e5"),
                 f"Output/Exact velocity=2 / 3 * {speed}; 1 / 3 * {speed}; -2 / 3 * {speed}",
                 "Quantity drop/Value=[boundaries/inlet/mean_pressure] - [boundaries/outlet/mean_pressure]"]
         for case in self.assert_orders(self.solve(self.case(*pipe), ranks=2), 2, 2.7, 1.8):
@@ -113,7 +114,8 @@ class Exact(ProgramTest):
         mesh = self.grid("t.msh", [k / 4 - 20 for k in range(161)], [k / 4 for k in range(13)],
                          lambda x, y: y < 1 or abs(x) < 0.5)
         split = [*from_file(mesh), *condition("inlet", "flow rate", "1", "y > 2.99"), BOTH,
-                 *condition("a", "resistance", "3000", "x < -19.99"), *condition("b", "resistance", "9000", "x > 19.99")]
+                 *condition("a", "resistance", "3000", "x < -19.99"),
+                 *condition("b", "resistance", "9000", "x > 19.99")]
         for case in self.solve(self.case(*split), output=self.folder / "split"):
             self.assertNear(case.boundaries.a.flux, (9000 + 12 * 20) / (12000 + 2 * 12 * 20), 2e-4)
             self.assertLess(case.linear.total_iterations, 100)
@@ -149,7 +151,8 @@ class Mistakes(ProgramTest):
 
     def test_a_users_constant_wins_over_a_built_in_name(self):
         summary = self.solve(self.case("Constants=nx = 3, shear_rate = 2", "Flow/Viscosity=shear_rate",
-                                       *condition("left", "velocity", "nx * (1 - y^2); 0"), *condition("right", "outflow")))
+                                       *condition("left", "velocity", "nx * (1 - y^2); 0"),
+                                       *condition("right", "outflow")))
         self.assertEqual((summary.viscosity, summary.stress), (2, "gradient"))
         self.assertNear(summary.boundaries.left.flux, -4, 1e-12)
 

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <string_view>
+
 namespace ethos {
 
 using Json = nlohmann::ordered_json;
@@ -11,9 +13,9 @@ inline std::string json_text(const Json &value) {
 }
 
 /// The value at a path like "/linear/iterations"; null if there is none.
-inline const Json &at(const Json &object, const std::string &path) {
+inline const Json &at(const Json &object, std::string_view path) {
   static const Json none;
-  const Json::json_pointer pointer(path);
+  const Json::json_pointer pointer{std::string(path)};
   return object.contains(pointer) ? object.at(pointer) : none;
 }
 
