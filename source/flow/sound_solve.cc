@@ -2,6 +2,8 @@
 #include <ethos/flow/flow_test.h>
 #include <ethos/flow/sound_solve.h>
 
+#include <algorithm>
+
 namespace ethos {
 
 namespace {
@@ -38,6 +40,7 @@ SoundSolve solve_soundly(const Problem &problem, LinearSolver &solver,
   const double reduction = report.history.back() / report.history[0];
 
   Verdict verdict;
+  bool corrects_mass_alone = false;
   for (double last_excess = infinity;; last_excess = verdict.excess) {
     residual = problem.residual(coefficients, x);
     report.true_residual = measure(residual) / (reference > 0 ? reference : 1);
@@ -49,14 +52,19 @@ SoundSolve solve_soundly(const Problem &problem, LinearSolver &solver,
         meets_tolerance && (has_stalled ? verdict.lenient_excess : verdict.excess) <= 1;
     LinearGoal further{std::clamp(0.1 / verdict.excess, deepest_pass, 0.01)};
     further.iterations_spent = report.iterations();
-    if (report.converged || !meets_tolerance || has_stalled ||
+    result.is_at_round_off = problem.scales.norm(residual) <= 100 * verdict.round_off;
+    const bool can_gain = !has_stalled || (result.is_at_round_off && !corrects_mass_alone);
+    if (report.converged || !meets_tolerance || !can_gain ||
         report.iterations() >= solver.maximum_iterations())
       break;
+    // The momentum's residual is then noise, of which each pass would leave a share in the mass.
+    corrects_mass_alone = corrects_mass_alone || has_stalled;
+    if (corrects_mass_alone)
+      std::fill_n(residual.begin(), problem.space.velocity_size(), 0.0);
     append(report, solver.solve(coefficients, std::move(residual), x, further));
   }
 
   result.warnings = verdict.warnings;
-  result.is_at_round_off = problem.scales.norm(residual) <= 100 * verdict.round_off;
   result.failure = format("%s did not converge: after %d iterations ",
                           report.method == LinearMethod::direct ? "the direct solve"
                                                                 : name_of(report.method).c_str(),
