@@ -120,7 +120,8 @@ TEST(FrontEnd, PrintedDefaultsAreTheDefaults) {
   const Parameters none = parse("");
   EXPECT_EQ(
       parameters_as_used(parse(documented_defaults(none.declarations()))),
-      parameters_as_used(parse("subsection Boundary others\nend\nsubsection Line centre\nend")));
+      parameters_as_used(parse("subsection Boundary others\nend\nsubsection Line centre\nend\n"
+                               "subsection Quantity drag\nend")));
 }
 
 TEST(Study, CombinesSingleBracesAndPairsDoubleOnes) {

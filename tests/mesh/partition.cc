@@ -77,8 +77,8 @@ TEST_F(Partition, IsBalancedAndConnectedAndKeepsLayersWhole) {
     }
   for (int cell = 0; cell < graded->n_cells(); ++cell)
     EXPECT_EQ(sets.find_set(cell), sets.find_set(0));
-  // Square parts would have 2 n (sqrt(ranks) - 1) edges between them.
-  EXPECT_LE(mpi::sum(cut), 1.6 * 2 * n * (std::sqrt(mpi::size()) - 1));
+  // Square parts would have 2 n (sqrt(ranks) - 1) edges between them; two halves have n.
+  EXPECT_LE(mpi::sum(cut), 1.6 * n * std::max(1., 2 * (std::sqrt(mpi::size()) - 1)));
   EXPECT_LE(mpi::sum(cut_between_thin_cells), mpi::size() - 1);
 }
 
