@@ -61,7 +61,7 @@ class Folders(ProgramTest):
 
     def test_a_live_folder_is_refused_and_a_dead_one_is_not(self):
         with subprocess.Popen(command(PRM / "cavity-re1000.prm", self.output), stdout=subprocess.PIPE) as first:
-            next(line for line in first.stdout if b"Stokes start" in line)
+            next(line for line in first.stdout if b"Coarser start" in line)
             first.send_signal(signal.SIGSTOP)
             self.refuse(self.case(*CAVITY), naming=["another run"])
             first.kill()
