@@ -9,8 +9,10 @@ target_include_directories(ethos_test_objects PRIVATE .)
 target_link_libraries(ethos_test_objects PRIVATE ethos_headers GTest::gtest)
 target_compile_options(ethos_test_objects PRIVATE -O1)
 
+# Open MPI 5 takes its placement from PRTE_MCA, and 4 from OMPI_MCA.
 set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
     OMPI_MCA_mpi_yield_when_idle=1 PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}
     ETHOS_BUILD=${PROJECT_BINARY_DIR})
 

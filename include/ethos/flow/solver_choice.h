@@ -7,7 +7,7 @@ namespace ethos {
 // What `auto` means for the linear solver.
 
 /// The settings to start with, with no `auto` left but for the slender mass.
-LinearSettings first_choice(LinearSettings asked, const FlowOperator &flow);
+LinearSettings first_choice(LinearSettings settings, const FlowOperator &flow);
 
 /// A stronger preconditioner than the chosen one, and when to turn to it.
 struct Escalation {
