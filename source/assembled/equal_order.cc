@@ -14,6 +14,8 @@ public:
         map_(space.mesh(), cell_quadrature(space.mesh().shape(), 2)),
         velocity_(space.velocity(), map_), linear_(space.linear(), map_) {
     equations_.stabilisation.streamline = false;
+    // A cell's mean slope, at a point's own shear, could make the viscosity negative.
+    equations_.state = nullptr;
   }
 
   void operator()(int cell, Values matrix) {
