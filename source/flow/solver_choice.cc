@@ -73,7 +73,9 @@ std::optional<Escalation> next_choice(const LinearSettings &asked, const LinearS
     return std::nullopt;
   // The coupled cycle takes about 4 iterations a decade, and each costs 3.5 of PCD's.
   if (chosen.schur_complement.value == SchurComplement::additive_pcd && !flow.has_added_terms()) {
-    Escalation coupled{chosen, 20, 18};
+    // Where the viscosity follows the shear it takes about 20, so PCD is given longer.
+    Escalation coupled = flow.space().has_symmetric_stress() ? Escalation{chosen, 60, 60}
+                                                             : Escalation{chosen, 20, 18};
     coupled.settings.schur_complement = choice_of(SchurComplement::coupled_multigrid);
     coupled.settings.velocity_block = choice_of(VelocityBlock::multigrid);
     return coupled;

@@ -31,6 +31,16 @@ class Exact(ProgramTest):
             self.assertNear(case.boundaries.top.force[0], 2 * 3, 1e-6)
             self.assertNear(case.boundaries.top.mean_wall_shear, 3, 0.01)
 
+    def test_the_coupled_cycle_on_blood_in_a_pipe(self):
+        mesh = self.gmsh(INPUTS / "pipe.geo", "pipe.msh", "-3", "-clscale", "4")
+        blood = [*from_file(mesh), "Dimension=3", "Mesh/Scale=0.004", "Flow/Equations=Navier-Stokes",
+                 "Flow/Viscosity=3.3e-6 + 5e-5 * (1 + (3.313 * shear_rate)^2)^(-0.32)",
+                 *condition("inlet", "flow rate", "1e-6"), *condition("outlet", "outflow")]
+        coupled, direct = (self.solve(self.case(*blood, "Linear solver/" + solver), ranks=2)
+                           for solver in ("Schur complement=coupled multigrid", "Method=direct"))
+        self.assertLessEqual(coupled.nonlinear.steps, 8)
+        self.assertNear(coupled.boundaries.inlet.mean_pressure, direct.boundaries.inlet.mean_pressure, 1e-5)
+
     def test_a_fluid_that_thickens(self):
         law = ["Constants=n = {1.5|2.5}", "Flow/Viscosity=50 * shear_rate^(n - 1)", *PERIODIC, "Flow/Body force=1; 0",
                "Output/Probes=0, 0.5"]
