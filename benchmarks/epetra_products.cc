@@ -24,8 +24,8 @@ std::unique_ptr<Epetra_CrsMatrix> to_epetra(const SparseMatrix &source, const Ep
   for (int i = 0; i < entries.size(); ++i)
     matrix->InsertMyValues(i, lengths[i], entries.values.data() + entries.starts[i],
                            entries.columns.data() + entries.starts[i]);
-  matrix->ExpertStaticFillComplete(
-      Epetra_Map(source.columns().size(), source.columns().n_owned(), 0, ranks), rows);
+  matrix->FillComplete(Epetra_Map(source.columns().size(), source.columns().n_owned(), 0, ranks),
+                       rows);
   return matrix;
 }
 } // namespace
