@@ -15,7 +15,8 @@ from typing import Any, Callable
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent / "build"
 PRM = HERE.parent / "prm"
-QUIET = ["Output/Fields=false", "Output/Report=false", "Linear solver/Inf-sup estimate=false"]
+QUIET = ["Output/Fields=false", "Output/Report=false"]
+NO_ESTIMATE = "Linear solver/Inf-sup estimate=false"
 NAVIER_STOKES = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.01", "Mesh/Cell type=hypercube"]
 
 
@@ -107,7 +108,8 @@ def flow_race(name: str) -> None:
         subprocess.run([sys.executable, str(HERE / "peers/gmsh_flow.py"), *arguments[:2], "1", *arguments[3:]],
                        check=False, capture_output=True)
         subprocess.run(meshing, check=True, capture_output=True)
-        show(name, fastest(lambda: solve(file, settings)), fastest(lambda: peer("gmsh_flow.py", arguments)))
+        show(name, fastest(lambda: solve(file, [*settings, NO_ESTIMATE])),
+             fastest(lambda: peer("gmsh_flow.py", arguments)))
 
 
 def race(name: str) -> None:
@@ -182,7 +184,8 @@ def products() -> None:
     cases: list[tuple[str, int, int, list[str]]] = [
         ("stokes-3d-32", 3, 32, []), ("stokes-2d-256", 2, 256, []), ("navier-stokes-2d-256", 2, 256, NAVIER_STOKES)]
     for name, dim, n, settings in cases:
-        rounds = [[ethos(dim, n, settings, 2, program).seconds for program in ("ethos", "ethos_epetra_products")]
+        rounds = [[ethos(dim, n, [*settings, NO_ESTIMATE], 2, program).seconds
+                   for program in ("ethos", "ethos_epetra_products")]
                   for _ in range(3)]
         own, epetra = (min(times[which] for times in rounds) for which in (0, 1))
         print(f"| {name} | {own:.2f} | {epetra:.2f} | {epetra / own:.2f} |", flush=True)
