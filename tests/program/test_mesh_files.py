@@ -128,8 +128,8 @@ class Solids(MeshTest):
             self.assertLess(summary.linear.iterations, 150)
 
     def test_all_four_solids_conform(self):
-        pyramids = DUCT + "Transfinite Curve{:} = 3; Transfinite Surface{Boundary{Volume{1};}};" \
-                          "Recombine Surface{Boundary{Volume{1};}}; Transfinite Volume{1};\n"
+        pyramids = DUCT + "Transfinite Curve{:} = 3; sides() = Abs(Boundary{Volume{1};});" \
+                          "Transfinite Surface{sides()}; Recombine Surface{sides()}; Transfinite Volume{1};\n"
         for geometry, names in [(pyramids, ["hexahedron", "pyramid"]), ((INPUTS / "tiny.geo").read_text(), ["prism"])]:
             for options in ([], ["-order", "2"], ["-order", "2", "-string", "Mesh.SecondOrderIncomplete=1;"]):
                 mesh = self.meshed(geometry, *options, dim=3)
