@@ -16,6 +16,7 @@ public:
     equations_.stabilisation.streamline = false;
     // A cell's mean slope, at a point's own shear, could make the viscosity negative.
     equations_.state = nullptr;
+    form_ = equations_.form();
   }
 
   void operator()(int cell, Values matrix) {
@@ -31,10 +32,9 @@ private:
   static constexpr int block = dim + 1;
 
   void add_point(int q, Values matrix) const {
-    const Form form = equations_.form();
     Known<double, dim> known = known_at<dim>(equations_, map_, velocity_, q);
     set_geometry(known, map_, q, linear_.field().element());
-    const double tau = streamline_time(form, known);
+    const double tau = 1 / (1 / streamline_time(form_, known) + known.inertia);
     const int n = linear_.size();
     std::array<Vec<double, dim>, 8> gradients;
     for (int i = 0; i < n; ++i)
@@ -46,7 +46,7 @@ private:
       (field < dim ? trial.velocity[field] : trial.pressure) = linear_.shape(q, j);
       if (field < dim)
         trial.gradient[field] = gradients[j];
-      Tested<double, dim> tested = sum_of_terms(form, known, trial);
+      Tested<double, dim> tested = sum_of_terms(form_, known, trial);
       const Vec<double, dim> residual = tau * (field < dim ? tested.source : gradients[j]);
       tested.stress += outer(residual, known.wind);
       for (int i = 0; i < n; ++i) {
@@ -61,6 +61,7 @@ private:
   }
 
   Linearisation equations_;
+  Form form_;
   CellMap map_;
   FieldValues velocity_, linear_;
 };

@@ -89,7 +89,7 @@ SparseMatrix jump_convection_diffusion(const Space &space, const Linearisation &
   return matrix_by_rows(mesh.cell_numbering(), mesh.cell_numbering(), [&](int cell, Rows &rows) {
     const Index self = mesh.cell_numbering().first() + cell;
     const double viscosity = coefficients.viscosity * coefficients.viscosity_ratio().mean(cell);
-    rows.add(self, coefficients.drag().mean(cell) * volumes[cell]);
+    rows.add(self, coefficients.reaction(cell) * volumes[cell]);
     for (; inner_face != interior.end() && inner_face->cell == cell; ++inner_face) {
       const auto [area, flux] = area_and_flux(cell, inner_face->face);
       const double coupling =

@@ -17,7 +17,7 @@ Vector cell_viscosities(const Space &space, const Linearisation &medium) {
     centre.reinit(cell);
     const double width = 2 * thickness(centre) / space.degree();
     viscosities.push_back(medium.viscosity_ratio().mean(cell) +
-                          drag_share * medium.drag().mean(cell) * width * width);
+                          drag_share * medium.reaction(cell) * width * width);
   }
   return viscosities;
 }

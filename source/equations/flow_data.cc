@@ -17,7 +17,7 @@ Vector integrate_force(const Space &space, const Expression &force, const KnownP
     for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q)
-        values.add_tested(load, q, map.weight(q) * known.remaining_force(map.point(q)));
+        values.add_tested(load, q, map.weight(q) * known.remaining_force(values, q));
     }
   });
   return velocity.reduce(std::move(load), space.dim());
@@ -45,21 +45,26 @@ Vector total_load(const Space &space, const Vector &body_load, const KnownPressu
 
 } // namespace
 
-FlowData::FlowData(const Space &space, const FlowSettings &settings,
-                   const std::string &settings_file, const std::vector<Point> &inlet_profiles)
-    : boundary_values(space, inlet_profiles, settings_file),
-      known_pressure(space, settings.body_force),
-      body_load(integrate_force(space, settings.body_force, known_pressure)),
-      load(total_load(space, body_load, known_pressure)) {
+FlowData::FlowData(const Space &space, const Settings &settings, const ScalarFields &scalars,
+                   const std::vector<Point> &inlet_profiles)
+    : boundary_values(space, inlet_profiles, settings.file),
+      known_pressure(space, settings.flow.body_force, scalars) {
+  update_loads(space, settings.flow);
+}
+
+void FlowData::update_loads(const Space &space, const FlowSettings &settings) {
+  body_load = integrate_force(space, settings.body_force, known_pressure);
+  load = total_load(space, body_load, known_pressure);
   if (!settings.body_force || !settings.stabilisation.streamline)
     return;
   CellMap map(space.mesh(), space.quadrature());
+  const FieldValues shapes(space.velocity(), map);
   std::array<Vector, 3> components;
   mpi::agree([&] {
     for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
       map.select(cell);
       for (int q = 0; q < map.size(); ++q) {
-        const Point value = known_pressure.remaining_force(map.point(q));
+        const Point value = known_pressure.remaining_force(shapes, q);
         for (int c = 0; c < space.dim(); ++c)
           components[c].push_back(value[c]);
       }

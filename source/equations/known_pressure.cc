@@ -44,8 +44,8 @@ Point without_part_along(const Point &vector, const Point &direction) {
 }
 } // namespace
 
-KnownPressure::KnownPressure(const Space &space, Expression body_force)
-    : space_(&space), body_force_(std::move(body_force)) {
+KnownPressure::KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars)
+    : space_(&space), body_force_(std::move(body_force)), scalars_(&scalars) {
   if (body_force_)
     balance_force();
   if (!space.frame().enclosed)
@@ -55,13 +55,14 @@ KnownPressure::KnownPressure(const Space &space, Expression body_force)
 void KnownPressure::balance_force() {
   const Mesh &mesh = space_->mesh();
   CellMap map(mesh, cell_quadrature(mesh.shape(), 3));
+  const FieldValues shapes(space_->velocity(), map);
   Mean force;
   Mean place;
   mpi::agree([&] {
     for (int cell = 0; cell < mesh.n_cells(); ++cell) {
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q) {
-        force.add(std::abs(map.weight(q)), body_force_(map.point(q)));
+        force.add(std::abs(map.weight(q)), body_force_(map.point(q), scalars_->at(shapes, q)));
         place.add(map.weight(q), map.point(q));
       }
     }
@@ -122,8 +123,10 @@ double KnownPressure::round_off(const Point &traction, const Point &point) const
   return std::numeric_limits<double>::epsilon() * size;
 }
 
-Point KnownPressure::remaining_force(const Point &point) const {
-  return body_force_ ? body_force_(point) - gradient_ : Point();
+Point KnownPressure::remaining_force(const FieldValues &velocity_shapes, int q) const {
+  return body_force_
+             ? body_force_(velocity_shapes.point(q), scalars_->at(velocity_shapes, q)) - gradient_
+             : Point();
 }
 
 Point KnownPressure::remaining_traction(const BoundarySettings &condition, const Point &point,

@@ -45,10 +45,11 @@ Form Linearisation::form() const {
           wind ? stabilisation : Stabilisation(),
           has_force,
           is_symmetric,
-          static_cast<bool>(state)};
+          static_cast<bool>(state),
+          inertia != 0};
 }
 
-bool Linearisation::is_plain() const {
+bool Linearisation::is_plain_in_space() const {
   const Form terms = form();
   return !terms.has_drag && !terms.has_viscosity_ratio && !terms.stabilisation.on_cells() &&
          !is_symmetric;
@@ -72,19 +73,20 @@ Linearisation Linearisation::medium(double unit) const {
   Linearisation result;
   result.coefficients[coefficient::viscosity_ratio] = viscosity_ratio();
   result.coefficients[coefficient::drag] = drag().times(unit * unit / viscosity);
+  result.inertia = inertia * unit * unit / viscosity;
   return result;
 }
 
 bool Linearisation::is_same_as(const Linearisation &other) const {
   const bool has_same_wind = wind == other.wind || (wind && other.wind && *wind == *other.wind);
-  return !mpi::any(!has_same_wind) && viscosity == other.viscosity && newton == other.newton &&
-         state == other.state && is_symmetric == other.is_symmetric &&
+  return !mpi::any(!has_same_wind) && viscosity == other.viscosity && inertia == other.inertia &&
+         newton == other.newton && state == other.state && is_symmetric == other.is_symmetric &&
          coefficients == other.coefficients && couples_components() == other.couples_components();
 }
 
 double Linearisation::ratio_to(const Linearisation &other) const {
-  return std::max(drag().ratio_to(other.drag()),
-                  viscosity_ratio().ratio_to(other.viscosity_ratio()));
+  return std::max({PointValues(inertia).ratio_to(other.inertia), drag().ratio_to(other.drag()),
+                   viscosity_ratio().ratio_to(other.viscosity_ratio())});
 }
 
 } // namespace ethos

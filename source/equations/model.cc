@@ -31,9 +31,9 @@ PointValues sample_drag(const Space &space, const Expression &drag) {
 }
 } // namespace
 
-Model::Model(const Space &space, const FlowSettings &settings)
+Model::Model(const Space &space, const FlowSettings &settings, const ScalarFields &scalars)
     : space_(space), settings_(settings),
-      viscosities_(space, settings.viscosity_field), at_rest_{settings.viscosity} {
+      viscosities_(space, settings.viscosity_field, scalars), at_rest_{settings.viscosity} {
   at_rest_.coefficients[coefficient::drag] = sample_drag(space, settings.drag);
   at_rest_.stabilisation = settings.stabilisation;
   at_rest_.is_symmetric = space.has_symmetric_stress();
@@ -42,6 +42,20 @@ Model::Model(const Space &space, const FlowSettings &settings)
   ViscosityModel::Samples samples = viscosities_.at_shear_rate(1);
   at_rest_.viscosity = geometric_mean(samples.values);
   set_viscosities(at_rest_, std::move(samples));
+}
+
+void Model::update() {
+  if (settings_.drag.uses("t"))
+    at_rest_.coefficients[coefficient::drag] = sample_drag(space_, settings_.drag);
+  if (settings_.is_newtonian() && settings_.viscosity_field.uses_more_than_place())
+    at_rest_ = at_shear_rate(1);
+}
+
+bool Model::thickens(const Linearisation &equations) const {
+  double balance = 0;
+  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell)
+    balance += equations.coefficients[coefficient::viscosity_slope].mean(cell) > 0 ? 1 : -1;
+  return mpi::sum(balance) > 0;
 }
 
 void Model::set_viscosities(Linearisation &equations, ViscosityModel::Samples samples) const {
@@ -77,7 +91,8 @@ double Model::viscosity(const Linearisation &equations, const SolutionValues &so
   const CellMap &map = solution.map();
   const Point place =
       map.point(q) + 1e-7 * (space_.mesh().bounding_box(map.cell()).centre() - map.point(q));
-  return viscosities_.at(place, shear_rate(to_mat<3>(solution.velocity_gradient(q))),
+  return viscosities_.at(place, solution.velocity_shapes(), q,
+                         shear_rate(to_mat<3>(solution.velocity_gradient(q))),
                          equations.typical_shear_rate) *
          equations.viscosity / at_rest_.viscosity;
 }
@@ -99,6 +114,7 @@ Balance Model::balance(const Linearisation &equations, const SolutionValues &sol
   form.stabilisation = {};
   Known<double, 3> known{};
   known.viscosity = viscosity(equations, solution, q);
+  known.inertia = equations.inertia;
   if (form.has_drag)
     known.coefficients[coefficient::drag] = settings_.drag.unchecked(solution.map().point(q))[0];
   if (form.has_wind)
@@ -107,7 +123,9 @@ Balance Model::balance(const Linearisation &equations, const SolutionValues &sol
       form, known,
       Unknowns<double, 3>{to_vec<3>(solution.velocity(q)), to_mat<3>(solution.velocity_gradient(q)),
                           solution.pressure(q)});
-  return {to_point(tested.source),
+  const Point past =
+      equations.past ? solution.velocity_shapes().vector(*equations.past, q) : Point();
+  return {to_point(tested.source) - equations.inertia * past,
           {to_point(tested.stress[0]), to_point(tested.stress[1]), to_point(tested.stress[2])}};
 }
 

@@ -42,8 +42,10 @@ ViscosityModel::Samples ViscosityModel::in_flow(const Vector &velocity, bool wit
   return sample(shear_rates, with_slopes);
 }
 
-double ViscosityModel::at(const Point &place, double shear_rate, double typical_shear_rate) const {
-  return field_.unchecked(place, std::array{floored(shear_rate, typical_shear_rate)})[0];
+double ViscosityModel::at(const Point &place, const FieldValues &shapes, int q, double shear_rate,
+                          double typical_shear_rate) const {
+  return field_.unchecked(place,
+                          scalars_.at(shapes, q, {floored(shear_rate, typical_shear_rate)}))[0];
 }
 
 ViscosityModel::Samples ViscosityModel::sample(const Vector &shear_rates, bool with_slopes) const {
@@ -53,25 +55,25 @@ ViscosityModel::Samples ViscosityModel::sample(const Vector &shear_rates, bool w
   if (!(samples.typical_shear_rate > 0) || !std::isfinite(samples.typical_shear_rate))
     return at_shear_rate(1);
   CellMap map(space_.mesh(), space_.quadrature());
+  const FieldValues shapes(space_.velocity(), map);
   const bool uses_place = field_.uses_place();
   mpi::agree([&] {
     for (std::size_t k = 0; k < shear_rates.size(); ++k) {
-      const auto place = [&] {
-        map.select(static_cast<int>(k / map.size()));
-        return map.point(static_cast<int>(k % map.size()));
-      };
-      const Point point = uses_place ? place() : Point();
+      map.select(static_cast<int>(k / map.size()));
+      const int q = static_cast<int>(k % map.size());
+      const Point point = uses_place ? map.point(q) : Point();
       const double rate = floored(shear_rates[k], samples.typical_shear_rate);
-      const double value = samples.values[k] = field_.unchecked(point, std::array{rate})[0];
+      const Values variables = scalars_.at(shapes, q, {rate});
+      const double value = samples.values[k] = field_.unchecked(point, variables)[0];
       if (!(value > 0) || !std::isfinite(value))
         throw InputError(
             field_.label() + ": must be positive and finite, but is " + shortest(value) + " at " +
-            to_text(place(), space_.dim()) +
+            to_text(map.point(q), space_.dim()) +
             (field_.uses("shear_rate") ? format(", where the shear rate is %.6g", rate) : ""));
       constexpr double step = 1e-7;
+      variables[0] *= 1 + step;
       if (with_slopes)
-        samples.slopes[k] = (field_.unchecked(point, std::array{(1 + step) * rate})[0] - value) /
-                            (step * rate * rate);
+        samples.slopes[k] = (field_.unchecked(point, variables)[0] - value) / (step * rate * rate);
     }
   });
   return samples;

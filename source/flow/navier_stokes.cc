@@ -164,14 +164,8 @@ private:
 
   /// Picard's method overshoots for such a fluid.
   bool thickens() const {
-    if (problem_.settings.flow.is_newtonian())
-      return false;
-    const PointValues slopes =
-        problem_.about(now_.x, now_.viscosity, true).coefficients[coefficient::viscosity_slope];
-    double balance = 0;
-    for (int cell = 0; cell < problem_.space.mesh().n_cells(); ++cell)
-      balance += slopes.mean(cell) > 0 ? 1 : -1;
-    return mpi::sum(balance) > 0;
+    return !problem_.settings.flow.is_newtonian() &&
+           problem_.model.thickens(problem_.about(now_.x, now_.viscosity, true));
   }
 
   /// False once Newton's method shows that it is too far from the solution.
@@ -274,7 +268,7 @@ private:
       text += format("The mesh may be too coarse for this Reynolds number (its P\u00e9clet number "
                      "is %.2g), or the flow may have no steady state.",
                      peclet);
-    return trim(text);
+    return trim(text) + " A flow without one needs a run in time, with 'Time/End'.";
   }
 
   const Problem &problem_;

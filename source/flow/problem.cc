@@ -8,14 +8,14 @@
 namespace ethos {
 
 Problem::Problem(const Space &space, const Settings &settings)
-    : space(space), settings(settings), model(space, settings.flow),
-      inlet_profiles(ethos::inlet_profiles(space)),
-      data(space, settings.flow, settings.file, inlet_profiles),
+    : space(space), settings(settings), scalars(space.velocity(), settings.scalars),
+      model(space, settings.flow, scalars), inlet_profiles(ethos::inlet_profiles(space)),
+      data(space, settings, scalars, inlet_profiles),
       flow(space, settings.flow.equations != Equations::stokes,
            settings.linear.back_end == BackEnd::deal_ii ? make_deal_ii_system(space, settings)
                                                         : nullptr),
       scales(space, model.at_rest()), given_equations(model.at_rest()) {
-  if (model.at_rest().drag().is_zero() && !flow.has_added_terms())
+  if (model.at_rest().drag().is_zero() && !flow.has_added_terms() && settings.time.is_steady())
     refuse_free_motions(space, settings.file);
   if (flow.has_added_terms() && settings.linear.method == LinearMethod::minres &&
       !flow.system()->added().are_symmetric)
@@ -25,7 +25,26 @@ Problem::Problem(const Space &space, const Settings &settings)
   if (settings.linear.balanced && space.has_symmetric_stress())
     throw InputError(settings.file + ": balanced stopping needs the gradient form of the stress, "
                                      "which a curved slip wall rules out");
-  if (settings.flow.equations == Equations::oseen && settings.flow.wind)
+  set_given_equations();
+}
+
+void Problem::update(bool rebalances) {
+  model.update();
+  const auto changes = [](const BoundarySettings &boundary) { return boundary.value.uses("t"); };
+  if (!rebalances)
+    data.update_loads(space, settings.flow);
+  else if (settings.flow.body_force.uses_more_than_place() ||
+           std::any_of(settings.boundaries.begin(), settings.boundaries.end(), changes))
+    data = FlowData(space, settings, scalars, inlet_profiles);
+  set_given_equations();
+}
+
+void Problem::set_given_equations() {
+  const std::shared_ptr<const Vector> wind = given_equations.wind;
+  given_equations = model.at_rest();
+  given_equations.wind = wind;
+  if (settings.flow.equations == Equations::oseen && settings.flow.wind &&
+      (!wind || settings.flow.wind.uses("t")))
     given_equations.wind = std::make_shared<Vector>(
         space.velocity().expand(space.interpolate(settings.flow.wind), space.dim()));
   std::copy(data.force.begin(), data.force.end(),
@@ -55,6 +74,10 @@ Linearisation Problem::about(ConstValues x, double viscosity, bool newton) const
 
 Vector Problem::residual(const Linearisation &coefficients, ConstValues x) const {
   Vector result = flow.residual(coefficients, data.load, x);
+  if (!data.step_load.empty()) {
+    add(space.velocity(result), 1, data.step_load);
+    space.constraints().clear(result);
+  }
   scales.make_consistent(result);
   return result;
 }

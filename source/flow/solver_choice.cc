@@ -48,8 +48,9 @@ LinearSettings first_choice(LinearSettings settings, const FlowOperator &flow) {
   const SchurComplement schur = settings.schur_complement.value;
   // GMRES takes half the iterations. On hypercubes those are so cheap that its long recurrence
   // costs more.
-  const bool suits_minres = !flow.is_convective() && !flow.has_added_terms() &&
-                            !space.has_symmetric_stress() && is_mass(schur) &&
+  const bool suits_minres = !settings.is_in_time && !flow.is_convective() &&
+                            !flow.has_added_terms() && !space.has_symmetric_stress() &&
+                            is_mass(schur) &&
                             (settings.estimates_inf_sup || !space.mesh().shape().simplex);
   if (settings.method == LinearMethod::automatic)
     settings.method = suits_minres ? LinearMethod::minres : LinearMethod::gmres;
@@ -94,7 +95,7 @@ std::optional<LinearSettings> forced_choice(const LinearSettings &asked,
   // Plain Galerkin wiggles there, and every smoother stalls.
   constexpr double hopeless_peclet = 150;
   if (!is_left_to_us(asked, chosen) || equations.stabilisation.streamline ||
-      !equations.drag().is_zero() || mesh_peclet_number(flow.space(), equations) < hopeless_peclet)
+      equations.has_reaction() || mesh_peclet_number(flow.space(), equations) < hopeless_peclet)
     return std::nullopt;
   return factorisation(asked, chosen, flow.space());
 }

@@ -25,6 +25,7 @@ ETHOS_CHOICES(BoundaryType, {E::no_slip, "no slip"}, {E::velocity, "velocity"},
               {E::outflow, "outflow"}, {E::pressure, "pressure"}, {E::traction, "traction"},
               {E::slip, "slip"}, {E::periodic, "periodic"}, {E::flow_rate, "flow rate"},
               {E::resistance, "resistance"})
+ETHOS_CHOICES(Scheme, {E::continuous, "continuous"}, {E::conservative, "conservative"})
 ETHOS_CHOICES(BackEnd, {E::automatic, "auto"}, {E::matrix_free, "matrix-free"},
               {E::deal_ii, "deal.II"})
 ETHOS_CHOICES(LinearMethod, {E::automatic, "auto"}, {E::minres, "MINRES"}, {E::gmres, "GMRES"},

@@ -19,6 +19,7 @@ po::options_description options() {
       "override one parameter; repeatable");
   add("output", po::value<std::string>()->value_name("DIR"),
       "output folder; default output/<FILE's stem>");
+  add("resume", "go on in time from the output folder's checkpoint");
   add("validate", "check parameters, mesh and boundary data only");
   add("simd", po::value<std::string>()->value_name("NAME"),
       "use AVX-512, AVX2 or baseline, not the widest");
@@ -65,6 +66,7 @@ CommandLine read_command_line(int argc, const char *const *argv) {
                          : "one parameter file at a time, but " + quote(files[1]) + " follows " +
                                quote(files[0]) + "; a --set with spaces needs quotes");
   command.file = files[0];
+  command.resumes = given.count("resume") > 0;
   if (given.count("set") > 0)
     command.overrides = given["set"].as<std::vector<std::string>>();
   command.output = given.count("output") > 0
@@ -78,7 +80,7 @@ CommandLine read_command_line(int argc, const char *const *argv) {
 std::string help_text() {
   std::ostringstream text;
   text << "Usage: [mpirun -n N] ethos FILE.prm [options]\n\n"
-       << "Solves steady incompressible flow with Taylor-Hood elements that conserve mass in every "
+       << "Solves incompressible flow with Taylor-Hood elements that conserve mass in every "
           "cell.\n\n"
        << options()
        << "\nExit status: 0 solved, 1 internal or system failure, 2 bad input, 3 not converged.\n";

@@ -15,6 +15,7 @@ namespace ethos {
 struct Expression::Parsers {
   Point position;
   Vector values;
+  Clock clock;
   std::vector<mu::Parser> components;
   std::set<std::string> used; ///< variables
 };
@@ -104,6 +105,8 @@ std::string explanation(const mu::ParserError &error, const mu::Parser &parser) 
   if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN ||
       std::isalpha(static_cast<unsigned char>(token[0])) == 0)
     return lowercase(error.GetMsg().substr(0, 1)) + trim(error.GetMsg().substr(1, 200));
+  if (token == "t")
+    return "unknown name 't'; fields may use the time only if 'Time/End' is set";
   std::vector<std::string> names;
   for (const auto &constant : parser.GetConst())
     names.push_back(constant.first);
@@ -140,7 +143,8 @@ void refuse_decimal_commas(const std::string &text, const std::string &label) {
 }
 
 Expression::Expression(const std::string &text, int components, int dim, const Constants &constants,
-                       std::string label, const std::vector<std::string> &variables)
+                       std::string label, const std::vector<std::string> &variables,
+                       const Clock &clock)
     : parsers_(std::make_shared<Parsers>()), label_(std::move(label)), dim_(dim) {
   if (text.size() > limits::expression_length)
     throw InputError(label_ + format(": the expression has %zu characters; the limit is %zu",
@@ -161,6 +165,7 @@ Expression::Expression(const std::string &text, int components, int dim, const C
                             components > 1 ? ", separated by ';'" : ""));
 
   parsers_->values.resize(variables.size());
+  parsers_->clock = clock;
   parsers_->components.resize(components);
   for (int c = 0; c < components; ++c) {
     mu::Parser &parser = parsers_->components[c];
@@ -175,6 +180,8 @@ Expression::Expression(const std::string &text, int components, int dim, const C
       for (std::size_t k = 0; k < variables.size(); ++k)
         if (constants.count(variables[k]) == 0)
           parser.DefineVar(variables[k], &parsers_->values[k]);
+      if (clock && constants.count("t") == 0)
+        parser.DefineVar("t", clock.get());
       const std::string mended = for_muparser(pieces[c], label_);
       refuse_chained_comparisons(mended, label_);
       parser.SetExpr(mended);
@@ -199,6 +206,13 @@ bool Expression::uses(const std::string &variable) const {
   return parsers_ && parsers_->used.count(variable) > 0;
 }
 
+bool Expression::uses_more_than_place() const {
+  return parsers_ &&
+         std::any_of(parsers_->used.begin(), parsers_->used.end(), [](const std::string &name) {
+           return name != "x" && name != "y" && name != "z";
+         });
+}
+
 Expression Expression::times(double factor) const {
   Expression product = *this;
   product.factor_ *= factor;
@@ -221,7 +235,8 @@ Point Expression::operator()(const Point &point, ConstValues values) const {
     if (!std::isfinite(component))
       throw InputError(label_ + ": the expression gives " +
                        (std::isnan(component) ? "NaN (not a number)" : "an infinite value") +
-                       (dim_ > 0 ? " at " + to_text(point, dim_) : ""));
+                       (dim_ > 0 ? " at " + to_text(point, dim_) : "") +
+                       (uses("t") ? format(" and t = %g", *parsers_->clock) : ""));
   return value;
 }
 

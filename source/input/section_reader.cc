@@ -59,6 +59,13 @@ double SectionReader::positive(const std::string &key) const {
   return value;
 }
 
+double SectionReader::not_negative(const std::string &key) const {
+  const double value = number(key, text(key));
+  if (value < 0)
+    fail(key, "must not be negative, but is " + shortest(value));
+  return value;
+}
+
 double SectionReader::tolerance(const std::string &key) const {
   const double value = positive(key);
   if (value >= 1)
@@ -116,9 +123,12 @@ std::vector<Point> SectionReader::points(const std::string &key) const {
 
 Expression SectionReader::field(const std::string &key, int components,
                                 const std::vector<std::string> &variables) const {
-  return text(key).empty()
-             ? Expression()
-             : Expression(text(key), components, dim_, constants_, label(key), variables);
+  return text(key).empty() ? Expression() : field(key, text(key), components, variables);
+}
+
+Expression SectionReader::field(const std::string &key, const std::string &text, int components,
+                                const std::vector<std::string> &variables) const {
+  return {text, components, dim_, constants_, label(key), variables, clock_};
 }
 
 Constants SectionReader::constants(const std::string &key) const {

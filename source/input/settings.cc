@@ -4,6 +4,7 @@
 #include <ethos/input/limits.h>
 #include <ethos/input/section_reader.h>
 #include <ethos/input/settings.h>
+#include <ethos/input/time_settings.h>
 
 namespace ethos {
 
@@ -128,6 +129,8 @@ BoundarySettings read_boundary(const SectionReader &in, const Section &section, 
                 " takes one number for the whole boundary, which cannot depend on x, y or z");
   boundary.value_text = in.text("Value");
   boundary.where = in.field("Where", 1);
+  if (boundary.where.uses("t"))
+    in.fail("Where", "a boundary cannot move, so this cannot depend on t");
   boundary.partner = in.text("Partner");
   if (boundary.type == BoundaryType::periodic && boundary.partner.empty())
     in.fail("Type", "'periodic' needs 'set Partner = ...' too");
@@ -269,13 +272,17 @@ Settings make_settings(const Parameters &parameters) {
   settings.file = parameters.file();
   Constants constants;
   const auto reader = [&](const Section &section) {
-    return SectionReader(section, parameters.declarations(), settings.dim, constants);
+    return SectionReader(section, parameters.declarations(), settings.dim, constants,
+                         settings.time.clock);
   };
   const auto in = [&](const std::string &kind) { return reader(parameters.section(kind)); };
 
   constants = in("").constants("Constants");
   settings.constants = constants;
   settings.dim = in("").chosen_number("Dimension");
+  settings.time = read_time(in("Time"));
+  if (!settings.time.is_steady())
+    settings.time.initial_velocity = in("Time").field("Initial velocity", settings.dim);
   settings.mesh = read_mesh(in("Mesh"), settings.dim);
   const SectionReader element = in("Element");
   settings.element = {element.chosen_number("Velocity degree"),
@@ -295,6 +302,7 @@ Settings make_settings(const Parameters &parameters) {
       add_line(reader(section), section, settings.output);
     else if (section.kind == "Quantity" && !reader(section).text("Value").empty())
       settings.output.quantities.push_back(read_quantity(reader(section), section));
+  fit_to_time(parameters, settings);
   return settings;
 }
 

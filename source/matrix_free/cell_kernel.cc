@@ -35,7 +35,11 @@ class Kernel {
 
 public:
   explicit Kernel(const KernelArguments<T> &arguments)
-      : in_(arguments), basis_(*arguments.tables), geometry_(arguments, basis_) {}
+      : in_(arguments), basis_(*arguments.tables), geometry_(arguments, basis_) {
+    if (in_.wind.owned == nullptr && in_.equations.inertia != 0)
+      for (auto &component : wind_)
+        std::fill_n(component, most_points, all_lanes(T(0)));
+  }
 
   HWY_NOINLINE void run(int number) {
     const Batch &batch = in_.batches[number];
@@ -48,9 +52,9 @@ public:
         evaluate_state(batch, nodes);
     if (in_.has_velocity)
       gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
-    if (!in_.equations.is_plain())
+    if (!in_.equations.is_plain_in_space())
       by_quadrature<Terms::any>(batch, number);
-    else if (has_wind)
+    else if (has_wind || in_.equations.inertia != 0)
       by_quadrature<Terms::navier_stokes>(batch, number);
     else if (in_.divergence_squares.owned != nullptr || !has_closed_form(batch.kind))
       by_quadrature<Terms::stokes>(batch, number);
@@ -178,6 +182,7 @@ private:
     form.has_wind =
         terms == Terms::navier_stokes || (terms == Terms::any && in_.wind.owned != nullptr);
     form.is_newton = is_full && terms != Terms::stokes && in_.equations.newton;
+    form.has_inertia = terms != Terms::stokes && in_.equations.inertia != 0;
     return form;
   }
 
@@ -188,7 +193,8 @@ private:
       gather_pressure(batch, number);
       basis_.pressure_values(nodal_pressure_[0], pressure_);
     }
-    const bool needs_values = Basis::is_tensor || terms == Terms::any || form<terms>().is_newton;
+    const bool needs_values = Basis::is_tensor || terms == Terms::any || form<terms>().is_newton ||
+                              form<terms>().has_inertia;
     for (int c = 0; c < dim; ++c) {
       if (!in_.has_velocity) {
         for (auto &along_axis : gradients_[c])
@@ -259,6 +265,7 @@ private:
                                     int q) const {
     Known<N, dim> known{};
     known.viscosity = to_pack<T>(all_lanes(static_cast<T>(in_.equations.viscosity)));
+    known.inertia = to_pack<T>(all_lanes(static_cast<T>(in_.equations.inertia)));
     for (int k = 0; k < coefficient::count && terms == Terms::any; ++k)
       known.coefficients[k] = coefficients_[k][q];
     if (form.has_wind)

@@ -44,6 +44,16 @@ void Console::linear_iteration(int iteration, double relative_residual) {
   since_output_.lap();
 }
 
+void Console::time_step(int number, double time, double step, int iterations, double remaining,
+                        bool is_due) {
+  const auto seconds = std::llround(remaining);
+  // Less than the second after which a linear solve shows itself.
+  if ((is_due && detail_ == Detail::everything) || since_output_.seconds() > 0.9)
+    line(
+        format("  Step %6d  t = %-11.6g step %-10.4g %3d iterations, about %lld:%02lld:%02lld left",
+               number, time, step, iterations, seconds / 3600, seconds / 60 % 60, seconds % 60));
+}
+
 void Console::show_problem(const Problem &problem) {
   const Space &space = problem.space;
   const Mesh &mesh = space.mesh();
@@ -77,6 +87,13 @@ void Console::show_results(const Json &summary) {
          "; pressure mass: " + choice("pressure_mass"));
   for (const auto &[label, value] : headlines(summary))
     note(format("%-26s %s", label.c_str(), value.c_str()));
+  for (const auto &[name, quantity] : summary["quantities"].items())
+    if (at(summary, "/time/statistics").contains(name)) {
+      const Json &signal = summary["time"]["statistics"][name];
+      note(format("%-26s min %.7g, max %.7g, mean %.7g, frequency %.5g",
+                  (name + " in time").c_str(), number(signal["min"]), number(signal["max"]),
+                  number(signal["mean"]), number(signal["frequency"])));
+    }
   constexpr std::size_t most = 12; // summary.json has the rest
   std::size_t shown = 0;
   for (const auto &[name, boundary] : summary["boundaries"].items())

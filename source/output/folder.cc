@@ -120,6 +120,7 @@ void OutputFolder::save(const Space &space, ConstValues x) {
   // NFS caches names, and another rank might open the file that had a draft's name before.
   const fs::path draft = staging_ / format("draft-%d", ++n_saves_);
   save_solution(draft, space, x);
+  published_.insert(saved_solution_name);
   mpi::on_root([&] {
     const fs::path file = folder_ / saved_solution_name;
     std::error_code error;
@@ -135,14 +136,63 @@ void OutputFolder::save(const Space &space, ConstValues x) {
   });
 }
 
-void OutputFolder::remove_own_files(const fs::path &folder, bool keep_saved) const {
+void OutputFolder::start_series(const std::function<bool(const std::string &)> &stays) {
+  mpi::on_root([&] {
+    for (const std::string &name : OwnFiles(folder_).names())
+      if (stays(name))
+        published_.insert(name);
+    remove_own_files(folder_, published_);
+  });
+}
+
+void OutputFolder::publish(const std::vector<std::string> &names, bool will_change) {
+  mpi::on_root([&] {
+    // The list comes first, so that a kill leaves no file that it lacks. Its last line for a name
+    // counts.
+    std::ofstream list(folder_ / OwnFiles::list_name, std::ios::app);
+    for (const std::string &name : names) {
+      if (published_.count(name) == 0 && is_there(folder_ / name))
+        throw SystemError("cannot write '" + (folder_ / name).string() +
+                          "': an input or somebody else's file has that name");
+      published_.insert(name);
+      if (!will_change || changing_.insert(name).second)
+        list << (will_change ? name : OwnFiles::entry(name, staging_ / name)) + "\n" << std::flush;
+      std::error_code error;
+      fs::rename(staging_ / name, folder_ / name, error);
+      if (error || !list)
+        throw SystemError("cannot write '" + (folder_ / name).string() +
+                          "': " + std::strerror(errno));
+    }
+  });
+}
+
+void OutputFolder::reopen(const std::string &name) {
+  mpi::on_root([&] {
+    if (!(std::ofstream(folder_ / OwnFiles::list_name, std::ios::app) << name + "\n" << std::flush))
+      throw SystemError("cannot write to '" + folder_.string() + "': " + std::strerror(errno));
+  });
+}
+
+std::string OutputFolder::set_aside(const std::string &name) const {
+  std::string other;
+  mpi::on_root([&] {
+    other = free_name(name, ".before");
+    if (std::rename((folder_ / name).c_str(), (folder_ / other).c_str()) != 0 && errno != ENOENT)
+      throw SystemError("cannot write '" + (folder_ / other).string() +
+                        "': " + std::strerror(errno));
+  });
+  return other;
+}
+
+void OutputFolder::remove_own_files(const fs::path &folder,
+                                    const std::set<std::string> &kept) const {
   std::vector<std::string> names = OwnFiles(folder).names();
   // Without its summary, a folder that is half old and half new cannot pass for a result.
   std::stable_partition(names.begin(), names.end(),
                         [](const fs::path &name) { return name.extension() == ".json"; });
   std::error_code ignored;
   for (const std::string &name : names)
-    if (!is_input(folder / name) && !(keep_saved && name == saved_solution_name)) {
+    if (!is_input(folder / name) && kept.count(name) == 0) {
       fs::remove(folder / name, ignored);
       if (fs::path(name).has_parent_path())
         rmdir((folder / name).parent_path().c_str());
@@ -161,7 +211,7 @@ void OutputFolder::clear_cases(const std::function<bool(std::size_t)> &is_stale)
   mpi::broadcast(numbers);
   for (const std::size_t number : numbers)
     if (const fs::path folder = folder_ / case_name(number); is_stale(number) && mpi::is_root()) {
-      remove_own_files(folder, false);
+      remove_own_files(folder, {});
       if (OwnFiles(folder).names().empty())
         fs::remove(folder / OwnFiles::list_name, ignored);
       rmdir(folder.c_str());
@@ -178,9 +228,9 @@ std::vector<std::string> OutputFolder::commit(const std::string &last) const {
           names.push_back(entry.path().lexically_relative(staging_));
       std::stable_partition(names.begin(), names.end(),
                             [&](const std::string &name) { return name != last; });
-      remove_own_files(folder_, n_saves_ > 0);
+      remove_own_files(folder_, published_);
 
-      // What is left of the earlier run is input, and a later run may replace it.
+      // What is left is published already, or is input that a later run may replace.
       std::string list;
       for (const std::string &name : OwnFiles(folder_).names())
         list += name == saved_solution_name ? "" : OwnFiles::entry(name, folder_ / name) + "\n";

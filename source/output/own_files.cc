@@ -34,10 +34,10 @@ bool OwnFiles::has(const std::string &name) const {
   std::error_code ignored;
   if (!fs::is_regular_file(fs::symlink_status(folder_ / name, ignored)))
     return false;
-  // A checkpoint is written between the lists, and shows by its first bytes what it is.
+  // A saved solution is written between the lists, and shows by its first bytes what it is.
   if (name == saved_solution_name)
     return is_saved_solution(folder_ / name);
-  // A list of format 1 has the names alone.
+  // A file that is still changing has its name alone, as all have in a list of format 1.
   const auto found = entries_.find(name);
   return found != entries_.end() &&
          (found->second == name || found->second == entry(name, folder_ / name));

@@ -190,13 +190,19 @@ std::string write_surface(const std::filesystem::path &folder, const std::string
                    return flat;
                  }};
   };
-  const std::vector<Group> groups = {
+  std::vector<Group> groups = {
       {"PointData",
        {vectors("wall_shear", surface.shears), {"pressure", 1, [&] { return surface.pressures; }}}},
       {"CellData",
        {{"boundary", 1,
          [&] { return Vector(surface.boundaries.begin(), surface.boundaries.end()); }}}},
       {"Points", {vectors("points", surface.points)}}};
+  if (const auto &means = surface.means)
+    groups[0].arrays.insert(
+        groups[0].arrays.end(),
+        {{"mean_wall_shear", 1, [&] { return means->magnitudes; }},
+         vectors("mean_wall_shear_vector", means->shears),
+         {"oscillatory_shear_index", 1, [&] { return means->oscillatory_indices; }}});
   const int n = surface.points_a_face;
   const Numbering faces(count_of(surface.boundaries));
   const std::map<int, std::uint8_t> quadratic_types = {{3, 21}, {6, 22}, {9, 28}};
@@ -208,10 +214,11 @@ std::string write_surface(const std::filesystem::path &folder, const std::string
                       }});
 }
 
-std::string series_text(const std::vector<std::string> &files) {
+std::string series_text(const std::vector<std::string> &files, const Vector &times) {
   std::string text = vtk_opening("Collection");
   for (std::size_t step = 0; step < files.size(); ++step)
-    text += format("<DataSet timestep=\"%zu\" file=\"%s\"/>\n", step, files[step].c_str());
+    text += format("<DataSet timestep=\"%.15g\" file=\"%s\"/>\n",
+                   times.empty() ? static_cast<double>(step) : times[step], files[step].c_str());
   return text + "</Collection>\n</VTKFile>\n";
 }
 

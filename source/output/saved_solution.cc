@@ -1,13 +1,11 @@
-#include <ethos/base/directory.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
-#include <ethos/mesh/cell_map.h>
+#include <ethos/output/placed_values.h>
 #include <ethos/output/saved_solution.h>
 
 #include <cerrno>
 #include <cstring>
 #include <fstream>
-#include <numeric>
 
 namespace ethos {
 
@@ -37,65 +35,10 @@ std::array<Table, 3> tables_of(const Space &space, Values x) {
            {space.cells(), 1, space.frame().cells(pressure)}}};
 }
 
-/// `first` counts the numbers of the file before these.
-Key checksum(const Vector &numbers, std::size_t first) {
-  Key total = 0;
-  for (const double number : numbers) {
-    Key bits = 0;
-    std::memcpy(&bits, &number, sizeof bits);
-    total += scramble(bits + first++);
-  }
-  return total;
-}
-
-Key sum_over_ranks(Key mine) {
-  const std::vector<Key> all = mpi::gather(std::vector{mine});
-  return std::accumulate(all.begin(), all.end(), Key{0});
-}
-
 std::streamoff offset_of(std::size_t number) {
   return static_cast<std::streamoff>(sizeof(Header) + number * sizeof(double));
 }
 
-/// The box of a fine lattice that a point falls in.
-Key place_key(const Box &box, const Point &point, double shift) {
-  Key key = 0;
-  for (int d = 0; d < 3; ++d)
-    key = scramble(key + static_cast<Key>(std::llround(
-                             std::ldexp((point[d] - box.lower[d]) / box.diameter(), 30) + shift)));
-  return key;
-}
-
-/// Finds each node's record by its place. Round-off may put a point across a lattice plane, so
-/// those that are missing are looked for on a shifted lattice.
-bool take_values(const Table &table, const Vector &records) {
-  const Box &box = table.field.mesh().bounding_box();
-  const std::vector<Point> positions = table.field.positions();
-  std::vector<int> missing(positions.size());
-  std::iota(missing.begin(), missing.end(), 0);
-  for (const double shift : {0.137, 0.471, 0.803}) {
-    std::vector<Key> keys;
-    for (std::size_t first = 0; first < records.size(); first += table.width())
-      keys.push_back(place_key(box, load_point(&records[first], 3), shift));
-    const Directory directory(keys, records, static_cast<int>(table.width()));
-    keys.clear();
-    for (const int node : missing)
-      keys.push_back(place_key(box, positions[node], shift));
-    const Vector found = directory.find(keys);
-    const double *record = found.data();
-    for (const int node : std::exchange(missing, {})) {
-      if (std::isnan(record[0]))
-        missing.push_back(node);
-      else if (!table.values.empty())
-        std::copy_n(record + 3, table.components,
-                    &table.values[std::size_t(node) * table.components]);
-      record += table.width();
-    }
-    if (!mpi::any(!missing.empty()))
-      return true;
-  }
-  return false;
-}
 } // namespace
 
 bool is_saved_solution(const std::filesystem::path &file) {
@@ -118,13 +61,7 @@ void save_solution(const std::filesystem::path &file, const Space &space, ConstV
   std::size_t table_start = 0;
   std::size_t number = 0;
   for (const Table &table : tables_of(space, copy)) {
-    Vector records;
-    std::size_t next = 0;
-    for (const Point &position : table.field.positions()) {
-      records.insert(records.end(), position.begin(), position.end());
-      for (int c = 0; c < table.components; ++c)
-        records.push_back(table.values.empty() ? 0 : table.values[next++]);
-    }
+    const Vector records = records_of(table.field.positions(), table.values, table.components);
     const std::size_t first = table_start + table.field.numbering().first() * table.width();
     stream.seekp(offset_of(first))
         .write(reinterpret_cast<const char *>(records.data()),
@@ -133,7 +70,6 @@ void save_solution(const std::filesystem::path &file, const Space &space, ConstV
     header.n_records[number++] = table.field.numbering().size();
     table_start += table.field.numbering().size() * table.width();
   }
-  header.checksum = sum_over_ranks(header.checksum);
   if (mpi::is_root())
     stream.seekp(0).write(reinterpret_cast<const char *>(&header), sizeof header);
   stream.close();
@@ -152,7 +88,7 @@ Vector load_solution(const std::filesystem::path &folder, const Space &space,
   const auto tables = tables_of(space, x);
   std::array<Vector, 3> records;
   Header header;
-  Key sum = 0;
+  std::array<std::size_t, 3> firsts{};
   mpi::agree([&] {
     std::ifstream stream(file, std::ios::binary);
     if (!stream)
@@ -176,14 +112,18 @@ Vector load_solution(const std::filesystem::path &folder, const Space &space,
                .read(reinterpret_cast<char *>(records[t].data()),
                      static_cast<std::streamsize>(records[t].size() * sizeof(double))))
         refuse("is truncated");
-      sum += checksum(records[t], first);
+      firsts[t] = first;
       table_start += numbering.size() * tables[t].width();
     }
   });
-  if (sum_over_ranks(sum) != header.checksum)
+  Key sum = 0;
+  for (std::size_t t = 0; t < tables.size(); ++t)
+    sum += checksum(records[t], firsts[t]);
+  if (sum != header.checksum)
     refuse("is damaged: its checksum is wrong");
   for (std::size_t t = 0; t < tables.size(); ++t)
-    if (!take_values(tables[t], records[t]))
+    if (!take_values(space.mesh().bounding_box(), tables[t].field.positions(), records[t],
+                     tables[t].components, tables[t].values))
       refuse("is from another mesh: its nodes lie elsewhere");
   return x;
 }

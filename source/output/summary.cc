@@ -132,8 +132,12 @@ std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) 
     stages.push_back(count.dump());
   for (const auto &[name, quantity] : at(summary, "/quantities").items())
     lines.emplace_back(name, format("%.7g", number(quantity)));
+  add("Time", "%.9g", "/time/end");
+  add("Time steps", "%.0f", "/time/steps");
+  if (value("/time/rejected") > 0)
+    add("Rejected steps", "%.0f", "/time/rejected");
   add("Nonlinear steps", "%.0f", "/nonlinear/steps");
-  lines.emplace_back((summary.contains("nonlinear") ? "Last " : "") +
+  lines.emplace_back((summary.contains("nonlinear") || summary.contains("time") ? "Last " : "") +
                          text_of(at(summary, "/linear/method")) + " iterations",
                      stages.empty() ? "0" : join(stages, " + "));
   if (value("/linear/total_iterations") != value("/linear/iterations"))
@@ -144,7 +148,8 @@ std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) 
   if (!summary.contains("nonlinear"))
     add("True residual", "%.1e", "/linear/true_residual");
   add("Inf-sup constant, squared", "%.4g", "/inf_sup/gamma_squared");
-  add("Largest cell flux", "%.1e", "/mass/max_cell_flux");
+  add("Largest cell flux", "%.1e",
+      summary.contains("time") ? "/time/max_cell_flux" : "/mass/max_cell_flux");
   if (value("/mass/imbalance") > 0)
     add("Net over gross flux", "%.1e", "/mass/imbalance");
   add("Divergence, L2 norm", "%.2e", "/mass/divergence_l2");

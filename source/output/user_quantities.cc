@@ -1,23 +1,11 @@
 #include <ethos/base/text.h>
+#include <ethos/output/history.h>
 #include <ethos/output/summary.h>
 #include <ethos/output/user_quantities.h>
 
 namespace ethos {
 
 namespace {
-Json blank_summary(const Problem &problem) {
-  const Settings &settings = problem.settings;
-  FlowReport report;
-  report.converged = true;
-  if (!settings.flow.is_linear())
-    report.nonlinear.emplace();
-  if (settings.flow.equations == Equations::stokes && settings.linear.estimates_inf_sup)
-    report.linear.method = LinearMethod::minres;
-  Json summary = summarise(problem, report, blank_quantities(problem));
-  summary["seconds"] = {{"setup", 0}, {"solve", 0}, {"output", 0}, {"total", 0}};
-  return summary;
-}
-
 std::vector<std::string> keys_of(const Json &value) {
   std::vector<std::string> keys;
   for (const auto &[key, item] : value.items())
@@ -57,6 +45,24 @@ void check_path(const Json &summary, const std::string &path, const std::string 
 }
 } // namespace
 
+Json blank_summary(const Problem &problem) {
+  const Settings &settings = problem.settings;
+  FlowReport report;
+  report.converged = true;
+  if (!settings.flow.is_linear() && settings.time.is_steady())
+    report.nonlinear.emplace();
+  if (settings.flow.equations == Equations::stokes && settings.linear.estimates_inf_sup)
+    report.linear.method = LinearMethod::minres;
+  Json summary = summarise(problem, report, blank_quantities(problem));
+  summary["seconds"] = {{"setup", 0}, {"solve", 0}, {"output", 0}, {"total", 0}};
+  if (!settings.time.is_steady()) {
+    summary["time"] = {
+        {"end", 0}, {"steps", 0}, {"rejected", 0}, {"max_cell_flux", 0}, {"projection", 0}};
+    summary["time"]["statistics"] = History(summary, settings).statistics();
+  }
+  return summary;
+}
+
 void check_quantities(const Problem &problem) {
   if (problem.settings.output.quantities.empty())
     return;
@@ -70,7 +76,7 @@ void check_quantities(const Problem &problem) {
 
 void add_user_quantities(const std::vector<QuantitySettings> &quantities, Json &summary) {
   summary["quantities"] = Json::object();
-  for (const auto &[name, paths, value] : quantities) {
+  for (const auto &[name, paths, value, is_final] : quantities) {
     Vector results;
     std::string cause = "its expression is not finite";
     for (const std::string &path : paths)

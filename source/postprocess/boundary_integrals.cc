@@ -47,6 +47,8 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   remainder.resize(space.velocity_size());
   if (!problem.data.body_load.empty())
     add(remainder, -1, problem.data.body_load);
+  if (!problem.data.step_load.empty())
+    add(remainder, -1, problem.data.step_load);
   if (const Vector load = problem.flow.streamline_load(solution.coefficients); !load.empty())
     add(remainder, -1, load);
   const auto &system = problem.flow.system();

@@ -144,8 +144,9 @@ private:
   void add_sources(int cell) {
     const CellMap &map = inside_.reinit(cell);
     for (int q = 0; q < map.size(); ++q) {
-      const Point source = problem_.data.known_pressure.remaining_force(map.point(q)) -
-                           problem_.model.balance(coefficients_, inside_, q).source;
+      const Point source =
+          problem_.data.known_pressure.remaining_force(inside_.velocity_shapes(), q) -
+          problem_.model.balance(coefficients_, inside_, q).source;
       add_tested(bubbles_, q, map.weight(q) * source);
     }
   }

@@ -29,10 +29,13 @@ Sampler::Sampler(const Mesh &mesh, const OutputSettings &settings)
       throw InputError(settings.lines[l].label + ": the whole line" + outside);
 }
 
-std::vector<std::vector<PointSample>> Sampler::sample(const Space &space,
-                                                      const LocalSolution &local) const {
-  Vector totals(4 * points_.size());
+std::vector<std::vector<PointSample>>
+Sampler::sample(const Space &space, const LocalSolution &local, bool with_lines) const {
+  const std::vector<std::size_t> ends = with_lines ? ends_ : std::vector{ends_[0]};
+  Vector totals(4 * ends.back());
   for (const LocatedPoint &located : locations_.here) {
+    if (std::size_t(located.point) >= ends.back())
+      continue;
     SolutionValues values(space, local, at_points({located.reference}));
     values.reinit(located.cell);
     const Point velocity = values.velocity(0);
@@ -42,7 +45,7 @@ std::vector<std::vector<PointSample>> Sampler::sample(const Space &space,
   mpi::sum_each(totals);
   std::vector<std::vector<PointSample>> lists;
   std::size_t p = 0;
-  for (const std::size_t end : ends_)
+  for (const std::size_t end : ends)
     for (lists.emplace_back(); p < end; ++p) {
       const double share = locations_.n_cells[p] > 0 ? 1 / locations_.n_cells[p] : NAN;
       lists.back().push_back(

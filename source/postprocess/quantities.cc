@@ -10,7 +10,7 @@ namespace {
 std::vector<BoundaryQuantities> on_boundaries(const Problem &problem,
                                               const Linearisation &equations,
                                               const std::vector<BoundaryIntegrals> &integrals,
-                                              const LocalSolution &local) {
+                                              const LocalSolution &local, bool with_profiles) {
   const Mesh &mesh = problem.space.mesh();
   const double viscosity = problem.settings.flow.density * equations.viscosity;
   const double typical_shear =
@@ -31,7 +31,7 @@ std::vector<BoundaryQuantities> on_boundaries(const Problem &problem,
                                       (boundary.type() != BoundaryType::velocity || is_tangential),
                                   {},
                                   {}};
-    if (quantities.is_wall)
+    if (quantities.is_wall && with_profiles)
       quantities.profile = wall_profile(problem, equations, local, b);
     if (mesh.dim() == 2 && fixes_velocity(boundary.type()))
       quantities.shear_zeros = shear_zeros(quantities.profile, 1e-5 * typical_shear);
@@ -68,7 +68,8 @@ Quantities blank_quantities(const Problem &problem) {
 }
 
 Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,
-                              const Sampler &sampler, std::optional<Vector> indicators) {
+                              const Sampler &sampler, std::optional<Vector> indicators,
+                              Wanted wanted) {
   const Space &space = problem.space;
   const OutputSettings &settings = problem.settings.output;
   const LocalSolution local(space, problem.physical(solution.x));
@@ -78,35 +79,37 @@ Quantities compute_quantities(const Problem &problem, const FlowSolution &soluti
   result.kinetic_energy = problem.settings.flow.density * kinetic_energy(space, local.velocity);
   result.mass = mass_balance(problem.flow, solution.x);
   const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
-  result.boundaries = on_boundaries(problem, solution.coefficients, integrals, local);
+  result.boundaries =
+      on_boundaries(problem, solution.coefficients, integrals, local, wanted.wall_profiles);
   result.mass.imbalance = flux_imbalance(integrals.back());
-  if (solution.report.converged)
+  if (solution.report.converged && wanted.doubts)
     result.warnings = doubts(problem, solution, result.boundaries);
   if (solution.report.linear.stopped_balanced && result.mass.imbalance > 1e-2)
     result.warnings.push_back(format("Balanced stopping left a net flux of %.1e of the gross flux; "
                                      "stop at the tolerance if fluxes matter.",
                                      result.mass.imbalance));
-  auto samples = sampler.sample(space, local);
+  auto samples = sampler.sample(space, local, wanted.lines);
   result.probes = std::move(samples[0]);
-  for (std::size_t l = 0; l < settings.lines.size(); ++l)
+  for (std::size_t l = 0; l < settings.lines.size() && wanted.lines; ++l)
     result.lines.push_back({settings.lines[l].name, std::move(samples[l + 1])});
-  result.errors = exact_errors(space, local, settings);
-  if (space.dim() == 2)
+  if (wanted.errors)
+    result.errors = exact_errors(space, local, settings);
+  if (space.dim() == 2 && wanted.streamfunction)
     result.streamfunction = streamfunction(space, local, result.warnings);
-  if (settings.error_estimate) {
+  if (settings.error_estimate && wanted.estimate) {
     result.error_indicators = indicators
                                   ? std::move(*indicators)
                                   : error_indicators(problem, solution.coefficients, solution.x);
     result.estimate = norm(result.error_indicators);
   }
-  if (settings.fields || settings.report)
+  if ((settings.fields || settings.report) && wanted.surface)
     result.surface = sample_surface(problem, solution.coefficients, local);
-  if (settings.report) {
+  if (settings.report && wanted.pictures) {
     std::vector<bool> is_solid(space.mesh().boundaries().size());
     for (const BoundaryQuantities &boundary : result.boundaries)
       is_solid[boundary.number] = boundary.is_wall && boundary.type != BoundaryType::slip;
     result.pictures = take_pictures(space, settings, local, result.mass.divergence_error,
-                                    *result.surface, is_solid);
+                                    result.surface.value(), is_solid);
   }
   return result;
 }

@@ -25,6 +25,24 @@ Quadrature face_points(CellShape shape, int face) {
 }
 } // namespace
 
+std::vector<Point> distinct_surface_places(const Mesh &mesh) {
+  std::vector<CellMap> maps;
+  for (int face = 0; face < mesh.shape().n_faces(); ++face) {
+    std::vector<Point> points = face_points(mesh.shape(), face).points;
+    for (Point &point : points)
+      point = 0.5 * point + 0.3 * face_quadrature(mesh.shape(), face, 1).points[0] +
+              0.2 * mesh.shape().centre();
+    maps.emplace_back(mesh, at_points(points));
+  }
+  std::vector<Point> places;
+  for (const BoundaryFace &face : mesh.boundary_faces()) {
+    maps[face.face].select(face.cell);
+    for (int q = 0; q < maps[face.face].size(); ++q)
+      places.push_back(maps[face.face].point(q));
+  }
+  return places;
+}
+
 Surface sample_surface(const Problem &problem, const Linearisation &equations,
                        const LocalSolution &local) {
   const Mesh &mesh = problem.space.mesh();

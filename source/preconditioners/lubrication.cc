@@ -171,7 +171,7 @@ double longest_wave_eigenvalue(Ingredients &in) {
     if (in.medium().is_plain() && is_stout(in.space()))
       return 1.;
     // The mobility is infinite where only a user's terms hold the fluid.
-    if (in.medium().drag().is_zero() && in.flow().has_added_terms() &&
+    if (!in.medium().has_reaction() && in.flow().has_added_terms() &&
         !in.space().mesh().has_boundary(fixes_velocity))
       return 1.;
     constexpr int lanczos_steps = 8;

@@ -12,8 +12,7 @@ constexpr std::size_t most_charts = 8; // of walls, and of lines
 
 void add_picture(Page &page, const Raster &raster, Raster::Layer layer, const std::string &title,
                  const std::string &label) {
-  const bool is_wide = 2 * raster.width >= 5 * raster.height;
-  page.card(title, picture(raster, layer, label, is_wide), is_wide);
+  page.card(title, picture(raster, layer, label, raster.is_wide()), raster.is_wide());
 }
 
 void add_flow(Page &page, const Raster &raster, int dim) {
@@ -25,7 +24,9 @@ void add_flow(Page &page, const Raster &raster, int dim) {
 void add_pictures(Page &page, const Json &summary, const Pictures &pictures, int dim) {
   Plane plane = pictures.whole.plane;
   plane.offset = std::abs(plane.offset) > 1e-5 * pictures.whole.box.diameter() ? plane.offset : 0;
-  page.section(dim == 2 ? "Flow" : "Flow in the plane " + plane_name(plane));
+  page.section(
+      (dim == 2 ? "Flow" : "Flow in the plane " + plane_name(plane)) +
+      (summary.contains("time") ? format(" at t = %.6g", number(summary["time"]["end"])) : ""));
   add_flow(page, pictures.whole, dim);
   if (pictures.close) {
     page.section("A closer view");
@@ -52,7 +53,8 @@ void add_convergence(Page &page, const Json &summary) {
               line_chart(step_axis, residual_axis, {nonlinear_series(summary, "")}));
   if (!summary["linear"]["history"].empty())
     page.card(text_of(summary["linear"]["method"]) +
-                  (summary.contains("nonlinear") ? ", last solve" : " residual"),
+                  (summary.contains("nonlinear") || summary.contains("time") ? ", last solve"
+                                                                             : " residual"),
               line_chart(iteration_axis, residual_axis, residual_stages(summary)));
   if (!at(summary, "/inf_sup/history").empty())
     page.card("Inf\u2013sup constant",
@@ -184,7 +186,7 @@ void add_set_up(Page &page, const Json &summary, const std::string &parameters) 
 } // namespace
 
 std::string run_report(const std::string &title, const Json &summary, const Quantities &quantities,
-                       const std::string &parameters) {
+                       const Timeline &timeline, const std::string &parameters) {
   const std::string subtitle =
       text_of(summary["equations"]) +
       (summary["viscosity_varies"] == true
@@ -204,6 +206,8 @@ std::string run_report(const std::string &title, const Json &summary, const Quan
                                                               number(summary["seconds"]["solve"])));
   page.tiles(tiles);
   add_pictures(page, summary, quantities.pictures.value(), quantities.dim);
+  if (summary.contains("time"))
+    add_timeline(page, summary, timeline);
   add_convergence(page, summary);
   add_boundaries(page, summary, quantities);
   add_samples(page, summary, quantities);

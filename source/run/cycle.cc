@@ -11,7 +11,13 @@ namespace ethos {
 Cycle::Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
     : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings),
       warnings(mesh->coarse().warnings) {
+  warnings.insert(warnings.end(), settings.warnings.begin(), settings.warnings.end());
+  const Clock clock = settings.time.is_steady() ? std::make_shared<double>() : settings.time.clock;
+  *clock = settings.time.end;
   check_exact_solution(space, settings.output);
+  *clock = 0;
+  if (settings.time.initial_velocity)
+    space.interpolate(settings.time.initial_velocity);
   check_quantities(problem);
   check_views(space, settings.output);
   if (std::string warning = check_pressure_is_determined(problem); !warning.empty())

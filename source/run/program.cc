@@ -88,16 +88,19 @@ ExitStatus execute(const CommandLine &command) {
     return solved;
   }
   if (study.varies()) {
-    const Json cases = run_study(study, command.output, console);
+    const Json cases = run_study(study, command.output, console, command.resumes);
     console.line("Results are in " + command.output);
     return status_of_study(cases);
   }
-  const Json summary = run_case(parameters, command.output, console);
+  const Json summary =
+      run_case(parameters, command.output, console, {Json::object(), {}, command.resumes});
   console.show_results(summary);
   const bool converged = summary["status"] == "converged";
-  console.line(
-      (converged ? "Converged. Results are in " : "NOT CONVERGED. The last iterate is in ") +
-      command.output);
+  console.line((summary.contains("time") ? (converged ? "Finished. Results are in "
+                                                      : "STOPPED EARLY. The results so far are in ")
+                                         : (converged ? "Converged. Results are in "
+                                                      : "NOT CONVERGED. The last iterate is in ")) +
+               command.output);
   return converged ? solved : complain(not_converged, text_of(summary["advice"]));
 }
 } // namespace

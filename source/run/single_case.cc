@@ -18,6 +18,7 @@
 #include <ethos/run/kept_iterate.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
+#include <ethos/run/time_loop.h>
 
 namespace ethos {
 
@@ -51,6 +52,10 @@ std::vector<std::string> names_of_results(const Settings &settings, const Mesh &
 Settings checked_settings(const Parameters &parameters, const CaseOptions &options) {
   Settings settings = case_settings(parameters);
   options.check(settings);
+  if (options.resumes && settings.time.is_steady())
+    throw InputError(settings.file +
+                     ": --resume is for runs in time, and 'Time/End' is 0; a steady solve goes on "
+                     "from its 'Nonlinear solver/Initial guess'");
   return settings;
 }
 
@@ -61,7 +66,7 @@ public:
       : parameters_(parameters), options_(options),
         settings_(checked_settings(parameters, options)), console_(console),
         mesh_(make_mesh(settings_)), cycle_(std::make_unique<Cycle>(mesh_, settings_)),
-        guess_(cycle_->saved_guess()) {
+        guess_(options.resumes ? std::nullopt : cycle_->saved_guess()) {
     if (!guess_)
       guess_ = options.guess(cycle_->space);
     console.show_mesh_notes(*mesh_);
@@ -97,6 +102,20 @@ public:
   }
 
 private:
+  /// Balanced stopping leaves its `indicators`.
+  void solve_steady(std::optional<Vector> &indicators) {
+    const Problem &problem = cycle_->problem;
+    KeptIterate iterate(problem, folder_ ? &*folder_ : nullptr, console_);
+    const auto estimate = [&](ConstValues x) {
+      indicators = error_indicators(problem, problem.given_equations, x);
+      return std::sqrt(problem.given_equations.viscosity) * norm(*indicators);
+    };
+    solution_ = solve_flow(
+        problem,
+        {std::exchange(guess_, {}), estimate, inf_sup_, [&](const Vector &x) { iterate.keep(x); }},
+        iterate);
+  }
+
   void solve_cycle() {
     const Problem &problem = cycle_->problem;
     if (settings_.adaptivity.cycles > 0)
@@ -105,16 +124,15 @@ private:
     double setup = watch_.lap();
 
     std::optional<Vector> indicators;
-    {
-      KeptIterate iterate(problem, folder_ ? &*folder_ : nullptr, console_);
-      const auto estimate = [&](ConstValues x) {
-        indicators = error_indicators(problem, problem.given_equations, x);
-        return std::sqrt(problem.given_equations.viscosity) * norm(*indicators);
-      };
-      solution_ = solve_flow(problem,
-                             {std::exchange(guess_, {}), estimate, inf_sup_,
-                              [&](const Vector &x) { iterate.keep(x); }},
-                             iterate);
+    std::optional<TimeLoop> loop;
+    if (settings_.time.is_steady())
+      solve_steady(indicators);
+    else {
+      loop.emplace(*cycle_, folder_ ? &*folder_ : nullptr, console_,
+                   parameters_as_used(parameters_));
+      options_.resumes ? loop->resume() : loop->start(std::exchange(guess_, {}));
+      solution_ = loop->run();
+      timeline_ = loop->timeline();
     }
     FlowReport &report = solution_.report;
     report.warnings.insert(report.warnings.begin(), cycle_->warnings.begin(),
@@ -126,6 +144,8 @@ private:
 
     quantities_ = compute_quantities(problem, solution_, cycle_->sampler,
                                      report.linear.stopped_balanced ? indicators : std::nullopt);
+    if (loop && quantities_.surface)
+      loop->add_averages(*quantities_.surface);
     if (folder_ && settings_.output.matrices)
       write_matrices(folder_->staging(), problem, solution_);
     solution_.x = problem.physical(std::move(solution_.x));
@@ -133,6 +153,8 @@ private:
       write_fields();
     const double output = watch_.lap();
     cycles_.push_back(summarise(problem, report, quantities_));
+    if (loop)
+      cycles_.back()["time"] = loop->summary();
     cycles_.back()["seconds"] = {
         {"setup", setup}, {"solve", solve}, {"output", output}, {"total", setup + solve + output}};
     add_user_quantities(settings_.output.quantities, cycles_.back());
@@ -188,8 +210,9 @@ private:
       write_file(staging / "parameters.prm", parameters);
       write_sample_tables(staging, quantities_);
       if (settings_.output.report)
-        write_file(staging / "report.html", run_report(std::filesystem::path(settings_.file).stem(),
-                                                       summary, quantities_, parameters));
+        write_file(staging / "report.html",
+                   run_report(std::filesystem::path(settings_.file).stem(), summary, quantities_,
+                              timeline_, parameters));
       summary["seconds"] = total_seconds();
       write_file(staging / "summary.json", json_text(summary));
     });
@@ -210,6 +233,7 @@ private:
   FlowSolution solution_;
   double inf_sup_ = 1;
   Quantities quantities_;
+  Timeline timeline_;
   Json cycles_ = Json::array();
   std::vector<std::string> series_;
 };

@@ -2,6 +2,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/input/prm_writer.h>
+#include <ethos/output/checkpoint.h>
 #include <ethos/output/extrapolation.h>
 #include <ethos/output/folder.h>
 #include <ethos/output/saved_solution.h>
@@ -104,7 +105,7 @@ void write_study(const OutputFolder &folder, const std::string &title, Json &cas
 }
 } // namespace
 
-Json run_study(const Study &study, const fs::path &folder, Console &console) {
+Json run_study(const Study &study, const fs::path &folder, Console &console, bool resumes) {
   const std::string title = fs::path(study[0].parameters.file()).stem();
   InputFiles inputs;
   for (std::size_t number = 0; number < study.size(); ++number)
@@ -116,6 +117,12 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
   bool with_report = false;
   Stopwatch since_written;
   LastSolution last;
+  const auto has_checkpoint = [&](std::size_t case_number) {
+    std::error_code ignored;
+    return mpi::any(
+        case_number <= study.size() &&
+        fs::exists(folder / OutputFolder::case_name(case_number) / checkpoint_name, ignored));
+  };
   for (std::size_t number = 0; number < study.size(); ++number) {
     const StudyCase chosen = study[number];
     Json labels = labels_of(chosen, number);
@@ -136,7 +143,8 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
       labels["fingerprint"] = fingerprint(chosen.parameters, settings);
       summary = finished_earlier(case_folder, labels);
       console.line(name + (summary.is_null() ? "" : " (finished earlier)"));
-      CaseOptions options{labels, inputs};
+      CaseOptions options{labels, inputs,
+                          resumes && !settings.time.is_steady() && has_checkpoint(number + 1)};
       if (settings.nonlinear.starts_from_last_case)
         last.lend_to(options);
       if (summary.is_null())
@@ -146,17 +154,19 @@ Json run_study(const Study &study, const fs::path &folder, Console &console) {
       console.show_warnings(summary);
       if (!std::exchange(has_result, true))
         output.clear_cases([&](std::size_t other) {
-          return other != number + 1 && (other <= number || !is_current(study, other - 1, folder));
+          return other != number + 1 && !(resumes && has_checkpoint(other)) &&
+                 (other <= number || !is_current(study, other - 1, folder));
         });
     } catch (const Interrupted &) {
-      throw Interrupted("interrupted; the same command resumes the study");
+      throw Interrupted(
+          "interrupted; the same command resumes the study, and with --resume a case in time too");
     } catch (const InputError &error) {
       mark_failed("bad input", error);
     } catch (const SystemError &error) {
       mark_failed("system failure", error);
     }
     cases.push_back(summary);
-    if (has_result && summary["status"] == "failed")
+    if (has_result && summary["status"] == "failed" && !has_checkpoint(number + 1))
       output.clear_cases([&](std::size_t other) { return other == number + 1; });
     // Rewriting the tables after each of thousands of cases would take longer than they do.
     if (has_result &&

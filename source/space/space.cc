@@ -76,8 +76,9 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
                               ? flow.viscosity_field || constraints_.has_curved_slip()
                               : flow.stress == Stress::symmetric;
   const int degree = velocity_.element().degree();
-  const bool has_more_terms =
-      settings.flow.equations != Equations::stokes || !settings.flow.is_plain();
+  const bool has_more_terms = settings.flow.equations != Equations::stokes ||
+                              !settings.flow.is_plain() || !settings.time.is_steady() ||
+                              !settings.scalars.empty();
   quadrature_degree_ = mesh_->shape().simplex
                            ? std::max(2 * degree - 2, has_more_terms || mesh_->is_curved() ? 5 : 0)
                            : 2 * degree + 1;

@@ -38,9 +38,9 @@ TEST(Flow, TheDataMayChangeBetweenSolves) {
   Problem problem(test.space, test.settings);
   Progress silence;
   const auto solve_with = [&](const std::string &force) {
-    FlowSettings flow;
-    flow.body_force = Expression(force, 2, 2, {}, "force");
-    problem.data = FlowData(test.space, flow, "case.prm");
+    Settings settings;
+    settings.flow.body_force = Expression(force, 2, 2, {}, "force");
+    problem.data = FlowData(test.space, settings, problem.scalars);
     return solve_flow(problem, {}, silence).x;
   };
   // Stokes flow is affine in its force.

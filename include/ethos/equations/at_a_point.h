@@ -16,6 +16,7 @@ struct Form {
   bool has_force = false;
   bool is_symmetric = false;        ///< the stress has grad u + grad u^T
   bool has_viscosity_slope = false; ///< with the derivative of the viscous term by the shear rate
+  bool has_inertia = false;
 
   bool needs_state() const { return is_newton || has_viscosity_slope; }
 };
@@ -35,7 +36,7 @@ enum Name {
 /// What the terms may read at a point, apart from the unknowns.
 template <class N, int dim>
 struct Known {
-  N viscosity;
+  N viscosity, inertia;
   N coefficients[coefficient::count];
   Vec<N, dim> wind;
   Mat<N, dim> state_gradient;   ///< of the velocity at which Newton's derivatives are taken

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/space/scalar_fields.h>
 #include <ethos/space/space.h>
 
 namespace ethos {
@@ -10,7 +11,7 @@ namespace ethos {
 class KnownPressure {
 public:
   /// Collective. Refuses a force or a traction that is not finite.
-  KnownPressure(const Space &space, Expression body_force);
+  KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars);
 
   explicit operator bool() const { return level_ != 0 || length(gradient_) > 0; }
   double operator()(const Point &point) const { return level_ + inner(gradient_, point - origin_); }
@@ -18,7 +19,7 @@ public:
   void add_to(Values x, double factor) const;
 
   // What is left of the data. These two throw as an Expression does.
-  Point remaining_force(const Point &point) const;
+  Point remaining_force(const FieldValues &velocity_shapes, int q) const;
   /// Of what a natural condition prescribes for viscosity du/dn - p n.
   Point remaining_traction(const BoundarySettings &condition, const Point &point,
                            const Point &normal) const;
@@ -32,6 +33,7 @@ private:
 
   const Space *space_;
   Expression body_force_;
+  const ScalarFields *scalars_;
   Point gradient_, origin_;
   double level_ = 0, traction_round_off_ = 0;
 };

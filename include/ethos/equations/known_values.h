@@ -21,6 +21,7 @@ Known<double, dim> known_at(const Linearisation &equations, const CellMap &map,
                             const FieldValues &velocity, int q) {
   Known<double, dim> known{};
   known.viscosity = equations.viscosity;
+  known.inertia = equations.inertia;
   for (int k = 0; k < coefficient::count; ++k)
     known.coefficients[k] = equations.coefficients[k].at(map.cell(), q, map.size());
   if (equations.wind)

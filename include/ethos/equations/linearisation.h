@@ -51,6 +51,10 @@ struct Linearisation {
   /// that.
   std::shared_ptr<const Vector> state = {};
   double typical_shear_rate = 1; ///< of the flow that the viscosity was found for
+  /// In a time step, du/dt = inertia (u - past). The matrix has the first part, and the load the
+  /// second.
+  double inertia = 0;
+  std::shared_ptr<const Vector> past = {}; ///< at all local nodes
 
   const PointValues &drag() const { return coefficients[coefficient::drag]; }
   const PointValues &viscosity_ratio() const { return coefficients[coefficient::viscosity_ratio]; }
@@ -58,7 +62,11 @@ struct Linearisation {
   /// The velocity of all derivatives.
   const Vector &about() const { return state ? *state : *wind; }
   /// On the cells it has a constant viscosity, the pressure and perhaps a wind, and nothing else.
-  bool is_plain() const;
+  bool is_plain() const { return inertia == 0 && is_plain_in_space(); }
+  bool is_plain_in_space() const;
+  /// What multiplies the velocity itself, on average over a cell.
+  double reaction(int cell) const { return inertia + drag().mean(cell); }
+  bool has_reaction() const { return inertia > 0 || !drag().is_zero(); }
   bool couples_components() const {
     return newton || is_symmetric || state || form().stabilisation.on_cells();
   }

@@ -15,7 +15,11 @@ struct Balance {
 class Model {
 public:
   /// Collective. Refuses a coefficient that is not finite or has the wrong sign.
-  Model(const Space &space, const FlowSettings &settings);
+  Model(const Space &space, const FlowSettings &settings, const ScalarFields &scalars);
+
+  /// Asks again for the coefficients that follow the time or the scalars. The typical viscosity
+  /// stays.
+  void update();
 
   /// The equations without a wind. A viscosity that depends on the shear rate takes a typical one.
   const Linearisation &at_rest() const { return at_rest_; }
@@ -27,6 +31,10 @@ public:
   /// derivative.
   void shear(Linearisation &equations, const std::shared_ptr<const Vector> &velocity,
              bool with_derivative) const;
+
+  /// Whether the viscosity mostly rises with the shear rate, in equations that have its derivative.
+  /// Collective.
+  bool thickens(const Linearisation &equations) const;
 
   // At any point of a solution of the `equations`.
   double viscosity(const Linearisation &equations, const SolutionValues &solution, int q) const;

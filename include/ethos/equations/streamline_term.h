@@ -4,7 +4,8 @@
 
 namespace ethos {
 
-/// Shakib's time scale, for nodes that are h over the degree apart.
+/// Shakib's time scale, for nodes that are h over the degree apart. It leaves out the time step,
+/// which would change the flow's steady state and spoil the order in time.
 template <class N, int dim>
 ETHOS_INLINE N streamline_time(const Form &form, const Known<N, dim> &known) {
   const auto refinement = constant<N>(known.degree * known.degree);

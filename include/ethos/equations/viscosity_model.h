@@ -1,15 +1,17 @@
 #pragma once
 
 #include <ethos/equations/linearisation.h>
+#include <ethos/space/scalar_fields.h>
 #include <ethos/space/space.h>
 
 namespace ethos {
 
-/// A viscosity that depends on the place, or on the shear rate. Its functions throw an InputError
-/// where it is not positive, on all ranks unless they say otherwise.
+/// A viscosity that depends on the place, the shear rate or the scalars. Its functions throw an
+/// InputError where it is not positive, on all ranks unless they say otherwise.
 class ViscosityModel {
 public:
-  ViscosityModel(const Space &space, Expression field) : space_(space), field_(std::move(field)) {}
+  ViscosityModel(const Space &space, Expression field, const ScalarFields &scalars)
+      : space_(space), field_(std::move(field)), scalars_(scalars) {}
 
   struct Samples {
     Vector values,
@@ -20,14 +22,16 @@ public:
   Samples at_shear_rate(double shear_rate) const;
   /// For a velocity at all local nodes.
   Samples in_flow(const Vector &velocity, bool with_slopes) const;
-  /// At one point, unchecked.
-  double at(const Point &place, double shear_rate, double typical_shear_rate) const;
+  /// Unchecked, at a place close to a point of the velocity's shape functions.
+  double at(const Point &place, const FieldValues &shapes, int q, double shear_rate,
+            double typical_shear_rate) const;
 
 private:
   Samples sample(const Vector &shear_rates, bool with_slopes) const;
 
   const Space &space_;
   Expression field_;
+  const ScalarFields &scalars_;
 };
 
 /// Of positive values on all ranks.

@@ -14,11 +14,14 @@ struct Problem {
   /// Collective. Evaluates the force, the tractions and the wind, and refuses what is not finite.
   Problem(const Space &space, const Settings &settings);
 
+  /// Evaluates again what depends on the time or the scalars. Unless it `rebalances`, the known
+  /// pressure and the boundary values stay.
+  void update(bool rebalances = true);
+
   /// The boundary values, and zero elsewhere.
   Vector boundary_state() const;
   /// The equations about the state x: it gives them their viscosity, and their wind unless they are
-  /// Stokes's or
-  /// have a given one.
+  /// Stokes's or have a given one.
   Linearisation about(ConstValues x, double viscosity, bool newton = false) const;
   Vector residual(const Linearisation &coefficients, ConstValues x) const;
   /// Whether it is an Oseen problem whose wind is yet to be computed.
@@ -31,13 +34,17 @@ struct Problem {
 
   const Space &space;
   const Settings &settings;
+  ScalarFields scalars; ///< call update() after changing them
   Model model;
   std::vector<Point> inlet_profiles;
-  FlowData data; ///< may be replaced between solves
+  FlowData data;
   FlowOperator flow;
   mutable ResidualScales scales; ///< follow a viscosity that depends on the flow
   /// Those of the model, with the wind if the user gave one.
   Linearisation given_equations;
+
+private:
+  void set_given_equations();
 };
 
 struct FlowSolution {

@@ -22,6 +22,7 @@ enum class BoundaryType {
   flow_rate,
   resistance
 };
+enum class Scheme { continuous, conservative };
 enum class BackEnd { automatic, matrix_free, deal_ii };
 enum class LinearMethod { automatic, minres, gmres, direct };
 enum class Stopping { tolerance, balanced };

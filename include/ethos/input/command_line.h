@@ -13,6 +13,7 @@ struct CommandLine {
   std::vector<std::string> overrides;
   std::string output; ///< the folder, with the default filled in
   std::string simd;
+  bool resumes = false;
 };
 
 CommandLine read_command_line(int argc, const char *const *argv);

@@ -12,6 +12,9 @@ namespace ethos {
 
 using Constants = std::map<std::string, double>;
 
+/// The `t` that all expressions of one case share. A steady case has none.
+using Clock = std::shared_ptr<double>;
+
 /// A scalar or vector field in x, y and z. Its errors are InputErrors that start with `label`.
 class Expression {
 public:
@@ -19,13 +22,15 @@ public:
   /// `text` has the components separated by semicolons. With `dim` 0 there is no place. It may also
   /// use the further `variables`, but a constant of the same name wins.
   Expression(const std::string &text, int components, int dim, const Constants &constants,
-             std::string label, const std::vector<std::string> &variables = {});
+             std::string label, const std::vector<std::string> &variables = {},
+             const Clock &clock = {});
 
   explicit operator bool() const { return static_cast<bool>(parsers_); }
   /// It has no variable.
   bool is_constant() const;
   bool uses(const std::string &variable) const;
   bool uses_place() const { return uses("x") || uses("y") || uses("z"); }
+  bool uses_more_than_place() const;
   Expression times(double factor) const;
   const std::string &label() const { return label_; }
   /// Throws, on this rank alone, where a value is not finite: call it within mpi::agree.

@@ -10,9 +10,9 @@ namespace ethos {
 class SectionReader {
 public:
   SectionReader(Section section, const Declarations &declarations, int dim,
-                const Constants &constants)
-      : section_(std::move(section)), declarations_(declarations), dim_(dim),
-        constants_(constants) {}
+                const Constants &constants, Clock clock)
+      : section_(std::move(section)), declarations_(declarations), dim_(dim), constants_(constants),
+        clock_(std::move(clock)) {}
 
   bool is_set(const std::string &key) const { return section_.entries.count(key) > 0; }
   std::string label(const std::string &key) const;
@@ -38,6 +38,7 @@ public:
   int chosen_number(const std::string &key) const { return std::stoi(choice_name(key)); }
   bool flag(const std::string &key) const { return choice_name(key) == "true"; }
   double positive(const std::string &key) const;
+  double not_negative(const std::string &key) const;
   /// Between 0 and 1, both excluded.
   double tolerance(const std::string &key) const;
   int integer(const std::string &key, int least) const;
@@ -47,6 +48,9 @@ public:
   /// An empty Expression if the text is empty.
   Expression field(const std::string &key, int components,
                    const std::vector<std::string> &variables = {}) const;
+  /// The same for a part of a key's text.
+  Expression field(const std::string &key, const std::string &text, int components,
+                   const std::vector<std::string> &variables) const;
   const Constants &known_constants() const { return constants_; }
   Constants constants(const std::string &key) const;
 
@@ -62,6 +66,7 @@ private:
   const Declarations &declarations_;
   int dim_;
   const Constants &constants_;
+  Clock clock_;
 };
 
 } // namespace ethos

@@ -43,8 +43,8 @@ struct FlowSettings {
   Equations equations = Equations::stokes;
   double density = 1;
   double viscosity = 1;
-  Expression
-      viscosity_field; ///< of the place and the shear rate; if it is there, `viscosity` is unused
+  /// Of the place, the shear rate and the scalars. If it is there, `viscosity` is unused.
+  Expression viscosity_field;
   Stress stress = Stress::automatic;
   Expression body_force, wind;
   int picard_steps = 0;
@@ -75,6 +75,7 @@ struct LinearSettings {
   double tolerance = 1e-8;
   int maximum_iterations = 1000;
   bool balanced = false, estimates_inf_sup = true;
+  bool is_in_time = false;
   Choice<VelocityBlock> velocity_block = choice_of(VelocityBlock::automatic);
   MassInverse pressure_mass = MassInverse::automatic;
   LaplacianInverse pressure_laplacian = LaplacianInverse::automatic;
@@ -99,6 +100,35 @@ struct AdaptivitySettings {
   std::string label;
 };
 
+struct TimeSettings {
+  double end = 0;  ///< 0 for a steady flow
+  double step = 0; ///< 0 for an automatic one
+  double tolerance = 0;
+  int order = 2;
+  Expression initial_velocity;
+  double output_interval = 0, checkpoint_interval = 0, statistics_from = 0;
+  Clock clock;
+  std::string end_label;
+
+  bool is_steady() const { return end == 0; }
+};
+
+struct ScalarCondition {
+  std::string header; ///< as in BoundarySettings
+  bool is_flux;       ///< or else a value
+  Expression field;   ///< of the place and the normal
+};
+
+struct ScalarSettings {
+  std::string name;
+  double diffusivity = 1;
+  Scheme scheme = Scheme::continuous;
+  Expression source; ///< of the place and the scalars
+  Expression initial_value, exact;
+  std::vector<ScalarCondition> conditions;
+  std::string label;
+};
+
 struct LineSettings {
   std::string name;
   Point from, to;
@@ -111,6 +141,7 @@ struct QuantitySettings {
   std::vector<std::string>
       paths; ///< JSON pointers into the summary, one for each variable of the value
   Expression value;
+  bool is_final = false; ///< it reads what is known only at the end of a run in time
 };
 
 struct OutputSettings {
@@ -138,7 +169,19 @@ struct Settings {
   LinearSettings linear;
   NonlinearSettings nonlinear;
   AdaptivitySettings adaptivity;
+  TimeSettings time;
+  std::vector<ScalarSettings> scalars;
   OutputSettings output;
+  std::vector<std::string> warnings;
+
+  /// Whether the scalar stands in the force or the viscosity.
+  bool acts_on_flow(const ScalarSettings &scalar) const {
+    return flow.body_force.uses(scalar.name) || flow.viscosity_field.uses(scalar.name);
+  }
+  bool has_active_scalars() const {
+    return std::any_of(scalars.begin(), scalars.end(),
+                       [&](const ScalarSettings &scalar) { return acts_on_flow(scalar); });
+  }
 };
 
 Settings make_settings(const Parameters &parameters);

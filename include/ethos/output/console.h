@@ -20,6 +20,11 @@ public:
   /// A solve shows itself once it has run for a second.
   void linear_iteration(int iteration, double relative_residual) override;
 
+  /// Shows a step if nothing has been shown for a second, or if it is `due`. `remaining` is in
+  /// seconds on the clock.
+  void time_step(int number, double time, double step, int iterations, double remaining,
+                 bool is_due);
+
   /// What was done to the file, in a study too.
   void show_mesh_notes(const Mesh &mesh);
   void show_problem(const Problem &problem);

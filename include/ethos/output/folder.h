@@ -41,6 +41,16 @@ public:
   void claim(const std::vector<std::string> &names) const;
   /// Replaces the saved solution in one step, ahead of the other files.
   void save(const Space &space, ConstValues x);
+  /// For a run that publishes as it goes: removes what the earlier run wrote, but for the files
+  /// that `stay`.
+  void start_series(const std::function<bool(const std::string &name)> &stays);
+  /// Moves files in ahead of the others, each in one step. Those that `will_change` count as
+  /// Ethos's whatever they hold.
+  void publish(const std::vector<std::string> &names, bool will_change);
+  /// The same for a published file that is changed in place.
+  void reopen(const std::string &name);
+  /// Renames a file of the earlier run, and returns its new name.
+  std::string set_aside(const std::string &name) const;
   /// Removes what the earlier run wrote and moves the new files in, `last` last. One whose name is
   /// taken gets another; the result says so for each, on the root.
   std::vector<std::string> commit(const std::string &last) const;
@@ -52,12 +62,14 @@ public:
 
 private:
   bool is_input(const std::filesystem::path &file) const;
-  void remove_own_files(const std::filesystem::path &folder, bool keep_saved) const;
+  void remove_own_files(const std::filesystem::path &folder,
+                        const std::set<std::string> &kept) const;
   /// The name, or a like one if a file has it.
   std::string free_name(const std::string &name, const std::string &mark) const;
 
   std::filesystem::path folder_, staging_;
   InputFiles inputs_;
+  std::set<std::string> published_, changing_;
   std::optional<FolderLock> lock_;
   bool is_new_ = false;
   int n_saves_ = 0;

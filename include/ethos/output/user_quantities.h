@@ -5,6 +5,9 @@
 
 namespace ethos {
 
+/// The keys that the summary of a problem will have, without its quantities.
+Json blank_summary(const Problem &problem);
+
 /// Refuses a `Quantity` with a path that the summary of this problem will not have.
 void check_quantities(const Problem &problem);
 /// Adds "quantities". One that has no finite value becomes null, with a warning.

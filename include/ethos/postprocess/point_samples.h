@@ -19,8 +19,8 @@ public:
 
   /// The probes first, then each line. A point on a cell border averages over the cells that hold
   /// it.
-  std::vector<std::vector<PointSample>> sample(const Space &space,
-                                               const LocalSolution &local) const;
+  std::vector<std::vector<PointSample>> sample(const Space &space, const LocalSolution &local,
+                                               bool with_lines) const;
 
 private:
   std::vector<Point> points_;

@@ -45,8 +45,15 @@ struct Quantities {
 /// The same entries, with no values in them.
 Quantities blank_quantities(const Problem &problem);
 
+/// The results that cost much, and are left out of a time step unless something reads them.
+struct Wanted {
+  bool wall_profiles = true, streamfunction = true, errors = true, estimate = true;
+  bool lines = true, doubts = true, surface = true, pictures = true;
+};
+
 /// `indicators` spares the estimator a second run, if it has seen this solution.
 Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,
-                              const Sampler &sampler, std::optional<Vector> indicators);
+                              const Sampler &sampler, std::optional<Vector> indicators,
+                              Wanted wanted = {});
 
 } // namespace ethos

@@ -35,6 +35,7 @@ struct Raster {
   std::size_t place(Layer layer, int i, int j) const {
     return (std::size_t(layer) * height + j) * width + i;
   }
+  bool is_wide() const { return 2 * width >= 5 * height; }
   float at(Layer layer, int i, int j) const { return values[place(layer, i, j)]; }
   bool is_inside(int i, int j) const {
     return i >= 0 && j >= 0 && i < width && j < height && std::isfinite(at(speed, i, j));

@@ -4,6 +4,12 @@
 
 namespace ethos {
 
+/// Of the wall shear, over time.
+struct WallMeans {
+  std::vector<Point> shears;
+  Vector magnitudes, oscillatory_indices;
+};
+
 /// This rank's boundary faces as quadratic cells with outward normals, and the flow at their
 /// points, which stand in VTK's order.
 struct Surface {
@@ -11,7 +17,11 @@ struct Surface {
   std::vector<int> boundaries;
   std::vector<Point> points, shears;
   Vector pressures;
+  std::optional<WallMeans> means;
 };
+
+/// For each point of a Surface, a place in its cell that no other has.
+std::vector<Point> distinct_surface_places(const Mesh &mesh);
 
 /// `local` is the solution as the user sees it.
 Surface sample_surface(const Problem &problem, const Linearisation &equations,

@@ -10,6 +10,7 @@ namespace ethos {
 struct CaseOptions {
   Json labels = Json::object(); ///< go into the summary as they are
   InputFiles other_inputs;
+  bool resumes = false; ///< from the checkpoint in the folder
   /// May refuse the settings, before any work.
   std::function<void(const Settings &)> check = [](const Settings &) {};
   /// Gives a first guess, where the settings name none.

@@ -14,6 +14,8 @@ public:
 
   const Field &field() const { return *field_; }
   int size() const { return table_.n_nodes; }
+  int cell() const { return map_->cell(); }
+  Point point(int q) const { return map_->point(q); }
   Span<const int> nodes() const { return field_->nodes(map_->cell()); }
   double shape(int q, int i) const { return table_.value(q, i); }
   const Point &reference_gradient(int q, int i) const { return table_.gradient(q, i); }

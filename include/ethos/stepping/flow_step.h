@@ -1,0 +1,54 @@
+#pragma once
+
+#include <ethos/flow/linear_solver.h>
+#include <ethos/flow/problem.h>
+#include <ethos/krylov/recycled_guess.h>
+
+namespace ethos {
+
+struct StepSolve {
+  std::string failure; ///< a clause; empty if it is solved
+  double noise = 0;    ///< the L2 norm of the error that the solver may have left
+};
+
+/// The one coupled linear solve of a time step. Its functions are collective.
+class FlowStep {
+public:
+  FlowStep(Problem &problem, Progress &progress);
+
+  /// States the equations for du/dt = inertia (u - past), with the wind and the viscosity of the
+  /// `expected` flow. The problem must be up to date.
+  void prepare(double inertia, ConstValues past, ConstValues expected);
+  const Linearisation &equations() const { return equations_; }
+  /// x holds a guess, and `before` the last step's state.
+  StepSolve solve(Vector &x, ConstValues before);
+  /// Moves x to the nearest velocity that conserves mass and meets the boundary conditions.
+  StepSolve project(Vector &x);
+
+  /// With the last linear solve.
+  FlowReport report() const;
+
+private:
+  /// The factor by which the residual must still fall, and the norm that round-off leaves of it.
+  struct Shortfall {
+    double excess, round_off;
+  };
+
+  Shortfall judge(ConstValues x, ConstValues residual, double force) const;
+  StepSolve iterate(Vector &x, Vector residual, double force);
+  void add_viscosity_derivative(ConstValues expected);
+  /// Adds (with - without) applied to a velocity to the step's load.
+  void add_difference(const Linearisation &with, const Linearisation &without, ConstValues x);
+  void fit_scales();
+
+  Problem &problem_;
+  const Space &space_;
+  double tolerance_;
+  LinearSolver solver_;
+  Linearisation equations_, scaled_medium_;
+  Vector node_volumes_;
+  RecycledGuess recycled_;
+  LinearReport last_;
+};
+
+} // namespace ethos

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <ethos/base/vector.h>
+
+#include <deque>
+
+namespace ethos {
+
+/// The unknowns at one time.
+struct TimeLevel {
+  double time = 0;
+  std::vector<Vector> parts; ///< the flow's state, and then each scalar's
+};
+
+/// The newest first.
+using TimeLevels = std::deque<TimeLevel>;
+
+/// The polynomial of a degree through the newest levels, at a time.
+TimeLevel extrapolate(const TimeLevels &levels, int degree, double time);
+
+/// The backward difference at a new time is inertia (x - past).
+struct BackwardDifference {
+  BackwardDifference(const TimeLevels &levels, int order, double time);
+
+  double inertia = 0;
+  TimeLevel past;
+};
+
+/// Drops the levels that lie so close behind the newest that a step this long would magnify their
+/// errors.
+void thin_out(TimeLevels &levels, double step);
+
+} // namespace ethos

@@ -1,0 +1,95 @@
+#include <ethos/base/error.h>
+#include <ethos/base/text.h>
+#include <ethos/input/time_settings.h>
+
+#include <algorithm>
+
+namespace ethos {
+
+namespace {
+/// Beyond this the round-off of the time is a thousandth of a step.
+constexpr double most_steps = 1e12;
+
+/// Those of the keys that differ from their defaults. A run's parameters.prm sets them all.
+void warn_unused(const Parameters &parameters, const std::string &kind,
+                 const std::vector<std::string> &keys, const std::string &reason,
+                 Settings &settings) {
+  const Section section = parameters.section(kind);
+  std::vector<std::string> unused;
+  for (const std::string &key : keys)
+    if (section.entries.count(key) > 0 &&
+        comparable(unquoted(section.entries.at(key).value)) !=
+            comparable(find_declaration(parameters.declarations(), kind, key)->default_value))
+      unused.push_back(quote(section.path(key)));
+  if (!unused.empty())
+    settings.warnings.push_back(join(unused, ", ") + (unused.size() == 1 ? " does" : " do") +
+                                " nothing, since " + reason + ".");
+}
+
+void mark_final_quantities(std::vector<QuantitySettings> &quantities) {
+  std::vector<std::string> final_paths = {"/time/statistics/", "/seconds/"};
+  for (QuantitySettings &quantity : quantities) {
+    for (const std::string &path : quantity.paths)
+      for (const std::string &start : final_paths)
+        quantity.is_final |= (path + "/").rfind(start, 0) == 0;
+    if (quantity.is_final)
+      final_paths.push_back("/quantities/" + quantity.name + "/");
+  }
+}
+} // namespace
+
+TimeSettings read_time(const SectionReader &in) {
+  TimeSettings time;
+  time.end = in.not_negative("End");
+  time.end_label = in.label("End");
+  time.step = comparable(in.text("Step")) == "auto" ? 0 : in.positive("Step");
+  time.tolerance = in.tolerance("Tolerance");
+  time.order = in.chosen_number("Order");
+  time.output_interval = in.not_negative("Output interval");
+  time.checkpoint_interval = in.not_negative("Checkpoint interval");
+  time.statistics_from = in.not_negative("Statistics from");
+  if (time.is_steady())
+    return time;
+  if (time.statistics_from >= time.end)
+    in.fail("Statistics from", "must lie before 'End', which is " + shortest(time.end));
+  for (const auto &[key, interval] :
+       {std::pair{"Step", time.step}, {"Output interval", time.output_interval}})
+    if (interval > 0 && time.end / interval > most_steps)
+      in.fail(key, format("fits more than %g times into 'End'", most_steps));
+  time.clock = std::make_shared<double>(0);
+  return time;
+}
+
+void fit_to_time(const Parameters &parameters, Settings &settings) {
+  if (settings.time.is_steady()) {
+    warn_unused(parameters, "Time",
+                {"Step", "Tolerance", "Order", "Initial velocity", "Output interval",
+                 "Checkpoint interval", "Statistics from"},
+                "'Time/End' is 0 and the flow is steady", settings);
+    return;
+  }
+  const std::string &label = settings.time.end_label;
+  if (settings.adaptivity.cycles > 0)
+    throw InputError(settings.adaptivity.label +
+                     ": adaptivity cannot go with 'Time': it refines for one steady solution, and "
+                     "the mesh stays fixed from step to step; grade the mesh beforehand");
+  if (settings.linear.balanced)
+    throw InputError(label + ": balanced stopping is for steady Stokes flow; choose 'Linear "
+                             "solver/Stopping = tolerance'");
+  if (settings.flow.equations == Equations::oseen && !settings.flow.wind)
+    throw InputError(label +
+                     ": in time, Oseen flow needs a 'Flow/Wind'; or choose 'Navier-Stokes'");
+  if (settings.time.step > 0)
+    warn_unused(parameters, "Time", {"Tolerance"}, "the step is given", settings);
+  if (settings.time.initial_velocity && settings.scalars.empty())
+    warn_unused(parameters, "Nonlinear solver", {"Initial guess"},
+                "'Time/Initial velocity' is given", settings);
+  warn_unused(parameters, "Nonlinear solver",
+              {"Method", "Tolerance", "Maximum steps", "Start from last case"},
+              "each time step is one linear solve", settings);
+  settings.linear.estimates_inf_sup = false;
+  settings.linear.is_in_time = true;
+  mark_final_quantities(settings.output.quantities);
+}
+
+} // namespace ethos

@@ -1,0 +1,102 @@
+#include <ethos/base/error.h>
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
+#include <ethos/output/checkpoint.h>
+#include <ethos/output/folder.h>
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+namespace ethos {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StepControl::State, step, steps, rejected, shortest_in_a_row,
+                                   first_jump, largest_sizes, largest_errors)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, iterations, max_cell_flux, projection, averages_from,
+                                   output_times, parameters, warnings)
+
+namespace {
+const std::string magic = "ETHOSCHK";
+constexpr int format_version = 1;
+
+std::vector<PlacedValues> tables_of(const Problem &problem, Checkpoint &checkpoint,
+                                    bool with_walls) {
+  const Space &space = problem.space;
+  const std::vector<Point> velocities = distinct_places(space.velocity());
+  const std::vector<Point> pressures = distinct_places(space.pressure());
+  const std::vector<Point> cells =
+      space.frame().enriched ? space.cells().positions() : std::vector<Point>();
+  std::vector<PlacedValues> tables;
+  for (int l = 0; l < count_of(checkpoint.levels); ++l) {
+    Vector &x = checkpoint.levels[l].parts[0];
+    tables.push_back({format("velocity %d", l), velocities, space.dim(), space.velocity(x)});
+    tables.push_back({format("continuous pressure %d", l), pressures, 1,
+                      space.frame().continuous(space.pressure(x))});
+    tables.push_back(
+        {format("cell pressure %d", l), cells, 1, space.frame().cells(space.pressure(x))});
+  }
+  if (with_walls) {
+    std::vector<Point> places = distinct_surface_places(space.mesh());
+    checkpoint.walls.sums.resize(places.size() * WallAverages::width);
+    tables.push_back({"wall shear", std::move(places), WallAverages::width, checkpoint.walls.sums});
+  }
+  return tables;
+}
+
+/// A checkpoint must be on the disk before it replaces the last one.
+void flush_to_disk(const std::filesystem::path &file) {
+  const int descriptor = open(file.c_str(), O_WRONLY);
+  const bool is_flushed = descriptor >= 0 && fdatasync(descriptor) == 0;
+  const std::string cause = std::strerror(errno);
+  close(descriptor);
+  if (!is_flushed)
+    throw SystemError("cannot write '" + file.string() + "': " + cause);
+}
+} // namespace
+
+void Checkpoint::save(const std::filesystem::path &file, const Problem &problem) {
+  Vector times;
+  for (const TimeLevel &level : levels)
+    times.push_back(level.time);
+  mpi::on_root([&] { write_file(file, magic); });
+  append_tables(file,
+                {{"format", format_version},
+                 {"times", times},
+                 {"control", nlohmann::json(control)},
+                 {"record", nlohmann::json(record)},
+                 {"averaged", walls.duration}},
+                tables_of(problem, *this, mpi::any(!walls.sums.empty())));
+  mpi::agree([&] { flush_to_disk(file); });
+}
+
+Checkpoint Checkpoint::load(const std::filesystem::path &file, const Problem &problem) {
+  const std::string label = "--resume: '" + file.string() + "'";
+  mpi::agree([&] {
+    std::ifstream stream(file, std::ios::binary);
+    if (!stream)
+      throw InputError(label + " cannot be read: " + std::strerror(errno) +
+                       "; start the run without --resume, or name its folder with --output");
+    if (std::string mark(magic.size(), ' ');
+        !stream.read(mark.data(), static_cast<std::streamsize>(mark.size())) || mark != magic)
+      throw InputError(label + " is truncated, or no checkpoint");
+  });
+  const StoredTables stored(file, magic.size(), label);
+  const nlohmann::json notes = stored.notes();
+  if (notes["format"] != format_version)
+    throw InputError(label + " has format " + notes["format"].dump() +
+                     ", which a later Ethos wrote");
+  Checkpoint result{{},
+                    notes["control"].get<StepControl::State>(),
+                    notes["record"].get<RunRecord>(),
+                    {notes["averaged"].get<double>(), {}}};
+  for (const double time : notes["times"].get<Vector>())
+    result.levels.push_back({time, {Vector(problem.space.size())}});
+  for (const PlacedValues &table : tables_of(problem, result, stored.has("wall shear")))
+    stored.fill(table, problem.space.mesh().bounding_box());
+  return result;
+}
+
+} // namespace ethos

@@ -1,0 +1,306 @@
+#include <ethos/base/mpi.h>
+#include <ethos/base/text.h>
+#include <ethos/output/summary.h>
+#include <ethos/output/user_quantities.h>
+#include <ethos/run/time_loop.h>
+
+#include <algorithm>
+#include <set>
+
+namespace ethos {
+
+namespace {
+/// The report shows the flow after each of so many parts of the time, but the last.
+constexpr int report_parts = 4;
+/// Of the initial velocity: a projection by less is the solver's own error, and one by more a
+/// surprise.
+constexpr double least_projection = 1e-7;
+constexpr double doubtful_projection = 0.05;
+
+Wanted wanted_each_step(const OutputSettings &output) {
+  const auto is_read = [&](const std::string &key) {
+    for (const QuantitySettings &quantity : output.quantities)
+      for (const std::string &path : quantity.paths)
+        if (!quantity.is_final && path.find(key) != std::string::npos)
+          return true;
+    return false;
+  };
+  return {is_read("/shear_zeros"),
+          is_read("/streamfunction/"),
+          is_read("/errors/"),
+          is_read("/errors/estimate"),
+          false,
+          false,
+          false,
+          false};
+}
+
+/// The lines of parameters.prm that shape the flow and were otherwise before, as a sentence; or
+/// nothing.
+std::string changes(const std::string &before, const std::string &now, double time) {
+  const auto lines = [](const std::string &text) {
+    std::set<std::string> result;
+    std::string section;
+    for (const std::string &line : split(text, '\n'))
+      if (line.rfind("subsection ", 0) == 0)
+        section = line.substr(line.find(' ') + 1) + "/";
+      else if (line.rfind("set ", 0) == 0 && line.rfind("set File ", 0) != 0 &&
+               std::set<std::string>{"Time/", "Output/", "Linear solver/", "Nonlinear solver/"}
+                       .count(section) == 0 &&
+               section.rfind("Line ", 0) != 0)
+        result.insert(section + line.substr(4));
+    return result;
+  };
+  const std::set<std::string> current = lines(now);
+  std::vector<std::string> gone;
+  for (const std::string &line : lines(before))
+    if (current.count(line) == 0)
+      gone.push_back(quote(line));
+  return gone.empty()
+             ? ""
+             : format("The parameters changed when the run was resumed. Until t = %.6g it had ",
+                      time) +
+                   join(gone, ", ") + ".";
+}
+} // namespace
+
+TimeLoop::TimeLoop(Cycle &cycle, OutputFolder *folder, Console &console, std::string parameters)
+    : cycle_(cycle), problem_(cycle.problem), settings_(problem_.settings), folder_(folder),
+      console_(console), stepper_(problem_, *this), control_(settings_.time),
+      history_(blank_summary(problem_), settings_) {
+  record_.parameters = std::move(parameters);
+  record_.averages_from = settings_.time.statistics_from;
+  if (folder == nullptr)
+    return;
+  folder->claim({history_name, checkpoint_name});
+  if (settings_.output.fields) {
+    folder->claim(FieldSeries::names_in(folder->path()));
+    series_.emplace(*folder, record_.output_times);
+  }
+}
+
+void TimeLoop::linear_iteration(int iteration, double relative_residual) {
+  console_.linear_iteration(iteration, relative_residual);
+  if (interrupts_ && InterruptWatch::is_interrupted())
+    throw Interrupted("interrupted");
+}
+
+/// Forgetting --resume must not cost days of work.
+void TimeLoop::keep_unfinished_run() {
+  std::error_code ignored;
+  if (!mpi::any(mpi::is_root() &&
+                std::filesystem::exists(folder_->path() / checkpoint_name, ignored) &&
+                !std::filesystem::exists(folder_->path() / "summary.json", ignored)))
+    return;
+  const std::string checkpoint = folder_->set_aside(checkpoint_name);
+  note("Starting anew, without --resume. The unfinished run is kept in " + checkpoint + " and " +
+       folder_->set_aside(history_name));
+}
+
+void TimeLoop::start(std::optional<Vector> guess) {
+  const Expression &given = settings_.time.initial_velocity;
+  Vector x = given ? problem_.space.interpolate(given) : std::move(guess).value_or(Vector());
+  x.resize(problem_.space.size());
+  const Stepper::Start start = stepper_.start(std::move(x));
+  if (!start.failure.empty())
+    failure_ = "in projecting the initial velocity, " + start.failure;
+  record_.projection = start.projection;
+  const std::string change = format("was projected onto those that conserve mass and meet the "
+                                    "boundary conditions, which changed it by %.3g%%",
+                                    100 * start.projection);
+  if (start.projection > least_projection)
+    note("The initial velocity " + change);
+  if (start.projection > doubtful_projection && given)
+    record_.warnings.push_back("'Time/Initial velocity' " + change + ".");
+  if (folder_ == nullptr)
+    return;
+  keep_unfinished_run();
+  folder_->start_series([](const std::string &) { return false; });
+  mpi::on_root([&] { write_file(folder_->staging() / history_name, history_.header()); });
+  folder_->publish({history_name}, true);
+  mpi::on_root(
+      [&] { history_.append_to(folder_->path() / history_name, history_.header().size()); });
+  // A run that is killed early can then be resumed like any other.
+  if (failure_.empty())
+    save_checkpoint();
+}
+
+void TimeLoop::resume() {
+  Checkpoint checkpoint = Checkpoint::load(folder_->path() / checkpoint_name, problem_);
+  const double time = checkpoint.levels[0].time;
+  if (time > settings_.time.end * (1 + 1e-14))
+    throw InputError(settings_.time.end_label +
+                     format(": the checkpoint is at t = %.9g already, which is later", time));
+  std::size_t bytes = 0;
+  mpi::on_root([&] {
+    bytes = history_.replay(folder_->path() / history_name, checkpoint.control.steps, time);
+  });
+
+  const std::string changed = changes(checkpoint.record.parameters, record_.parameters, time);
+  checkpoint.record.parameters = record_.parameters;
+  record_ = checkpoint.record;
+  if (!changed.empty())
+    record_.warnings.push_back(changed);
+  earlier_iterations_ = record_.iterations;
+  control_.state = checkpoint.control;
+  walls_ = std::move(checkpoint.walls);
+  const double from = settings_.time.statistics_from;
+  if (std::exchange(record_.averages_from, from) != from ||
+      mpi::any(!walls_.sums.empty()) != settings_.output.fields) {
+    walls_ = {};
+    if (from < time && settings_.output.fields)
+      record_.warnings.push_back(format("The mean wall shear starts at t = %.6g, where the run was "
+                                        "resumed with other settings for it.",
+                                        time));
+  }
+  stepper_.resume(std::move(checkpoint.levels));
+  note(format("Resuming at t = %.9g, after %d steps", time, control_.state.steps));
+
+  const auto is_kept = [&](const std::string &name) {
+    const int number = FieldSeries::number_of(name);
+    return name == history_name || name == checkpoint_name ||
+           (number >= 0 && number < count_of(record_.output_times));
+  };
+  folder_->start_series(is_kept);
+  FieldSeries(*folder_, record_.output_times).write_indices();
+  folder_->reopen(history_name);
+  mpi::on_root([&] { history_.append_to(folder_->path() / history_name, bytes); });
+}
+
+void TimeLoop::save_checkpoint() {
+  if (folder_ == nullptr)
+    return;
+  Checkpoint{stepper_.levels(), control_.state, record_, walls_}.save(
+      folder_->staging() / checkpoint_name, problem_);
+  folder_->publish({checkpoint_name}, true);
+  since_checkpoint_.lap();
+}
+
+std::string TimeLoop::advance() {
+  const double before = stepper_.time();
+  for (;;) {
+    const double time = control_.next_time(before);
+    Attempt attempt = stepper_.attempt(time, control_.needs_fresh_start());
+    const StepControl::Decision decision = control_.judge(attempt, time - before);
+    if (decision == StepControl::Decision::give_up)
+      return attempt.failure;
+    if (decision == StepControl::Decision::retry)
+      continue;
+    if (before == 0 && series_ && settings_.time.output_interval > 0)
+      write_initial_fields(attempt);
+    stepper_.accept(std::move(attempt));
+    record_step(before);
+    return "";
+  }
+}
+
+/// They need the first step, for their pressure.
+void TimeLoop::write_initial_fields(const Attempt &first) {
+  FlowSolution solution = stepper_.solution();
+  assign(problem_.space.pressure(solution.x), problem_.space.pressure_of(first.levels[0].parts[0]));
+  problem_.space.normalise_pressure(solution.x);
+  const Quantities quantities =
+      compute_quantities(problem_, solution, cycle_.sampler, {},
+                         {false, true, false, false, false, false, true, false});
+  series_->add(0, problem_, problem_.physical(solution.x), quantities);
+}
+
+void TimeLoop::record_step(double before) {
+  const double time = stepper_.time();
+  const double end = settings_.time.end;
+  const bool is_output = series_ && time >= control_.next_output(before) - 1e-6 * (time - before);
+  const auto part = [&](double at) { return std::floor(report_parts * at / end + 1e-9); };
+  Wanted wanted = wanted_each_step(settings_.output);
+  wanted.pictures =
+      folder_ != nullptr && settings_.output.report && part(time) > part(before) && time < end;
+  wanted.streamfunction |= is_output;
+  wanted.estimate |= is_output;
+  wanted.surface = series_ || wanted.pictures;
+
+  const FlowSolution solution = stepper_.solution();
+  Quantities quantities = compute_quantities(problem_, solution, cycle_.sampler, {}, wanted);
+  record_.iterations = earlier_iterations_ + solution.report.total_iterations;
+  record_.max_cell_flux = std::max(record_.max_cell_flux, quantities.mass.max_cell_flux);
+  mpi::on_root([&] {
+    Json results = summarise(problem_, solution.report, quantities);
+    results["time"] = summary(false);
+    add_user_quantities(settings_.output.quantities, results);
+    history_.add(time, time - before, results);
+  });
+  if (series_)
+    walls_.add(quantities.surface.value(), before, time, settings_.time.statistics_from);
+  if (is_output)
+    series_->add(time, problem_, problem_.physical(solution.x), quantities);
+  if (wanted.pictures)
+    snapshots_.push_back({time, std::move(quantities.pictures.value().whole)});
+
+  constexpr int memory = 50; // steps
+  seconds_a_step_ += (since_step_.lap() - seconds_a_step_) / std::min(++steps_timed_, memory);
+  console_.time_step(control_.state.steps, time, time - before, solution.report.linear.iterations(),
+                     std::min(1e9, seconds_a_step_ * (end - time) / (time - before)),
+                     steps_timed_ == 1 || time == end);
+}
+
+FlowSolution TimeLoop::run() {
+  const auto kept = [&] {
+    save_checkpoint();
+    return folder_ != nullptr
+               ? format("; the run is saved at t = %.9g, and --resume goes on from there",
+                        stepper_.time())
+               : "";
+  };
+  if (folder_ != nullptr)
+    interrupts_.emplace();
+  const bool has_started = failure_.empty();
+  since_step_.lap();
+  try {
+    while (failure_.empty() && stepper_.time() < settings_.time.end * (1 - 1e-14)) {
+      failure_ = advance();
+      if (interrupts_ && InterruptWatch::is_interrupted())
+        throw Interrupted("interrupted");
+      if (mpi::any(since_checkpoint_.seconds() >= settings_.time.checkpoint_interval))
+        save_checkpoint();
+    }
+  } catch (const Interrupted &error) {
+    throw Interrupted(error.what() + kept());
+  } catch (const InputError &error) {
+    throw InputError(error.what() + kept());
+  }
+  if (has_started)
+    save_checkpoint();
+  interrupts_.reset();
+
+  FlowSolution solution = stepper_.solution();
+  FlowReport &report = solution.report;
+  report.total_iterations =
+      static_cast<int>(std::min(2e9, earlier_iterations_ + report.total_iterations));
+  for (const std::vector<std::string> &texts : {record_.warnings, control_.warnings()})
+    report.warnings.insert(report.warnings.end(), texts.begin(), texts.end());
+  report.converged = failure_.empty();
+  if (!report.converged)
+    report.advice =
+        format(
+            "The run stopped at t = %.9g, and its results are kept until there: in the next step ",
+            stepper_.time()) +
+        failure_ + ". " +
+        (!report.advice.empty()
+             ? report.advice
+             : std::string(settings_.time.step > 0 ? "Shorten 'Time/Step' or make it 'auto'. "
+                                                   : "") +
+                   "If the flow blows up, check that its data stay bounded, refine the mesh, or "
+                   "set 'Flow/Stabilisation = all'.");
+  return solution;
+}
+
+Json TimeLoop::summary(bool with_statistics) const {
+  Json time = {{"end", stepper_.time()},
+               {"steps", control_.state.steps},
+               {"rejected", control_.state.rejected},
+               {"max_cell_flux", record_.max_cell_flux},
+               {"projection", record_.projection}};
+  if (with_statistics)
+    time["statistics"] = history_.statistics();
+  return time;
+}
+
+} // namespace ethos

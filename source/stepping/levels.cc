@@ -1,0 +1,49 @@
+#include <ethos/base/index.h>
+#include <ethos/stepping/levels.h>
+
+namespace ethos {
+
+namespace {
+Vector lagrange_weights(const TimeLevels &levels, int count, double time) {
+  Vector weights(count, 1);
+  for (int j = 0; j < count; ++j)
+    for (int m = 0; m < count; ++m)
+      if (m != j)
+        weights[j] *= (time - levels[m].time) / (levels[j].time - levels[m].time);
+  return weights;
+}
+
+/// The weights add up to 1. Summing differences keeps what does not change exact.
+TimeLevel combine(const TimeLevels &levels, const Vector &weights, double time) {
+  TimeLevel result{time, levels[0].parts};
+  for (int j = 1; j < count_of(weights); ++j)
+    for (std::size_t part = 0; part < result.parts.size(); ++part) {
+      const Vector &older = levels[j].parts[part];
+      const Vector &newest = levels[0].parts[part];
+      for (std::size_t i = 0; i < newest.size(); ++i)
+        result.parts[part][i] += weights[j] * (older[i] - newest[i]);
+    }
+  return result;
+}
+} // namespace
+
+TimeLevel extrapolate(const TimeLevels &levels, int degree, double time) {
+  return combine(levels, lagrange_weights(levels, degree + 1, time), time);
+}
+
+BackwardDifference::BackwardDifference(const TimeLevels &levels, int order, double time) {
+  for (int j = 0; j < order; ++j)
+    inertia += 1 / (time - levels[j].time);
+  Vector weights = lagrange_weights(levels, order, time);
+  for (int j = 0; j < order; ++j)
+    weights[j] /= inertia * (time - levels[j].time);
+  past = combine(levels, weights, time);
+}
+
+void thin_out(TimeLevels &levels, double step) {
+  constexpr double most_ratio = 4;
+  while (levels.size() > 1 && most_ratio * (levels[0].time - levels[1].time) < step)
+    levels.erase(levels.begin() + 1);
+}
+
+} // namespace ethos
