@@ -38,6 +38,19 @@ double dot(const double *x, const double *y, std::size_t size) {
   return total;
 }
 
+double weighted_square(const double *weights, const double *x, std::size_t size) {
+  auto lanes = hn::Zero(doubles);
+  std::size_t i = 0;
+  for (; i + width <= size; i += width) {
+    const auto product = hn::LoadU(doubles, weights + i) * hn::LoadU(doubles, x + i);
+    lanes = hn::MulAdd(product, product, lanes);
+  }
+  double result = hn::GetLane(hn::SumOfLanes(doubles, lanes));
+  for (; i < size; ++i)
+    result += (weights[i] * x[i]) * (weights[i] * x[i]);
+  return result;
+}
+
 double total(const double *x, std::size_t size) {
   auto even = hn::Zero(doubles);
   auto odd = even;
@@ -164,6 +177,7 @@ HWY_AFTER_NAMESPACE();
 namespace ethos {
 
 HWY_EXPORT(dot);
+HWY_EXPORT(weighted_square);
 HWY_EXPORT(total);
 HWY_EXPORT(largest);
 HWY_EXPORT(narrow);
@@ -175,6 +189,10 @@ HWY_EXPORT(chebyshev);
 
 double local_dot(const double *x, const double *y, std::size_t size) {
   return HWY_DYNAMIC_DISPATCH(dot)(x, y, size);
+}
+
+double local_weighted_square(const double *weights, const double *x, std::size_t size) {
+  return HWY_DYNAMIC_DISPATCH(weighted_square)(weights, x, size);
 }
 
 double local_sum(const double *x, std::size_t size) {

@@ -18,6 +18,8 @@ constexpr SchurComplement strongest = SchurComplement::augmented_lagrangian;
 /// A preconditioner serves until the wind has changed by this share.
 constexpr double most_wind_change = 0.05;
 
+/// In a time step, it serves until the change has this Courant number too.
+constexpr double most_courant_change = 1;
 /// In 2D a factorisation costs about twice as many solves.
 constexpr int most_with_old_factors = 20;
 
@@ -54,7 +56,7 @@ std::string LinearSolver::broken_preconditioner() const {
                             " returned NaN or infinity for a finite residual.";
 }
 
-bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) const {
+bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) {
   const Linearisation &built = ingredients_.coefficients();
   if (preconditioner_ && may_keep_factors() && built.wind)
     return true; // until they prove too old
@@ -76,7 +78,9 @@ bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) co
     return false;
   Vector change = *coefficients.wind;
   add(change, -1, *built.wind);
-  return max_norm(change) <= most_wind_change * max_norm(*built.wind);
+  return max_norm(change) <= most_wind_change * max_norm(*built.wind) ||
+         (coefficients.inertia > 0 &&
+          ingredients_.courant_number(change, coefficients.inertia) <= most_courant_change);
 }
 
 void LinearSolver::prepare(const Linearisation &coefficients) {
@@ -225,6 +229,7 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
   weigh(residual);
 
   StoppingRule stopping = rule(goal);
+  stopping.is_checked_later = chosen_.is_in_time;
   if (two_stage_) {
     two_stage_->solve(matrix, unweigh, residual, x, stopping, restart_, report);
     return;

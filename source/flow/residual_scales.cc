@@ -2,6 +2,7 @@
 #include <ethos/assembled/mass.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/base/vector_kernels.h>
 #include <ethos/equations/cell_viscosity.h>
 #include <ethos/flow/residual_scales.h>
 
@@ -19,6 +20,11 @@ ResidualScales::ResidualScales(const Space &space, const Linearisation &equation
   const Vector volumes = space.frame().enriched ? cell_volumes(space.mesh()) : Vector();
   for (int cell = 0; cell < count_of(volumes); ++cell)
     weights_.push_back(std::sqrt(viscosity(cell) / volumes[cell]));
+  const ConstValues weights = space.pressure_of(weights_);
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    volume_shares_[i < space.frame().n_continuous ? 0 : 1].push_back(1 / (weights[i] * weights[i]));
+  for (Vector &shares : volume_shares_)
+    scale(shares, 1 / sum(shares));
 }
 
 double ResidualScales::power(const KernelOperator &kernels, ConstValues x) const {
@@ -30,10 +36,8 @@ double ResidualScales::power(const KernelOperator &kernels, ConstValues x) const
 }
 
 double ResidualScales::norm(ConstValues residual) const {
-  double total = 0;
-  for (std::size_t i = 0; i < residual.size(); ++i)
-    total += (weights_[i] * residual[i]) * (weights_[i] * residual[i]);
-  return std::sqrt(mpi::sum(total));
+  return std::sqrt(
+      mpi::sum(local_weighted_square(weights_.data(), residual.data(), residual.size())));
 }
 
 double ResidualScales::euclidean_bias() const {
@@ -45,20 +49,15 @@ void ResidualScales::make_consistent(Values residual) const {
   const PressureFrame &frame = space_->frame();
   if (!frame.enclosed && !frame.enriched)
     return;
-  const Values r = space_->pressure(residual);
-  const ConstValues weights = space_->pressure_of(weights_);
-  const auto part = [&](std::size_t i) { return i < frame.n_continuous ? 0 : 1; };
-  const auto volume = [&](std::size_t i) { return 1 / (weights[i] * weights[i]); };
-  Vector totals(4); // the two parts' residuals, and their volumes
-  for (std::size_t i = 0; i < r.size(); ++i) {
-    totals[part(i)] += r[i];
-    totals[2 + part(i)] += volume(i);
-  }
+  const std::array<Values, 2> parts = {frame.continuous(space_->pressure(residual)),
+                                       frame.cells(space_->pressure(residual))};
+  Vector totals = {local_sum(parts[0].data(), parts[0].size()),
+                   local_sum(parts[1].data(), parts[1].size())};
   mpi::sum_each(totals);
   // Each part sums to the net outflow.
   const double net = frame.enclosed ? 0 : (totals[0] + totals[1]) / 2;
-  for (std::size_t i = 0; i < r.size(); ++i)
-    r[i] -= (totals[part(i)] - net) * volume(i) / totals[2 + part(i)];
+  for (int part = 0; part < 2; ++part)
+    add(parts[part], net - totals[part], volume_shares_[part]);
 }
 
 } // namespace ethos

@@ -103,6 +103,10 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
           rule.observer(result.iterations(), problem.residual() / reference, problem.residual());
     }
     add_all(correction, problem.solve(), directions);
+    if (rule.is_checked_later && problem.residual() <= target) {
+      result.converged = true;
+      break;
+    }
     r = matrix(correction);
     scale(r, -1);
     add(r, 1, residual);

@@ -10,7 +10,8 @@
 namespace ethos {
 
 namespace {
-constexpr int depth = 8;
+/// With 8, the start-up of the flow past a cylinder takes a fifth more iterations.
+constexpr int depth = 16;
 /// Of the largest eigenvalue of the normal equations, below which their round-off rules.
 constexpr double negligible = 1e-13;
 } // namespace

@@ -52,7 +52,7 @@ public:
         evaluate_state(batch, nodes);
     if (in_.has_velocity)
       gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
-    if (!in_.equations.is_plain_in_space())
+    if (!is_plain_)
       by_quadrature<Terms::any>(batch, number);
     else if (has_wind || in_.equations.inertia != 0)
       by_quadrature<Terms::navier_stokes>(batch, number);
@@ -361,6 +361,7 @@ private:
   V stresses_[dim][dim][most_points];
   typename Basis::Gradients state_gradients_[dim];
   const KernelArguments<T> &in_;
+  const bool is_plain_ = in_.equations.is_plain_in_space();
   Basis basis_;
   BatchGeometry<Basis> geometry_;
 };

@@ -207,10 +207,10 @@ public:
     if constexpr (dim == 3)
       lines_.template test<plane, 1>(planes, nodal);
   }
-  void pressure_values(const V *nodal, V *at_points) const {
+  HWY_INLINE void pressure_values(const V *nodal, V *at_points) const {
     interpolate<n - 1>(alike(tables_.pressure_values), nodal, at_points);
   }
-  void integrate_pressure(const V *at_points, V *nodal) const {
+  HWY_INLINE void integrate_pressure(const V *at_points, V *nodal) const {
     test<n - 1>(alike(tables_.pressure_values), at_points, nodal);
   }
 
@@ -326,17 +326,25 @@ public:
   explicit SimplexBasis(const KernelTables<T> &tables) : tables_(tables) {}
   int n_points() const { return tables_.n_points; }
 
-  void values(const V *nodal, V *at_points) const {
+  HWY_INLINE void values(const V *nodal, V *at_points) const {
     interpolate<n_nodes>(tables_.values.data(), nodal, at_points);
   }
   void gradients(const V *nodal, const V * /*at_points*/, Gradients &result) const {
-    for (int d = 0; d < dim; ++d)
-      interpolate<n_nodes>(&tables_.gradients[d * n_points() * n_nodes], nodal, result[d]);
+    if constexpr (dim == 2) {
+      triangle_derivative<0>(nodal, result[0]);
+      triangle_derivative<1>(nodal, result[1]);
+    } else
+      for (int d = 0; d < dim; ++d)
+        interpolate<n_nodes>(&tables_.gradients[d * n_points() * n_nodes], nodal, result[d]);
   }
   void integrate(const V *at_points, const Gradients &gradients, V *nodal, bool has_values) const {
-    test<n_nodes>(tables_.gradients.data(), gradients[0], nodal, false);
-    for (int d = 1; d < dim; ++d)
-      test<n_nodes>(&tables_.gradients[d * n_points() * n_nodes], gradients[d], nodal, true);
+    if constexpr (dim == 2) {
+      test_triangle_derivatives(gradients, nodal);
+    } else {
+      test<n_nodes>(tables_.gradients.data(), gradients[0], nodal, false);
+      for (int d = 1; d < dim; ++d)
+        test<n_nodes>(&tables_.gradients[d * n_points() * n_nodes], gradients[d], nodal, true);
+    }
     if (has_values)
       test<n_nodes>(tables_.values.data(), at_points, nodal, true);
   }
@@ -367,10 +375,48 @@ private:
   /// Sums that run side by side: enough to hide the latency, and few enough for the registers.
   static constexpr int block = dim == 2 ? 4 : 8;
 
+  /// It is linear, and so follows from its values at the vertices. Edge e runs from vertex e to the
+  /// next, and has node 3 + e.
+  template <int axis>
+  HWY_INLINE void triangle_derivative(const V *u, V *at_points) const {
+    constexpr int end = 1 + axis;
+    constexpr int along = 3 + 2 * axis;
+    const V two = all_lanes(T(2));
+    const V chord = u[end] - u[0];
+    const V bend = hn::NegMulAdd(two, u[along], u[0] + u[end]);
+    V at_vertices[3];
+    at_vertices[0] = hn::NegMulAdd(two, bend, chord);
+    at_vertices[end] = hn::MulAdd(two, bend, chord);
+    at_vertices[3 - end] = hn::MulSub(all_lanes(T(4)), u[4] - u[8 - along], chord);
+    pressure_values(at_vertices, at_points);
+  }
+
+  /// The transpose of both derivatives.
+  HWY_INLINE void test_triangle_derivatives(const Gradients &fluxes, V *HWY_RESTRICT u) const {
+    V x[3];
+    V y[3];
+    integrate_pressure(fluxes[0], x);
+    integrate_pressure(fluxes[1], y);
+    const V two = all_lanes(T(2));
+    const V four = all_lanes(T(4));
+    const V x_chord = x[0] + x[1] - x[2];
+    const V y_chord = y[0] + y[2] - y[1];
+    const V x_bend = x[1] - x[0];
+    const V y_bend = y[2] - y[0];
+    u[0] = hn::MulSub(two, x_bend + y_bend, x_chord + y_chord);
+    u[1] = hn::MulAdd(two, x_bend, x_chord);
+    u[2] = hn::MulAdd(two, y_bend, y_chord);
+    u[3] = hn::Neg(four) * (x_bend + y[1]);
+    u[4] = four * (x[2] + y[1]);
+    u[5] = hn::Neg(four) * (y_bend + x[2]);
+  }
+
   template <int m>
   HWY_INLINE void interpolate(const T *HWY_RESTRICT matrix, const V *HWY_RESTRICT nodal,
                               V *HWY_RESTRICT at_points) const {
     const int end = n_points();
+    if (dim == 2 && end == most_points)
+      return sweep<1, m, most_points, 1, false, false>(matrix, nodal, at_points);
     int q = 0;
     for (; q + block <= end; q += block) {
       V totals[block];
@@ -394,9 +440,13 @@ private:
     V totals[count];
     for (int i = 0; i < count; ++i)
       totals[i] = adding ? nodal[first + i] : all_lanes(T(0));
-    for (int q = 0, end = n_points(); q < end; ++q)
-      for (int i = 0; i < count; ++i)
-        totals[i] = hn::MulAdd(all_lanes(matrix[q * m + first + i]), at_points[q], totals[i]);
+    const auto sum_up = [&](int end) HWY_ATTR {
+      for (int q = 0; q < end; ++q)
+        for (int i = 0; i < count; ++i)
+          totals[i] = hn::MulAdd(all_lanes(matrix[q * m + first + i]), at_points[q], totals[i]);
+    };
+    // The usual count, as a constant, lets the loop unroll.
+    dim == 2 && n_points() == most_points ? sum_up(most_points) : sum_up(n_points());
     for (int i = 0; i < count; ++i)
       nodal[first + i] = totals[i];
     if constexpr (first + count < m)

@@ -5,7 +5,7 @@
 
 namespace ethos {
 
-double kinetic_energy(const Space &space, const Vector &local_velocity) {
+KineticEnergy kinetic_energy(const Space &space, const Vector &local_velocity) {
   const Field &field = space.velocity();
   const int dim = space.dim();
   CellMap map(space.mesh(),
@@ -19,8 +19,10 @@ double kinetic_energy(const Space &space, const Vector &local_velocity) {
   Vector nodal(std::size_t(n) * dim);
   Vector at_points(std::size_t(dim) * map.size());
   double total = 0;
+  double volume = 0;
   for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
     map.reinit(cell);
+    volume += map.total_weight();
     for (int i = 0; i < n; ++i)
       std::copy_n(&local_velocity[std::size_t(field.nodes(cell)[i]) * dim], dim,
                   &nodal[std::size_t(i) * dim]);
@@ -30,7 +32,7 @@ double kinetic_energy(const Space &space, const Vector &local_velocity) {
       for (int q = 0; q < map.size(); ++q, ++k)
         total += map.weight(q) * at_points[k] * at_points[k];
   }
-  return mpi::sum(total) / 2;
+  return {mpi::sum(total) / 2, mpi::sum(volume)};
 }
 
 } // namespace ethos

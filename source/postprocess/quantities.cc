@@ -75,8 +75,9 @@ Quantities compute_quantities(const Problem &problem, const FlowSolution &soluti
   const LocalSolution local(space, problem.physical(solution.x));
   Quantities result;
   result.dim = space.dim();
-  result.volume = sum(cell_volumes(space.mesh()));
-  result.kinetic_energy = problem.settings.flow.density * kinetic_energy(space, local.velocity);
+  const KineticEnergy kinetic = kinetic_energy(space, local.velocity);
+  result.volume = kinetic.volume;
+  result.kinetic_energy = problem.settings.flow.density * kinetic.energy;
   result.mass = mass_balance(problem.flow, solution.x);
   const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
   result.boundaries =

@@ -1,3 +1,4 @@
+#include <ethos/assembled/diffusion.h>
 #include <ethos/assembled/mass.h>
 #include <ethos/assembled/pressure_convection.h>
 #include <ethos/assembled/system_blocks.h>
@@ -99,6 +100,58 @@ bool Ingredients::needs_double_precision(bool has_long_modes) {
   return stretch().largest > most_stretch_in_single ||
          (has_long_modes &&
           space().mesh().bounding_box().diameter() > most_cells_along * stretch().mean_thickness);
+}
+
+std::shared_ptr<const Vector> Ingredients::node_widths() {
+  return kept("node widths", DependsOn::space, [&] {
+    Vector widths = mass_diagonal(space().velocity());
+    const Vector stiffness = laplace_diagonal(space().velocity(), true);
+    for (std::size_t node = 0; node < widths.size(); ++node)
+      widths[node] = std::sqrt(widths[node] / stiffness[node]);
+    return std::make_shared<const Vector>(std::move(widths));
+  });
+}
+
+double Ingredients::courant_number(ConstValues velocity, double inertia) {
+  const int dim = space().dim();
+  const Vector &widths = *node_widths();
+  double largest = 0;
+  for (std::size_t node = 0; node < widths.size(); ++node) {
+    const Point speed = load_point(&velocity[node * dim], dim);
+    largest = std::max(largest, inner(speed, speed) / (widths[node] * widths[node]));
+  }
+  return std::sqrt(mpi::max(largest)) / inertia;
+}
+
+double Ingredients::courant_number() {
+  if (coefficients_.inertia == 0)
+    return infinity;
+  return has_wind() ? courant_number(*coefficients_.wind, coefficients_.inertia) : 0;
+}
+
+bool Ingredients::is_inertial() {
+  // Of the viscous diagonal over the inertial one, at all but a few nodes.
+  constexpr double most_ratio = 30;
+  constexpr double few = 0.01;
+  if (medium_.inertia == 0)
+    return false;
+  return kept("is inertial", DependsOn::medium, [&] {
+    double viscosity = 0;
+    for (int cell = 0; cell < space().mesh().n_cells(); ++cell)
+      viscosity = std::max(viscosity, medium_.viscosity_ratio().mean(cell));
+    viscosity = mpi::max(viscosity);
+    const auto share_above = [&](double ratio) {
+      const Vector &widths = *node_widths();
+      return mpi::sum(static_cast<double>(std::count_if(widths.begin(), widths.end(),
+                                                        [&](double width) {
+                                                          return viscosity > ratio *
+                                                                                 medium_.inertia *
+                                                                                 width * width;
+                                                        }))) /
+             space().velocity().numbering().size();
+    };
+    return share_above(most_ratio) < few && share_above(10 * most_ratio) == 0;
+  });
 }
 
 SparseMatrix Ingredients::divergence_matrix() {

@@ -380,7 +380,8 @@ Operator medium_multigrid(Ingredients &in) {
 }
 
 Operator multigrid_velocity_block(Ingredients &in) {
-  return cycle_for(in, in.coefficients());
+  const Operator inertial = inertial_velocity_block(in);
+  return inertial ? inertial : cycle_for(in, in.coefficients());
 }
 
 } // namespace ethos

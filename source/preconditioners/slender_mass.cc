@@ -4,9 +4,19 @@
 
 namespace ethos {
 
+namespace {
+bool has_uniform_mobility(Ingredients &in) {
+  return in.is_inertial() && in.medium().drag().is_zero() && !in.flow().resistances();
+}
+} // namespace
+
 /// viscosity (M_Q^+ + E K_k^-1 E^T): the mass matrix for short pressure waves, and the lubrication
-/// equation for those that are longer than their passage is wide.
+/// equation for those that are longer than their passage is wide. In a short time step k is
+/// viscosity / inertia, which gives Cahouet and Chabard's formula.
 Operator slender_mass(Ingredients &in) {
+  if (has_uniform_mobility(in))
+    return mass_schur(in) + in.embedding() * (in.coefficients().inertia * in.laplacian_inverse()) *
+                                in.continuous_part();
   const Operator short_waves = in.weighted_mass_inverse();
   const Operator all_waves = short_waves + lubrication_inverse(in);
   const Operator ends = end_mode_inverse(in);
@@ -14,7 +24,7 @@ Operator slender_mass(Ingredients &in) {
 }
 
 bool needs_slender_mass(Ingredients &in) {
-  return is_slender(in) || end_mode_inverse(in);
+  return has_uniform_mobility(in) || is_slender(in) || end_mode_inverse(in);
 }
 
 Operator viscous_schur(Ingredients &in) {

@@ -217,7 +217,9 @@ void TimeLoop::record_step(double before) {
   wanted.estimate |= is_output;
   wanted.surface = series_ || wanted.pictures;
 
-  const FlowSolution solution = stepper_.solution();
+  FlowSolution solution = stepper_.solution();
+  if (is_output || problem_.space.frame().enclosed)
+    problem_.space.normalise_pressure(solution.x);
   Quantities quantities = compute_quantities(problem_, solution, cycle_.sampler, {}, wanted);
   record_.iterations = earlier_iterations_ + solution.report.total_iterations;
   record_.max_cell_flux = std::max(record_.max_cell_flux, quantities.mass.max_cell_flux);
@@ -271,6 +273,7 @@ FlowSolution TimeLoop::run() {
   interrupts_.reset();
 
   FlowSolution solution = stepper_.solution();
+  problem_.space.normalise_pressure(solution.x);
   FlowReport &report = solution.report;
   report.total_iterations =
       static_cast<int>(std::min(2e9, earlier_iterations_ + report.total_iterations));

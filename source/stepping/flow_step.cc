@@ -1,6 +1,8 @@
 #include <ethos/assembled/mass.h>
 #include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
+#include <ethos/base/vector_kernels.h>
 #include <ethos/stepping/flow_step.h>
 
 #include <algorithm>
@@ -13,20 +15,16 @@ namespace {
 /// Of the size of the state itself: a residual that one product's round-off may leave.
 constexpr double noise = 10 * std::numeric_limits<double>::epsilon();
 constexpr double wide_margin = 1000;
+/// In units of the tolerance, as in the test of a steady flow.
+constexpr double force_bound = 100;
 /// Of the flow's own norm. A uniform flow has no force to measure against.
 constexpr double least_force = 1e-4;
 /// One pass may not gain more digits than a cycle in single precision leaves it.
 constexpr double deepest_pass = 1e-9;
+/// In steps. The size of the forces costs a product, and is needed only roughly.
+constexpr int force_lifetime = 10;
 /// As for the preconditioners' medium.
 constexpr double most_ratio = 1.5;
-
-/// The norm in which a state compares with a weighted residual.
-double state_norm(ConstValues x, ConstValues weights) {
-  double total = 0;
-  for (std::size_t i = 0; i < x.size(); ++i)
-    total += (x[i] / weights[i]) * (x[i] / weights[i]);
-  return std::sqrt(mpi::sum(total));
-}
 
 Vector weighted(Vector residual, const Vector &weights) {
   std::transform(residual.begin(), residual.end(), weights.begin(), residual.begin(),
@@ -37,11 +35,19 @@ Vector weighted(Vector residual, const Vector &weights) {
 
 FlowStep::FlowStep(Problem &problem, Progress &progress)
     : problem_(problem), space_(problem.space), tolerance_(problem.settings.linear.tolerance),
-      solver_(problem.flow, problem.scales, problem.settings.linear, progress),
-      node_volumes_(mass_diagonal(space_.velocity())) {
+      solver_(problem.flow, problem.scales, problem.settings.linear, progress) {
+  Vector volumes = mass_diagonal(space_.velocity());
+  volume_ = sum(volumes);
+  for (const double volume : volumes)
+    volume_roots_.insert(volume_roots_.end(), space_.dim(), std::sqrt(volume));
   // The estimate of a step's error must stand out from the solver's.
   if (problem.settings.time.step == 0)
     tolerance_ = std::min(tolerance_, 1e-3 * problem.settings.time.tolerance);
+}
+
+double FlowStep::velocity_norm(ConstValues x) const {
+  return std::sqrt(
+      mpi::sum(local_weighted_square(volume_roots_.data(), x.data(), volume_roots_.size())));
 }
 
 void FlowStep::add_difference(const Linearisation &with, const Linearisation &without,
@@ -97,25 +103,28 @@ void FlowStep::fit_scales() {
     return;
   scaled_medium_ = equations_.medium();
   problem_.scales = ResidualScales(space_, equations_);
+  state_weights_ = reciprocals(problem_.scales.weights());
   recycled_ = {};
+  force_age_ = 0;
+}
+
+double FlowStep::state_norm(ConstValues x) const {
+  return std::sqrt(mpi::sum(local_weighted_square(state_weights_.data(), x.data(), x.size())));
 }
 
 FlowStep::Shortfall FlowStep::judge(ConstValues x, ConstValues residual, double force) const {
-  const Vector &weights = problem_.scales.weights();
-  const double flow = state_norm(space_.velocity_of(x), weights);
-  const double round_off = noise * state_norm(x, weights);
+  const double flow = state_norm(space_.velocity_of(x));
+  const double round_off = noise * state_norm(x);
   const double size = problem_.scales.norm(residual);
   if (size == 0)
     return {0, round_off};
-  // Against the step's forces, the error is the tolerance for a unit of time and not for each step.
-  // But they may be mostly a gradient, which moves no fluid.
-  const double scale = flow > 0 ? std::clamp(force, least_force * flow, flow) : force;
+  // The flow's norm alone would let a very short step have any pressure.
+  const double scale = flow > 0 ? std::clamp(force_bound * force, least_force * flow, flow) : force;
   double excess = size / std::max(tolerance_ * scale, round_off);
 
-  double flux = 0; // through a typical section
-  for (std::size_t node = 0; node < node_volumes_.size(); ++node)
-    flux += node_volumes_[node] * length(load_point(&x[node * space_.dim()], space_.dim()));
-  flux = mpi::sum(flux) / space_.mesh().bounding_box().diameter();
+  const double flux = velocity_norm(x) * std::sqrt(volume_) /
+                      space_.mesh().bounding_box().diameter(); // through a typical section
+
   const ConstValues sources = space_.pressure_of(residual);
   const double lost =
       std::max(max_norm(sources), std::abs(sum(space_.frame().continuous(sources))));
@@ -124,7 +133,7 @@ FlowStep::Shortfall FlowStep::judge(ConstValues x, ConstValues residual, double 
   return {std::isfinite(size + flow) ? excess : infinity, round_off};
 }
 
-StepSolve FlowStep::iterate(Vector &x, Vector residual, double force) {
+StepSolve FlowStep::iterate(Vector &x, Vector &residual, double force) {
   last_ = solver_.describe();
   last_.history = {problem_.scales.norm(residual)};
   StepSolve result;
@@ -143,7 +152,7 @@ StepSolve FlowStep::iterate(Vector &x, Vector residual, double force) {
                  excess, last_.iterations());
     if (excess <= 1 || has_stalled || !result.failure.empty())
       break;
-    LinearGoal goal{std::clamp(0.7 / excess, deepest_pass, 0.5)};
+    LinearGoal goal{std::clamp(0.9 / excess, deepest_pass, 0.5)};
     goal.iterations_spent = last_.iterations();
     const Vector earlier(last_.history.begin(), last_.history.end() - 1);
     last_ = solver_.solve(equations_, std::move(residual), x, goal);
@@ -158,16 +167,18 @@ StepSolve FlowStep::iterate(Vector &x, Vector residual, double force) {
 }
 
 StepSolve FlowStep::solve(Vector &x, ConstValues before) {
-  Vector unmoved(space_.size());
-  assign(unmoved, space_.velocity_of(before));
-  problem_.data.boundary_values.impose(unmoved);
-  const double force = problem_.scales.norm(problem_.residual(equations_, unmoved));
-
+  if (force_age_++ % force_lifetime == 0) {
+    Vector unmoved(space_.size());
+    assign(unmoved, space_.velocity_of(before));
+    problem_.data.boundary_values.impose(unmoved);
+    force_ = problem_.scales.norm(problem_.residual(equations_, unmoved));
+  }
   problem_.data.boundary_values.impose(x);
   space_.frame().remove_null_vectors(space_.pressure(x));
   const Vector start = x;
   Vector residual = problem_.residual(equations_, x);
   Vector right_hand_side = weighted(residual, problem_.scales.weights());
+  const double force = std::max(force_, norm(right_hand_side));
   if (Vector better = recycled_.guess(right_hand_side); mpi::any(!better.empty())) {
     add(better, 1, x);
     if (Vector rest = problem_.residual(equations_, better);
@@ -176,10 +187,11 @@ StepSolve FlowStep::solve(Vector &x, ConstValues before) {
       residual = std::move(rest);
     }
   }
-  StepSolve result = iterate(x, std::move(residual), force);
+  StepSolve result = iterate(x, residual, force);
   if (result.failure.empty()) {
     Vector correction = x;
     add(correction, -1, start);
+    add(right_hand_side, -1, weighted(std::move(residual), problem_.scales.weights()));
     recycled_.remember(std::move(right_hand_side), std::move(correction));
   }
   return result;
@@ -201,8 +213,8 @@ StepSolve FlowStep::project(Vector &x) {
   set_zero(space_.pressure(x));
   if (max_norm(x) == 0)
     return {};
-  StepSolve result =
-      iterate(x, problem_.residual(equations_, x), state_norm(x, problem_.scales.weights()));
+  Vector residual = problem_.residual(equations_, x);
+  StepSolve result = iterate(x, residual, state_norm(x));
   set_zero(space_.pressure(x));
   return result;
 }

@@ -1,5 +1,3 @@
-#include <ethos/assembled/mass.h>
-#include <ethos/base/mpi.h>
 #include <ethos/stepping/stepper.h>
 
 #include <cmath>
@@ -13,25 +11,15 @@ constexpr double noise_margin = 30;
 } // namespace
 
 Stepper::Stepper(Problem &problem, Progress &progress)
-    : problem_(problem), order_(problem.settings.time.order), flow_(problem, progress),
-      node_volumes_(mass_diagonal(problem.space.velocity())) {}
-
-double Stepper::velocity_norm(ConstValues x) const {
-  const int dim = problem_.space.dim();
-  double total = 0;
-  for (std::size_t node = 0; node < node_volumes_.size(); ++node)
-    for (int c = 0; c < dim; ++c)
-      total += node_volumes_[node] * x[node * dim + c] * x[node * dim + c];
-  return std::sqrt(mpi::sum(total));
-}
+    : problem_(problem), order_(problem.settings.time.order), flow_(problem, progress) {}
 
 Stepper::Start Stepper::start(Vector x) {
   Vector change = x;
-  const double size = velocity_norm(x);
+  const double size = flow_.velocity_norm(x);
   Start result{flow_.project(x).failure};
   add(change, -1, x);
-  if (const double changed = velocity_norm(change); changed > 0)
-    result.projection = changed / std::max(size, velocity_norm(x));
+  if (const double changed = flow_.velocity_norm(change); changed > 0)
+    result.projection = changed / std::max(size, flow_.velocity_norm(x));
   levels_ = {{0, {std::move(x)}}};
   return result;
 }
@@ -61,8 +49,9 @@ Attempt Stepper::step(TimeLevels levels, double time) {
   const double share = 1 / (1 + flow_.equations().inertia * (time - levels[result.order].time));
   Vector surprise = next.parts[0];
   add(surprise, -1, predicted.parts[0]);
-  result.sizes = {velocity_norm(next.parts[0])};
-  result.errors = {std::max(0., share * velocity_norm(surprise) - noise_margin * solved.noise)};
+  result.sizes = {flow_.velocity_norm(next.parts[0])};
+  result.errors = {
+      std::max(0., share * flow_.velocity_norm(surprise) - noise_margin * solved.noise)};
   levels.push_front(std::move(next));
   result.levels = std::move(levels);
   return result;
@@ -117,9 +106,7 @@ FlowSolution Stepper::solution() {
   }
   if (prepared_time_ != time())
     prepare({levels_.begin() + 1, levels_.end()}, time());
-  FlowSolution result{levels_[0].parts[0], flow_.equations(), flow_.report()};
-  problem_.space.normalise_pressure(result.x);
-  return result;
+  return {levels_[0].parts[0], flow_.equations(), flow_.report()};
 }
 
 } // namespace ethos

@@ -7,6 +7,8 @@ namespace ethos {
 // Loops over one rank's values, in the widest vector instructions that the processor has.
 
 double local_dot(const double *x, const double *y, std::size_t size);
+/// The sum of (weights x)^2.
+double local_weighted_square(const double *weights, const double *x, std::size_t size);
 double local_sum(const double *x, std::size_t size);
 double local_max_norm(const double *x, std::size_t size);
 

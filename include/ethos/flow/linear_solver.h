@@ -51,7 +51,7 @@ public:
   }
 
 private:
-  bool can_keep_preconditioner(const Linearisation &coefficients) const;
+  bool can_keep_preconditioner(const Linearisation &coefficients);
   void prepare(const Linearisation &coefficients);
   bool may_keep_factors() const {
     return chosen_.method == LinearMethod::direct && asked_.method != LinearMethod::direct;

@@ -31,6 +31,7 @@ private:
   double medium_viscosity_;
   Linearisation medium_;
   Vector viscosities_, weights_;
+  std::array<Vector, 2> volume_shares_; ///< of the continuous pressure, and of the cells
 };
 
 } // namespace ethos

@@ -13,6 +13,8 @@ struct StoppingRule {
   /// Hears each iteration and its relative residual. Returning true ends the solve: that of MINRES
   /// as converged, that of GMRES as it stands.
   std::function<bool(int iteration, double relative_residual, double residual)> observer;
+  /// The caller checks the true residual, so GMRES need not once its recurrence meets the rule.
+  bool is_checked_later = false;
 };
 
 struct IterationResult {

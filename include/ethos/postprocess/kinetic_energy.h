@@ -4,7 +4,12 @@
 
 namespace ethos {
 
-/// Half the integral of |u|^2. Collective.
-double kinetic_energy(const Space &space, const Vector &local_velocity);
+struct KineticEnergy {
+  double energy; ///< half the integral of |u|^2
+  double volume;
+};
+
+/// Collective.
+KineticEnergy kinetic_energy(const Space &space, const Vector &local_velocity);
 
 } // namespace ethos

@@ -10,6 +10,9 @@ namespace ethos {
 Operator multigrid_velocity_block(Ingredients &in);
 /// The same for the medium alone.
 Operator medium_multigrid(Ingredients &in);
+/// Where inertia outweighs the rest of F, one incomplete factorisation does the work of a cycle.
+/// Empty elsewhere.
+Operator inertial_velocity_block(Ingredients &in);
 Operator amg_velocity_block(Ingredients &in);
 Operator direct_velocity_block(Ingredients &in);
 

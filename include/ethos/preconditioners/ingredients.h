@@ -60,6 +60,15 @@ public:
   /// walls to hold it, those are as long as the domain.
   bool needs_double_precision(bool has_long_modes);
 
+  /// The most node widths that a velocity at the local nodes crosses in a time of 1 / inertia.
+  /// Collective, like the next two.
+  double courant_number(ConstValues velocity, double inertia);
+  /// That of the coefficients; infinite in a steady flow.
+  double courant_number();
+  /// Whether a time step is so short that viscosity carries nothing further than a cell or two in
+  /// it.
+  bool is_inertial();
+
   /// An inner iteration stopped at its limit. Each text is kept once.
   void warn(const std::string &text) { warnings_.insert(text); }
   const std::set<std::string> &warnings() const { return warnings_; }
@@ -98,6 +107,10 @@ public:
   Operator convection() override;
 
 private:
+  /// The roots of the mass matrix's diagonal over the Laplacian's: about a third of the least
+  /// distance of nodes.
+  std::shared_ptr<const Vector> node_widths();
+
   const FlowOperator &flow_;
   LinearSettings settings_;
   Linearisation coefficients_;

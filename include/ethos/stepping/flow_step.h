@@ -25,6 +25,8 @@ public:
   /// Moves x to the nearest velocity that conserves mass and meets the boundary conditions.
   StepSolve project(Vector &x);
 
+  /// In L2, with the diagonal of the mass matrix.
+  double velocity_norm(ConstValues x) const;
   /// With the last linear solve.
   FlowReport report() const;
 
@@ -34,8 +36,10 @@ private:
     double excess, round_off;
   };
 
+  /// The norm in which a state compares with a weighted residual.
+  double state_norm(ConstValues x) const;
   Shortfall judge(ConstValues x, ConstValues residual, double force) const;
-  StepSolve iterate(Vector &x, Vector residual, double force);
+  StepSolve iterate(Vector &x, Vector &residual, double force);
   void add_viscosity_derivative(ConstValues expected);
   /// Adds (with - without) applied to a velocity to the step's load.
   void add_difference(const Linearisation &with, const Linearisation &without, ConstValues x);
@@ -46,7 +50,9 @@ private:
   double tolerance_;
   LinearSolver solver_;
   Linearisation equations_, scaled_medium_;
-  Vector node_volumes_;
+  Vector volume_roots_, state_weights_;
+  double volume_ = 0, force_ = 0;
+  int force_age_ = 0;
   RecycledGuess recycled_;
   LinearReport last_;
 };

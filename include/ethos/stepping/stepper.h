@@ -33,7 +33,8 @@ public:
   Attempt attempt(double time, bool afresh);
   void accept(Attempt attempt);
 
-  /// The newest level, with the problem set up for the step that led to it.
+  /// The newest level, with the problem set up for the step that led to it. Its pressure is not
+  /// normalised.
   FlowSolution solution();
 
 private:
@@ -41,12 +42,10 @@ private:
   TimeLevel prepare(const TimeLevels &levels, double time);
   Attempt step(TimeLevels levels, double time);
   Attempt first_step(const TimeLevel &start, double time);
-  double velocity_norm(ConstValues x) const;
 
   Problem &problem_;
   int order_;
   FlowStep flow_;
-  Vector node_volumes_;
   TimeLevels levels_;
   double prepared_time_ = NAN; ///< the end of the step that the problem is set up for
 };
