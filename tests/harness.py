@@ -1,4 +1,5 @@
 """Runs the program as a user would, in a scratch folder."""
+import csv
 import json
 import os
 import subprocess
@@ -66,6 +67,10 @@ class ProgramTest(unittest.TestCase):
             self.assertIn(cause, errors)
         self.assertNotIn("Stacktrace", errors)
         self.assertEqual(contents(), before)
+
+    def history(self):
+        with open(self.output / "history.csv", newline="") as file:
+            return [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
 
     def gmsh(self, geometry, name, *options):
         self.execute(["gmsh", str(geometry), "-o", name, *options])

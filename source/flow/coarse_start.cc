@@ -48,6 +48,7 @@ CoarseStart start_from_coarser(const Problem &problem, Progress &progress) {
   if (problem.space.global_size() < fewest_unknowns || !coarsen(settings))
     return {};
   settings.adaptivity.cycles = 0;
+  settings.scalars.clear();
   settings.linear = {};
   settings.linear.back_end = problem.settings.linear.back_end;
   settings.nonlinear.tolerance = coarse_tolerance;

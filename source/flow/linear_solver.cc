@@ -229,7 +229,7 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
   weigh(residual);
 
   StoppingRule stopping = rule(goal);
-  stopping.is_checked_later = chosen_.is_in_time;
+  stopping.is_checked_later = chosen_.is_in_sequence;
   if (two_stage_) {
     two_stage_->solve(matrix, unweigh, residual, x, stopping, restart_, report);
     return;

@@ -48,7 +48,7 @@ LinearSettings first_choice(LinearSettings settings, const FlowOperator &flow) {
   const SchurComplement schur = settings.schur_complement.value;
   // GMRES takes half the iterations. On hypercubes those are so cheap that its long recurrence
   // costs more.
-  const bool suits_minres = !settings.is_in_time && !flow.is_convective() &&
+  const bool suits_minres = !settings.is_in_sequence && !flow.is_convective() &&
                             !flow.has_added_terms() && !space.has_symmetric_stress() &&
                             is_mass(schur) &&
                             (settings.estimates_inf_sup || !space.mesh().shape().simplex);

@@ -74,7 +74,14 @@ std::string documented_defaults(const Declarations &declarations) {
       section.name = "centre";
       text += "\n# Any number of these. One without `From` and `To` samples nothing.";
     }
-    text += section_text(section, declarations, true);
+    if (kind == "Scalar") {
+      section.name = "T";
+      text += "\n# Any number of these, each of which adds an equation:" +
+              boost::algorithm::replace_all_copy(
+                  "\n" + trim(section_text(section, declarations, true)), "\n", "\n# ") +
+              "\n";
+    } else
+      text += section_text(section, declarations, true);
   }
   return text;
 }

@@ -2,6 +2,7 @@
 #include <ethos/base/index.h>
 #include <ethos/base/text.h>
 #include <ethos/input/limits.h>
+#include <ethos/input/scalar_settings.h>
 #include <ethos/input/section_reader.h>
 #include <ethos/input/settings.h>
 #include <ethos/input/time_settings.h>
@@ -77,17 +78,18 @@ Stabilisation read_stabilisation(const SectionReader &in) {
   return chosen;
 }
 
-FlowSettings read_flow(const SectionReader &in, int dim) {
+FlowSettings read_flow(const SectionReader &in, int dim, const std::vector<std::string> &scalars) {
+  std::vector<std::string> variables = scalars;
+  variables.insert(variables.begin(), "shear_rate");
   FlowSettings flow;
   flow.equations = in.choice<Equations>("Equations");
   flow.density = in.positive("Density");
   flow.stress = in.choice<Stress>("Stress");
-  if (const Expression field = in.field("Viscosity", 1, {"shear_rate"});
-      field && !field.is_constant())
+  if (const Expression field = in.field("Viscosity", 1, variables); field && !field.is_constant())
     flow.viscosity_field = field;
   else
     flow.viscosity = in.positive("Viscosity");
-  flow.body_force = in.field("Body force", dim);
+  flow.body_force = in.field("Body force", dim, scalars);
   flow.wind = in.field("Wind", dim);
   flow.picard_steps = in.integer("Picard steps", 0);
   if (flow.equations == Equations::oseen && !flow.wind && !flow.is_newtonian())
@@ -288,7 +290,8 @@ Settings make_settings(const Parameters &parameters) {
   settings.element = {element.chosen_number("Velocity degree"),
                       element.choice<PressureElement>("Pressure") == PressureElement::enriched,
                       element.label("Velocity degree")};
-  settings.flow = read_flow(in("Flow"), settings.dim);
+  const std::vector<std::string> scalars = scalar_names(parameters, constants);
+  settings.flow = read_flow(in("Flow"), settings.dim, scalars);
   settings.linear = read_linear(in("Linear solver"), settings.flow);
   settings.nonlinear = read_nonlinear(in("Nonlinear solver"));
   settings.adaptivity = read_adaptivity(in("Adaptivity"));
@@ -298,10 +301,14 @@ Settings make_settings(const Parameters &parameters) {
     if (section.kind == "Boundary")
       settings.boundaries.push_back(
           read_boundary(reader(section), section, settings.dim, settings.flow.density));
+    else if (section.kind == "Scalar")
+      settings.scalars.push_back(
+          read_scalar(reader(section), section, scalars, settings.time.is_steady()));
     else if (section.kind == "Line")
       add_line(reader(section), section, settings.output);
     else if (section.kind == "Quantity" && !reader(section).text("Value").empty())
       settings.output.quantities.push_back(read_quantity(reader(section), section));
+  fit_to_scalars(settings);
   fit_to_time(parameters, settings);
   return settings;
 }

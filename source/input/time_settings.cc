@@ -88,7 +88,7 @@ void fit_to_time(const Parameters &parameters, Settings &settings) {
               {"Method", "Tolerance", "Maximum steps", "Start from last case"},
               "each time step is one linear solve", settings);
   settings.linear.estimates_inf_sup = false;
-  settings.linear.is_in_time = true;
+  settings.linear.is_in_sequence = true;
   mark_final_quantities(settings.output.quantities);
 }
 

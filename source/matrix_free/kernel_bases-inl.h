@@ -440,13 +440,9 @@ private:
     V totals[count];
     for (int i = 0; i < count; ++i)
       totals[i] = adding ? nodal[first + i] : all_lanes(T(0));
-    const auto sum_up = [&](int end) HWY_ATTR {
-      for (int q = 0; q < end; ++q)
-        for (int i = 0; i < count; ++i)
-          totals[i] = hn::MulAdd(all_lanes(matrix[q * m + first + i]), at_points[q], totals[i]);
-    };
-    // The usual count, as a constant, lets the loop unroll.
-    dim == 2 && n_points() == most_points ? sum_up(most_points) : sum_up(n_points());
+    for (int q = 0, end = n_points(); q < end; ++q)
+      for (int i = 0; i < count; ++i)
+        totals[i] = hn::MulAdd(all_lanes(matrix[q * m + first + i]), at_points[q], totals[i]);
     for (int i = 0; i < count; ++i)
       nodal[first + i] = totals[i];
     if constexpr (first + count < m)

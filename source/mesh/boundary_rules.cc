@@ -26,9 +26,9 @@ BoundaryRules::BoundaryRules(const Settings &settings, const CoarseMesh &mesh)
   for (int order = 0; order < count_of(sections); ++order) {
     const BoundarySettings &section = sections[order];
     std::vector<int> named;
-    for (const std::string &name : listed(section)) {
-      if (lowercase(name) != "others" || find(name) >= 0) {
-        named.push_back(require(name, section.label));
+    for (const int boundary : this->named(section.header, section.label)) {
+      if (boundary >= 0) {
+        named.push_back(boundary);
         continue;
       }
       if (others >= 0 || section.type == BoundaryType::periodic)
@@ -90,15 +90,22 @@ int BoundaryRules::require(const std::string &name, const std::string &label) co
            : suggestion(name, names)));
 }
 
-std::vector<std::string> BoundaryRules::listed(const BoundarySettings &section) const {
-  if (find(section.header) >= 0)
-    return {section.header};
-  std::vector<std::string> names = split(section.header, ',');
-  if (const auto words = split(section.header, ' ');
+std::vector<std::string> BoundaryRules::listed(const std::string &header) const {
+  if (find(header) >= 0)
+    return {header};
+  std::vector<std::string> names = split(header, ',');
+  if (const auto words = split(header, ' ');
       names.size() == 1 && (find(words[0]) >= 0 || lowercase(words[0]) == "others"))
     names = words;
   names.erase(std::remove(names.begin(), names.end(), ""), names.end());
   return names;
+}
+
+std::vector<int> BoundaryRules::named(const std::string &header, const std::string &label) const {
+  std::vector<int> numbers;
+  for (const std::string &name : listed(header))
+    numbers.push_back(lowercase(name) == "others" && find(name) < 0 ? -1 : require(name, label));
+  return numbers;
 }
 
 void BoundaryRules::find_sharers() {

@@ -3,6 +3,7 @@
 #include <ethos/base/text.h>
 #include <ethos/output/checkpoint.h>
 #include <ethos/output/folder.h>
+#include <ethos/output/saved_solution.h>
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -22,9 +23,9 @@ namespace {
 const std::string magic = "ETHOSCHK";
 constexpr int format_version = 1;
 
-std::vector<PlacedValues> tables_of(const Problem &problem, Checkpoint &checkpoint,
+std::vector<PlacedValues> tables_of(const Transport &transport, Checkpoint &checkpoint,
                                     bool with_walls) {
-  const Space &space = problem.space;
+  const Space &space = transport.problem().space;
   const std::vector<Point> velocities = distinct_places(space.velocity());
   const std::vector<Point> pressures = distinct_places(space.pressure());
   const std::vector<Point> cells =
@@ -37,6 +38,14 @@ std::vector<PlacedValues> tables_of(const Problem &problem, Checkpoint &checkpoi
                       space.frame().continuous(space.pressure(x))});
     tables.push_back(
         {format("cell pressure %d", l), cells, 1, space.frame().cells(space.pressure(x))});
+    for (int k = 0; k < transport.size(); ++k) {
+      const Values state = checkpoint.levels[l].parts[1 + k];
+      const std::size_t size = transport[k].scheme->size();
+      tables.push_back(scalar_table(transport[k], state.part(0, size)));
+      tables.back().name += format(" %d", l);
+      tables.push_back({"transfers of " + tables.back().name, transport[k].scheme->further_places(),
+                        1, state.part(size, state.size() - size)});
+    }
   }
   if (with_walls) {
     std::vector<Point> places = distinct_surface_places(space.mesh());
@@ -57,7 +66,7 @@ void flush_to_disk(const std::filesystem::path &file) {
 }
 } // namespace
 
-void Checkpoint::save(const std::filesystem::path &file, const Problem &problem) {
+void Checkpoint::save(const std::filesystem::path &file, const Transport &transport) {
   Vector times;
   for (const TimeLevel &level : levels)
     times.push_back(level.time);
@@ -68,11 +77,11 @@ void Checkpoint::save(const std::filesystem::path &file, const Problem &problem)
                  {"control", nlohmann::json(control)},
                  {"record", nlohmann::json(record)},
                  {"averaged", walls.duration}},
-                tables_of(problem, *this, mpi::any(!walls.sums.empty())));
+                tables_of(transport, *this, mpi::any(!walls.sums.empty())));
   mpi::agree([&] { flush_to_disk(file); });
 }
 
-Checkpoint Checkpoint::load(const std::filesystem::path &file, const Problem &problem) {
+Checkpoint Checkpoint::load(const std::filesystem::path &file, const Transport &transport) {
   const std::string label = "--resume: '" + file.string() + "'";
   mpi::agree([&] {
     std::ifstream stream(file, std::ios::binary);
@@ -92,10 +101,13 @@ Checkpoint Checkpoint::load(const std::filesystem::path &file, const Problem &pr
                     notes["control"].get<StepControl::State>(),
                     notes["record"].get<RunRecord>(),
                     {notes["averaged"].get<double>(), {}}};
-  for (const double time : notes["times"].get<Vector>())
-    result.levels.push_back({time, {Vector(problem.space.size())}});
-  for (const PlacedValues &table : tables_of(problem, result, stored.has("wall shear")))
-    stored.fill(table, problem.space.mesh().bounding_box());
+  for (const double time : notes["times"].get<Vector>()) {
+    result.levels.push_back({time, {Vector(transport.problem().space.size())}});
+    for (int k = 0; k < transport.size(); ++k)
+      result.levels.back().parts.emplace_back(transport[k].state.size());
+  }
+  for (const PlacedValues &table : tables_of(transport, result, stored.has("wall shear")))
+    stored.fill(table, transport.problem().space.mesh().bounding_box());
   return result;
 }
 

@@ -116,10 +116,11 @@ std::string OutputFolder::free_name(const std::string &name, const std::string &
   return result;
 }
 
-void OutputFolder::save(const Space &space, ConstValues x) {
+void OutputFolder::save(const Space &space, ConstValues x,
+                        const std::vector<PlacedValues> &scalars) {
   // NFS caches names, and another rank might open the file that had a draft's name before.
   const fs::path draft = staging_ / format("draft-%d", ++n_saves_);
-  save_solution(draft, space, x);
+  save_solution(draft, space, x, scalars);
   published_.insert(saved_solution_name);
   mpi::on_root([&] {
     const fs::path file = folder_ / saved_solution_name;

@@ -35,7 +35,9 @@ std::vector<Pointer> result_paths(const Json &summary) {
   for (std::size_t probe = 0; probe < at(summary, "/probes").size(); ++probe)
     for (const char *key : {"velocity", "pressure", "scalars"})
       add_numbers(summary, Pointer("/probes") / probe / key, paths);
-  add_numbers(summary, Pointer("/scalars"), paths);
+  for (const auto &scalar : at(summary, "/scalars").items())
+    for (const char *key : {"min", "max", "integral", "source", "boundaries"})
+      add_numbers(summary, Pointer("/scalars") / scalar.key() / key, paths);
   return paths;
 }
 } // namespace

@@ -106,6 +106,13 @@ std::vector<Group> describe(const Space &space, const LocalSolution &local,
                {"cell_flux", 1, [&] { return quantities.mass.cell_flux; }},
                {"divergence_error", 1, [&] { return quantities.mass.divergence_error; }},
                {"subdomain", 1, [&] { return Vector(space.mesh().n_cells(), mpi::rank()); }}}};
+  for (const ScalarResults &scalar : quantities.scalars) {
+    points.arrays.push_back(at_points(scalar.name, 1, [&scalar](At v, int q) {
+      return scalar.field.at(v.velocity_shapes(), q);
+    }));
+    if (scalar.scheme == Scheme::conservative)
+      cells.arrays.push_back({scalar.name, 1, [&scalar] { return scalar.cell_means; }});
+  }
   if (quantities.estimate)
     cells.arrays.push_back({"error_indicator", 1, [&] { return quantities.error_indicators; }});
   return {points,

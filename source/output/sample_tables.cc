@@ -8,7 +8,7 @@ namespace ethos {
 namespace {
 class Table {
 public:
-  Table(const char *header, int dim) : text_(std::string(header) + "\n"), dim_(dim) {}
+  Table(const std::string &header, int dim) : text_(header + "\n"), dim_(dim) {}
 
   template <class... Cells>
   void add_row(const Cells &...cells) {
@@ -19,6 +19,10 @@ public:
 
 private:
   void add(double value) { text_ += (std::isnan(value) ? "nan" : shortest(value)) + ","; }
+  void add(const Vector &values) {
+    for (const double value : values)
+      add(value);
+  }
   void add(const Point &point) {
     for (int d = 0; d < dim_; ++d)
       add(point[d]);
@@ -31,9 +35,12 @@ private:
 void write_sample_tables(const std::filesystem::path &folder, const Quantities &quantities) {
   const int dim = quantities.dim;
   for (const LineSamples &line : quantities.lines) {
-    Table table(dim == 2 ? "x,y,u,v,p" : "x,y,z,u,v,w,p", dim);
+    std::string header = dim == 2 ? "x,y,u,v,p" : "x,y,z,u,v,w,p";
+    for (const ScalarResults &scalar : quantities.scalars)
+      header += "," + scalar.name;
+    Table table(header, dim);
     for (const PointSample &sample : line.samples)
-      table.add_row(sample.point, sample.velocity, sample.pressure);
+      table.add_row(sample.point, sample.velocity, sample.pressure, sample.scalars);
     write_file(folder / "lines" / (file_name(line.name) + ".csv"), table.text());
   }
   for (const BoundaryQuantities &boundary : quantities.boundaries) {

@@ -35,6 +35,11 @@ std::array<Table, 3> tables_of(const Space &space, Values x) {
            {space.cells(), 1, space.frame().cells(pressure)}}};
 }
 
+std::filesystem::path file_in(const std::filesystem::path &folder) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(folder, ignored) ? folder : folder / saved_solution_name;
+}
+
 std::streamoff offset_of(std::size_t number) {
   return static_cast<std::streamoff>(sizeof(Header) + number * sizeof(double));
 }
@@ -47,7 +52,8 @@ bool is_saved_solution(const std::filesystem::path &file) {
   return mark == magic;
 }
 
-void save_solution(const std::filesystem::path &file, const Space &space, ConstValues x) {
+void save_solution(const std::filesystem::path &file, const Space &space, ConstValues x,
+                   const std::vector<PlacedValues> &scalars) {
   const auto check = [&](bool is_written) {
     if (!is_written)
       throw SystemError("cannot write '" + file.string() + "': " + std::strerror(errno));
@@ -74,13 +80,39 @@ void save_solution(const std::filesystem::path &file, const Space &space, ConstV
     stream.seekp(0).write(reinterpret_cast<const char *>(&header), sizeof header);
   stream.close();
   mpi::agree([&] { check(stream.good()); });
+  if (!scalars.empty())
+    append_tables(file, Json::object(), scalars);
+}
+
+PlacedValues scalar_table(const Transport::Scalar &scalar, Values unknowns) {
+  return {name_of(scalar.settings.scheme) + " scalar " + scalar.settings.name,
+          distinct_places(scalar.scheme->unknowns()), 1, unknowns};
+}
+
+std::vector<PlacedValues> scalar_tables(Transport &transport) {
+  std::vector<PlacedValues> tables;
+  for (int k = 0; k < transport.size(); ++k)
+    tables.push_back(scalar_table(transport[k], transport[k].unknowns()));
+  return tables;
+}
+
+std::optional<StoredTables> saved_scalars(const std::filesystem::path &folder, const Space &space,
+                                          const std::string &label) {
+  const std::filesystem::path file = file_in(folder);
+  Vector x(space.size());
+  std::size_t numbers = 0;
+  for (const Table &table : tables_of(space, x))
+    numbers += table.field.numbering().size() * table.width();
+  const std::size_t start = offset_of(numbers);
+  std::error_code ignored;
+  if (!mpi::any(std::filesystem::file_size(file, ignored) > start))
+    return std::nullopt;
+  return StoredTables(file, start, label + ": '" + file.string() + "'");
 }
 
 Vector load_solution(const std::filesystem::path &folder, const Space &space,
                      const std::string &label) {
-  std::error_code ignored;
-  const std::filesystem::path file =
-      std::filesystem::is_regular_file(folder, ignored) ? folder : folder / saved_solution_name;
+  const std::filesystem::path file = file_in(folder);
   const auto refuse = [&](const std::string &cause) {
     throw InputError(label + ": '" + file.string() + "' " + cause);
   };

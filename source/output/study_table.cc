@@ -112,7 +112,7 @@ std::string case_label(const Json &summary, bool without_size) {
 void add_observed_orders(Json &cases) {
   std::map<std::string, const Json *> coarser;
   for (Json &summary : cases) {
-    if (!summary.contains("errors") || summary["status"] != "converged")
+    if (summary["status"] != "converged")
       continue;
     const Json *before = std::exchange(coarser[case_label(summary, true)], &summary);
     const double refinement =
@@ -123,9 +123,15 @@ void add_observed_orders(Json &cases) {
     if (refinement == 0)
       continue;
     Json orders;
-    for (const auto &[name, error] : summary["errors"].items())
+    for (const auto &[name, error] : at(summary, "/errors").items())
       orders[name] = std::log(number(at(*before, "/errors/" + name)) / number(error)) / refinement;
-    summary["orders"] = orders;
+    for (const auto &[name, scalar] : at(summary, "/scalars").items())
+      if (scalar.contains("error_l2"))
+        orders["scalars"][name] = std::log(number(at(*before, "/scalars/" + name + "/error_l2")) /
+                                           number(scalar["error_l2"])) /
+                                  refinement;
+    if (!orders.is_null())
+      summary["orders"] = orders;
   }
 }
 
@@ -144,6 +150,10 @@ std::vector<std::vector<std::string>> study_table(const Json &cases, bool full) 
            (!summary.contains("nonlinear") &&
             at(summary, "/linear/iterations") != at(summary, "/linear/total_iterations"));
   });
+  if (!full)
+    for (const auto &[name, scalar] : at(cases.back(), "/scalars").items())
+      columns.insert(columns.end(), {{"/scalars/" + name + "/error_l2", name + " L2", "%.2e"},
+                                     {"/orders/scalars/" + name, "order", "%.2f"}});
   for (const Column &column : full ? std::vector<Column>() : brief_columns())
     if (column.path != "/linear/stages" || has_other_solves)
       columns.push_back(column);

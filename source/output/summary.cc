@@ -47,6 +47,25 @@ Json boundary_part(const BoundaryQuantities &boundary, int dim) {
   return part;
 }
 
+Json scalar_part(const ScalarResults &scalar, const std::vector<BoundaryQuantities> &boundaries) {
+  Json part = {{"scheme", name_of(scalar.scheme)},
+               {"unknowns", std::llround(scalar.unknowns)},
+               {"iterations", std::llround(scalar.iterations)},
+               {"min", scalar.min},
+               {"max", scalar.max},
+               {"integral", scalar.integral},
+               {"source", scalar.source}};
+  if (scalar.error_l2)
+    part["error_l2"] = *scalar.error_l2;
+  for (const BoundaryQuantities &boundary : boundaries) {
+    const FaceTransport &total = scalar.boundaries[boundary.number];
+    part["boundaries"][boundary.name] = {{"mean", total.integral / total.area},
+                                         {"diffusive_flux", total.diffusive_flux},
+                                         {"advective_flux", total.advective_flux}};
+  }
+  return part;
+}
+
 void add_quantities(Json &summary, const Quantities &quantities) {
   const int dim = quantities.dim;
   summary["volume"] = quantities.volume;
@@ -58,6 +77,12 @@ void add_quantities(Json &summary, const Quantities &quantities) {
                                  {"pressure", probe.pressure}});
   for (const BoundaryQuantities &boundary : quantities.boundaries)
     summary["boundaries"][boundary.name] = boundary_part(boundary, dim);
+  for (std::size_t k = 0; k < quantities.scalars.size(); ++k) {
+    const ScalarResults &scalar = quantities.scalars[k];
+    summary["scalars"][scalar.name] = scalar_part(scalar, quantities.boundaries);
+    for (std::size_t p = 0; p < quantities.probes.size(); ++p)
+      summary["probes"][p]["scalars"][scalar.name] = quantities.probes[p].scalars[k];
+  }
   if (quantities.streamfunction)
     summary["streamfunction"] = {{"min", quantities.streamfunction->min},
                                  {"max", quantities.streamfunction->max}};
@@ -156,6 +181,12 @@ std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) 
   add("Velocity error, L2", "%.3e", "/errors/velocity_l2");
   add("Velocity error, H1", "%.3e", "/errors/velocity_h1");
   add("Pressure error, L2", "%.3e", "/errors/pressure_l2");
+  for (const auto &[name, scalar] : at(summary, "/scalars").items()) {
+    lines.emplace_back("Range of " + name,
+                       format("%.6g to %.6g", number(scalar["min"]), number(scalar["max"])));
+    if (scalar.contains("error_l2"))
+      lines.emplace_back("Error of " + name + ", L2", format("%.3e", number(scalar["error_l2"])));
+  }
   add("Error estimate", "%.3e", "/errors/estimate");
   return lines;
 }

@@ -49,7 +49,7 @@ Json blank_summary(const Problem &problem) {
   const Settings &settings = problem.settings;
   FlowReport report;
   report.converged = true;
-  if (!settings.flow.is_linear() && settings.time.is_steady())
+  if ((!settings.flow.is_linear() || settings.has_active_scalars()) && settings.time.is_steady())
     report.nonlinear.emplace();
   if (settings.flow.equations == Equations::stokes && settings.linear.estimates_inf_sup)
     report.linear.method = LinearMethod::minres;

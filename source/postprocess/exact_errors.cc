@@ -28,15 +28,14 @@ Tensor exact_gradient(const Expression &field, const CellMap &map, int q, int di
 }
 } // namespace
 
-void check_exact_solution(const Space &space, const OutputSettings &settings) {
+void check_exact_field(const Space &space, const Expression &field) {
   CellMap map(space.mesh(), error_quadrature(space));
   mpi::agree([&] {
-    for (const Expression &field : {settings.exact_velocity, settings.exact_pressure})
-      for (int cell = 0; field && cell < space.mesh().n_cells(); ++cell) {
-        map.select(cell);
-        for (int q = 0; q < map.size(); ++q)
-          field(map.point(q));
-      }
+    for (int cell = 0; field && cell < space.mesh().n_cells(); ++cell) {
+      map.select(cell);
+      for (int q = 0; q < map.size(); ++q)
+        field(map.point(q));
+    }
   });
 }
 

@@ -158,8 +158,9 @@ void check_views(const Space &space, const OutputSettings &settings) {
 }
 
 Pictures take_pictures(const Space &space, const OutputSettings &settings,
-                       const LocalSolution &local, const Vector &divergence_errors,
-                       const Surface &surface, const std::vector<bool> &is_solid) {
+                       const LocalSolution &local, const ScalarFields &scalars,
+                       const Vector &divergence_errors, const Surface &surface,
+                       const std::vector<bool> &is_solid) {
   const Mesh &mesh = space.mesh();
   const std::vector<Box> each_body = find_bodies(mesh, is_solid);
   const Box bodies = joined(each_body);
@@ -178,7 +179,7 @@ Pictures take_pictures(const Space &space, const OutputSettings &settings,
   // the domain.
   if (mesh.dim() == 3)
     plane.offset += std::copysign(1e-6 * whole.extent()[2], whole.centre()[2]);
-  Pictures pictures{rasterise(space, local, divergence_errors, plane, whole), {}, {}};
+  Pictures pictures{rasterise(space, local, scalars, divergence_errors, plane, whole), {}, {}};
 
   std::vector<Box> close(1);
   if (!is_empty(wanted))
@@ -188,7 +189,7 @@ Pictures take_pictures(const Space &space, const OutputSettings &settings,
     close[0] = view_around(inner, whole);
   mpi::broadcast(close);
   if (!is_empty(close[0]))
-    pictures.close = rasterise(space, local, divergence_errors, plane, close[0]);
+    pictures.close = rasterise(space, local, scalars, divergence_errors, plane, close[0]);
 
   std::vector<bool> is_shown = is_solid;
   for (std::size_t b = 0; b < is_shown.size() && !is_empty(bodies); ++b)

@@ -29,18 +29,22 @@ Sampler::Sampler(const Mesh &mesh, const OutputSettings &settings)
       throw InputError(settings.lines[l].label + ": the whole line" + outside);
 }
 
-std::vector<std::vector<PointSample>>
-Sampler::sample(const Space &space, const LocalSolution &local, bool with_lines) const {
+std::vector<std::vector<PointSample>> Sampler::sample(const Space &space,
+                                                      const LocalSolution &local,
+                                                      const ScalarFields &scalars,
+                                                      bool with_lines) const {
   const std::vector<std::size_t> ends = with_lines ? ends_ : std::vector{ends_[0]};
-  Vector totals(4 * ends.back());
+  const std::size_t width = 4 + scalars.size();
+  Vector totals(width * ends.back());
   for (const LocatedPoint &located : locations_.here) {
     if (std::size_t(located.point) >= ends.back())
       continue;
     SolutionValues values(space, local, at_points({located.reference}));
     values.reinit(located.cell);
     const Point velocity = values.velocity(0);
-    add(Values(totals).part(4 * std::size_t(located.point), 4), 1,
-        Vector{velocity[0], velocity[1], velocity[2], values.pressure(0)});
+    add(Values(totals).part(width * located.point, width), 1,
+        scalars.at(values.velocity_shapes(), 0,
+                   {velocity[0], velocity[1], velocity[2], values.pressure(0)}));
   }
   mpi::sum_each(totals);
   std::vector<std::vector<PointSample>> lists;
@@ -48,8 +52,10 @@ Sampler::sample(const Space &space, const LocalSolution &local, bool with_lines)
   for (const std::size_t end : ends)
     for (lists.emplace_back(); p < end; ++p) {
       const double share = locations_.n_cells[p] > 0 ? 1 / locations_.n_cells[p] : NAN;
+      const Values mean = Values(totals).part(width * p, width);
+      scale(mean, share);
       lists.back().push_back(
-          {points_[p], share * load_point(&totals[4 * p], 3), share * totals[4 * p + 3]});
+          {points_[p], load_point(mean.data(), 3), mean[3], {mean.begin() + 4, mean.end()}});
     }
   return lists;
 }

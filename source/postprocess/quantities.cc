@@ -55,7 +55,9 @@ Quantities blank_quantities(const Problem &problem) {
     if (mesh.has_faces(b))
       blank.boundaries.push_back(
           {mesh.boundaries()[b].name, b, mesh.boundaries()[b].type(), {}, false, {}, {}});
-  blank.probes.resize(settings.probes.size());
+  blank.probes.resize(settings.probes.size(), {{}, {}, 0, Vector(problem.scalars.size())});
+  for (const ScalarSettings &scalar : problem.settings.scalars)
+    blank.scalars.push_back(blank_results(mesh, scalar));
   if (settings.exact_velocity)
     blank.errors.velocity_l2 = blank.errors.velocity_h1 = 0;
   if (settings.exact_pressure)
@@ -67,9 +69,10 @@ Quantities blank_quantities(const Problem &problem) {
   return blank;
 }
 
-Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,
+Quantities compute_quantities(const Transport &transport, const FlowSolution &solution,
                               const Sampler &sampler, std::optional<Vector> indicators,
                               Wanted wanted) {
+  const Problem &problem = transport.problem();
   const Space &space = problem.space;
   const OutputSettings &settings = problem.settings.output;
   const LocalSolution local(space, problem.physical(solution.x));
@@ -89,7 +92,8 @@ Quantities compute_quantities(const Problem &problem, const FlowSolution &soluti
     result.warnings.push_back(format("Balanced stopping left a net flux of %.1e of the gross flux; "
                                      "stop at the tolerance if fluxes matter.",
                                      result.mass.imbalance));
-  auto samples = sampler.sample(space, local, wanted.lines);
+  result.scalars = transport.results(wanted.errors);
+  auto samples = sampler.sample(space, local, problem.scalars, wanted.lines);
   result.probes = std::move(samples[0]);
   for (std::size_t l = 0; l < settings.lines.size() && wanted.lines; ++l)
     result.lines.push_back({settings.lines[l].name, std::move(samples[l + 1])});
@@ -109,8 +113,8 @@ Quantities compute_quantities(const Problem &problem, const FlowSolution &soluti
     std::vector<bool> is_solid(space.mesh().boundaries().size());
     for (const BoundaryQuantities &boundary : result.boundaries)
       is_solid[boundary.number] = boundary.is_wall && boundary.type != BoundaryType::slip;
-    result.pictures = take_pictures(space, settings, local, result.mass.divergence_error,
-                                    result.surface.value(), is_solid);
+    result.pictures = take_pictures(space, settings, local, problem.scalars,
+                                    result.mass.divergence_error, result.surface.value(), is_solid);
   }
   return result;
 }

@@ -8,7 +8,7 @@ namespace {
 /// A point in pixel coordinates, with z = 0 on the picture's plane.
 struct Sample {
   Point position;
-  std::array<double, Raster::n_layers> values{};
+  std::array<double, Raster::first_scalar + Raster::most_scalars> values{};
 };
 
 /// Pixel centres lie at the integers.
@@ -51,7 +51,7 @@ void draw_simplex(Raster &raster, const std::array<const Sample *, 4> &corners, 
       const Point weights = to_weights * (Point(i, j) - corners[0]->position);
       if (CellShape{dim, true}.distance_outside(weights) > 1e-6)
         continue;
-      for (int layer = 0; layer < Raster::n_layers; ++layer) {
+      for (int layer = 0; layer < raster.n_layers(); ++layer) {
         double value = corners[0]->values[layer];
         for (int v = 1; v <= dim; ++v)
           value += weights[v - 1] * (corners[v]->values[layer] - corners[0]->values[layer]);
@@ -91,18 +91,21 @@ Quadrature lattice(CellShape shape, int steps) {
 }
 } // namespace
 
-Raster rasterise(const Space &space, const LocalSolution &local, const Vector &divergence_errors,
-                 const Plane &plane, const Box &view) {
+Raster rasterise(const Space &space, const LocalSolution &local, const ScalarFields &scalars,
+                 const Vector &divergence_errors, const Plane &plane, const Box &view) {
   const Mesh &mesh = space.mesh();
   Raster raster;
   raster.plane = plane;
   raster.box = view;
   raster.pressure_level =
       sum(local.continuous_pressure) / mpi::sum(count_of(local.continuous_pressure));
+  for (int k = 0; k < std::min(scalars.size(), Raster::most_scalars); ++k)
+    raster.scalar_levels.push_back(sum(scalars[k].cell_values) /
+                                   mpi::sum(count_of(scalars[k].cell_values)));
   const double aspect = std::clamp(raster.box.extent()[0] / raster.box.extent()[1], 0.4, 12.);
   raster.width = static_cast<int>(std::min(1500., 620 * std::sqrt(aspect)));
   raster.height = static_cast<int>(raster.width / aspect);
-  raster.values.assign(raster.place(Raster::n_layers, 0, 0),
+  raster.values.assign(raster.place(static_cast<Raster::Layer>(raster.n_layers()), 0, 0),
                        -std::numeric_limits<float>::infinity());
 
   std::map<int, SolutionValues> lattices;
@@ -128,6 +131,9 @@ Raster rasterise(const Space &space, const LocalSolution &local, const Vector &d
       samples.push_back({to_pixels(raster, map.point(q)),
                          {u[0], u[1], length(u), values.pressure(q) - raster.pressure_level,
                           values.cell_pressure(), number, divergence_errors[cell]}});
+      for (int k = 0; k < count_of(raster.scalar_levels); ++k)
+        samples.back().values[Raster::scalar(k)] =
+            scalars[k].at(values.velocity_shapes(), q) - raster.scalar_levels[k];
     }
     draw_lattice(raster, samples, steps, mesh.dim());
   }

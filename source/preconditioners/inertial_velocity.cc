@@ -5,8 +5,7 @@
 
 namespace ethos {
 
-/// ILU(0) of one component's matrix. Below a Courant number of a few, it needs neither upwinding
-/// nor damping.
+/// ILU(0) of one component's matrix. In a short step it needs neither upwinding nor damping.
 Operator inertial_velocity_block(Ingredients &in) {
   const Space &space = in.space();
   // There it takes a third more iterations than a cycle, and as long.

@@ -13,7 +13,7 @@ Range layer_range(const Raster &raster, Raster::Layer layer) {
     if (std::isfinite(raster.values[k]))
       values.push_back(raster.values[k]);
   Range range =
-      value_range(std::move(values), layer != Raster::speed && layer != Raster::divergence_error);
+      value_range(std::move(values), layer != Raster::speed && layer < Raster::divergence_error);
   if (layer == Raster::cell_pressure) {
     range.high = std::max(range.high, -range.low);
     range.low = -range.high;
@@ -119,7 +119,9 @@ std::string picture(const Raster &raster, Raster::Layer layer, const std::string
          svg_text(left - margin + 14, top + height / 2, "middle",
                   height > 150 ? axis_label(raster.plane.axes[1]) : axis_name(raster.plane.axes[1]),
                   " rotate(-90)");
-  const double level = layer == Raster::pressure ? raster.pressure_level : 0;
+  double level = layer == Raster::pressure ? raster.pressure_level : 0;
+  if (layer >= Raster::first_scalar)
+    level = raster.scalar_levels[layer - Raster::first_scalar];
   const Range shown{range.low + level, range.high + level, range.is_clipped};
   return svg +
          (is_mesh ? ""

@@ -15,10 +15,14 @@ void add_picture(Page &page, const Raster &raster, Raster::Layer layer, const st
   page.card(title, picture(raster, layer, label, raster.is_wide()), raster.is_wide());
 }
 
-void add_flow(Page &page, const Raster &raster, int dim) {
+void add_flow(Page &page, const Json &summary, const Raster &raster, int dim) {
   add_picture(page, raster, Raster::speed,
               dim == 2 ? "Speed and streamlines" : "Speed and in-plane streamlines", "|u|");
   add_picture(page, raster, Raster::pressure, "Pressure", "p");
+  int k = 0;
+  for (const auto &scalar : at(summary, "/scalars").items())
+    if (k < count_of(raster.scalar_levels))
+      add_picture(page, raster, Raster::scalar(k++), scalar.key(), scalar.key());
 }
 
 void add_pictures(Page &page, const Json &summary, const Pictures &pictures, int dim) {
@@ -27,10 +31,10 @@ void add_pictures(Page &page, const Json &summary, const Pictures &pictures, int
   page.section(
       (dim == 2 ? "Flow" : "Flow in the plane " + plane_name(plane)) +
       (summary.contains("time") ? format(" at t = %.6g", number(summary["time"]["end"])) : ""));
-  add_flow(page, pictures.whole, dim);
+  add_flow(page, summary, pictures.whole, dim);
   if (pictures.close) {
     page.section("A closer view");
-    add_flow(page, *pictures.close, dim);
+    add_flow(page, summary, *pictures.close, dim);
   }
   if (!pictures.walls.empty()) {
     page.section("Walls");
@@ -135,6 +139,14 @@ void add_boundaries(Page &page, const Json &summary, const Quantities &quantitie
       rows.back().push_back(join(zeros, " "));
   }
   page.table("Fluxes, pressures and forces", rows);
+  for (const auto &[name, scalar] : at(summary, "/scalars").items()) {
+    rows = {{"boundary", "mean", "outward diffusive flux", "outward advective flux"}};
+    for (const auto &[boundary, totals] : scalar["boundaries"].items())
+      rows.push_back({boundary, format("%.6g", number(totals["mean"])),
+                      format("%.6g", number(totals["diffusive_flux"])),
+                      format("%.6g", number(totals["advective_flux"]))});
+    page.table("Transport of " + name, rows);
+  }
   std::size_t shown = 0;
   for (const BoundaryQuantities &boundary : quantities.boundaries)
     if (boundary.is_wall && quantities.dim == 2 && shown++ < most_charts)
@@ -164,11 +176,23 @@ void add_samples(Page &page, const Json &summary, const Quantities &quantities) 
     const Axis along{std::string(1, "xyz"[axis])};
     page.card("Velocity along " + line.name, line_chart(along, {"velocity"}, velocity));
     page.card("Pressure along " + line.name, line_chart(along, {"pressure"}, {pressure}));
+    for (std::size_t k = 0; k < std::min(most_charts, quantities.scalars.size()); ++k) {
+      Series scalar{"", pressure.x, {}};
+      for (const PointSample &sample : line.samples)
+        scalar.y.push_back(sample.scalars[k]);
+      const std::string &name = quantities.scalars[k].name;
+      page.card(name + " along " + line.name, line_chart(along, {name}, {scalar}));
+    }
   }
   std::vector<std::vector<std::string>> rows = {{"point", "velocity", "pressure"}};
   for (const Json &probe : summary["probes"])
     rows.push_back({vector_text(probe["point"], 6), vector_text(probe["velocity"], 8),
                     format("%.8g", number(probe["pressure"]))});
+  for (std::size_t k = 0; k < quantities.scalars.size(); ++k) {
+    rows[0].push_back(quantities.scalars[k].name);
+    for (std::size_t p = 0; p < quantities.probes.size(); ++p)
+      rows[p + 1].push_back(format("%.8g", quantities.probes[p].scalars[k]));
+  }
   page.table("Probes", rows);
 }
 

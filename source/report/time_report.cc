@@ -72,6 +72,12 @@ void add_timeline(Page &page, const Json &summary, const Timeline &timeline) {
   for (const auto &[time, raster] : timeline.snapshots)
     page.card(format("Speed at t = %.6g", time),
               picture(raster, Raster::speed, "|u|", raster.is_wide()), raster.is_wide());
+  for (const auto &[time, raster] : timeline.snapshots)
+    if (!raster.scalar_levels.empty()) {
+      const std::string name = summary["scalars"].begin().key();
+      page.card(name + format(" at t = %.6g", time),
+                picture(raster, Raster::first_scalar, name, raster.is_wide()), raster.is_wide());
+    }
   if (summary["time"]["steps"] < 2)
     return;
   page.section("In time");

@@ -10,11 +10,14 @@ namespace ethos {
 
 Cycle::Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
     : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings),
-      warnings(mesh->coarse().warnings) {
+      transport(problem), warnings(mesh->coarse().warnings) {
   warnings.insert(warnings.end(), settings.warnings.begin(), settings.warnings.end());
   const Clock clock = settings.time.is_steady() ? std::make_shared<double>() : settings.time.clock;
   *clock = settings.time.end;
-  check_exact_solution(space, settings.output);
+  check_exact_field(space, settings.output.exact_velocity);
+  check_exact_field(space, settings.output.exact_pressure);
+  for (const ScalarSettings &scalar : settings.scalars)
+    check_exact_field(space, scalar.exact);
   *clock = 0;
   if (settings.time.initial_velocity)
     space.interpolate(settings.time.initial_velocity);
@@ -29,6 +32,30 @@ std::optional<Vector> Cycle::saved_guess() const {
   if (settings.initial_guess.empty())
     return std::nullopt;
   return load_solution(settings.initial_guess, space, settings.initial_guess_label);
+}
+
+bool Cycle::take_saved_scalars() {
+  const Settings &settings = problem.settings;
+  if (settings.nonlinear.initial_guess.empty() || transport.size() == 0)
+    return false;
+  const std::optional<StoredTables> saved = saved_scalars(settings.nonlinear.initial_guess, space,
+                                                          settings.nonlinear.initial_guess_label);
+  bool has_all = true;
+  for (int k = 0; k < transport.size(); ++k) {
+    const PlacedValues table = scalar_table(transport[k], transport[k].unknowns());
+    const Bounds &initial = transport[k].initial_values;
+    // In time a given initial value wins, as the initial velocity does.
+    if (!settings.time.is_steady() && (initial.lower != 0 || initial.upper != 0))
+      continue;
+    if (saved && saved->has(table.name))
+      saved->fill(table, space.mesh().bounding_box());
+    else {
+      has_all = false;
+      warnings.push_back("The 'Initial guess' has no " + table.name +
+                         ", which starts from its 'Initial value'.");
+    }
+  }
+  return has_all;
 }
 
 Settings case_settings(const Parameters &parameters) {

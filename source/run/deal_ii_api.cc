@@ -30,9 +30,9 @@ Solution<dim> solve(const Case &settings, const std::string &output_folder) {
       throw InputError(read.file +
                        format(": 'Dimension' is %d, but the program solves in %dD", read.dim, dim));
   };
-  options.inspect = [&](const Problem &problem, ConstValues x) {
+  options.inspect = [&](const Transport &transport, ConstValues x) {
     const auto dofs = std::any_cast<std::shared_ptr<const Discretisation<dim>>>(
-        problem.flow.system()->discretisation());
+        transport.problem().flow.system()->discretisation());
     solution.dof_handler = {dofs, &dofs->dof_handler};
     solution.mapping = dofs->mapping;
     typename Discretisation<dim>::BlockVector vector = dofs->solution(x);

@@ -19,6 +19,7 @@
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
 #include <ethos/run/time_loop.h>
+#include <ethos/transport/steady.h>
 
 namespace ethos {
 
@@ -67,8 +68,12 @@ public:
         settings_(checked_settings(parameters, options)), console_(console),
         mesh_(make_mesh(settings_)), cycle_(std::make_unique<Cycle>(mesh_, settings_)),
         guess_(options.resumes ? std::nullopt : cycle_->saved_guess()) {
-    if (!guess_)
-      guess_ = options.guess(cycle_->space);
+    if (guess_)
+      has_guessed_scalars_ = cycle_->take_saved_scalars();
+    else if (settings_.time.is_steady()) {
+      guess_ = options.guess(cycle_->transport);
+      has_guessed_scalars_ = guess_.has_value();
+    }
     console.show_mesh_notes(*mesh_);
     if (folder.empty())
       return;
@@ -95,7 +100,7 @@ public:
     summary["peak_memory_mb"] = peak_memory_bytes() / 1e6;
     if (folder_)
       write_files(summary);
-    options_.inspect(cycle_->problem, solution_.x);
+    options_.inspect(cycle_->transport, solution_.x);
     std::string text = json_text(summary);
     mpi::broadcast(text);
     return Json::parse(text);
@@ -103,17 +108,17 @@ public:
 
 private:
   /// Balanced stopping leaves its `indicators`.
-  void solve_steady(std::optional<Vector> &indicators) {
+  void solve_for_steady_state(std::optional<Vector> &indicators) {
     const Problem &problem = cycle_->problem;
-    KeptIterate iterate(problem, folder_ ? &*folder_ : nullptr, console_);
+    KeptIterate iterate(cycle_->transport, folder_ ? &*folder_ : nullptr, console_);
     const auto estimate = [&](ConstValues x) {
       indicators = error_indicators(problem, problem.given_equations, x);
       return std::sqrt(problem.given_equations.viscosity) * norm(*indicators);
     };
-    solution_ = solve_flow(
-        problem,
+    solution_ = solve_steady(
+        cycle_->transport,
         {std::exchange(guess_, {}), estimate, inf_sup_, [&](const Vector &x) { iterate.keep(x); }},
-        iterate);
+        std::exchange(has_guessed_scalars_, false), iterate);
   }
 
   void solve_cycle() {
@@ -126,7 +131,7 @@ private:
     std::optional<Vector> indicators;
     std::optional<TimeLoop> loop;
     if (settings_.time.is_steady())
-      solve_steady(indicators);
+      solve_for_steady_state(indicators);
     else {
       loop.emplace(*cycle_, folder_ ? &*folder_ : nullptr, console_,
                    parameters_as_used(parameters_));
@@ -142,7 +147,7 @@ private:
     setup += report.preparation_seconds;
     const double solve = watch_.lap() - report.preparation_seconds;
 
-    quantities_ = compute_quantities(problem, solution_, cycle_->sampler,
+    quantities_ = compute_quantities(cycle_->transport, solution_, cycle_->sampler,
                                      report.linear.stopped_balanced ? indicators : std::nullopt);
     if (loop && quantities_.surface)
       loop->add_averages(*quantities_.surface);
@@ -172,7 +177,7 @@ private:
 
   void write_fields() {
     if (settings_.output.save_solution)
-      folder_->save(cycle_->space, solution_.x);
+      folder_->save(cycle_->space, solution_.x, scalar_tables(cycle_->transport));
     if (!settings_.output.fields)
       return;
     const bool is_series = settings_.adaptivity.cycles > 0;
@@ -229,6 +234,7 @@ private:
   std::shared_ptr<Mesh> mesh_;
   std::unique_ptr<Cycle> cycle_;
   std::optional<Vector> guess_;
+  bool has_guessed_scalars_ = false;
   std::optional<OutputFolder> folder_;
   FlowSolution solution_;
   double inf_sup_ = 1;
@@ -260,8 +266,9 @@ InputFiles input_files(const Parameters &parameters) {
 
 void validate_case(const Parameters &parameters, Console &console) {
   const Settings settings = case_settings(parameters);
-  const Cycle cycle(make_mesh(settings), settings);
+  Cycle cycle(make_mesh(settings), settings);
   cycle.saved_guess();
+  cycle.take_saved_scalars();
   console.show_mesh_notes(cycle.space.mesh());
   console.show_problem(cycle.problem);
   console.show_warnings({{"warnings", cycle.warnings}});

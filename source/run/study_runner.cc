@@ -74,20 +74,31 @@ bool is_current(const Study &study, std::size_t number, const fs::path &folder) 
 class LastSolution {
 public:
   void lend_to(CaseOptions &options) {
-    options.guess = [this](const Space &space) {
-      return mpi::any(x_.size() != space.size() || places_ != space.velocity().positions())
-                 ? std::nullopt
-                 : std::optional(x_);
+    options.guess = [this](Transport &transport) -> std::optional<Vector> {
+      const Space &space = transport.problem().space;
+      bool fits = x_.size() == space.size() && places_ == space.velocity().positions() &&
+                  count_of(scalars_) == transport.size();
+      for (int k = 0; k < transport.size() && fits; ++k)
+        fits = scalars_[k].size() == transport[k].state.size();
+      if (mpi::any(!fits))
+        return std::nullopt;
+      for (int k = 0; k < transport.size(); ++k)
+        transport[k].state = scalars_[k];
+      return x_;
     };
-    options.inspect = [this](const Problem &problem, ConstValues x) {
+    options.inspect = [this](const Transport &transport, ConstValues x) {
       x_.assign(x.begin(), x.end());
-      places_ = problem.space.velocity().positions();
+      places_ = transport.problem().space.velocity().positions();
+      scalars_.clear();
+      for (int k = 0; k < transport.size(); ++k)
+        scalars_.push_back(transport[k].state);
     };
   }
   void forget() { x_.clear(); }
 
 private:
   Vector x_;
+  std::vector<Vector> scalars_;
   std::vector<Point> places_;
 };
 

@@ -27,7 +27,7 @@ Wanted wanted_each_step(const OutputSettings &output) {
   };
   return {is_read("/shear_zeros"),
           is_read("/streamfunction/"),
-          is_read("/errors/"),
+          is_read("/errors/") || is_read("/error_l2"),
           is_read("/errors/estimate"),
           false,
           false,
@@ -66,7 +66,7 @@ std::string changes(const std::string &before, const std::string &now, double ti
 
 TimeLoop::TimeLoop(Cycle &cycle, OutputFolder *folder, Console &console, std::string parameters)
     : cycle_(cycle), problem_(cycle.problem), settings_(problem_.settings), folder_(folder),
-      console_(console), stepper_(problem_, *this), control_(settings_.time),
+      console_(console), stepper_(cycle.transport, *this), control_(settings_.time),
       history_(blank_summary(problem_), settings_) {
   record_.parameters = std::move(parameters);
   record_.averages_from = settings_.time.statistics_from;
@@ -126,7 +126,7 @@ void TimeLoop::start(std::optional<Vector> guess) {
 }
 
 void TimeLoop::resume() {
-  Checkpoint checkpoint = Checkpoint::load(folder_->path() / checkpoint_name, problem_);
+  Checkpoint checkpoint = Checkpoint::load(folder_->path() / checkpoint_name, cycle_.transport);
   const double time = checkpoint.levels[0].time;
   if (time > settings_.time.end * (1 + 1e-14))
     throw InputError(settings_.time.end_label +
@@ -171,7 +171,7 @@ void TimeLoop::save_checkpoint() {
   if (folder_ == nullptr)
     return;
   Checkpoint{stepper_.levels(), control_.state, record_, walls_}.save(
-      folder_->staging() / checkpoint_name, problem_);
+      folder_->staging() / checkpoint_name, cycle_.transport);
   folder_->publish({checkpoint_name}, true);
   since_checkpoint_.lap();
 }
@@ -200,7 +200,7 @@ void TimeLoop::write_initial_fields(const Attempt &first) {
   assign(problem_.space.pressure(solution.x), problem_.space.pressure_of(first.levels[0].parts[0]));
   problem_.space.normalise_pressure(solution.x);
   const Quantities quantities =
-      compute_quantities(problem_, solution, cycle_.sampler, {},
+      compute_quantities(cycle_.transport, solution, cycle_.sampler, {},
                          {false, true, false, false, false, false, true, false});
   series_->add(0, problem_, problem_.physical(solution.x), quantities);
 }
@@ -220,7 +220,8 @@ void TimeLoop::record_step(double before) {
   FlowSolution solution = stepper_.solution();
   if (is_output || problem_.space.frame().enclosed)
     problem_.space.normalise_pressure(solution.x);
-  Quantities quantities = compute_quantities(problem_, solution, cycle_.sampler, {}, wanted);
+  Quantities quantities =
+      compute_quantities(cycle_.transport, solution, cycle_.sampler, {}, wanted);
   record_.iterations = earlier_iterations_ + solution.report.total_iterations;
   record_.max_cell_flux = std::max(record_.max_cell_flux, quantities.mass.max_cell_flux);
   mpi::on_root([&] {
@@ -277,7 +278,8 @@ FlowSolution TimeLoop::run() {
   FlowReport &report = solution.report;
   report.total_iterations =
       static_cast<int>(std::min(2e9, earlier_iterations_ + report.total_iterations));
-  for (const std::vector<std::string> &texts : {record_.warnings, control_.warnings()})
+  for (const std::vector<std::string> &texts :
+       {record_.warnings, control_.warnings(), cycle_.transport.warnings()})
     report.warnings.insert(report.warnings.end(), texts.begin(), texts.end());
   report.converged = failure_.empty();
   if (!report.converged)

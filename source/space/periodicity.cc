@@ -143,6 +143,38 @@ std::vector<Point> periods(const Mesh &mesh) {
   return shifts;
 }
 
+std::vector<PeriodicFace> periodic_faces(const Mesh &mesh) {
+  std::vector<CellMap> maps;
+  for (int face = 0; face < mesh.shape().n_faces(); ++face)
+    maps.emplace_back(mesh, face_quadrature(mesh.shape(), face, 1));
+  const auto mark_of = [&](const BoundaryFace &face) {
+    maps[face.face].select(face.cell);
+    return Mark{maps[face.face].point(0), mesh.cell_numbering().first() + face.cell,
+                mesh.bounding_box(face.cell).diameter()};
+  };
+  std::vector<PeriodicFace> faces;
+  for_each_pair(
+      mesh,
+      [&](const BoundaryFace &face, std::vector<Mark> &marks) { marks.push_back(mark_of(face)); },
+      [&](const Boundary &boundary, const Side &side, const Side &other) {
+        mpi::agree([&] {
+          for (const BoundaryFace &face : mesh.boundary_faces()) {
+            if (&mesh.boundary(face) != &boundary || face.boundary > boundary.partner)
+              continue;
+            const Mark mark = mark_of(face);
+            const Mark *twin = other.opposite(mark, side);
+            if (twin == nullptr)
+              throw InputError(
+                  boundary.condition.label +
+                  ": the periodic boundaries have the same nodes but not the same faces, as at " +
+                  to_text(mark.position, mesh.dim()));
+            faces.push_back({face.cell, face.face, twin->number, mark.position - twin->position});
+          }
+        });
+      });
+  return faces;
+}
+
 void match_periodic_refinement(Mesh &mesh) {
   for (bool matched = false; !matched;) {
     const CellShape shape = mesh.shape();

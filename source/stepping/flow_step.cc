@@ -34,15 +34,12 @@ Vector weighted(Vector residual, const Vector &weights) {
 } // namespace
 
 FlowStep::FlowStep(Problem &problem, Progress &progress)
-    : problem_(problem), space_(problem.space), tolerance_(problem.settings.linear.tolerance),
+    : problem_(problem), space_(problem.space), tolerance_(step_tolerance(problem.settings)),
       solver_(problem.flow, problem.scales, problem.settings.linear, progress) {
   Vector volumes = mass_diagonal(space_.velocity());
   volume_ = sum(volumes);
   for (const double volume : volumes)
     volume_roots_.insert(volume_roots_.end(), space_.dim(), std::sqrt(volume));
-  // The estimate of a step's error must stand out from the solver's.
-  if (problem.settings.time.step == 0)
-    tolerance_ = std::min(tolerance_, 1e-3 * problem.settings.time.tolerance);
 }
 
 double FlowStep::velocity_norm(ConstValues x) const {

@@ -70,8 +70,8 @@ StepControl::Decision StepControl::accept(const Attempt &attempt) {
 }
 
 StepControl::Decision StepControl::judge(Attempt &attempt, double step) {
-  state.largest_sizes.resize(attempt.sizes.size());
-  state.largest_errors.resize(attempt.sizes.size());
+  state.largest_sizes.resize(attempt.levels[0].parts.size());
+  state.largest_errors.resize(state.largest_sizes.size());
   if (settings_.step > 0) {
     state.step = settings_.step;
     return attempt.failure.empty() ? accept(attempt) : Decision::give_up;

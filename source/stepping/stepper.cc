@@ -1,3 +1,4 @@
+#include <ethos/assembled/mass.h>
 #include <ethos/stepping/stepper.h>
 
 #include <cmath>
@@ -8,10 +9,16 @@ namespace {
 /// How many times the solver's error a step's may seem to be, once extrapolation has magnified
 /// that.
 constexpr double noise_margin = 30;
+/// Of a scalar, the least that its error is measured against.
+constexpr double least_variation = 1e-3;
 } // namespace
 
-Stepper::Stepper(Problem &problem, Progress &progress)
-    : problem_(problem), order_(problem.settings.time.order), flow_(problem, progress) {}
+Stepper::Stepper(Transport &transport, Progress &progress)
+    : transport_(transport), problem_(transport.problem()), order_(problem_.settings.time.order),
+      flow_(problem_, progress) {
+  for (int k = 0; k < transport.size(); ++k)
+    scalar_volumes_.push_back(mass_diagonal(transport[k].scheme->unknowns()));
+}
 
 Stepper::Start Stepper::start(Vector x) {
   Vector change = x;
@@ -21,23 +28,60 @@ Stepper::Start Stepper::start(Vector x) {
   if (const double changed = flow_.velocity_norm(change); changed > 0)
     result.projection = changed / std::max(size, flow_.velocity_norm(x));
   levels_ = {{0, {std::move(x)}}};
+  for (int k = 0; k < transport_.size(); ++k)
+    levels_[0].parts.push_back(transport_[k].state);
   return result;
 }
 
-TimeLevel Stepper::prepare(const TimeLevels &levels, double time) {
+void Stepper::show_scalars(const TimeLevel &level) {
+  for (int k = 0; k < transport_.size(); ++k) {
+    transport_[k].state = level.parts[1 + k];
+    transport_.publish(k);
+  }
+}
+
+void Stepper::prepare(const TimeLevels &levels, const TimeLevel &base, double time) {
   const int order = std::min(order_, count_of(levels));
   const BackwardDifference difference(levels, order, time);
-  TimeLevel expected = extrapolate(levels, order - 1, time);
+  const TimeLevel expected = extrapolate(levels, order - 1, time);
   prepared_time_ = NAN;
   *problem_.settings.time.clock = time;
+  for (int k = 0; k < transport_.size(); ++k) {
+    transport_.update_data(k, base.parts[1 + k]);
+    transport_[k].scheme->inertia = difference.inertia;
+    transport_[k].scheme->past = difference.past.parts[1 + k];
+  }
+  if (problem_.settings.has_active_scalars())
+    show_scalars(expected);
   problem_.update();
   flow_.prepare(difference.inertia, difference.past.parts[0], expected.parts[0]);
   prepared_time_ = time;
-  return expected;
 }
 
-Attempt Stepper::step(TimeLevels levels, double time) {
-  prepare(levels, time);
+void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result) {
+  const auto norm_of = [&](int k, Vector c) {
+    c.resize(transport_[k].scheme->size());
+    return std::sqrt(dot(c, diagonal_operator(scalar_volumes_[k])(c)));
+  };
+  transport_.set_flow(next.parts[0]);
+  for (int k = 0; k < transport_.size(); ++k)
+    transport_[k].state = next.parts[1 + k];
+  result.failure =
+      transport_.solve({}, {base.parts.begin() + 1, base.parts.end()}, next.time - base.time);
+  for (int k = 0; k < transport_.size(); ++k) {
+    Vector &state = next.parts[1 + k];
+    add(state, -1, transport_[k].state);
+    const double surprise = norm_of(k, std::exchange(state, transport_[k].state));
+    // Its level says nothing of its scale, but sets its round-off.
+    Vector variation(transport_[k].unknowns().begin(), transport_[k].unknowns().end());
+    remove_means({variation});
+    result.sizes.push_back(std::max(norm_of(k, variation), least_variation * norm_of(k, state)));
+    result.errors.push_back(surprise);
+  }
+}
+
+Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
+  prepare(levels, base, time);
   Attempt result;
   result.order = std::min(order_, count_of(levels) - 1);
   const TimeLevel predicted = extrapolate(levels, result.order, time);
@@ -50,8 +94,11 @@ Attempt Stepper::step(TimeLevels levels, double time) {
   Vector surprise = next.parts[0];
   add(surprise, -1, predicted.parts[0]);
   result.sizes = {flow_.velocity_norm(next.parts[0])};
-  result.errors = {
-      std::max(0., share * flow_.velocity_norm(surprise) - noise_margin * solved.noise)};
+  result.errors = {flow_.velocity_norm(surprise)};
+  if (result.failure.empty() && transport_.size() > 0)
+    step_scalars(base, next, result);
+  scale(result.errors, share);
+  result.errors[0] = std::max(0., result.errors[0] - noise_margin * solved.noise);
   levels.push_front(std::move(next));
   result.levels = std::move(levels);
   return result;
@@ -61,12 +108,12 @@ Attempt Stepper::step(TimeLevels levels, double time) {
 /// order. An ordinary step follows.
 Attempt Stepper::first_step(const TimeLevel &start, double time) {
   const double step_size = time - start.time;
-  Attempt whole = step({start}, start.time + step_size / 2);
+  Attempt whole = step({start}, start, start.time + step_size / 2);
   Attempt halves = whole;
   halves.levels = {start};
   for (const double share : {0.25, 0.5})
     if (halves.failure.empty())
-      halves = step({halves.levels[0]}, start.time + share * step_size);
+      halves = step({halves.levels[0]}, halves.levels[0], start.time + share * step_size);
   if (!halves.failure.empty())
     return halves;
   TimeLevels levels = {halves.levels[0], start};
@@ -77,7 +124,7 @@ Attempt Stepper::first_step(const TimeLevel &start, double time) {
   // Only a step tells the pressure.
   assign(problem_.space.pressure(levels[1].parts[0]),
          problem_.space.pressure_of(levels[0].parts[0]));
-  return step(std::move(levels), time);
+  return step(std::move(levels), start, time);
 }
 
 Attempt Stepper::attempt(double time, bool afresh) {
@@ -86,7 +133,7 @@ Attempt Stepper::attempt(double time, bool afresh) {
   // Euler's method with a given step needs neither a better start nor an estimate.
   const bool is_euler = order_ == 1 && problem_.settings.time.step > 0;
   return levels.size() == 1 && !is_euler ? first_step(levels[0], time)
-                                         : step(std::move(levels), time);
+                                         : step(std::move(levels), levels_[0], time);
 }
 
 void Stepper::accept(Attempt attempt) {
@@ -95,18 +142,33 @@ void Stepper::accept(Attempt attempt) {
 }
 
 FlowSolution Stepper::solution() {
-  if (levels_.size() == 1) {
-    *problem_.settings.time.clock = time();
-    problem_.update();
-    problem_.data.step_load.clear();
-    prepared_time_ = NAN;
-    return {levels_[0].parts[0],
-            problem_.about(levels_[0].parts[0], problem_.model.at_rest().viscosity),
-            flow_.report()};
+  const Vector &x = levels_[0].parts[0];
+  if (prepared_time_ != time()) {
+    if (levels_.size() > 1)
+      prepare({levels_.begin() + 1, levels_.end()}, levels_[0], time());
+    else
+      return_to_start();
+    transport_.set_flow(x, false);
+    show_scalars(levels_[0]);
+    for (int k = 0; k < transport_.size(); ++k)
+      transport_.update_source(k, false);
   }
-  if (prepared_time_ != time())
-    prepare({levels_.begin() + 1, levels_.end()}, time());
-  return {levels_[0].parts[0], flow_.equations(), flow_.report()};
+  return {x,
+          levels_.size() > 1 ? flow_.equations()
+                             : problem_.about(x, problem_.model.at_rest().viscosity),
+          flow_.report()};
+}
+
+void Stepper::return_to_start() {
+  prepared_time_ = NAN;
+  *problem_.settings.time.clock = time();
+  for (int k = 0; k < transport_.size(); ++k) {
+    transport_.update_data(k, levels_[0].parts[1 + k]);
+    transport_[k].scheme->inertia = 0;
+  }
+  show_scalars(levels_[0]);
+  problem_.update();
+  problem_.data.step_load.clear();
 }
 
 } // namespace ethos

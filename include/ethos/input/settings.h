@@ -75,7 +75,7 @@ struct LinearSettings {
   double tolerance = 1e-8;
   int maximum_iterations = 1000;
   bool balanced = false, estimates_inf_sup = true;
-  bool is_in_time = false;
+  bool is_in_sequence = false; ///< many rough solves follow each other, and the caller checks them
   Choice<VelocityBlock> velocity_block = choice_of(VelocityBlock::automatic);
   MassInverse pressure_mass = MassInverse::automatic;
   LaplacianInverse pressure_laplacian = LaplacianInverse::automatic;
@@ -183,6 +183,12 @@ struct Settings {
                        [&](const ScalarSettings &scalar) { return acts_on_flow(scalar); });
   }
 };
+
+/// Of the linear solves. The estimate of an automatic step's error must stand out from theirs.
+inline double step_tolerance(const Settings &settings) {
+  const bool is_automatic = !settings.time.is_steady() && settings.time.step == 0;
+  return std::min(settings.linear.tolerance, is_automatic ? 1e-3 * settings.time.tolerance : 1);
+}
 
 Settings make_settings(const Parameters &parameters);
 

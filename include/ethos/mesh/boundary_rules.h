@@ -27,13 +27,15 @@ public:
   int owner(int patch) const;
   /// The other named groups that have those faces, and the same condition.
   const std::vector<int> &sharers(int patch) const { return sharers_[patch]; }
+  /// Those that a header lists; -1 stands for `others`. Refuses an unknown name.
+  std::vector<int> named(const std::string &header, const std::string &label) const;
   /// Why a named boundary may be left without a face.
   std::string why_empty(int boundary) const;
 
 private:
   int find(const std::string &name) const;
   int require(const std::string &name, const std::string &label) const;
-  std::vector<std::string> listed(const BoundarySettings &section) const;
+  std::vector<std::string> listed(const std::string &header) const;
   void find_sharers();
   void give(int boundary, const BoundarySettings &section, int order);
   void pair_up(int boundary);

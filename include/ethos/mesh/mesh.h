@@ -58,6 +58,7 @@ public:
 
   /// Those without faces included.
   const std::vector<Boundary> &boundaries() const { return rules_.boundaries(); }
+  const BoundaryRules &rules() const { return rules_; }
   bool has_faces(int boundary) const { return face_counts_[boundary] > 0; }
   bool has_boundary(bool (*test)(BoundaryType)) const;
   const std::vector<BoundaryFace> &boundary_faces() const { return boundary_faces_; }

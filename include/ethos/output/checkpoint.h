@@ -21,9 +21,9 @@ struct RunRecord {
 /// All that a run in time needs to go on. doc/output.md has the format. Its functions are
 /// collective.
 struct Checkpoint {
-  void save(const std::filesystem::path &file, const Problem &problem);
+  void save(const std::filesystem::path &file, const Transport &transport);
   /// Refuses a file that is missing or damaged, or from another mesh.
-  static Checkpoint load(const std::filesystem::path &file, const Problem &problem);
+  static Checkpoint load(const std::filesystem::path &file, const Transport &transport);
 
   TimeLevels levels;
   StepControl::State control;

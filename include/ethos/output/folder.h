@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/output/folder_lock.h>
+#include <ethos/output/placed_values.h>
 #include <ethos/space/space.h>
 
 #include <filesystem>
@@ -40,7 +41,7 @@ public:
   /// Refuses the run if somebody else's file has a name that it will write.
   void claim(const std::vector<std::string> &names) const;
   /// Replaces the saved solution in one step, ahead of the other files.
-  void save(const Space &space, ConstValues x);
+  void save(const Space &space, ConstValues x, const std::vector<PlacedValues> &scalars);
   /// For a run that publishes as it goes: removes what the earlier run wrote, but for the files
   /// that `stay`.
   void start_series(const std::function<bool(const std::string &name)> &stays);

@@ -16,6 +16,6 @@ ExactErrors exact_errors(const Space &space, const LocalSolution &local,
                          const OutputSettings &settings);
 
 /// Refuses an exact solution that is not finite where exact_errors() will evaluate it.
-void check_exact_solution(const Space &space, const OutputSettings &settings);
+void check_exact_field(const Space &space, const Expression &field);
 
 } // namespace ethos

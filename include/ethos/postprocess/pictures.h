@@ -22,7 +22,8 @@ struct Pictures {
 void check_views(const Space &space, const OutputSettings &settings);
 /// `is_solid` flags the boundaries that the fluid sticks to.
 Pictures take_pictures(const Space &space, const OutputSettings &settings,
-                       const LocalSolution &local, const Vector &divergence_errors,
-                       const Surface &surface, const std::vector<bool> &is_solid);
+                       const LocalSolution &local, const ScalarFields &scalars,
+                       const Vector &divergence_errors, const Surface &surface,
+                       const std::vector<bool> &is_solid);
 
 } // namespace ethos

@@ -1,14 +1,16 @@
 #pragma once
 
 #include <ethos/mesh/point_location.h>
+#include <ethos/space/scalar_fields.h>
 #include <ethos/space/space.h>
 
 namespace ethos {
 
-/// Velocity and pressure are NaN outside the domain.
+/// The values are NaN outside the domain.
 struct PointSample {
   Point point, velocity;
   double pressure = 0;
+  Vector scalars;
 };
 
 /// The probes and the lines of a case, found in one mesh.
@@ -20,7 +22,7 @@ public:
   /// The probes first, then each line. A point on a cell border averages over the cells that hold
   /// it.
   std::vector<std::vector<PointSample>> sample(const Space &space, const LocalSolution &local,
-                                               bool with_lines) const;
+                                               const ScalarFields &scalars, bool with_lines) const;
 
 private:
   std::vector<Point> points_;

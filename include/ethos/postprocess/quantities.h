@@ -7,6 +7,7 @@
 #include <ethos/postprocess/point_samples.h>
 #include <ethos/postprocess/streamfunction.h>
 #include <ethos/postprocess/wall_profile.h>
+#include <ethos/transport/transport.h>
 
 namespace ethos {
 
@@ -33,6 +34,7 @@ struct Quantities {
   std::vector<BoundaryQuantities> boundaries;
   std::vector<PointSample> probes;
   std::vector<LineSamples> lines;
+  std::vector<ScalarResults> scalars;
   ExactErrors errors;
   std::optional<Streamfunction> streamfunction;
   std::optional<double> estimate;
@@ -52,7 +54,7 @@ struct Wanted {
 };
 
 /// `indicators` spares the estimator a second run, if it has seen this solution.
-Quantities compute_quantities(const Problem &problem, const FlowSolution &solution,
+Quantities compute_quantities(const Transport &transport, const FlowSolution &solution,
                               const Sampler &sampler, std::optional<Vector> indicators,
                               Wanted wanted = {});
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/space/scalar_fields.h>
 #include <ethos/space/space.h>
 
 namespace ethos {
@@ -15,7 +16,7 @@ struct Plane {
 /// The solution at the pixels of a picture of a rectangle in a plane. Its size does not depend on
 /// the mesh's. The values are on the root alone.
 struct Raster {
-  enum Layer {
+  enum Layer : int {
     velocity_x,
     velocity_y,
     speed,
@@ -23,18 +24,22 @@ struct Raster {
     cell_pressure,
     cell_number,
     divergence_error,
-    n_layers
+    first_scalar
   };
+  static constexpr int most_scalars = 4;
+  static Layer scalar(int k) { return static_cast<Layer>(first_scalar + k); }
 
   Plane plane;
   Box box;                   ///< in its coordinates
   double pressure_level = 0; ///< is left out of that layer, whose single precision it would use up
+  Vector scalar_levels;      ///< likewise, for each scalar that it has
   int width = 0, height = 0;
   std::vector<float> values; ///< [layer][row from the bottom][column]; minus infinity outside
 
   std::size_t place(Layer layer, int i, int j) const {
     return (std::size_t(layer) * height + j) * width + i;
   }
+  int n_layers() const { return first_scalar + count_of(scalar_levels); }
   bool is_wide() const { return 2 * width >= 5 * height; }
   float at(Layer layer, int i, int j) const { return values[place(layer, i, j)]; }
   bool is_inside(int i, int j) const {
@@ -42,7 +47,7 @@ struct Raster {
   }
 };
 
-Raster rasterise(const Space &space, const LocalSolution &local, const Vector &divergence_errors,
-                 const Plane &plane, const Box &view);
+Raster rasterise(const Space &space, const LocalSolution &local, const ScalarFields &scalars,
+                 const Vector &divergence_errors, const Plane &plane, const Box &view);
 
 } // namespace ethos

@@ -2,6 +2,7 @@
 
 #include <ethos/flow/problem.h>
 #include <ethos/postprocess/point_samples.h>
+#include <ethos/transport/transport.h>
 
 namespace ethos {
 
@@ -10,10 +11,13 @@ struct Cycle {
   Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings);
   /// What `Initial guess` names, if anything.
   std::optional<Vector> saved_guess() const;
+  /// Gives the scalars the values that it has of them. Returns whether it has all.
+  bool take_saved_scalars();
 
   Space space;
   Sampler sampler;
   Problem problem;
+  Transport transport;
   std::vector<std::string> warnings;
 };
 

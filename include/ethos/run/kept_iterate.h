@@ -3,6 +3,7 @@
 #include <ethos/base/progress.h>
 #include <ethos/flow/problem.h>
 #include <ethos/output/folder.h>
+#include <ethos/output/saved_solution.h>
 #include <ethos/run/interrupt.h>
 
 namespace ethos {
@@ -10,15 +11,15 @@ namespace ethos {
 /// Keeps the last nonlinear iterate, and saves it if the run is interrupted.
 class KeptIterate : public Progress {
 public:
-  KeptIterate(const Problem &problem, OutputFolder *folder, Progress &console)
-      : problem_(problem), folder_(folder), console_(console) {}
+  KeptIterate(Transport &transport, OutputFolder *folder, Progress &console)
+      : transport_(transport), problem_(transport.problem()), folder_(folder), console_(console) {}
 
   void note(const std::string &text) override { console_.note(text); }
   void linear_iteration(int iteration, double relative_residual) override {
     console_.linear_iteration(iteration, relative_residual);
     if (!watch_ || !InterruptWatch::is_interrupted())
       return;
-    folder_->save(problem_.space, last_);
+    save();
     throw Interrupted(
         "interrupted; the last iterate is saved, and 'Nonlinear solver/Initial guess = " +
         std::filesystem::absolute(folder_->path()).string() + "' goes on from it");
@@ -27,19 +28,31 @@ public:
     if (folder_ == nullptr)
       return;
     last_ = problem_.physical(x);
+    scalars_.clear();
+    for (int k = 0; k < transport_.size(); ++k)
+      scalars_.push_back(transport_[k].state);
     if (!watch_)
       watch_.emplace();
     // mpirun kills its ranks a second after an interrupt, which a large problem may not survive.
     if (problem_.settings.output.save_solution)
-      folder_->save(problem_.space, last_);
+      save();
   }
 
 private:
+  void save() {
+    std::vector<PlacedValues> tables;
+    for (int k = 0; k < transport_.size(); ++k)
+      tables.push_back(scalar_table(transport_[k], scalars_[k]));
+    folder_->save(problem_.space, last_, tables);
+  }
+
+  Transport &transport_;
   const Problem &problem_;
   OutputFolder *folder_;
   Progress &console_;
   std::optional<InterruptWatch> watch_;
   Vector last_;
+  std::vector<Vector> scalars_;
 };
 
 } // namespace ethos

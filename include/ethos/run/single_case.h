@@ -2,6 +2,7 @@
 
 #include <ethos/output/console.h>
 #include <ethos/output/folder.h>
+#include <ethos/transport/transport.h>
 
 #include <filesystem>
 
@@ -13,12 +14,13 @@ struct CaseOptions {
   bool resumes = false; ///< from the checkpoint in the folder
   /// May refuse the settings, before any work.
   std::function<void(const Settings &)> check = [](const Settings &) {};
-  /// Gives a first guess, where the settings name none.
-  std::function<std::optional<Vector>(const Space &)> guess = [](const Space &) {
+  /// Gives a first guess, where the settings name none, and sets the scalars to theirs.
+  std::function<std::optional<Vector>(Transport &)> guess = [](Transport &) {
     return std::nullopt;
   };
   /// Sees the last solution, with its known pressure.
-  std::function<void(const Problem &, ConstValues x)> inspect = [](const Problem &, ConstValues) {};
+  std::function<void(const Transport &, ConstValues x)> inspect = [](const Transport &,
+                                                                     ConstValues) {};
 };
 
 /// Solves one case, through its adaptive cycles, and writes its files unless `folder` is empty.

@@ -11,6 +11,15 @@ void identify_periodic_nodes(const Mesh &mesh, const Element &element, NodeNumbe
 /// For each periodic pair, the shift from one side to the other. Collective.
 std::vector<Point> periods(const Mesh &mesh);
 
+struct PeriodicFace {
+  int cell, face;
+  Index neighbour;
+  Point shift; ///< from the neighbour's side to this one
+};
+
+/// This rank's faces on the first side of each periodic pair. Collective.
+std::vector<PeriodicFace> periodic_faces(const Mesh &mesh);
+
 /// Refines until both sides of every periodic pair have the same faces.
 void match_periodic_refinement(Mesh &mesh);
 

@@ -2,6 +2,7 @@
 
 #include <ethos/stepping/flow_step.h>
 #include <ethos/stepping/levels.h>
+#include <ethos/transport/transport.h>
 
 namespace ethos {
 
@@ -16,13 +17,13 @@ struct Attempt {
 /// Backward differences with variable steps. Its functions are collective.
 class Stepper {
 public:
-  Stepper(Problem &problem, Progress &progress);
+  Stepper(Transport &transport, Progress &progress);
 
   struct Start {
     std::string failure;
     double projection = 0; ///< what it changed of the velocity, relative to that
   };
-  /// At time 0, from a state as the user sees it.
+  /// At time 0, from a state as the user sees it, and the scalars' own.
   Start start(Vector x);
   void resume(TimeLevels levels) { levels_ = std::move(levels); }
 
@@ -33,19 +34,25 @@ public:
   Attempt attempt(double time, bool afresh);
   void accept(Attempt attempt);
 
-  /// The newest level, with the problem set up for the step that led to it. Its pressure is not
-  /// normalised.
+  /// The newest level, with the problem set up for the step that led to it, and the transport with
+  /// its scalars. Its pressure is not normalised.
   FlowSolution solution();
 
 private:
-  /// Returns the extrapolated state.
-  TimeLevel prepare(const TimeLevels &levels, double time);
-  Attempt step(TimeLevels levels, double time);
+  /// `base` is the newest level that keeps the scalars' bounds.
+  void prepare(const TimeLevels &levels, const TimeLevel &base, double time);
+  Attempt step(TimeLevels levels, const TimeLevel &base, double time);
+  void step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result);
+  /// Gives the transport the scalars of a level.
+  void show_scalars(const TimeLevel &level);
+  void return_to_start();
   Attempt first_step(const TimeLevel &start, double time);
 
+  Transport &transport_;
   Problem &problem_;
   int order_;
   FlowStep flow_;
+  std::vector<Vector> scalar_volumes_;
   TimeLevels levels_;
   double prepared_time_ = NAN; ///< the end of the step that the problem is set up for
 };

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <ethos/flow/problem.h>
+#include <ethos/transport/scalar_results.h>
+#include <ethos/transport/scalar_solver.h>
+
+#include <deque>
+#include <set>
+
+namespace ethos {
+
+/// The scalars of one problem, with their schemes and their latest states. Its functions are
+/// collective.
+class Transport {
+public:
+  struct Scalar {
+    const ScalarSettings &settings;
+    std::unique_ptr<ScalarScheme> scheme;
+    ScalarSolver solver;
+    Vector state;
+    Bounds initial_values; ///< their range
+
+    Values unknowns() { return Values(state).part(0, scheme->size()); }
+  };
+
+  /// The states are the initial values. Refuses conditions that do not fit the mesh, or the
+  /// prescribed inflow.
+  explicit Transport(Problem &problem);
+  Transport(const Transport &) = delete;
+  Transport &operator=(const Transport &) = delete;
+
+  Problem &problem() const { return problem_; }
+  int size() const { return count_of(scalars_); }
+  Scalar &operator[](int k) { return scalars_[k]; }
+  const Scalar &operator[](int k) const { return scalars_[k]; }
+  /// Who hears of the solves; null for nobody.
+  void report_to(Progress *progress) { relay_.target = progress; }
+  Progress &progress() { return relay_; }
+
+  /// Those that act on the flow, if only through the source of one that does.
+  std::vector<int> active() const;
+  bool source_uses_scalars(int k) const;
+
+  /// Gives a scalar's state to the problem's coefficients and to the sources.
+  void publish(int k);
+  /// Evaluates its source with the published scalars; the sink only if it is asked for.
+  void update_source(int k, bool with_sink);
+  /// Evaluates its conditions, and finds the bounds that they, the source and any `base` state set.
+  void update_data(int k, ConstValues base);
+  /// Checks the inflow of a flow that `is_solved`.
+  void set_flow(ConstValues x, bool is_solved = true);
+
+  /// Solves the scalars that are not `solved` already, in the flow that is set, and completes all.
+  /// In time, the `bases` are the states a `step` earlier. Returns why it failed, as a clause, or
+  /// nothing.
+  std::string solve(const std::vector<int> &solved, const std::vector<Vector> &bases = {},
+                    double step = 0);
+
+  std::vector<ScalarResults> results(bool with_errors) const;
+  std::vector<std::string> warnings() const;
+  /// The largest of the flow that is set.
+  double speed() const { return speed_; }
+  double tolerance() const { return tolerance_; }
+
+private:
+  struct Relay : Progress {
+    void note(const std::string &text) override;
+    void linear_iteration(int iteration, double relative_residual) override;
+    Progress *target = nullptr;
+  };
+
+  /// At the points of the quadrature, with this scalar's value at each replaced by change(value).
+  Vector sample_source(int k, const std::function<double(double)> &change, bool is_checked) const;
+  void widen_bounds_by_source(int k);
+  std::string complete(int k, ConstValues base, double step);
+
+  Problem &problem_;
+  Relay relay_;
+  double tolerance_, speed_ = 0;
+  std::deque<Scalar> scalars_;
+  std::set<std::string> warnings_;
+};
+
+} // namespace ethos

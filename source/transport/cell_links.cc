@@ -1,0 +1,190 @@
+#include <ethos/base/mpi.h>
+#include <ethos/krylov/cg.h>
+#include <ethos/preconditioners/poisson_inverse.h>
+#include <ethos/space/face_values.h>
+#include <ethos/space/periodicity.h>
+#include <ethos/transport/cell_links.h>
+
+#include <map>
+#include <numeric>
+
+namespace ethos {
+
+void CellLinks::measure_cells() {
+  CellMap map(space_.mesh(), space_.quadrature());
+  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
+    map.reinit(cell);
+    const double volume = volumes_.emplace_back(map.total_weight());
+    Point offset;
+    for (int q = 1; q < map.size(); ++q)
+      offset += map.weight(q) / volume * (map.point(q) - map.point(0));
+    centroids_.push_back(map.point(0) + offset);
+  }
+}
+
+CellLinks::CellLinks(const Space &space) : space_(space) {
+  const Mesh &mesh = space.mesh();
+  const std::vector<InteriorFace> interior = mesh.interior_faces();
+  const std::vector<PeriodicFace> periodic = periodic_faces(mesh);
+  std::vector<Index> neighbours;
+  for (const InteriorFace &face : interior)
+    neighbours.push_back(face.neighbour);
+  for (const PeriodicFace &face : periodic)
+    neighbours.push_back(face.neighbour);
+  ghosts_ = Ghosts(mesh.cell_numbering(), std::move(neighbours));
+  measure_cells();
+  Vector cells; // each one's centroid, and its size in its coarse cell
+  for (int cell = 0; cell < n_cells(); ++cell)
+    cells.insert(cells.end(), {centroids_[cell][0], centroids_[cell][1], centroids_[cell][2],
+                               mesh.cell(cell).size});
+  cells = expand(cells, 4);
+  const auto centroid = [&](std::size_t cell) { return load_point(&cells[4 * cell], 3); };
+
+  const Field &velocity = space.velocity();
+  FaceValues faces(velocity, 2 * velocity.element().degree() + 1);
+  const auto add_link = [&](int cell, int face, int other, int boundary_face, const Point &shift) {
+    const auto [map, values] = faces.at(cell, face);
+    Link link{cell, other, boundary_face, {}, {}, {}};
+    const double area = map.total_weight();
+    for (int q = 0; q < map.size(); ++q) {
+      link.area += map.weight(q) * map.normal(q);
+      link.to_face += map.weight(q) / area * (map.point(q) - centroids_[cell]);
+    }
+    link.to_other = other < 0 ? link.to_face : centroid(other) + shift - centroids_[cell];
+    links_.push_back(link);
+    for (const int i : velocity.element().face_nodes(face)) {
+      Point &normal = node_fluxes_.emplace_back(NodeFlux{velocity.nodes(cell)[i], {}}).normal;
+      for (int q = 0; q < map.size(); ++q)
+        normal += map.weight(q) * values.shape(q, i) * map.normal(q);
+    }
+  };
+  // The finer cell has the link, and of equal ones that which comes first by place, so that no
+  // partition changes its direction.
+  const auto order = [&](std::size_t cell) {
+    return std::pair(cells[4 * cell + 3], inner(centroid(cell), {1, 0.6180339, 0.3819661 / pi}));
+  };
+  for (const InteriorFace &face : interior)
+    if (const int other = ghosts_.local(face.neighbour);
+        std::pair(order(face.cell), ghosts_.global(face.cell)) <
+        std::pair(order(other), face.neighbour))
+      add_link(face.cell, face.face, other, -1, {});
+  std::map<std::pair<int, int>, const PeriodicFace *> twins;
+  for (const PeriodicFace &face : periodic)
+    twins[{face.cell, face.face}] = &face;
+  for (int f = 0; f < count_of(mesh.boundary_faces()); ++f) {
+    const BoundaryFace &face = mesh.boundary_faces()[f];
+    if (const auto twin = twins.find({face.cell, face.face}); twin != twins.end())
+      add_link(face.cell, face.face, ghosts_.local(twin->second->neighbour), f,
+               twin->second->shift);
+    else if (mesh.boundary(face).type() != BoundaryType::periodic)
+      add_link(face.cell, face.face, -1, f, {});
+  }
+}
+
+Vector CellLinks::expand(ConstValues owned, int width) const {
+  Vector local(std::size_t(n_local()) * width);
+  const std::size_t size = std::size_t(n_cells()) * width;
+  assign(local, owned.part(0, size));
+  ghosts_.update(local.data(), local.data() + size, width);
+  return local;
+}
+
+Vector CellLinks::reduce(Vector local, int width) const {
+  const std::size_t size = std::size_t(n_cells()) * width;
+  ghosts_.start_return(local.data() + size, width);
+  ghosts_.finish_return(local.data(), width);
+  local.resize(size);
+  return local;
+}
+
+Vector CellLinks::outflows(ConstValues fluxes) const {
+  Vector totals(n_local());
+  for (std::size_t l = 0; l < links_.size(); ++l) {
+    totals[links_[l].cell] += fluxes[l];
+    if (links_[l].other >= 0)
+      totals[links_[l].other] -= fluxes[l];
+  }
+  return reduce(std::move(totals));
+}
+
+SparseMatrix CellLinks::matrix(ConstValues own, ConstValues other, ConstValues diagonal) const {
+  std::vector<std::size_t> next(n_local() + 1, 1);
+  next[0] = 0;
+  for (const Link &link : links_)
+    if (link.other >= 0) {
+      ++next[link.cell + 1];
+      ++next[link.other + 1];
+    }
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  Rows rows{next, std::vector<Index>(next.back()), Vector(next.back())};
+  const auto put = [&](int row, int column, double value) {
+    rows.columns[next[row]] = ghosts_.global(column);
+    rows.values[next[row]++] = value;
+  };
+  for (int cell = 0; cell < n_local(); ++cell)
+    put(cell, cell, cell < count_of(diagonal) ? diagonal[cell] : 0);
+  for (std::size_t l = 0; l < links_.size(); ++l) {
+    const Link &link = links_[l];
+    rows.values[rows.starts[link.cell]] += own[l];
+    if (link.other < 0)
+      continue;
+    rows.values[rows.starts[link.other]] += other[l];
+    put(link.cell, link.other, -other[l]);
+    put(link.other, link.cell, -own[l]);
+  }
+  return SparseMatrix::summed(ghosts_, ghosts_.numbering(), std::move(rows));
+}
+
+Vector CellLinks::open_conductances() const {
+  const Mesh &mesh = space_.mesh();
+  Vector conductances;
+  for (const Link &link : links_)
+    conductances.push_back(
+        link.other >= 0 ||
+                is_natural(mesh.boundary(mesh.boundary_faces()[link.boundary_face]).type())
+            ? link.conductance()
+            : 0);
+  return conductances;
+}
+
+const Hierarchy &CellLinks::hierarchy() const {
+  if (!hierarchy_) {
+    const Vector conductances = open_conductances();
+    hierarchy_.emplace(matrix(conductances, conductances, {}), std::vector<SparseMatrix>(),
+                       Aggregates::directional);
+  }
+  return *hierarchy_;
+}
+
+Vector CellLinks::fluxes(const Vector &velocity) const {
+  const int dim = space_.dim();
+  const std::size_t per_link = space_.velocity().element().face_nodes(0).size();
+  Vector result(links_.size());
+  for (std::size_t k = 0; k < node_fluxes_.size(); ++k)
+    result[k / per_link] +=
+        inner(node_fluxes_[k].normal,
+              load_point(&velocity[std::size_t(node_fluxes_[k].node) * dim], dim));
+  return result;
+}
+
+void CellLinks::balance(Vector &fluxes) const {
+  const Vector conductances = open_conductances();
+  const bool is_enclosed = space_.frame().enclosed;
+  if (!laplacian_) {
+    const Hierarchy &levels = hierarchy();
+    laplacian_ = levels.matrices[0].as_operator();
+    laplacian_inverse_ = poisson_cycle(levels.matrices[0], levels.prolongations,
+                                       {is_enclosed, 2, true, Aggregates::directional});
+  }
+  Vector sources = outflows(fluxes);
+  if (is_enclosed)
+    add(sources, -sum(sources) / sum(volumes_), volumes_);
+  Vector potential(n_cells());
+  conjugate_gradients(laplacian_, laplacian_inverse_, sources, potential, {1e-4, 0, 50, {}});
+  potential = expand(potential);
+  for (std::size_t l = 0; l < links_.size(); ++l)
+    fluxes[l] -= conductances[l] * (potential[links_[l].cell] -
+                                    (links_[l].other < 0 ? 0 : potential[links_[l].other]));
+}
+
+} // namespace ethos

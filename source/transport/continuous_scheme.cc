@@ -1,0 +1,408 @@
+#include <ethos/assembled/component_terms.h>
+#include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/mass.h>
+#include <ethos/assembled/upwinding.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/multigrid/convection_cycle.h>
+#include <ethos/multigrid/transfers.h>
+#include <ethos/space/face_values.h>
+#include <ethos/transport/scheme.h>
+
+namespace ethos {
+
+namespace {
+/// The streamline term's time scale is finite only with some diffusion.
+constexpr double least_diffusivity = 1e-100;
+
+/// Of a cell's stretch. Such cells are coarsened only across.
+constexpr double thin_above = 10;
+
+/// The velocity's scalar element with SUPG. The flow's kernels apply it, as one component of a
+/// velocity without a pressure.
+///
+/// With div w not quite zero, (w . grad c, v) does not conserve c. Adding (c div w, v) would, but
+/// spoils constants. So each node gets its share g of the integral of div w, times what c has
+/// beyond its interpolant of degree 1. That is of high order, and sums to the integral of c div w,
+/// since div w is orthogonal to the pressures.
+class ContinuousScheme final : public ScalarScheme {
+public:
+  ContinuousScheme(const Space &space, const KernelOperator &kernels,
+                   const ScalarSettings &settings)
+      : ScalarScheme(space, settings), kernels_(kernels), field_(space.velocity()),
+        faces_(field_, 2 * field_.element().degree() + 2),
+        interpolation_(interpolation_matrix(field_, space.linear())),
+        to_nodes_(interpolation_.as_operator()),
+        sum_at_vertices_(transpose(interpolation_).as_operator()) {
+    const SparseMatrix injection = interpolation_matrix(space.linear(), field_);
+    to_vertices_ = injection.as_operator();
+    from_vertices_ = transpose(injection).as_operator();
+    find_fixed_nodes();
+  }
+
+  const Field &unknowns() const override { return field_; }
+
+  Vector initial_state() const override {
+    Vector c;
+    const std::vector<Point> positions = field_.positions();
+    mpi::agree([&] {
+      for (const Point &position : positions)
+        c.push_back(settings_.initial_value.scalar(position));
+    });
+    return c;
+  }
+
+  void update_boundaries() override {
+    Vector load(field_.n_local());
+    Bounds range;
+    mpi::agree([&] {
+      for (FixedNode &fixed : fixed_)
+        range.include(fixed.value = fixed.condition->field.scalar(fixed.place, fixed.normal));
+      for (const BoundaryFace &face : space_.mesh().boundary_faces())
+        if (const ScalarCondition *condition = conditions.on(face);
+            condition != nullptr && condition->is_flux) {
+          const auto [map, values] = faces_.at(face.cell, face.face);
+          for (int q = 0; q < map.size(); ++q)
+            add_tested(load, values, q,
+                       map.weight(q) * condition->field.scalar(map.point(q), map.normal(q)));
+        }
+    });
+    boundary_values = range.over_all_ranks();
+    flux_load_ = field_.reduce(std::move(load));
+  }
+
+  void set_flow(std::shared_ptr<const Vector> wind, bool is_solved) override {
+    Vector shares(field_.n_local());
+    CellMap map(space_.mesh(), space_.quadrature());
+    const FieldValues values(field_, map);
+    for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
+      map.reinit(cell);
+      const Span<const int> nodes = field_.nodes(cell);
+      for (int q = 0; q < map.size(); ++q) {
+        const Point flux = map.weight(q) * map.to_reference(q, values.vector(*wind, q));
+        for (int i = 0; i < values.size(); ++i)
+          shares[nodes[i]] -= inner(flux, values.reference_gradient(q, i));
+      }
+    }
+    faces_.for_each_point(
+        space_.mesh(),
+        [](BoundaryType type) {
+          return type != BoundaryType::periodic && type != BoundaryType::no_slip;
+        },
+        [&](const BoundaryFace &, const CellMap &face, const FieldValues &shapes, int q) {
+          add_tested(shares, shapes, q,
+                     face.weight(q) * inner(shapes.vector(*wind, q), face.normal(q)));
+        });
+    shares = field_.reduce(std::move(shares));
+    Vector at_vertices = sum_at_vertices_(shares);
+    flow_ = std::make_shared<Flow>(
+        Flow{std::move(wind), std::move(shares), std::move(at_vertices), is_solved ? 0 : level()});
+  }
+
+  void impose(Values c) const override {
+    for (const FixedNode &fixed : fixed_)
+      c[fixed.node] = fixed.value;
+  }
+
+  ScalarField field(ConstValues c) const override {
+    const Vector local = field_.expand(c);
+    ScalarField result;
+    for (int cell = 0; cell < space_.mesh().n_cells(); ++cell)
+      for (const int node : field_.nodes(cell))
+        result.cell_values.push_back(local[node]);
+    return result;
+  }
+
+  Vector residual(ConstValues c) const override {
+    Vector r = whole_residual(c);
+    clear(r);
+    return r;
+  }
+
+  Operator matrix(double with_inertia) const override {
+    return {size(), size(),
+            [this, terms = equations(with_inertia, sink), flow = flow_](ConstValues c, Values y) {
+              assign(y, by_kernels(terms, c));
+              add_divergence_term(*flow, c, 0, y);
+              clear(y);
+            }};
+  }
+
+  Vector mass(ConstValues c) const override {
+    Linearisation terms{0};
+    terms.inertia = 1;
+    Vector y = by_kernels(terms, c);
+    clear(y);
+    return y;
+  }
+
+  Approximation approximate(double with_inertia) const override {
+    const Linearisation terms = equations(with_inertia, sink).decoupled();
+    std::vector<Term> parts = component_terms(field_, terms);
+    parts.push_back(streamline_term(space_, *terms.wind, 2 * terms.viscosity, space_.degree()));
+    const SparseMatrix entries =
+        decouple(assemble(field_, space_.quadrature_degree(), parts), fixed_flags());
+    Vector weights = entries.diagonal();
+    for (double &weight : weights)
+      weight = 1 / std::abs(weight);
+    const Vector masses = with_inertia > 0 ? mass_diagonal(field_) : Vector(size());
+    double share = 1;
+    for (std::size_t i = 0; i < size(); ++i)
+      share = std::min(share, with_inertia * masses[i] * weights[i]);
+    return {convection_cycle(entries, mpi::min(share) > short_step_share ? nullptr : &hierarchy()),
+            std::move(weights)};
+  }
+
+  ScalarIntegrals integrate(ConstValues c) const override {
+    const Vector local = field_.expand(c);
+    ScalarIntegrals result{infinity, -infinity, 0, 0, {}};
+    for (const double value : c) {
+      result.min = std::min(result.min, value);
+      result.max = std::max(result.max, value);
+    }
+    CellMap map(space_.mesh(), space_.quadrature());
+    const FieldValues values(field_, map);
+    for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
+      map.reinit(cell);
+      for (int q = 0; q < map.size(); ++q) {
+        result.integral += map.weight(q) * values.scalar(local, q);
+        result.source += map.weight(q) * source.at(cell, q);
+      }
+    }
+    Vector remainder = surface_integrals(local, result.faces);
+    add(remainder, 1, whole_residual(c));
+    share_out(field_.expand(remainder), result.faces);
+    return result;
+  }
+
+private:
+  struct FixedNode {
+    int node;
+    const ScalarCondition *condition;
+    Point place, normal;
+    double value;
+  };
+
+  struct Flow {
+    std::shared_ptr<const Vector> wind;
+    Vector divergences, vertex_divergences; ///< tested with each function
+    double level;
+  };
+
+  static void add_tested(Vector &target, const FieldValues &values, int q, double value) {
+    for (int i = 0; i < values.size(); ++i)
+      target[values.nodes()[i]] += value * values.shape(q, i);
+  }
+
+  /// Where two values meet, the later one counts.
+  void find_fixed_nodes() {
+    const std::vector<Point> positions = field_.positions();
+    std::vector<const ScalarCondition *> chosen(size());
+    std::vector<Point> normals(size());
+    for (const ScalarCondition &condition : settings_.conditions) {
+      Vector sums(4 * std::size_t(field_.n_local())); // of the faces' normals, and of 1
+      for (const BoundaryFace &face : space_.mesh().boundary_faces())
+        if (conditions.on(face) == &condition && !condition.is_flux) {
+          const CellMap &map = faces_.at(face.cell, face.face).first;
+          const Point normal = map.normal(map.size() / 2);
+          for (const int i : field_.element().face_nodes(face.face))
+            if (const std::size_t node = field_.nodes(face.cell)[i];
+                is_independent_or_periodic(node))
+              add(Values(sums).part(4 * node, 4), 1,
+                  std::array{normal[0], normal[1], normal[2], 1.});
+        }
+      sums = field_.reduce(std::move(sums), 4);
+      for (std::size_t node = 0; node < size(); ++node)
+        if (const Point total = load_point(&sums[4 * node], 3); sums[4 * node + 3] > 0) {
+          chosen[node] = &condition;
+          normals[node] = (1 / std::max(length(total), 1e-12)) * total;
+        }
+    }
+    for (int node = 0; node < field_.n_owned(); ++node)
+      if (chosen[node] != nullptr)
+        fixed_.push_back({node, chosen[node], positions[node], normals[node], 0});
+  }
+
+  /// A hanging node has several masters, which may lie off its boundary.
+  bool is_independent_or_periodic(std::size_t node) const {
+    int masters = 0;
+    field_.for_each_master(static_cast<int>(node), [&](int, double) { ++masters; });
+    return masters == 1;
+  }
+
+  Vector fixed_flags() const {
+    Vector flags(size());
+    for (const FixedNode &fixed : fixed_)
+      flags[fixed.node] = 1;
+    return flags;
+  }
+
+  void clear(Values r) const {
+    for (const FixedNode &fixed : fixed_)
+      r[fixed.node] = 0;
+  }
+
+  Linearisation equations(double with_inertia, const PointValues &with_sink) const {
+    Linearisation terms{std::max(settings_.diffusivity, least_diffusivity), flow_->wind};
+    terms.stabilisation.streamline = true;
+    terms.inertia = with_inertia;
+    terms.coefficients[coefficient::drag] = with_sink;
+    return terms;
+  }
+
+  Vector by_kernels(const Linearisation &terms, ConstValues c) const {
+    const std::size_t dim = space_.dim();
+    padded_.resize(space_.size());
+    image_.resize(space_.size());
+    for (std::size_t node = 0; node < size(); ++node)
+      padded_[node * dim] = c[node];
+    kernels_.apply(terms, padded_, image_);
+    Vector result(size());
+    for (std::size_t node = 0; node < size(); ++node)
+      result[node] = image_[node * dim];
+    return result;
+  }
+
+  void add_divergence_term(const Flow &flow, ConstValues c, double offset, Values y) const {
+    Vector vertices = to_vertices_(c);
+    const Vector linear = to_nodes_(vertices);
+    for (std::size_t node = 0; node < size(); ++node)
+      y[node] += flow.divergences[node] * (c[node] - linear[node]);
+    // This is as small as the flow solver's error, and keeps that out of the balance.
+    for (std::size_t v = 0; v < vertices.size(); ++v)
+      vertices[v] = (vertices[v] - offset) * flow.vertex_divergences[v];
+    add(y, 1, from_vertices_(vertices));
+  }
+
+  /// At a node with a value, it is the diffusive flux that leaves there.
+  Vector whole_residual(ConstValues c) const {
+    Linearisation terms = equations(inertia, 0);
+    terms.has_force = true;
+    terms.coefficients[coefficient::force] = source;
+    Vector image = by_kernels(terms, c);
+    add_divergence_term(*flow_, c, flow_->level, image);
+    if (inertia > 0) {
+      add(image, -1, by_kernels(equations(inertia, 0), past));
+      add(image, 1, by_kernels(equations(0, 0), past));
+    }
+    Vector r(field_.n_local());
+    CellMap map(space_.mesh(), space_.quadrature());
+    const FieldValues values(field_, map);
+    for (int cell = 0; cell < space_.mesh().n_cells() && !source.is_zero(); ++cell) {
+      map.reinit(cell);
+      for (int q = 0; q < map.size(); ++q)
+        add_tested(r, values, q, map.weight(q) * source.at(cell, q));
+    }
+    r = field_.reduce(std::move(r));
+    add(r, 1, flux_load_);
+    add(r, -1, image);
+    return r;
+  }
+
+  /// Returns the diffusive flux that enters through the faces with a value, tested with each
+  /// function.
+  Vector surface_integrals(const Vector &local, std::vector<FaceTransport> &totals) const {
+    Vector tested(local.size());
+    for (const BoundaryFace &face : space_.mesh().boundary_faces()) {
+      const auto [map, values] = faces_.at(face.cell, face.face);
+      const ScalarCondition *condition = conditions.on(face);
+      FaceTransport &total = totals.emplace_back();
+      for (int q = 0; q < map.size(); ++q) {
+        const double c = map.weight(q) * values.scalar(local, q);
+        total.area += map.weight(q);
+        total.integral += c;
+        total.advective_flux += c * inner(values.vector(*flow_->wind, q), map.normal(q));
+        double entering = 0;
+        if (condition != nullptr && condition->is_flux)
+          entering = condition->field.unchecked(map.point(q), map.normal(q))[0];
+        else if (condition != nullptr ||
+                 space_.mesh().boundary(face).type() == BoundaryType::periodic)
+          for (int i = 0; i < values.size(); ++i)
+            entering += settings_.diffusivity * local[values.nodes()[i]] *
+                        inner(values.shape_gradient(q, i), map.normal(q));
+        total.diffusive_flux -= map.weight(q) * entering;
+        if (conditions.has_value(face))
+          add_tested(tested, values, q, map.weight(q) * entering);
+      }
+    }
+    return field_.reduce(std::move(tested));
+  }
+
+  /// As for the forces: each face has its own surface integral, and they share what the residual
+  /// adds by area.
+  void share_out(const Vector &remainder, std::vector<FaceTransport> &totals) const {
+    const std::vector<BoundaryFace> &faces = space_.mesh().boundary_faces();
+    const auto for_each_node = [&](const auto &visit) {
+      for (std::size_t f = 0; f < faces.size(); ++f)
+        for (const int i : field_.element().face_nodes(faces[f].face))
+          if (conditions.has_value(faces[f]))
+            field_.for_each_master(field_.nodes(faces[f].cell)[i],
+                                   [&](int node, double) { visit(totals[f], node); });
+    };
+    Vector areas(field_.n_local());
+    for_each_node([&](const FaceTransport &face, int node) { areas[node] += face.area; });
+    areas = field_.expand(field_.reduce(std::move(areas)));
+    for_each_node([&](FaceTransport &face, int node) {
+      face.diffusive_flux += face.area / areas[node] * remainder[node];
+    });
+    // The two sides of a period have one flux, which their gradients give only roughly.
+    const std::vector<Boundary> &boundaries = space_.mesh().boundaries();
+    Vector sums(2 * boundaries.size());
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      add(Values(sums).part(2 * std::size_t(faces[f].boundary), 2), 1,
+          std::array{totals[f].diffusive_flux, totals[f].area});
+    mpi::sum_each(sums);
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      if (const std::size_t own = faces[f].boundary, other = boundaries[own].partner;
+          boundaries[own].partner >= 0)
+        totals[f].diffusive_flux -=
+            (sums[2 * own] + sums[2 * other]) / 2 * totals[f].area / sums[2 * own + 1];
+  }
+
+  /// Degree 1, then coarser meshes, then aggregates.
+  const Hierarchy &hierarchy() const {
+    if (hierarchy_)
+      return *hierarchy_;
+    Vector free = to_vertices_(fixed_flags());
+    for (double &flag : free)
+      flag = flag < 0.5 ? 1 : 0;
+    const SparseMatrix selection = selection_matrix(free);
+    const auto selected = [&](const SparseMatrix &all) {
+      return transpose(selection) * all * selection;
+    };
+    const bool is_thin = cell_stretch(space_.mesh()).largest > thin_above;
+    Hierarchy &levels = hierarchy_.emplace(
+        selected(laplace_matrix(space_.linear())),
+        is_thin ? std::vector<SparseMatrix>()
+                : mesh_prolongations(selected(vertex_parents(space_.linear())), coarsest_size),
+        is_thin ? Aggregates::directional : Aggregates::ml);
+    if (selection.columns().size() == 0)
+      return levels;
+    Vector open(size(), 1);
+    clear(open);
+    levels.prolongations.insert(levels.prolongations.begin(),
+                                diagonal_matrix(open) * interpolation_ * selection);
+    levels.restrictions.insert(levels.restrictions.begin(), transpose(levels.prolongations[0]));
+    levels.matrices.clear();
+    ++levels.n_given;
+    return levels;
+  }
+
+  const KernelOperator &kernels_;
+  const Field &field_;
+  mutable FaceValues faces_;
+  SparseMatrix interpolation_;
+  Operator to_nodes_, sum_at_vertices_, to_vertices_, from_vertices_;
+  std::vector<FixedNode> fixed_;
+  Vector flux_load_;
+  std::shared_ptr<const Flow> flow_;
+  mutable Vector padded_, image_;
+  mutable std::optional<Hierarchy> hierarchy_;
+};
+} // namespace
+
+std::unique_ptr<ScalarScheme> continuous_scheme(const Space &space, const KernelOperator &kernels,
+                                                const ScalarSettings &settings) {
+  return std::make_unique<ContinuousScheme>(space, kernels, settings);
+}
+
+} // namespace ethos
