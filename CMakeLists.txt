@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
 project(Ethos VERSION 0.1.0 LANGUAGES C CXX
-        DESCRIPTION "Steady incompressible flow that conserves mass in every cell")
+        DESCRIPTION "Incompressible flow that conserves mass in every cell")
 
 option(ETHOS_TESTS "Build the tests" OFF)
 option(ETHOS_WERROR "Treat compiler warnings as errors" OFF)

@@ -39,6 +39,8 @@ class Flow:
     peers_solver: str
     viscosity: float = 0  # for Navier-Stokes flow
     settings: list[str] = field(default_factory=list)
+    step: float = 0  # for a flow in time
+    end: float = 0
 
 
 PARABOLA = "2*(1-4*(y**2+z**2)); 0; 0"
@@ -50,7 +52,13 @@ FLOWS = {
     "branch": Flow("benchmarks/cases/branch.geo", 3, {"inlet": PARABOLA, "main": "outflow", "side": "outflow"},
                    "iterative", 0.01),
     "sphere": Flow("benchmarks/cases/sphere.geo", 3, STREAM, "iterative", 0.01, ["Flow/Stabilisation=all"]),
-    "airfoil": Flow("examples/airfoil/airfoil.geo", 2, {"far": "0.997; 0.07", "outlet": "outflow"}, "direct", 0.001)}
+    "airfoil": Flow("examples/airfoil/airfoil.geo", 2, {"far": "0.997; 0.07", "outlet": "outflow"}, "direct", 0.001),
+    "start-up": Flow("benchmarks/cases/dfg.geo", 2,
+                     {"inlet": "6*sin(pi*t/8)*y*(0.41-y)/0.41**2; 0", "outlet": "outflow"},
+                     "splitting", 0.001, step=0.0025, end=2),
+    "start-up-3d": Flow("benchmarks/cases/branch.geo", 3,
+                        {"inlet": "sin(pi*t/2)*" + PARABOLA, "main": "outflow", "side": "outflow"},
+                        "splitting", 0.01, step=0.01, end=1)}
 
 
 def launch(ranks: int, command: list[str]) -> tuple[float, str]:
@@ -78,7 +86,8 @@ def ethos(dim: int, n: int, settings: list[str], ranks: int = 2, program: str = 
 
 def peer(script: str, arguments: list[str]) -> Run:
     seconds, output = launch(2, [sys.executable, str(HERE / "peers" / script), *arguments])
-    return Run(seconds, float(output.split("megabytes")[1].split()[0]))
+    energy = {"kinetic_energy": float(output.split("energy")[1].split()[0])} if "energy" in output else {}
+    return Run(seconds, float(output.split("megabytes")[1].split()[0]), energy)
 
 
 def fastest(run: Callable[[], Run]) -> Run:
@@ -100,16 +109,24 @@ def flow_race(name: str) -> None:
         mesh, file = Path(folder) / "mesh.msh", Path(folder) / "case.prm"
         file.write_text("subsection Mesh\nset Geometry = file\nset File = mesh.msh\nend\n"
                         "subsection Boundary others\nend\n")
-        arguments = [str(mesh), equations, str(viscosity), flow.peers_solver]
-        arguments += [f"{group}={value}" for group, value in flow.conditions.items()]
+        conditions = [f"{group}={value}" for group, value in flow.conditions.items()]
+        script = "gmsh_flow.py"
+        arguments, easy = [equations, viscosity, flow.peers_solver], [equations, 1, flow.peers_solver]
+        if flow.end:
+            script, arguments, easy = "unsteady.py", [viscosity, flow.step, flow.end], [1, 1, 1]
+            settings += [f"Time/Step={flow.step}", f"Time/End={flow.end}"]
         meshing = ["gmsh", f"-{flow.dim}", str(HERE.parent / flow.geometry), "-format", "msh22", "-o", str(mesh)]
         subprocess.run([*meshing, "-clscale", "3"], check=True, capture_output=True)
         # This compiles the peer's forms, whether or not it converges on so coarse a mesh.
-        subprocess.run([sys.executable, str(HERE / "peers/gmsh_flow.py"), *arguments[:2], "1", *arguments[3:]],
+        subprocess.run([sys.executable, str(HERE / "peers" / script), str(mesh), *map(str, easy), *conditions],
                        check=False, capture_output=True)
         subprocess.run(meshing, check=True, capture_output=True)
-        show(name, fastest(lambda: solve(file, [*settings, NO_ESTIMATE])),
-             fastest(lambda: peer("gmsh_flow.py", arguments)))
+        ours = fastest(lambda: solve(file, [*settings, NO_ESTIMATE]))
+        theirs = fastest(lambda: peer(script, [str(mesh), *map(str, arguments), *conditions]))
+    show(name, ours, theirs)
+    if flow.end:
+        ratio = ours.summary["kinetic_energy"] / theirs.summary["kinetic_energy"]
+        print(f"| its kinetic energy is {ratio:.6f} of the peer's |", flush=True)
 
 
 def race(name: str) -> None:
@@ -169,6 +186,18 @@ def variants() -> None:
               flush=True)
 
 
+def scalars() -> None:
+    print("\n| A passive scalar in the cavity, 128² | Iterations | Time, over the flow's alone |\n" + "|---" * 3 + "|")
+    cases = {f"{scheme}, Péclet number {peclet:g}": [
+        "Scalar c/Values=left: 1; right: 0", f"Scalar c/Scheme={scheme}", f"Scalar c/Diffusivity=2/{peclet}"]
+        for scheme in ("continuous", "conservative") for peclet in (10, 1e4)}
+    rounds = [{name: ethos(2, 128, [*NAVIER_STOKES, *extra]) for name, extra in {"": [], **cases}.items()}
+              for _ in range(3)]
+    best = {name: min(done[name].summary["seconds"]["total"] for done in rounds) for name in rounds[0]}
+    for name in cases:
+        print(f"| {name} | {rounds[0][name].summary['scalars']['c']['iterations']} | {best[name] / best['']:.2f} |")
+
+
 def rank_counts() -> None:
     print("\n| Iterations on ranks | 1 | 2 | 4 | 8 | 16 |\n" + "|---" * 6 + "|")
     cases: list[tuple[str, int, int, list[str]]] = [
@@ -198,7 +227,8 @@ def kernels() -> None:
 
 
 def main() -> None:
-    others = {"variants": variants, "ranks": rank_counts, "products": products, "kernels": kernels}
+    others = {"variants": variants, "scalars": scalars, "ranks": rank_counts, "products": products,
+              "kernels": kernels}
     races = ["stokes-3d-32", "stokes-3d-33", "stokes-3d-40", "stokes-3d-64", "stokes-2d-255", "stokes-2d-256",
              "navier-stokes-3d-16", "navier-stokes-2d-256", *FLOWS]
     parser = argparse.ArgumentParser(description=__doc__)

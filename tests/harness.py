@@ -89,14 +89,13 @@ class ProgramTest(unittest.TestCase):
                                            "$EndElements", ""]))
 
     def case(self, *settings):
-        """A .prm file of 'Section/Key=value' settings, in which other boundaries are walls."""
+        """A .prm file of 'Section/Key=value' settings, in which other boundaries are walls. A later one wins."""
         lines = []
-        for setting in settings:
-            path, value = setting.split("=", 1)
+        quiet = ["Output/Fields=false", "Output/Report=false"]
+        for path, value in dict(setting.split("=", 1) for setting in [*quiet, *settings]).items():
             section, _, key = path.rpartition("/")
             lines += [f"subsection {section}", f"set {key} = {value}", "end"] if section else [f"set {key} = {value}"]
-        quiet = ["subsection Output", "set Fields = false", "set Report = false", "end"]
-        return self.write("case.prm", "\n".join([*quiet, *lines, "subsection Boundary others", "end", ""]))
+        return self.write("case.prm", "\n".join([*lines, "subsection Boundary others", "end", ""]))
 
     def assertNear(self, value, expected, share, scale=None):
         self.assertLessEqual(abs(value - expected), share * abs(scale or expected), f"{value} is not {expected}")

@@ -15,6 +15,24 @@ VelocityBlock default_velocity_block(const FlowOperator &flow) {
   return suits_ml || flow.has_added_terms() ? VelocityBlock::amg : VelocityBlock::multigrid;
 }
 
+/// How long a preconditioner is given, as in Escalation.
+struct Patience {
+  int iterations;
+  double for_each_decade;
+};
+
+/// The coupled cycle takes about 4 iterations a decade, and each costs 3.5 of PCD's.
+constexpr Patience pcd{20, 18};
+/// Where the viscosity follows the shear it takes about 20.
+constexpr Patience pcd_with_shear{60, 60};
+/// A factorisation costs about 50 iterations of the coupled cycle in 2D, or 200 of the others.
+constexpr Patience coupled_cycle{30, 25};
+constexpr Patience other_cycles{100, 50};
+
+Escalation after(Patience patience, const LinearSettings &next) {
+  return {next, patience.iterations, patience.for_each_decade};
+}
+
 bool is_left_to_us(const LinearSettings &asked, const LinearSettings &chosen) {
   return asked.schur_complement.value == SchurComplement::automatic &&
          asked.velocity_block.value == VelocityBlock::automatic &&
@@ -72,20 +90,15 @@ std::optional<Escalation> next_choice(const LinearSettings &asked, const LinearS
                                       const FlowOperator &flow) {
   if (!is_left_to_us(asked, chosen))
     return std::nullopt;
-  // The coupled cycle takes about 4 iterations a decade, and each costs 3.5 of PCD's.
   if (chosen.schur_complement.value == SchurComplement::additive_pcd && !flow.has_added_terms()) {
-    // Where the viscosity follows the shear it takes about 20, so PCD is given longer.
-    Escalation coupled = flow.space().has_symmetric_stress() ? Escalation{chosen, 60, 60}
-                                                             : Escalation{chosen, 20, 18};
+    Escalation coupled = after(asked.follows_shear ? pcd_with_shear : pcd, chosen);
     coupled.settings.schur_complement = choice_of(SchurComplement::coupled_multigrid);
     coupled.settings.velocity_block = choice_of(VelocityBlock::multigrid);
     return coupled;
   }
-  // A factorisation costs about 50 of its iterations in 2D, or 200 of the others.
   const bool is_coupled = chosen.schur_complement.value == SchurComplement::coupled_multigrid;
   const std::optional<LinearSettings> direct = factorisation(asked, chosen, flow.space());
-  return direct ? std::optional(is_coupled ? Escalation{*direct, 30, 25}
-                                           : Escalation{*direct, 100, 50})
+  return direct ? std::optional(after(is_coupled ? coupled_cycle : other_cycles, *direct))
                 : std::nullopt;
 }
 

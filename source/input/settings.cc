@@ -156,6 +156,7 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   linear.pressure_laplacian = in.choice<LaplacianInverse>("Pressure Laplacian");
   linear.schur_complement = in.named_choice("Schur complement", SchurComplement::registered);
   linear.estimates_inf_sup = in.flag("Inf-sup estimate") && flow.is_plain();
+  linear.follows_shear = !flow.is_newtonian();
   linear.stage_factor = in.positive("Stage factor");
 
   const SchurComplement schur = linear.schur_complement.value;

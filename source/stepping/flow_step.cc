@@ -17,6 +17,9 @@ constexpr double noise = 10 * std::numeric_limits<double>::epsilon();
 constexpr double wide_margin = 1000;
 /// In units of the tolerance, as in the test of a steady flow.
 constexpr double force_bound = 100;
+/// A cell's flux stays this far within the tolerance, since the flux through a section is known
+/// only roughly.
+constexpr double cell_margin = 4;
 /// Of the flow's own norm. A uniform flow has no force to measure against.
 constexpr double least_force = 1e-4;
 /// One pass may not gain more digits than a cycle in single precision leaves it.
@@ -124,7 +127,7 @@ FlowStep::Shortfall FlowStep::judge(ConstValues x, ConstValues residual, double 
 
   const ConstValues sources = space_.pressure_of(residual);
   const double lost =
-      std::max(max_norm(sources), std::abs(sum(space_.frame().continuous(sources))));
+      std::max(cell_margin * max_norm(sources), std::abs(sum(space_.frame().continuous(sources))));
   if (flux > 0)
     excess = std::max(excess, std::min(lost / (tolerance_ * flux), size / round_off));
   return {std::isfinite(size + flow) ? excess : infinity, round_off};

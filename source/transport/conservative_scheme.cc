@@ -276,7 +276,7 @@ private:
         add_to(sums, link.cell, difference);
         add_to(sums, link.other, -1 * difference);
       }
-    add(slopes, 1, cells_.reduce(std::move(sums), 3));
+    add(Values(slopes).part(0, 3 * size()), 1, cells_.reduce(std::move(sums), 3));
     return cells_.expand(slopes, 3);
   }
 

@@ -15,6 +15,7 @@ constexpr double wide_margin = 1000;
 constexpr double change_bound = 100;
 /// A new preconditioner costs about as many iterations.
 constexpr double rebuilding = 20;
+constexpr int most_with_old = 40;
 constexpr double most_ratio = 1.5;
 constexpr int restart = 100;
 } // namespace
@@ -27,12 +28,14 @@ void ScalarSolver::prepare(double inertia) {
   fresh_rate_ = wasted_ = 0;
 }
 
-void ScalarSolver::keep_or_prepare() {
+bool ScalarSolver::keep_or_prepare() {
   const double ratio = scheme_.inertia / built_inertia_;
-  if (ratio < most_ratio && ratio > 1 / most_ratio && wasted_ < rebuilding)
+  const bool keeps = ratio < most_ratio && ratio > 1 / most_ratio && wasted_ < rebuilding;
+  if (keeps)
     matrix_ = scheme_.matrix(scheme_.inertia);
   else
     prepare(scheme_.inertia);
+  return keeps;
 }
 
 double ScalarSolver::norm(ConstValues residual) const {
@@ -70,7 +73,7 @@ void ScalarSolver::correct(Vector residual, Values c, double reduction, int most
 }
 
 std::string ScalarSolver::solve(Values c, ConstValues before, double tolerance) {
-  keep_or_prepare();
+  bool is_old = keep_or_prepare();
   scheme_.impose(c);
   double change = infinity;
   if (!before.empty()) {
@@ -88,11 +91,18 @@ std::string ScalarSolver::solve(Values c, ConstValues before, double tolerance) 
     const bool has_stalled = !(size < 0.9 * last_size);
     if (size <= allowed || (has_stalled && size <= wide_margin * round_off(c)))
       return "";
+    if (is_old && (has_stalled || iterations - first >= most_with_old)) {
+      prepare(scheme_.inertia);
+      is_old = false;
+      last_size = infinity;
+      continue;
+    }
     if (has_stalled || iterations - first >= settings_.maximum_iterations)
       return format("was left with %.1e times the allowed residual after %d iterations",
                     size / allowed, iterations - first);
     correct(std::move(residual), c, std::clamp(0.5 * allowed / size, 1e-10, 0.5),
-            settings_.maximum_iterations - (iterations - first));
+            std::min(is_old ? most_with_old : settings_.maximum_iterations,
+                     settings_.maximum_iterations - (iterations - first)));
     last_size = size;
   }
 }

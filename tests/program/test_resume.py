@@ -93,11 +93,11 @@ class Resuming(ProgramTest):
         file = self.case(*CHANNEL, "Time/End=0.1")
         self.assertIn("start the run without --resume", self.resume(file, status=2).stderr)
         self.solve(file)
-        before = {path: path.read_bytes() for path in self.output.iterdir()}
+        before = {path: path.read_bytes() for path in self.output.glob("*.*")}
         for setting, cause in [("Mesh/Subdivisions=4", "another mesh"), ("Time/End=0.05", "later"),
                                ("Output/Probes=", "history.csv:1"), ("Scalar heat/Scheme=conservative", "another problem")]:
             self.assertIn(cause, self.resume(file, setting, ranks=2, status=2).stderr)
-        self.assertEqual({path: path.read_bytes() for path in self.output.iterdir()}, before)
+        self.assertEqual({path: path.read_bytes() for path in self.output.glob("*.*")}, before)
         checkpoint = self.output / "checkpoint.ethos"
         whole = checkpoint.read_bytes()
         (self.output / ".files").write_text("checkpoint.ethos\n" + "".join(f"{path.name}\n" for path in before))

@@ -49,7 +49,6 @@ class Orders(ScalarTest):
             results.append((summary.scalars.c.error_l2, summary.mesh.cells))
         (coarse, few), (fine, many) = results
         order = dim * math.log(coarse / fine) / math.log(many / few)
-        print(settings, dim, order, fine, summary.scalars.c.iterations)
         return order
 
     def meshes(self, shape, *sizes, dim=2, options=()):
@@ -147,7 +146,6 @@ class Bounds(ScalarTest):
                 plain = self.extremes(*one, "Element/Pressure=continuous")
                 self.assertGreater(max(abs(value - 1) for value in plain), 1e-3)
                 front = self.extremes(*case, *scalar(values="inlet: y > 0.5"))
-                print(case, plain, front, self.extremes(*case, *scalar(values="inlet: y > 0.5"), "Element/Pressure=continuous"))
                 self.assertTrue(-1e-8 < front[0] < 0.01 and 0.99 < front[1] < 1 + 1e-8, front)
 
     def test_a_fast_decay_stays_positive(self):
@@ -162,7 +160,6 @@ class Bounds(ScalarTest):
                                      "Output/Fields=false", "Output/Report=false",
                                      *scalar(scheme=scheme, diffusivity=diffusivity, values="left: 1; right: 0"),
                                      ranks=2).scalars.c.iterations for n in (32, 128)]
-                print(scheme, diffusivity, counts)
                 self.assertLessEqual(counts[1], 1.3 * counts[0] + 2)
 
 
@@ -201,7 +198,6 @@ class Buoyancy(ScalarTest):
         for scheme in SCHEMES:
             case = [*BLANKENBACH, "Mesh/Subdivisions=12", f"Scalar T/Scheme={scheme}", "Flow/Viscosity=2^-T"]
             steady, late = self.solve(self.case(*case)), self.solve(self.case(*case, "Time/End=1.5", "Time/Tolerance=1e-3"))
-            print(late.time.steps, late.time.rejected)
             self.assertNear(late.kinetic_energy, steady.kinetic_energy, 2e-3)
 
 
@@ -236,7 +232,7 @@ class Files(ScalarTest):
                 (scalar(diffusivity=-1), ["Diffusivity", "negative"]), (scalar(source="d"), ["unknown name 'd'"]),
                 (scalar(values="inlet: 1 / y"), ["Values", "infinite"]), (scalar("sin", values="inlet: 1"), ["a meaning"]),
                 (scalar("a<b", values="inlet: 1"), ["is no name"]), (["Constants=c=1"], ["is a constant"]),
-                (["Boundary inlet/Type=pressure", "Boundary inlet/Value=1", *scalar(values="walls: 1")], ["enters"]),
+                (["Boundary inlet/Type=pressure", "Boundary inlet/Value=0.1", *scalar(values="walls: 1")], ["enters"]),
                 (["Boundary inlet/Value=0; 0", *scalar(diffusivity=0)], ["without diffusion"])]:
             self.refuse(file, *settings, naming=naming)
 

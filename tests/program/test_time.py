@@ -174,7 +174,6 @@ class Physics(TimeTest):
                 self.solve(self.case(f"Constants=step={step}", *settings, NAVIER_STOKES, "Time/Step=step",
                                      "Time/End=3 * step"), ranks=2)
                 counts = [row["linear/iterations"] for row in self.history()]
-                print(step, counts)
                 self.assertLess(max(counts), 120, step)
 
 
@@ -188,7 +187,7 @@ class AutomaticSteps(TimeTest):
                 error = summary.errors.velocity_l2 / math.sqrt(2 * summary.kinetic_energy)
                 self.assertLess(error, 2 * summary.time.steps * tolerance + 5e-6)
                 self.assertLess(summary.time.rejected, 5)
-            self.assertLess(tight.time.steps, 4 * loose.time.steps)
+            self.assertLess(tight.time.steps, 1.2 * 10 ** (order / (order + 1)) * loose.time.steps)
 
     def test_it_lands_on_output_times_and_crosses_a_jump(self):
         summary = self.solve(self.case(

@@ -75,6 +75,7 @@ struct LinearSettings {
   double tolerance = 1e-8;
   int maximum_iterations = 1000;
   bool balanced = false, estimates_inf_sup = true;
+  bool follows_shear = false;  ///< the viscosity does
   bool is_in_sequence = false; ///< many rough solves follow each other, and the caller checks them
   Choice<VelocityBlock> velocity_block = choice_of(VelocityBlock::automatic);
   MassInverse pressure_mass = MassInverse::automatic;

@@ -14,8 +14,8 @@ public:
 
   /// Builds the preconditioner for the scheme as it stands, with this inertia.
   void prepare(double inertia);
-  /// The same, unless the last one still serves.
-  void keep_or_prepare();
+  /// The same, unless the last one still serves. Returns whether it does.
+  bool keep_or_prepare();
   const Vector &weights() const { return approximation_.weights; }
   double norm(ConstValues residual) const;
 
