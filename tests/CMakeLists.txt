@@ -62,6 +62,15 @@ foreach(case ${cases})
   add_ethos_test(regression/${name} "${labels}" ${check} $<TARGET_FILE:ethos>)
 endforeach()
 
+# These take minutes each, and run only with `ctest -C long`.
+file(GLOB long_cases CONFIGURE_DEPENDS long/*.prm)
+foreach(case ${long_cases})
+  get_filename_component(name ${case} NAME_WE)
+  add_ethos_test(long/${name} long ${ETHOS_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/regression/check.py ${case}
+                 $<TARGET_FILE:ethos> CONFIGURATIONS long)
+  set_tests_properties(long/${name} PROPERTIES PROCESSORS 2)
+endforeach()
+
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)

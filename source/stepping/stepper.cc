@@ -9,6 +9,9 @@ namespace {
 /// How many times the solver's error a step's may seem to be, once extrapolation has magnified
 /// that.
 constexpr double noise_margin = 30;
+/// The same for what a limiter changes, which is not smooth in time and which no shorter step would
+/// remove.
+constexpr double limiter_margin = 10;
 /// Of a scalar, the least that its error is measured against.
 constexpr double least_variation = 1e-3;
 } // namespace
@@ -28,8 +31,10 @@ Stepper::Start Stepper::start(Vector x) {
   if (const double changed = flow_.velocity_norm(change); changed > 0)
     result.projection = changed / std::max(size, flow_.velocity_norm(x));
   levels_ = {{0, {std::move(x)}}};
-  for (int k = 0; k < transport_.size(); ++k)
+  for (int k = 0; k < transport_.size(); ++k) {
+    transport_[k].scheme->impose(transport_[k].unknowns());
     levels_[0].parts.push_back(transport_[k].state);
+  }
   return result;
 }
 
@@ -76,7 +81,9 @@ void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &resu
     Vector variation(transport_[k].unknowns().begin(), transport_[k].unknowns().end());
     remove_means({variation});
     result.sizes.push_back(std::max(norm_of(k, variation), least_variation * norm_of(k, state)));
-    result.errors.push_back(surprise);
+    add(transport_[k].unlimited, -1, state);
+    result.errors.push_back(
+        std::max(0., surprise - limiter_margin * norm_of(k, transport_[k].unlimited)));
   }
 }
 

@@ -6,6 +6,7 @@
 #include <ethos/multigrid/convection_cycle.h>
 #include <ethos/multigrid/transfers.h>
 #include <ethos/space/face_values.h>
+#include <ethos/transport/divergence_term.h>
 #include <ethos/transport/scheme.h>
 
 namespace ethos {
@@ -19,23 +20,12 @@ constexpr double thin_above = 10;
 
 /// The velocity's scalar element with SUPG. The flow's kernels apply it, as one component of a
 /// velocity without a pressure.
-///
-/// With div w not quite zero, (w . grad c, v) does not conserve c. Adding (c div w, v) would, but
-/// spoils constants. So each node gets its share g of the integral of div w, times what c has
-/// beyond its interpolant of degree 1. That is of high order, and sums to the integral of c div w,
-/// since div w is orthogonal to the pressures.
 class ContinuousScheme final : public ScalarScheme {
 public:
   ContinuousScheme(const Space &space, const KernelOperator &kernels,
                    const ScalarSettings &settings)
       : ScalarScheme(space, settings), kernels_(kernels), field_(space.velocity()),
-        faces_(field_, 2 * field_.element().degree() + 2),
-        interpolation_(interpolation_matrix(field_, space.linear())),
-        to_nodes_(interpolation_.as_operator()),
-        sum_at_vertices_(transpose(interpolation_).as_operator()) {
-    const SparseMatrix injection = interpolation_matrix(space.linear(), field_);
-    to_vertices_ = injection.as_operator();
-    from_vertices_ = transpose(injection).as_operator();
+        faces_(field_, 2 * field_.element().degree() + 2), divergence_term_(space) {
     find_fixed_nodes();
   }
 
@@ -62,8 +52,8 @@ public:
             condition != nullptr && condition->is_flux) {
           const auto [map, values] = faces_.at(face.cell, face.face);
           for (int q = 0; q < map.size(); ++q)
-            add_tested(load, values, q,
-                       map.weight(q) * condition->field.scalar(map.point(q), map.normal(q)));
+            values.add_tested_scalar(
+                load, q, map.weight(q) * condition->field.scalar(map.point(q), map.normal(q)));
         }
     });
     boundary_values = range.over_all_ranks();
@@ -71,31 +61,9 @@ public:
   }
 
   void set_flow(std::shared_ptr<const Vector> wind, bool is_solved) override {
-    Vector shares(field_.n_local());
-    CellMap map(space_.mesh(), space_.quadrature());
-    const FieldValues values(field_, map);
-    for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
-      map.reinit(cell);
-      const Span<const int> nodes = field_.nodes(cell);
-      for (int q = 0; q < map.size(); ++q) {
-        const Point flux = map.weight(q) * map.to_reference(q, values.vector(*wind, q));
-        for (int i = 0; i < values.size(); ++i)
-          shares[nodes[i]] -= inner(flux, values.reference_gradient(q, i));
-      }
-    }
-    faces_.for_each_point(
-        space_.mesh(),
-        [](BoundaryType type) {
-          return type != BoundaryType::periodic && type != BoundaryType::no_slip;
-        },
-        [&](const BoundaryFace &, const CellMap &face, const FieldValues &shapes, int q) {
-          add_tested(shares, shapes, q,
-                     face.weight(q) * inner(shapes.vector(*wind, q), face.normal(q)));
-        });
-    shares = field_.reduce(std::move(shares));
-    Vector at_vertices = sum_at_vertices_(shares);
+    DivergenceTerm::Divergences divergences = divergence_term_.of(*wind);
     flow_ = std::make_shared<Flow>(
-        Flow{std::move(wind), std::move(shares), std::move(at_vertices), is_solved ? 0 : level()});
+        Flow{std::move(wind), std::move(divergences), is_solved ? 0 : level()});
   }
 
   void impose(Values c) const override {
@@ -122,7 +90,7 @@ public:
     return {size(), size(),
             [this, terms = equations(with_inertia, sink), flow = flow_](ConstValues c, Values y) {
               assign(y, by_kernels(terms, c));
-              add_divergence_term(*flow, c, 0, y);
+              divergence_term_.add_to(y, flow->divergences, c, 0);
               clear(y);
             }};
   }
@@ -184,14 +152,9 @@ private:
 
   struct Flow {
     std::shared_ptr<const Vector> wind;
-    Vector divergences, vertex_divergences; ///< tested with each function
+    DivergenceTerm::Divergences divergences;
     double level;
   };
-
-  static void add_tested(Vector &target, const FieldValues &values, int q, double value) {
-    for (int i = 0; i < values.size(); ++i)
-      target[values.nodes()[i]] += value * values.shape(q, i);
-  }
 
   /// Where two values meet, the later one counts.
   void find_fixed_nodes() {
@@ -262,24 +225,13 @@ private:
     return result;
   }
 
-  void add_divergence_term(const Flow &flow, ConstValues c, double offset, Values y) const {
-    Vector vertices = to_vertices_(c);
-    const Vector linear = to_nodes_(vertices);
-    for (std::size_t node = 0; node < size(); ++node)
-      y[node] += flow.divergences[node] * (c[node] - linear[node]);
-    // This is as small as the flow solver's error, and keeps that out of the balance.
-    for (std::size_t v = 0; v < vertices.size(); ++v)
-      vertices[v] = (vertices[v] - offset) * flow.vertex_divergences[v];
-    add(y, 1, from_vertices_(vertices));
-  }
-
   /// At a node with a value, it is the diffusive flux that leaves there.
   Vector whole_residual(ConstValues c) const {
     Linearisation terms = equations(inertia, 0);
     terms.has_force = true;
     terms.coefficients[coefficient::force] = source;
     Vector image = by_kernels(terms, c);
-    add_divergence_term(*flow_, c, flow_->level, image);
+    divergence_term_.add_to(image, flow_->divergences, c, flow_->level);
     if (inertia > 0) {
       add(image, -1, by_kernels(equations(inertia, 0), past));
       add(image, 1, by_kernels(equations(0, 0), past));
@@ -290,7 +242,7 @@ private:
     for (int cell = 0; cell < space_.mesh().n_cells() && !source.is_zero(); ++cell) {
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q)
-        add_tested(r, values, q, map.weight(q) * source.at(cell, q));
+        values.add_tested_scalar(r, q, map.weight(q) * source.at(cell, q));
     }
     r = field_.reduce(std::move(r));
     add(r, 1, flux_load_);
@@ -321,7 +273,7 @@ private:
                         inner(values.shape_gradient(q, i), map.normal(q));
         total.diffusive_flux -= map.weight(q) * entering;
         if (conditions.has_value(face))
-          add_tested(tested, values, q, map.weight(q) * entering);
+          values.add_tested_scalar(tested, q, map.weight(q) * entering);
       }
     }
     return field_.reduce(std::move(tested));
@@ -362,7 +314,7 @@ private:
   const Hierarchy &hierarchy() const {
     if (hierarchy_)
       return *hierarchy_;
-    Vector free = to_vertices_(fixed_flags());
+    Vector free = divergence_term_.injection()(fixed_flags());
     for (double &flag : free)
       flag = flag < 0.5 ? 1 : 0;
     const SparseMatrix selection = selection_matrix(free);
@@ -379,8 +331,9 @@ private:
       return levels;
     Vector open(size(), 1);
     clear(open);
-    levels.prolongations.insert(levels.prolongations.begin(),
-                                diagonal_matrix(open) * interpolation_ * selection);
+    levels.prolongations.insert(levels.prolongations.begin(), diagonal_matrix(open) *
+                                                                  divergence_term_.interpolation() *
+                                                                  selection);
     levels.restrictions.insert(levels.restrictions.begin(), transpose(levels.prolongations[0]));
     levels.matrices.clear();
     ++levels.n_given;
@@ -390,8 +343,7 @@ private:
   const KernelOperator &kernels_;
   const Field &field_;
   mutable FaceValues faces_;
-  SparseMatrix interpolation_;
-  Operator to_nodes_, sum_at_vertices_, to_vertices_, from_vertices_;
+  DivergenceTerm divergence_term_;
   std::vector<FixedNode> fixed_;
   Vector flux_load_;
   std::shared_ptr<const Flow> flow_;

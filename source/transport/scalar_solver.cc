@@ -76,7 +76,7 @@ std::string ScalarSolver::solve(Values c, ConstValues before, double tolerance) 
   bool is_old = keep_or_prepare();
   scheme_.impose(c);
   double change = infinity;
-  if (!before.empty()) {
+  if (scheme_.inertia > 0) {
     Vector unmoved(before.begin(), before.end());
     scheme_.impose(unmoved);
     change = change_bound * norm(scheme_.residual(unmoved));

@@ -148,7 +148,7 @@ void Transport::update_data(int k, ConstValues base) {
   if (scalar.settings.scheme != Scheme::conservative)
     return;
   Bounds &bounds = scheme.bounds = scheme.boundary_values;
-  if (!base.empty())
+  if (!problem_.settings.time.is_steady())
     for (const Bounds &range : {range_of(base.part(0, scheme.size())), scalar.initial_values}) {
       bounds.include(range.lower);
       bounds.include(range.upper);
@@ -187,6 +187,7 @@ std::string Transport::complete(int k, ConstValues base, double step) {
     publish(k);
     update_source(k, false);
   }
+  scalar.unlimited.assign(scalar.unknowns().begin(), scalar.unknowns().end());
   const std::optional<int> iterations = scalar.scheme->finish(scalar.state, base, step);
   scalar.solver.iterations += iterations.value_or(0);
   publish(k);

@@ -65,6 +65,19 @@ class Results(ProgramTest):
         for part in ["plane z = ", "Wall shear", "Mesh"]:
             self.assertIn(part, page)
 
+    def test_the_vessel_has_a_pulse(self):
+        self.example("vessel", "-3", "-order", "2", "-setnumber", "h", "1.5")
+        summary = self.solve(self.folder / "vessel/pulsatile.prm", "Time/End=0.8", "Time/Step=0.04",
+                             "Time/Statistics from=0", ranks=2)
+        self.assertNear(summary.quantities["share of the side branch"], 1 / 3, 0.01)
+        self.assertNear(summary.time.statistics["boundaries/inlet/flux"].mean, -1e-6, 0.02)
+
+    def test_the_micromixer(self):
+        mixing = [case.quantities.mixing for case in self.example("micromixer", "-2", "-setnumber", "h", "12")]
+        self.assertEqual(mixing, sorted(mixing, reverse=True))
+        # Across a channel of width w, the slowest mode decays as exp(-pi^2 D t / w^2).
+        self.assertTrue(1 - 2 * math.exp(-math.pi ** 2 * 4.25e-10 * 5.1e-3 / 5e-4 / 1e-8) < mixing[0] < 1)
+
     def test_the_airfoil(self):
         cases = self.example("airfoil", "-2", "-setnumber", "h", "0.015")
         self.assertLess(abs(cases[0].quantities["lift coefficient"]), 2e-3)

@@ -27,6 +27,10 @@ public:
   Tensor vector_gradient(const Vector &function, int q) const;
   /// Adds `value` times each shape function at q to a vector field on the local nodes.
   void add_tested(Vector &target, int q, const Point &value) const;
+  void add_tested_scalar(Vector &target, int q, double value) const {
+    for (int i = 0; i < size(); ++i)
+      target[nodes()[i]] += value * shape(q, i);
+  }
 
 private:
   const Field *field_;

@@ -19,6 +19,7 @@ public:
     ScalarSolver solver;
     Vector state;
     Bounds initial_values; ///< their range
+    Vector unlimited = {}; ///< the unknowns before the last limiting
 
     Values unknowns() { return Values(state).part(0, scheme->size()); }
   };
@@ -45,7 +46,8 @@ public:
   void publish(int k);
   /// Evaluates its source with the published scalars; the sink only if it is asked for.
   void update_source(int k, bool with_sink);
-  /// Evaluates its conditions, and finds the bounds that they, the source and any `base` state set.
+  /// Evaluates its conditions, and finds the bounds that they, the source and in time the `base`
+  /// state set.
   void update_data(int k, ConstValues base);
   /// Checks the inflow of a flow that `is_solved`.
   void set_flow(ConstValues x, bool is_solved = true);
