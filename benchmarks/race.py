@@ -191,8 +191,8 @@ def scalars() -> None:
     cases = {f"{scheme}, Péclet number {peclet:g}": [
         "Scalar c/Values=left: 1; right: 0", f"Scalar c/Scheme={scheme}", f"Scalar c/Diffusivity=2/{peclet}"]
         for scheme in ("continuous", "conservative") for peclet in (10, 1e4)}
-    rounds = [{name: ethos(2, 128, [*NAVIER_STOKES, *extra]) for name, extra in {"": [], **cases}.items()}
-              for _ in range(3)]
+    settings: dict[str, list[str]] = {"": [], **cases}
+    rounds = [{name: ethos(2, 128, [*NAVIER_STOKES, *extra]) for name, extra in settings.items()} for _ in range(3)]
     best = {name: min(done[name].summary["seconds"]["total"] for done in rounds) for name in rounds[0]}
     for name in cases:
         print(f"| {name} | {rounds[0][name].summary['scalars']['c']['iterations']} | {best[name] / best['']:.2f} |")

@@ -266,9 +266,9 @@ private:
         mesh_peclet_number(problem_.space, problem_.about(now_.x, now_.viscosity));
     if (peclet > 1 && forcing_.contraction > 0.5)
       text += format("The mesh may be too coarse for this Reynolds number (its P\u00e9clet number "
-                     "is %.2g), or the flow may have no steady state.",
+                     "is %.2g).",
                      peclet);
-    return trim(text) + " A flow without one needs a run in time, with 'Time/End'.";
+    return trim(text) + " If the flow has no steady state, solve it in time with 'Time/End'.";
   }
 
   const Problem &problem_;

@@ -84,8 +84,7 @@ void fit_to_time(const Parameters &parameters, Settings &settings) {
   if (settings.time.initial_velocity && settings.scalars.empty())
     warn_unused(parameters, "Nonlinear solver", {"Initial guess"},
                 "'Time/Initial velocity' is given", settings);
-  warn_unused(parameters, "Nonlinear solver",
-              {"Method", "Tolerance", "Maximum steps", "Start from last case"},
+  warn_unused(parameters, "Nonlinear solver", {"Method", "Tolerance", "Start from last case"},
               "each time step is one linear solve", settings);
   settings.linear.estimates_inf_sup = false;
   settings.linear.is_in_sequence = true;

@@ -85,7 +85,8 @@ class Resuming(ProgramTest):
                         first.scalars.heat.boundaries.inlet.diffusive_flux, 1e-9)
         self.resume(file)
         self.assertSameAs(self.folder / "unbroken")
-        self.assertEqual(load(self.output / "summary.json").warnings, load(self.folder / "unbroken/summary.json").warnings)
+        self.assertEqual(load(self.output / "summary.json").warnings,
+                         load(self.folder / "unbroken/summary.json").warnings)
         self.resume(file, "Time/End=1.1", "Time/Step=auto", "Flow/Viscosity=0.03")
         self.assertIn("Flow/Viscosity = 0.02", " ".join(load(self.output / "summary.json").warnings))
 
@@ -95,7 +96,8 @@ class Resuming(ProgramTest):
         self.solve(file)
         before = {path: path.read_bytes() for path in self.output.glob("*.*")}
         for setting, cause in [("Mesh/Subdivisions=4", "another mesh"), ("Time/End=0.05", "later"),
-                               ("Output/Probes=", "history.csv:1"), ("Scalar heat/Scheme=conservative", "another problem")]:
+                               ("Output/Probes=", "history.csv:1"),
+                               ("Scalar heat/Scheme=conservative", "another problem")]:
             self.assertIn(cause, self.resume(file, setting, ranks=2, status=2).stderr)
         self.assertEqual({path: path.read_bytes() for path in self.output.glob("*.*")}, before)
         checkpoint = self.output / "checkpoint.ethos"
@@ -132,7 +134,8 @@ class Walls(ProgramTest):
         magnitude = 1 / 6 + np.sqrt(3) / np.pi
         for name, expected in (("mean_wall_shear", magnitude), ("oscillatory_shear_index", (1 - 0.5 / magnitude) / 2)):
             points, values = wall_data(self.output, name)
-            np.testing.assert_allclose(values[(points[:, 1] == 0) & (abs(points[:, 0] - 0.5) < 0.4)], expected, rtol=1e-3)
+            np.testing.assert_allclose(values[(points[:, 1] == 0) & (abs(points[:, 0] - 0.5) < 0.4)], expected,
+                                       rtol=1e-3)
         report = (self.output / "report.html").read_text()
         self.assertEqual(report.count("Speed at t = "), 3)
         self.assertIn("Force on top", report)

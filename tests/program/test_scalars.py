@@ -5,7 +5,7 @@ import unittest
 
 import meshio
 
-from harness import PRM, ProgramTest, condition, from_file
+from harness import PRM, ROOT, ProgramTest, condition, from_file
 
 SCHEMES = ("continuous", "conservative")
 UNIT_SQUARE = ["Mesh/Lower corner=0, 0", "Mesh/Upper corner=1, 1"]
@@ -42,7 +42,8 @@ class Orders(ScalarTest):
         for mesh in meshes:
             summary = self.solve(self.case(
                 f"Dimension={dim}", "Constants=kappa=0.1", *from_file(mesh), "Flow/Body force=-2; -2" + zero,
-                *condition("far", "velocity", wind, "x > 1 - 1e-9"), *condition("near", "velocity", wind, "x < 1 - 1e-9"),
+                *condition("far", "velocity", wind, "x > 1 - 1e-9"),
+                *condition("near", "velocity", wind, "x < 1 - 1e-9"),
                 *scalar(diffusivity="kappa", source=source, exact=exact, values=f"near: {exact}",
                         fluxes="far: kappa * nx * 2 * cos(2 * x + y)"), *settings), ranks=ranks)
             self.assertBalanced(summary.scalars.c)
@@ -68,7 +69,8 @@ class Orders(ScalarTest):
         meshes = self.meshes("Box(1) = {0, 0, 0, 1, 1, 1};", 0.2, 0.08, dim=3)
         self.assertGreater(self.order(meshes, dim=3), 2.7)
         for kappa in (0.1, 1e-5):
-            self.assertGreater(self.order(meshes, "Scalar c/Scheme=conservative", f"Constants=kappa={kappa}", dim=3), 1.7)
+            self.assertGreater(self.order(meshes, "Scalar c/Scheme=conservative", f"Constants=kappa={kappa}", dim=3),
+                               1.7)
 
     def test_in_time_around_a_period(self):
         exact = "sin(2 * pi * (x - t)) * exp(-0.04 * pi^2 * t)"
@@ -92,7 +94,8 @@ class Balances(ScalarTest):
             for extra in (["Adaptivity/Cycles=2"], ["Mesh/Cell type=simplex"], ["Element/Pressure=continuous"]):
                 summary = self.solve(PRM / "cylinder-2d.prm", "Mesh/Refinements=0", "Element/Velocity degree=2", *extra,
                                      "Output/Report=false", *scalar(scheme=scheme, diffusivity=1e-3, source="x",
-                                                                    values="inlet: 300; cylinder: 301", fluxes="walls: -0.01"),
+                                                                    values="inlet: 300; cylinder: 301",
+                                                                    fluxes="walls: -0.01"),
                                      *scalar("one", scheme=scheme, diffusivity=1e-3, values="inlet: 1"), ranks=3)
                 self.assertBalanced(summary.scalars.c)
                 self.assertNear(summary.scalars.c.boundaries.walls.diffusive_flux, 0.044, 1e-12)
@@ -115,10 +118,12 @@ class Balances(ScalarTest):
         """A + B -> C from equal amounts follows 1 / (1 + k t), in a box and along a plug flow."""
         for scheme in SCHEMES:
             def species(**keys):
-                return [setting for name, sign, start in (("A", -1, 1), ("B", -1, 1), ("C", 1, 0)) for setting in scalar(
+                return [setting for name, sign, start in (("A", -1, 1), ("B", -1, 1),
+                                                          ("C", 1, 0)) for setting in scalar(
                     name, scheme=scheme, diffusivity=1e-6, source=f"{3 * sign} * A * B",
                     **{key: text.format(start) for key, text in keys.items()})]
-            mixed = self.solve(self.case(*UNIT_SQUARE, "Mesh/Subdivisions=2", *species(initial_value="{}"), "Time/End=1",
+            mixed = self.solve(self.case(*UNIT_SQUARE, "Mesh/Subdivisions=2", *species(initial_value="{}"),
+                                         "Time/End=1",
                                          "Time/Order=3", "Time/Tolerance=1e-6")).scalars
             self.assertNear(mixed.A.integral, 1 / 4, 1e-4)
             self.assertNear(mixed.A.integral + mixed.C.integral, 1, 1e-8)
@@ -153,10 +158,24 @@ class Bounds(ScalarTest):
                                         *scalar(values="inlet: 1", initial_value=1, source="-50 * c", diffusivity=1e-3))
         self.assertTrue(lowest > -1e-8 and highest < 1)
 
+    def test_automatic_steps_are_not_fooled_by_the_limiter(self):
+        summary = self.solve(self.case(*STEP, "Time/End=5", *scalar(scheme="conservative", diffusivity=0,
+                                                                    values="inlet: y > 0.5")))
+        self.assertLess(summary.time.steps + summary.time.rejected, 200)
+
+    def test_supg_stays_stable_where_the_velocity_has_divergence(self):
+        mesh = self.gmsh(ROOT / "examples/vessel/vessel.geo", "a.msh", "-3", "-order", "2")
+        results = self.solve(ROOT / "examples/vessel/vessel.prm", f"Mesh/File={mesh}", "Flow/Viscosity=3.3e-6",
+                             "Output/Fields=false", "Output/Report=false",
+                             *scalar(diffusivity=3e-8, values="inlet: y > 0"), ranks=2).scalars.c
+        self.assertTrue(results.min > -1 and results.max < 2)
+        self.assertBalanced(results)
+
     def test_iterations_do_not_grow_with_the_mesh(self):
         for scheme in SCHEMES:
             for diffusivity in (0.2, 2e-4):
-                counts = [self.solve(PRM / "cavity-2d.prm", NAVIER_STOKES, "Flow/Viscosity=0.02", f"Mesh/Subdivisions={n}",
+                counts = [self.solve(PRM / "cavity-2d.prm", NAVIER_STOKES, "Flow/Viscosity=0.02",
+                                     f"Mesh/Subdivisions={n}",
                                      "Output/Fields=false", "Output/Report=false",
                                      *scalar(scheme=scheme, diffusivity=diffusivity, values="left: 1; right: 0"),
                                      ranks=2).scalars.c.iterations for n in (32, 128)]
@@ -173,7 +192,8 @@ class Buoyancy(ScalarTest):
     def test_blankenbach(self):
         for viscosity, n, nusselt, speed, share in (("1", 16, 4.884409, 42.864947, 1e-3),
                                                     ("1000^-T", 32, 10.0660, 480.4334, 5e-3)):
-            summary = self.solve(self.case(*BLANKENBACH, f"Flow/Viscosity={viscosity}", f"Mesh/Subdivisions={n}"), ranks=2)
+            summary = self.solve(self.case(*BLANKENBACH, f"Flow/Viscosity={viscosity}", f"Mesh/Subdivisions={n}"),
+                                 ranks=2)
             self.assertNear(summary.scalars.T.boundaries.top.diffusive_flux, nusselt, share)
             self.assertNear(math.sqrt(2 * summary.kinetic_energy), speed, share)
 
@@ -197,7 +217,8 @@ class Buoyancy(ScalarTest):
     def test_time_leads_to_the_steady_state(self):
         for scheme in SCHEMES:
             case = [*BLANKENBACH, "Mesh/Subdivisions=12", f"Scalar T/Scheme={scheme}", "Flow/Viscosity=2^-T"]
-            steady, late = self.solve(self.case(*case)), self.solve(self.case(*case, "Time/End=1.5", "Time/Tolerance=1e-3"))
+            steady, late = self.solve(self.case(*case)),
+            self.solve(self.case(*case, "Time/End=1.5", "Time/Tolerance=1e-3"))
             self.assertNear(late.kinetic_energy, steady.kinetic_energy, 2e-3)
 
 
@@ -223,6 +244,12 @@ class Files(ScalarTest):
             later = self.solve(file, guess, "Time/End=1e-3", "Time/Step=1e-3", output=self.folder / "later")
             self.assertNear(later.probes[0].scalars.T, 0.6, 1e-7)
 
+    def test_ranks_without_cells(self):
+        summary = self.solve(self.case(*BLANKENBACH, "Mesh/Subdivisions=1", "Element/Velocity degree=3",
+                                       "Time/End=0.01",
+                                       "Time/Step=0.005", *scalar(scheme="conservative", source=3)), ranks=3)
+        self.assertNear(summary.scalars.c.integral, 0.03, 1e-9)
+
     def test_refusals(self):
         file = self.case(*STEP, *scalar(values="inlet: 1"))
         for settings, naming in [
@@ -230,7 +257,8 @@ class Files(ScalarTest):
                 (scalar(values=""), ["nothing determines"]), (scalar(values="inlte: 1"), ["did you mean 'inlet'"]),
                 (scalar(values="y > 0 ? 1 : 0"), ["expected a boundary"]), (scalar(fluxes="inlet: 1"), ["already"]),
                 (scalar(diffusivity=-1), ["Diffusivity", "negative"]), (scalar(source="d"), ["unknown name 'd'"]),
-                (scalar(values="inlet: 1 / y"), ["Values", "infinite"]), (scalar("sin", values="inlet: 1"), ["a meaning"]),
+                (scalar(values="inlet: 1 / y"), ["Values", "infinite"]),
+                (scalar("sin", values="inlet: 1"), ["a meaning"]),
                 (scalar("a<b", values="inlet: 1"), ["is no name"]), (["Constants=c=1"], ["is a constant"]),
                 (["Boundary inlet/Type=pressure", "Boundary inlet/Value=0.1", *scalar(values="walls: 1")], ["enters"]),
                 (["Boundary inlet/Value=0; 0", *scalar(diffusivity=0)], ["without diffusion"])]:
