@@ -30,11 +30,12 @@ TEST(BackEnds, MatrixFreeEqualsAssembled) {
   for_each_space([](const TestSpace &test) {
     const Space &space = test.space;
     const Vector x = test.random_vector(1);
+    const ScalarFields scalars(space.velocity(), {});
     for (const bool convective : {false, true}) {
-      const Linearisation coefficients =
-          convective
-              ? Model(space, test.settings.flow).about(random_values(space.size(), 2), 0.3, true)
-              : Linearisation{0.3, nullptr};
+      const Linearisation coefficients = convective
+                                             ? Model(space, test.settings.flow, scalars)
+                                                   .about(random_values(space.size(), 2), 0.3, true)
+                                             : Linearisation{0.3, nullptr};
       const SparseMatrix b = divergence_matrix(space);
       const Vector expected =
           from_blocks(
