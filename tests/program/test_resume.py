@@ -102,7 +102,8 @@ class Resuming(ProgramTest):
         self.assertEqual({path: path.read_bytes() for path in self.output.glob("*.*")}, before)
         checkpoint = self.output / "checkpoint.ethos"
         whole = checkpoint.read_bytes()
-        (self.output / ".files").write_text("checkpoint.ethos\n" + "".join(f"{path.name}\n" for path in before))
+        with open(self.output / ".files", "a") as own:  # as a run that was killed leaves it
+            own.write("checkpoint.ethos\n")
         for damaged in (whole[:100], whole[:-8], whole[:-3] + b"abc", whole[:40] + b"x" + whole[41:]):
             checkpoint.write_bytes(damaged)
             self.assertRegex(self.resume(file, ranks=2, status=2).stderr, "truncated|damaged")
