@@ -217,8 +217,8 @@ class Buoyancy(ScalarTest):
     def test_time_leads_to_the_steady_state(self):
         for scheme in SCHEMES:
             case = [*BLANKENBACH, "Mesh/Subdivisions=12", f"Scalar T/Scheme={scheme}", "Flow/Viscosity=2^-T"]
-            steady, late = self.solve(self.case(*case)),
-            self.solve(self.case(*case, "Time/End=1.5", "Time/Tolerance=1e-3"))
+            steady = self.solve(self.case(*case))
+            late = self.solve(self.case(*case, "Time/End=1.5", "Time/Tolerance=1e-3"))
             self.assertNear(late.kinetic_energy, steady.kinetic_energy, 2e-3)
 
 
