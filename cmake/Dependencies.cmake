@@ -46,6 +46,7 @@ find_path(dmumps_INCLUDE_DIR dmumps_c.h)
 find_library(dmumps_LIBRARY dmumps)
 if(dmumps_INCLUDE_DIR AND dmumps_LIBRARY)
   find_dependency_files(dmumps dmumps_c.h)
+  find_dependency_files(smumps smumps_c.h)
   target_compile_definitions(ethos_headers INTERFACE ETHOS_WITH_MUMPS)
 endif()
 

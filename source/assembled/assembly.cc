@@ -11,29 +11,51 @@ void for_each_independent(const Field &field, int cell, const Visitor &visit) {
     field.for_each_master(node, [&](int master, double) { visit(master); });
 }
 
-/// For each independent test node, the independent trial nodes that share a cell with it.
-Rows node_pattern(const Field &test, const Field &trial, const std::vector<int> &chosen) {
-  std::vector<std::size_t> starts(test.n_independent() + 2);
-  for (const int cell : chosen)
-    for_each_independent(test, cell, [&](int node) { ++starts[node + 2]; });
+/// For each independent node of one field, those of the other that share a cell with it, in no
+/// order.
+Rows neighbours(const Field &of, const Field &among, const std::vector<int> &chosen) {
+  std::vector<std::size_t> starts(of.n_independent() + 2);
+  Rows nodes; // of the other field, for each chosen cell
+  for (const int cell : chosen) {
+    for_each_independent(of, cell, [&](int node) { ++starts[node + 2]; });
+    for_each_independent(among, cell, [&](int node) { nodes.columns.push_back(node); });
+    nodes.end_row();
+  }
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   std::vector<int> cells(starts.back());
-  for (const int cell : chosen)
-    for_each_independent(test, cell, [&](int node) { cells[starts[node + 1]++] = cell; });
+  for (int k = 0; k < count_of(chosen); ++k)
+    for_each_independent(of, chosen[k], [&](int node) { cells[starts[node + 1]++] = k; });
 
   Rows pattern;
-  pattern.columns.reserve(cells.size() * trial.element().n_nodes());
-  std::vector<int> last_row(trial.n_independent(), -1);
-  for (int row = 0; row < test.n_independent(); ++row) {
+  pattern.columns.reserve(cells.size() * among.element().n_nodes());
+  std::vector<int> last_row(among.n_independent(), -1);
+  std::vector<int> found(among.n_independent() + 1);
+  for (int row = 0; row < of.n_independent(); ++row) {
+    int n_found = 0;
     for (std::size_t k = starts[row]; k < starts[row + 1]; ++k)
-      for_each_independent(trial, cells[k], [&](int node) {
-        if (std::exchange(last_row[node], row) != row)
-          pattern.columns.push_back(node);
-      });
-    std::sort(pattern.columns.data() + pattern.starts.back(),
-              pattern.columns.data() + pattern.columns.size());
+      for (std::size_t e = nodes.starts[cells[k]]; e < nodes.starts[cells[k] + 1]; ++e) {
+        found[n_found] = nodes.columns[e];
+        n_found += std::exchange(last_row[nodes.columns[e]], row) != row ? 1 : 0;
+      }
+    pattern.columns.insert(pattern.columns.end(), found.begin(), found.begin() + n_found);
     pattern.end_row();
   }
+  return pattern;
+}
+
+/// The same in rising order, which transposing gives faster than sorting does.
+Rows node_pattern(const Field &test, const Field &trial, const std::vector<int> &chosen) {
+  const Rows flipped = neighbours(trial, test, chosen);
+  Rows pattern;
+  pattern.starts.resize(test.n_independent() + 2);
+  for (const int row : flipped.columns)
+    ++pattern.starts[row + 2];
+  std::partial_sum(pattern.starts.begin(), pattern.starts.end(), pattern.starts.begin());
+  pattern.columns.resize(flipped.columns.size());
+  for (int column = 0; column < flipped.size(); ++column)
+    for (std::size_t k = flipped.starts[column]; k < flipped.starts[column + 1]; ++k)
+      pattern.columns[pattern.starts[flipped.columns[k] + 1]++] = column;
+  pattern.starts.pop_back();
   return pattern;
 }
 

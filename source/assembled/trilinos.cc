@@ -1,3 +1,4 @@
+#include <ethos/assembled/factorisation.h>
 #include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
@@ -153,6 +154,10 @@ Teuchos::ParameterList aggregation_options(int block, int coarsest) {
 #ifndef ETHOS_WITH_MUMPS
 Operator direct_inverse(const SparseMatrix &matrix, int components) {
   return klu_inverse(matrix, components, MPI_COMM_WORLD);
+}
+
+Operator RoughFactorisation::inverse_of(const SparseMatrix &matrix) {
+  return direct_inverse(matrix);
 }
 #endif
 

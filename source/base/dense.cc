@@ -5,6 +5,8 @@
 extern "C" {
 void dgesv_(const int *, const int *, double *, const int *, int *, double *, const int *, int *);
 void dpotrf_(const char *, const int *, double *, const int *, int *, std::size_t);
+void dposv_(const char *, const int *, const int *, double *, const int *, double *, const int *,
+            int *, std::size_t);
 void dsyev_(const char *, const char *, const int *, double *, const int *, double *, double *,
             const int *, int *, std::size_t, std::size_t);
 void dstebz_(const char *, const char *, const int *, const double *, const double *, const int *,
@@ -31,6 +33,15 @@ bool invert(Vector &matrix, int n) {
 void cholesky(Vector &matrix, int n) {
   int info = 0;
   dpotrf_("L", &n, matrix.data(), &n, &info, 1);
+}
+
+bool solve_positive(Vector matrix, Vector &b) {
+  const int n = count_of(b);
+  const int one = 1;
+  int info = 0;
+  if (n > 0)
+    dposv_("L", &n, &one, matrix.data(), &n, b.data(), &n, &info, 1);
+  return info == 0;
 }
 
 Vector symmetric_eigenvalues(Vector &matrix, int n) {

@@ -204,15 +204,20 @@ SparseMatrix decouple(const SparseMatrix &matrix, ConstValues flags) {
   Vector flagged(ghosts.n_local());
   assign(flagged, flags);
   ghosts.update(flags.data(), flagged.data() + flags.size(), 1);
-  return matrix_by_rows(
-      matrix.rows(), matrix.columns(),
-      [&](int i, Rows &rows) {
-        matrix.entries().for_each(i, [&](int j, double value) {
-          if (j == i || (flagged[i] == 0 && flagged[j] == 0))
-            rows.add(ghosts.global(j), value);
-        });
-      },
-      matrix.entries().values.size());
+  const Rows &all = matrix.entries();
+  Rows kept{{0}, std::vector<Index>(all.columns.size()), Vector(all.values.size())};
+  std::size_t size = 0;
+  for (int i = 0; i < all.size(); ++i) {
+    all.for_each(i, [&](int j, double value) {
+      kept.columns[size] = j;
+      kept.values[size] = value;
+      size += (flagged[i] == 0 && flagged[j] == 0) || j == i ? 1 : 0;
+    });
+    kept.starts.push_back(size);
+  }
+  kept.columns.resize(size);
+  kept.values.resize(size);
+  return matrix.with_local(std::move(kept));
 }
 
 } // namespace ethos

@@ -109,13 +109,22 @@ SparseMatrix SparseMatrix::summed(const Ghosts &rows, const Numbering &columns, 
   return {numbering, columns, std::move(entries)};
 }
 
+SparseMatrix SparseMatrix::with_local(Rows entries) const {
+  SparseMatrix result;
+  result.data_ = std::make_shared<Data>(Data{rows(), column_ghosts(), std::move(entries)});
+  return result;
+}
+
 Vector SparseMatrix::diagonal() const {
   Vector result(n_rows());
-  for (int i = 0; i < n_rows(); ++i)
-    entries().for_each(i, [&](int column, double value) {
-      if (column == i)
-        result[i] = value;
-    });
+  const Rows &rows = entries();
+  for (int i = 0; i < n_rows(); ++i) {
+    std::size_t k = rows.starts[i];
+    for (std::size_t other = k; other < rows.starts[i + 1]; ++other)
+      k += rows.columns[other] < i ? 1 : 0;
+    if (k < rows.starts[i + 1] && rows.columns[k] == i)
+      result[i] = rows.values[k];
+  }
   return result;
 }
 

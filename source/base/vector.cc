@@ -36,8 +36,7 @@ double sum(ConstValues x) {
 
 void add(Values y, double factor, ConstValues x) {
   require_length(y.size(), x.size(), "add");
-  for (std::size_t i = 0; i < y.size(); ++i)
-    y[i] += factor * x[i];
+  scale_and_add(y.data(), 1, factor, x.data(), y.size());
 }
 
 void scale(Values x, double factor) {

@@ -85,14 +85,71 @@ double narrow(float *y, double factor, const double *x, std::size_t size) {
   return result;
 }
 
-void combine(double *HWY_RESTRICT y, const double *factors, const double *const *vectors,
-             int n_vectors, std::size_t size) {
+void narrow_and_widen(float *y, double *x, double factor, double unit, std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i) {
+    y[i] = static_cast<float>(factor * x[i]);
+    x[i] = unit * y[i];
+  }
+}
+
+HWY_INLINE auto widened(const double *x) {
+  return hn::LoadU(doubles, x);
+}
+HWY_INLINE auto widened(const float *x) {
+  return hn::PromoteTo(doubles, hn::LoadU(hn::Rebind<float, decltype(doubles)>(), x));
+}
+
+template <int count, class T>
+HWY_INLINE void add_pairs(const T *const *vectors, const double *x, const double *y, std::size_t i,
+                          std::size_t end, double *products) {
+  hn::Vec<decltype(doubles)> sums[2 * count];
+  for (auto &sum : sums)
+    sum = hn::Zero(doubles);
+  for (; i + width <= end; i += width)
+    for (int j = 0; j < count; ++j) {
+      const auto entries = widened(vectors[j] + i);
+      sums[2 * j] = hn::MulAdd(entries, widened(x + i), sums[2 * j]);
+      sums[2 * j + 1] = hn::MulAdd(entries, widened(y + i), sums[2 * j + 1]);
+    }
+  for (int k = 0; k < 2 * count; ++k)
+    products[k] +=
+        std::inner_product(vectors[k / 2] + i, vectors[k / 2] + end, (k % 2 == 0 ? x : y) + i,
+                           hn::GetLane(hn::SumOfLanes(doubles, sums[k])));
+}
+
+template <class T>
+HWY_INLINE void dot_pairs(const T *const *vectors, int n_vectors, const double *x, const double *y,
+                          std::size_t size, double *products) {
+  constexpr std::size_t block = 8192; // x and y stay in cache while the vectors stream past
+  for (std::size_t first = 0; first < size; first += block) {
+    const std::size_t end = std::min(size, first + block);
+    int j = 0;
+    for (; j + 4 <= n_vectors; j += 4)
+      add_pairs<4>(vectors + j, x, y, first, end, products + 2 * j);
+    for (; j < n_vectors; ++j)
+      add_pairs<1>(vectors + j, x, y, first, end, products + 2 * j);
+  }
+}
+
+void pairs_of_doubles(const double *const *vectors, int n_vectors, const double *x, const double *y,
+                      std::size_t size, double *products) {
+  dot_pairs(vectors, n_vectors, x, y, size, products);
+}
+
+void pairs_of_floats(const float *const *vectors, int n_vectors, const double *x, const double *y,
+                     std::size_t size, double *products) {
+  dot_pairs(vectors, n_vectors, x, y, size, products);
+}
+
+template <class T>
+HWY_INLINE void combine(double *HWY_RESTRICT y, const double *factors, const T *const *vectors,
+                        int n_vectors, std::size_t size) {
   constexpr std::size_t block = 2048; // stays in cache while the vectors stream past
   for (std::size_t first = 0; first < size; first += block) {
     const std::size_t end = std::min(size, first + block);
     int j = 0;
     for (; j + 4 <= n_vectors; j += 4) {
-      const double *const *v = vectors + j;
+      const T *const *v = vectors + j;
       const double *f = factors + j;
       for (std::size_t i = first; i < end; ++i)
         y[i] += f[0] * v[0][i] + f[1] * v[1][i] + f[2] * v[2][i] + f[3] * v[3][i];
@@ -101,6 +158,48 @@ void combine(double *HWY_RESTRICT y, const double *factors, const double *const 
       for (std::size_t i = first; i < end; ++i)
         y[i] += factors[j] * vectors[j][i];
   }
+}
+
+void combine_doubles(double *y, const double *factors, const double *const *vectors, int n_vectors,
+                     std::size_t size) {
+  combine(y, factors, vectors, n_vectors, size);
+}
+
+void combine_floats(double *y, const double *factors, const float *const *vectors, int n_vectors,
+                    std::size_t size) {
+  combine(y, factors, vectors, n_vectors, size);
+}
+
+void two_terms(double *y, double keep, double factor, const double *x, std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i)
+    y[i] = keep * y[i] + factor * x[i];
+}
+
+void dots(const float *const *left, int n_left, const float *const *right, int n_right,
+          std::size_t size, double *products) {
+  constexpr int tile = 3; // its sums fit the registers
+  for (int top = 0; top < n_left; top += tile)
+    for (int side = 0; side < n_right; side += tile) {
+      const float *a[tile];
+      const float *b[tile];
+      hn::Vec<decltype(doubles)> sums[tile * tile];
+      for (int k = 0; k < tile * tile; ++k) {
+        a[k / tile] = left[std::min(top + k / tile, n_left - 1)];
+        b[k % tile] = right[std::min(side + k % tile, n_right - 1)];
+        sums[k] = hn::Zero(doubles);
+      }
+      std::size_t end = 0;
+      for (; end + width <= size; end += width)
+        for (int k = 0; k < tile * tile; ++k)
+          sums[k] = hn::MulAdd(widened(a[k / tile] + end), widened(b[k % tile] + end), sums[k]);
+      for (int k = 0; k < tile * tile; ++k) {
+        double total = hn::GetLane(hn::SumOfLanes(doubles, sums[k]));
+        for (std::size_t i = end; i < size; ++i)
+          total += double(a[k / tile][i]) * b[k % tile][i];
+        if (top + k / tile < n_left && side + k % tile < n_right)
+          products[(top + k / tile) * n_right + side + k % tile] += total;
+      }
+    }
 }
 
 template <int height, class Tag>
@@ -181,7 +280,13 @@ HWY_EXPORT(weighted_square);
 HWY_EXPORT(total);
 HWY_EXPORT(largest);
 HWY_EXPORT(narrow);
-HWY_EXPORT(combine);
+HWY_EXPORT(narrow_and_widen);
+HWY_EXPORT(pairs_of_doubles);
+HWY_EXPORT(pairs_of_floats);
+HWY_EXPORT(combine_doubles);
+HWY_EXPORT(combine_floats);
+HWY_EXPORT(two_terms);
+HWY_EXPORT(dots);
 HWY_EXPORT(multiply);
 HWY_EXPORT(three_terms);
 HWY_EXPORT(difference);
@@ -207,9 +312,37 @@ double to_single(float *y, double factor, const double *x, std::size_t size) {
   return HWY_DYNAMIC_DISPATCH(narrow)(y, factor, x, size);
 }
 
+void round_to_single(float *y, double *x, double factor, double unit, std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(narrow_and_widen)(y, x, factor, unit, size);
+}
+
+void add_dot_pairs(const double *const *vectors, int n_vectors, const double *x, const double *y,
+                   std::size_t size, double *products) {
+  HWY_DYNAMIC_DISPATCH(pairs_of_doubles)(vectors, n_vectors, x, y, size, products);
+}
+
+void add_dot_pairs(const float *const *vectors, int n_vectors, const double *x, const double *y,
+                   std::size_t size, double *products) {
+  HWY_DYNAMIC_DISPATCH(pairs_of_floats)(vectors, n_vectors, x, y, size, products);
+}
+
 void add_combination(double *y, const double *factors, const double *const *vectors, int n_vectors,
                      std::size_t size) {
-  HWY_DYNAMIC_DISPATCH(combine)(y, factors, vectors, n_vectors, size);
+  HWY_DYNAMIC_DISPATCH(combine_doubles)(y, factors, vectors, n_vectors, size);
+}
+
+void add_combination(double *y, const double *factors, const float *const *vectors, int n_vectors,
+                     std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(combine_floats)(y, factors, vectors, n_vectors, size);
+}
+
+void scale_and_add(double *y, double keep, double factor, const double *x, std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(two_terms)(y, keep, factor, x, size);
+}
+
+void add_dots(const float *const *left, int n_left, const float *const *right, int n_right,
+              std::size_t size, double *products) {
+  HWY_DYNAMIC_DISPATCH(dots)(left, n_left, right, n_right, size, products);
 }
 
 void add_transposed_product(const double *left, const double *right, int inner, int rows,

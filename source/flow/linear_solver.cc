@@ -1,3 +1,4 @@
+#include <ethos/base/error.h>
 #include <ethos/base/resources.h>
 #include <ethos/base/text.h>
 #include <ethos/flow/inf_sup_constant.h>
@@ -17,11 +18,27 @@ namespace {
 constexpr SchurComplement strongest = SchurComplement::augmented_lagrangian;
 /// A preconditioner serves until the wind has changed by this share.
 constexpr double most_wind_change = 0.05;
+/// The velocity's cycle matters less than the Schur complement, and costs far more to build.
+constexpr double most_wind_change_in_cycle = 0.5;
 
 /// In a time step, it serves until the change has this Courant number too.
 constexpr double most_courant_change = 1;
 /// In 2D a factorisation costs about twice as many solves.
 constexpr int most_with_old_factors = 20;
+
+/// The pressure's eigenvalues lie below the velocity's, which are near 1. This moves them among
+/// those.
+constexpr double schur_boost = 2;
+/// Stokes flow converges so evenly that a restart costs less than the vectors that it saves.
+constexpr double stokes_restart_below = 1e-4;
+
+/// Of the tolerance, where another test is to end the solve.
+constexpr double beyond_tolerance = 0.2;
+
+Vector difference(Vector x, ConstValues y) {
+  add(x, -1, y);
+  return x;
+}
 
 /// GMRES keeps two vectors an iteration, and may fill a third of the memory with them.
 int restart_length(const Space &space) {
@@ -76,21 +93,41 @@ bool LinearSolver::can_keep_preconditioner(const Linearisation &coefficients) {
       (asked_.velocity_block.value != VelocityBlock::automatic ||
        chosen_.method == LinearMethod::direct || built.newton != coefficients.newton))
     return false;
-  Vector change = *coefficients.wind;
-  add(change, -1, *built.wind);
+  const Vector change = difference(*coefficients.wind, *built.wind);
   return max_norm(change) <= most_wind_change * max_norm(*built.wind) ||
          (coefficients.inertia > 0 &&
           ingredients_.courant_number(change, coefficients.inertia) <= most_courant_change);
 }
 
+bool LinearSolver::can_keep_velocity_cycle(const Linearisation &coefficients) const {
+  return velocity_inverse_ && has_own_cycle() && coefficients.inertia == 0 &&
+         coefficients.viscosity == ingredients_.viscosity() &&
+         ingredients_.fits_medium(coefficients) && wind_of_velocity_inverse_ && coefficients.wind &&
+         max_norm(difference(*coefficients.wind, *wind_of_velocity_inverse_)) <=
+             most_wind_change_in_cycle * max_norm(*wind_of_velocity_inverse_);
+}
+
+Operator LinearSolver::factorise() {
+  // Factors of Stokes flow are the last resort for what defeats single precision.
+  if (rough_factors_ && may_keep_factors() && ingredients_.has_wind() && !flow_.resistances())
+    try {
+      return monolithic_inverse(ingredients_, &*rough_factors_);
+    } catch (const SystemError &) { // it may be singular in single precision alone
+    }
+  rough_factors_.reset();
+  return monolithic_inverse(ingredients_);
+}
+
 void LinearSolver::prepare(const Linearisation &coefficients) {
   if (can_keep_preconditioner(coefficients))
     return;
+  if (!can_keep_velocity_cycle(coefficients))
+    velocity_inverse_ = {};
   preconditioner_ = {}; // frees the old one first
   two_stage_.reset();
   ingredients_.set_coefficients(coefficients);
   if (chosen_.method == LinearMethod::direct) {
-    preconditioner_ = flow_.resistances().add_to_inverse(monolithic_inverse(ingredients_));
+    preconditioner_ = flow_.resistances().add_to_inverse(factorise());
     return;
   }
   if (asked_.schur_complement.value == SchurComplement::automatic &&
@@ -105,16 +142,22 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
     return;
   }
   const Space &space = flow_.space();
-  const Operator velocity = flow_.resistances().add_to_inverse(
-      velocity_blocks().build(chosen_.velocity_block, ingredients_));
+  if (!velocity_inverse_) {
+    velocity_inverse_ = flow_.resistances().add_to_inverse(
+        velocity_blocks().build(chosen_.velocity_block, ingredients_));
+    wind_of_velocity_inverse_ = coefficients.wind;
+  }
   if (schur() == SchurComplement::two_stage_pcd) {
-    two_stage_.emplace(ingredients_, velocity);
+    two_stage_.emplace(ingredients_, velocity_inverse_);
     return;
   }
+  const bool is_underestimated =
+      has_own_cycle() && coefficients.inertia == 0 && !coefficients.form().stabilisation.grad_div;
   const Operator pressure = schur_complements().build(chosen_.schur_complement, ingredients_);
   preconditioner_ = chosen_.method == LinearMethod::minres
-                        ? block_diagonal(space, velocity, pressure)
-                        : block_triangular(ingredients_, space.frame(), velocity, pressure);
+                        ? block_diagonal(space, velocity_inverse_, pressure)
+                        : block_triangular(ingredients_, space.frame(), velocity_inverse_,
+                                           is_underestimated ? schur_boost * pressure : pressure);
 }
 
 void LinearSolver::turn_to(const LinearSettings &settings, const std::string &reason) {
@@ -124,7 +167,7 @@ void LinearSolver::turn_to(const LinearSettings &settings, const std::string &re
                       : "the " + settings.schur_complement.name) +
                  ": " + reason);
   chosen_ = settings;
-  preconditioner_ = {};
+  preconditioner_ = velocity_inverse_ = {};
 }
 
 StoppingRule LinearSolver::rule(const LinearGoal &goal) const {
@@ -171,7 +214,7 @@ void LinearSolver::complete_inf_sup(LinearReport &report) {
   report.inf_sup.clear();
   if (!std::isfinite(report.history.back()) || !ingredients_.culprit().empty())
     return;
-  preconditioner_ = {};
+  preconditioner_ = velocity_inverse_ = {};
   const InfSupHistory history = find_inf_sup_constant(
       ingredients_, schur_complements().build(chosen_.schur_complement, ingredients_));
   report.inf_sup = history.estimates;
@@ -234,19 +277,24 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
     two_stage_->solve(matrix, unweigh, residual, x, stopping, restart_, report);
     return;
   }
+  stopping.suffices = goal.suffices;
+  stopping.tolerance *= goal.suffices ? beyond_tolerance : 1;
   Vector correction(x.size());
   IterationResult result;
   for (Vector rest = residual;; rest = residual, add(rest, -1, matrix(correction))) {
     const std::optional<Escalation> next = next_choice(asked_, chosen_, flow_);
-    const bool has_old_factors =
-        may_keep_factors() && !ingredients_.coefficients().is_same_as(coefficients);
+    const bool is_fresh = ingredients_.coefficients().is_same_as(coefficients);
+    const bool has_poor_factors = may_keep_factors() && (!is_fresh || rough_factors_);
     StoppingRule pass = stopping;
     pass.reference = result.history.empty() ? 0 : result.history[0];
     pass.maximum_iterations -= result.iterations();
+    pass.may_round = chosen_.method != LinearMethod::direct &&
+                     chosen_.velocity_block.value == VelocityBlock::multigrid &&
+                     !ingredients_.needs_double_precision(true);
     pass.observer = [&, first = 0.](int iteration, double relative, double absolute) mutable {
       stopping.observer(result.iterations() + iteration, relative, absolute);
       first = iteration == 1 ? absolute : first;
-      if (has_old_factors)
+      if (has_poor_factors)
         return iteration >= most_with_old_factors ||
                (iteration >= 8 &&
                 iteration > most_with_old_factors / 2. * std::log10(first / absolute));
@@ -255,18 +303,21 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
              iteration > next->most_for_each_decade * std::log10(first / absolute);
     };
     const IterationResult part =
-        gmres(matrix, preconditioner_ * unweigh, rest, correction, pass, restart_);
+        gmres(matrix, preconditioner_ * unweigh, rest, correction, pass, restart_,
+              pass.may_round && !coefficients.wind ? stokes_restart_below : 0);
     result.converged = part.converged;
     result.history.insert(result.history.end(),
                           part.history.begin() + (result.history.empty() ? 0 : 1),
                           part.history.end());
     const bool is_at_round_off = part.history.back() < 1e-11 * result.history[0];
     if (part.converged || is_at_round_off || part.iterations() >= pass.maximum_iterations ||
-        !(next || has_old_factors))
+        !(next || has_poor_factors))
       break;
-    if (has_old_factors)
+    if (has_poor_factors) {
       preconditioner_ = {};
-    else
+      if (is_fresh)
+        rough_factors_.reset();
+    } else
       turn_to(next->settings, chosen_.schur_complement.name +
                                   format(" left %.1e of the residual after %d iterations",
                                          part.history.back() / part.history[0], part.iterations()));

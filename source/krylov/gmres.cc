@@ -1,6 +1,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/krylov/gmres.h>
+#include <ethos/krylov/stored_vectors.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,24 +9,39 @@
 namespace ethos {
 
 namespace {
-void add_all(Values y, const Vector &factors, const std::vector<Vector> &vectors) {
-  std::vector<const double *> pointers;
-  for (const Vector &vector : vectors)
-    pointers.push_back(vector.data());
-  add_combination(y.data(), factors.data(), pointers.data(), count_of(factors), y.size());
-}
+/// A vector of the basis may be rounded once the residual has less than this factor to fall.
+constexpr double single_reach = 3e5;
+/// Rounding does not pay for the first few.
+constexpr int fewest_exact = 3;
 
-/// Classical Gram-Schmidt: one reduction, and each basis vector read twice.
-void orthogonalise(Vector &w, const std::vector<Vector> &basis, Vector &column) {
-  constexpr std::size_t block = 4096;
-  Vector products(basis.size());
-  for (std::size_t first = 0; first < w.size(); first += block)
-    for (std::size_t j = 0; j < basis.size(); ++j)
-      products[j] -= local_dot(&w[first], &basis[j][first], std::min(block, w.size() - first));
-  mpi::sum_each(products);
-  add_all(w, products, basis);
-  add(column, -1, products);
-}
+/// Nearly orthonormal vectors. Projecting with their Gram matrix does what a second pass of
+/// Gram-Schmidt would, with one reduction, and each vector read twice.
+class Basis {
+public:
+  StoredVectors vectors;
+
+  /// Takes the basis out of w, and adds the coefficients to the column.
+  void orthogonalise(Vector &w, const Vector &newest, Vector &column) {
+    const int n = vectors.size();
+    Vector products = vectors.local_products(w, newest);
+    mpi::sum_each(products);
+    gram_.resize(n, Vector(n));
+    Vector shares(n);
+    for (int i = 0; i < n; ++i) {
+      gram_[n - 1][i] = products[2 * i + 1];
+      shares[i] = -2 * products[2 * i];
+    }
+    // Near the identity, G^-1 is 2 I - G.
+    for (int i = 0; i < n; ++i)
+      for (int j = 0; j < n; ++j)
+        shares[i] += gram_[std::max(i, j)][std::min(i, j)] * products[2 * j];
+    vectors.add_to(w, shares);
+    add(column, -1, shares);
+  }
+
+private:
+  std::vector<Vector> gram_; ///< its lower triangle
+};
 
 /// The Hessenberg matrix, kept triangular by Givens rotations.
 class LeastSquares {
@@ -51,6 +67,12 @@ public:
     right_[right_.size() - 2] *= cosines_.back();
     return true;
   }
+  /// Takes the residual of the last iterate to this one's, by the newest vector of the basis.
+  void advance(Vector &residual, const Vector &newest, double length) const {
+    scale_and_add(residual.data(), sines_.back() * sines_.back(),
+                  length > 0 ? cosines_.back() * right_.back() / length : 0, newest.data(),
+                  residual.size());
+  }
   Vector solve() const {
     Vector y(right_.begin(), right_.end() - 1);
     for (int j = count_of(y) - 1; j >= 0; --j) {
@@ -67,7 +89,7 @@ private:
 } // namespace
 
 IterationResult gmres(const Operator &matrix, const Operator &preconditioner, ConstValues residual,
-                      Values x, const StoppingRule &rule, int restart) {
+                      Values x, const StoppingRule &rule, int restart, double restart_below) {
   Vector r(residual.begin(), residual.end());
   Vector correction(x.size());
   double size = norm(r);
@@ -77,33 +99,46 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
 
   bool is_called_off = false;
   while (!result.converged && !is_called_off && result.iterations() < rule.maximum_iterations) {
-    std::vector<Vector> basis;
-    std::vector<Vector> directions;
+    Basis basis;
+    StoredVectors directions;
+    Vector direction;
+    Vector image;
     LeastSquares problem(size);
     double length = size;
-    while (problem.residual() > target && !is_called_off && count_of(basis) < restart &&
-           result.iterations() < rule.maximum_iterations) {
-      scale(r, 1 / length);
-      basis.push_back(std::move(r));
-      directions.push_back(preconditioner(basis.back()));
-      r = matrix(directions.back());
-      Vector column(basis.size());
-      orthogonalise(r, basis, column);
-      length = norm(r);
-      // Orthogonality is lost as the residual falls, or at once if nearly everything cancels.
-      if (problem.residual() < 1e-4 * size || length < 1e-3 * std::abs(column.back())) {
-        orthogonalise(r, basis, column);
-        length = norm(r);
+    Vector shown = rule.suffices ? r : Vector();
+    bool is_enough = false;
+    // A last stretch of less than a decade is not worth a restart.
+    const double goal = restart_below * size > 10 * target ? restart_below * size : target;
+    while (problem.residual() > goal && !is_enough && !is_called_off &&
+           directions.size() < restart && result.iterations() < rule.maximum_iterations) {
+      const bool may_round = rule.may_round && directions.size() >= fewest_exact;
+      const Vector &newest =
+          basis.vectors.push(r, 1 / length, may_round && problem.residual() < single_reach * goal);
+      direction.resize(x.size());
+      image.resize(x.size());
+      preconditioner.apply(newest, direction);
+      matrix.apply(directions.push(direction, 1, may_round), image);
+      Vector column(directions.size());
+      basis.orthogonalise(image, newest, column);
+      length = norm(image);
+      if (length < 1e-3 * std::abs(column.back())) { // nearly everything has cancelled
+        basis.orthogonalise(image, newest, column);
+        length = norm(image);
       }
+      r.swap(image);
       if (!problem.add_column(column, length))
         break;
       result.history.push_back(problem.residual());
+      if (rule.suffices) {
+        problem.advance(shown, r, length);
+        is_enough = rule.suffices(shown);
+      }
       is_called_off =
           rule.observer &&
           rule.observer(result.iterations(), problem.residual() / reference, problem.residual());
     }
-    add_all(correction, problem.solve(), directions);
-    if (rule.is_checked_later && problem.residual() <= target) {
+    directions.add_to(correction, problem.solve());
+    if (is_enough || (rule.is_checked_later && problem.residual() <= target)) {
       result.converged = true;
       break;
     }

@@ -12,6 +12,7 @@
 #define HWY_TARGET_INCLUDE "matrix_free/cell_kernel.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
+#include "matrix_free/kernel_bubbles-inl.h"
 #include "matrix_free/kernel_modes-inl.h"
 #include "matrix_free/kernel_tetrahedron-inl.h"
 #include "matrix_free/kernel_triangle-inl.h"
@@ -44,6 +45,9 @@ public:
   HWY_NOINLINE void run(int number) {
     const Batch &batch = in_.batches[number];
     const int *nodes = in_.velocity_nodes + std::size_t(number) * n_nodes * width<T>;
+    if constexpr (is_full)
+      if (in_.is_mass)
+        return apply_mass(batch, nodes);
     const bool has_wind = in_.wind.owned != nullptr;
     if (has_wind)
       evaluate_wind(batch, nodes);
@@ -71,6 +75,19 @@ private:
     if (has_modes || !Basis::is_tensor)
       return kind <= Batch::affine;
     return kind == Batch::rectangular;
+  }
+
+  HWY_NOINLINE void apply_mass(const Batch &batch, const int *nodes) {
+    gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
+    const PointMetric<T, dim> *metrics = geometry_.measure(batch);
+    const int stride = batch.kind <= Batch::affine ? 0 : 1;
+    for (V *component : nodal_) {
+      basis_.values(component, values_[0]);
+      for (int q = 0, end = basis_.n_points(); q < end; ++q)
+        values_[0][q] *= to_lanes<T>(in_.tables->weights[q] * metrics[q * stride].determinant);
+      basis_.integrate_values(values_[0], component);
+    }
+    scatter<dim>(in_.v, nodes, batch, nodal_);
   }
 
   HWY_INLINE void in_closed_form(const Batch &batch, int number) {
@@ -379,8 +396,8 @@ void choose_basis_in(const KernelArguments<T> &arguments, int first, int end) {
   const KernelTables<T> &element = *arguments.tables;
   constexpr int quadratic_nodes = (dim + 1) * (dim + 2) / 2;
   if constexpr (dim == 3)
-    if (element.has_bubbles) // one on each face, and one inside
-      return run_batches<SimplexBasis<T, dim, quadratic_nodes + 5>>(arguments, first, end);
+    if (element.has_bubbles)
+      return run_batches<BubbleBasis<T>>(arguments, first, end);
   if (element.shape.simplex)
     run_batches<SimplexBasis<T, dim, quadratic_nodes>>(arguments, first, end);
   else if (element.degree == 2)

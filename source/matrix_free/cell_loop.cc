@@ -134,9 +134,10 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish) const 
   std::vector<const Halo<T> *> results = {&velocity};
   if (arguments.has_velocity)
     inputs.push_back(&velocity);
-  if (std::is_same_v<T, double>)
+  const bool has_pressure = std::is_same_v<T, double> && !arguments.is_mass;
+  if (has_pressure)
     inputs.push_back(&pressure);
-  if (std::is_same_v<T, double> && arguments.has_velocity)
+  if (has_pressure && arguments.has_velocity)
     results.push_back(&pressure);
 
   const auto open = [&](const std::vector<Range> &ranges) {

@@ -207,6 +207,9 @@ public:
     if constexpr (dim == 3)
       lines_.template test<plane, 1>(planes, nodal);
   }
+  void integrate_values(const V *at_points, V *nodal) const {
+    test<n>(alike(tables_.values), at_points, nodal);
+  }
   HWY_INLINE void pressure_values(const V *nodal, V *at_points) const {
     interpolate<n - 1>(alike(tables_.pressure_values), nodal, at_points);
   }
@@ -347,6 +350,9 @@ public:
     }
     if (has_values)
       test<n_nodes>(tables_.values.data(), at_points, nodal, true);
+  }
+  void integrate_values(const V *at_points, V *nodal) const {
+    test<n_nodes>(tables_.values.data(), at_points, nodal, false);
   }
   void pressure_values(const V *nodal, V *at_points) const {
     interpolate<n_pressure_nodes>(tables_.pressure_values.data(), nodal, at_points);

@@ -57,13 +57,23 @@ void KernelOperator::apply_gradient(ConstValues p, Values v) const {
   loop_.run(arguments);
 }
 
-void KernelOperator::cell_divergences(ConstValues x, Vector &integrals, Vector &squares) const {
+void KernelOperator::apply_mass(ConstValues u, Values v) const {
+  KernelArguments<double> arguments;
+  arguments.is_mass = true;
+  arguments.u.owned = u.data();
+  arguments.v.owned = v.data();
+  loop_.run(arguments);
+}
+
+void KernelOperator::cell_divergences(ConstValues x, Vector &integrals, Vector *squares) const {
   Vector unused(x.size());
   integrals.assign(space_.mesh().n_cells(), 0);
-  squares = integrals;
   KernelArguments<double> arguments = whole_system(x, unused);
   arguments.cell_q.owned = integrals.data();
-  arguments.divergence_squares.owned = squares.data();
+  if (squares != nullptr) {
+    *squares = integrals;
+    arguments.divergence_squares.owned = squares->data();
+  }
   loop_.run(arguments);
   scale(integrals, -1);
 }

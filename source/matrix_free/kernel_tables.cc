@@ -111,6 +111,8 @@ KernelTables<T> make_kernel_tables(const Space &space) {
       converted<T>(space.pressure().element().tabulate(quadrature.points).values);
   if (mesh.dim() == 3)
     add_tetrahedron_tables(quadrature, velocity, tables);
+  if (space.has_bubbles())
+    tables.half_turns = make_half_turn_tables<T>(space.velocity().element(), quadrature);
   for (const Rows &row : point_derivatives(space))
     tables.point_derivatives.insert(tables.point_derivatives.end(), row.values.begin(),
                                     row.values.end());

@@ -61,6 +61,10 @@ private:
       return;
     }
     const Level<T> &level = levels_[number];
+    if (level.prolonged_product) {
+      visit_one_sided(number);
+      return;
+    }
     level.smooth(work.x, work.b, from_zero, work.older, work.spare);
     const auto smooth_second_stage = [&] {
       if (level.second_stage)
@@ -70,23 +74,45 @@ private:
     if (!level.restriction)
       return;
 
-    Work &coarse = work_[number + 1];
-    std::vector<T> &residual = work.older;
-    level.find_residual(work.x, work.b, residual);
-    level.restriction->multiply(residual,
-                                [&](std::size_t first, std::size_t end, const T *product) {
-                                  std::copy(product, product + (end - first), &coarse.b[first]);
-                                });
-    for (int k = 0; k < (number + 1 < levels_.size() ? level.coarse_visits : 1); ++k)
-      visit(number + 1, k == 0);
-    level.prolongation->multiply(coarse.x,
-                                 [&](std::size_t first, std::size_t end, const T *product) {
-                                   for (std::size_t i = first; i < end; ++i)
-                                     work.x[i] += product[i - first];
-                                 });
+    level.find_residual(work.x, work.b, work.older);
+    solve_coarser(number, work.older);
+    add_correction(number);
     level.project(work.x.data());
     smooth_second_stage();
     level.smooth(work.x, work.b, false, work.older, work.spare);
+  }
+
+  void visit_one_sided(std::size_t number) {
+    Work &work = work_[number];
+    const Level<T> &level = levels_[number];
+    solve_coarser(number, work.b);
+    const auto step = static_cast<T>(level.steps[0].step);
+    level.prolonged_product->multiply(work_[number + 1].x,
+                                      [&](std::size_t first, std::size_t end, const T *product) {
+                                        for (std::size_t i = first; i < end; ++i)
+                                          work.x[i] = step * (work.b[i] - product[i - first]);
+                                      });
+    level.smoother->apply(work.x);
+    add_correction(number);
+  }
+
+  void solve_coarser(std::size_t number, std::vector<T> &residual) {
+    const Level<T> &level = levels_[number];
+    level.restriction->multiply(
+        residual, [&](std::size_t first, std::size_t end, const T *product) {
+          std::copy(product, product + (end - first), &work_[number + 1].b[first]);
+        });
+    for (int k = 0; k < (number + 1 < levels_.size() ? level.coarse_visits : 1); ++k)
+      visit(number + 1, k == 0);
+  }
+
+  void add_correction(std::size_t number) {
+    levels_[number].prolongation->multiply(
+        work_[number + 1].x,
+        [x = work_[number].x.data()](std::size_t first, std::size_t end, const T *product) {
+          for (std::size_t i = first; i < end; ++i)
+            x[i] += product[i - first];
+        });
   }
 
   std::vector<Level<T>> levels_;

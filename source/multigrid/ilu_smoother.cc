@@ -47,7 +47,8 @@ std::vector<int> order_along_lines(const Rows &entries) {
 template <class T>
 class IncompleteLu final : public Smoother<T> {
 public:
-  IncompleteLu(const SparseMatrix &matrix, int components, double factor, bool along_lines);
+  IncompleteLu(const SparseMatrix &matrix, int components, double factor, bool along_lines,
+               double negligible);
   void apply(std::vector<T> &residual) const override {
     solve_factorised(factors_, components_, residual);
   }
@@ -60,10 +61,12 @@ private:
 
 template <class T>
 IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double factor,
-                              bool along_lines)
+                              bool along_lines, double negligible)
     : components_(components) {
-  auto &[order, lower, upper, inverse_pivots] = factors_;
-  order.resize(matrix.n_rows());
+  CompactRows<T> lower;
+  CompactRows<T> upper;
+  std::vector<T> inverse_pivots;
+  std::vector<int> order(matrix.n_rows());
   const Rows &entries = matrix.entries();
   const int n = entries.size();
   std::iota(order.begin(), order.end(), 0);
@@ -79,16 +82,20 @@ IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double
 
   // Fill-in lands in `row` too, and is overwritten before it is read.
   std::vector<T> row(n);
-  std::vector<int> pattern;
+  std::vector<int> room(n + 1);
+  const Vector diagonals = matrix.diagonal();
   for (int place = 0; place < n; ++place) {
     const int i = order[place];
-    pattern.clear();
+    const double least = negligible * std::abs(diagonals[i]);
+    std::size_t size = 0;
     entries.for_each(i, [&](int j, double value) {
       if (j < n) {
         row[j] = static_cast<T>(factor * value);
-        pattern.push_back(places[j]);
+        room[size] = places[j];
+        size += std::abs(value) < least ? 0 : 1;
       }
     });
+    const Span<int> pattern(room.data(), size);
     if (along_lines)
       std::sort(pattern.begin(), pattern.end());
     const T diagonal = std::abs(row[i]);
@@ -98,6 +105,7 @@ IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double
       const int j = order[other];
       CompactRows<T> &part = other < place ? lower : upper;
       const T value = other < place ? row[j] * inverse_pivots[other] : row[j];
+
       part.columns.push_back(j);
       part.values.push_back(value);
       if (other < place)
@@ -109,15 +117,19 @@ IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double
     lower.starts.push_back(lower.columns.size());
     upper.starts.push_back(upper.columns.size());
   }
+  factors_.lower = slice_triangle(std::exchange(lower, {}), order, true);
+  factors_.upper = slice_triangle(upper, order, false);
+  for (const int row : factors_.upper.rows)
+    factors_.inverse_pivots.push_back(inverse_pivots[places[row]]);
 }
 
 template <class T>
 SharedSmoother<T> ilu_smoother(const SparseMatrix &matrix, int components, double factor,
-                               bool along_lines) {
-  return std::make_shared<IncompleteLu<T>>(matrix, components, factor, along_lines);
+                               bool along_lines, double negligible) {
+  return std::make_shared<IncompleteLu<T>>(matrix, components, factor, along_lines, negligible);
 }
 
-template SharedSmoother<float> ilu_smoother(const SparseMatrix &, int, double, bool);
-template SharedSmoother<double> ilu_smoother(const SparseMatrix &, int, double, bool);
+template SharedSmoother<float> ilu_smoother(const SparseMatrix &, int, double, bool, double);
+template SharedSmoother<double> ilu_smoother(const SparseMatrix &, int, double, bool, double);
 
 } // namespace ethos

@@ -5,11 +5,12 @@
 
 namespace ethos {
 
-KineticEnergy kinetic_energy(const Space &space, const Vector &local_velocity) {
+namespace {
+double integrate_square(const Space &space, ConstValues velocity, int degree) {
   const Field &field = space.velocity();
   const int dim = space.dim();
-  CellMap map(space.mesh(),
-              cell_quadrature(space.mesh().shape(), 2 * field.element().degree() + 1));
+  const Vector local_velocity = field.expand(velocity, dim);
+  CellMap map(space.mesh(), cell_quadrature(space.mesh().shape(), degree));
   const FieldValues shapes(field, map);
   const int n = shapes.size();
   Vector table;
@@ -19,10 +20,8 @@ KineticEnergy kinetic_energy(const Space &space, const Vector &local_velocity) {
   Vector nodal(std::size_t(n) * dim);
   Vector at_points(std::size_t(dim) * map.size());
   double total = 0;
-  double volume = 0;
   for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
     map.reinit(cell);
-    volume += map.total_weight();
     for (int i = 0; i < n; ++i)
       std::copy_n(&local_velocity[std::size_t(field.nodes(cell)[i]) * dim], dim,
                   &nodal[std::size_t(i) * dim]);
@@ -32,7 +31,18 @@ KineticEnergy kinetic_energy(const Space &space, const Vector &local_velocity) {
       for (int q = 0; q < map.size(); ++q, ++k)
         total += map.weight(q) * at_points[k] * at_points[k];
   }
-  return {mpi::sum(total) / 2, mpi::sum(volume)};
+  return mpi::sum(total);
+}
+} // namespace
+
+double kinetic_energy(const FlowOperator &flow, ConstValues velocity) {
+  const Space &space = flow.space();
+  if (const int degree = 2 * space.velocity().element().degree() + 1;
+      degree > space.quadrature_degree())
+    return integrate_square(space, velocity, degree) / 2;
+  Vector momentum(velocity.size());
+  flow.kernels().apply_mass(velocity, momentum);
+  return dot(velocity, momentum) / 2;
 }
 
 } // namespace ethos

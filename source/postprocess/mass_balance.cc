@@ -2,9 +2,10 @@
 
 namespace ethos {
 
-MassBalance mass_balance(const FlowOperator &flow, ConstValues x) {
+MassBalance mass_balance(const FlowOperator &flow, ConstValues x, bool with_norms) {
   MassBalance balance;
-  flow.kernels().cell_divergences(x, balance.cell_flux, balance.divergence_error);
+  flow.kernels().cell_divergences(x, balance.cell_flux,
+                                  with_norms ? &balance.divergence_error : nullptr);
   for (double &square : balance.divergence_error)
     square = std::sqrt(square);
   balance.max_cell_flux = max_norm(balance.cell_flux);

@@ -78,10 +78,11 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
   const LocalSolution local(space, problem.physical(solution.x));
   Quantities result;
   result.dim = space.dim();
-  const KineticEnergy kinetic = kinetic_energy(space, local.velocity);
-  result.volume = kinetic.volume;
-  result.kinetic_energy = problem.settings.flow.density * kinetic.energy;
-  result.mass = mass_balance(problem.flow, solution.x);
+  if (wanted.volume)
+    result.volume = sum(cell_volumes(space.mesh()));
+  result.kinetic_energy =
+      problem.settings.flow.density * kinetic_energy(problem.flow, space.velocity_of(solution.x));
+  result.mass = mass_balance(problem.flow, solution.x, wanted.divergence || wanted.pictures);
   const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
   result.boundaries =
       on_boundaries(problem, solution.coefficients, integrals, local, wanted.wall_profiles);

@@ -33,6 +33,12 @@ Operator chosen_mass_inverse(Ingredients &in, ConstValues weights) {
 }
 } // namespace
 
+bool Ingredients::serves_own_gmres() const {
+  const SchurComplement schur = settings_.schur_complement.value;
+  return settings_.method == LinearMethod::gmres &&
+         (is_mass(schur) || schur == SchurComplement::additive_pcd);
+}
+
 bool Ingredients::fits_medium(const Linearisation &coefficients) const {
   // The condition number grows by about this factor.
   constexpr double most_ratio = 1.5;

@@ -17,10 +17,21 @@ void flag_largest(ConstValues entries, Values flags) {
   if (mpi::min(is_largest ? mpi::rank() : mpi::size()) == mpi::rank())
     flags[mine - entries.begin()] = 1;
 }
+
+/// With its rows and its columns multiplied by them.
+SparseMatrix in_units(const SparseMatrix &matrix, Vector units) {
+  units.resize(matrix.column_ghosts().n_local());
+  matrix.column_ghosts().update(units.data(), units.data() + matrix.n_rows(), 1);
+  Rows rows = matrix.entries();
+  for (int i = 0; i < rows.size(); ++i)
+    for (std::size_t k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      rows.values[k] *= units[i] * units[rows.columns[k]];
+  return matrix.with_local(std::move(rows));
+}
 } // namespace
 
 /// The factorised [F B^T; B 0], with a spring at one pressure for each null vector.
-Operator monolithic_inverse(Ingredients &in) {
+Operator monolithic_inverse(Ingredients &in, RoughFactorisation *rough) {
   const Space &space = in.space();
   const PressureFrame &frame = space.frame();
   const SparseMatrix f = in.flow().velocity_matrix(in.coefficients());
@@ -50,14 +61,12 @@ Operator monolithic_inverse(Ingredients &in) {
   for (std::size_t i = 0; i < springs.size(); ++i)
     springs[i] *= -stiffness[i];
 
-  const SparseMatrix rescale = diagonal_matrix(units);
-  const Operator inverse =
-      direct_inverse(rescale *
-                     from_blocks({{f, in.coefficients().form().stabilisation.streamline
-                                          ? gradient_matrix(space, in.coefficients())
-                                          : transpose(b)},
-                                  {b, diagonal_matrix(springs)}}) *
-                     rescale);
+  const SparseMatrix gradient = in.coefficients().form().stabilisation.streamline
+                                    ? gradient_matrix(space, in.coefficients())
+                                    : transpose(b);
+  const SparseMatrix whole =
+      in_units(from_blocks({{f, gradient}, {b, diagonal_matrix(springs)}}), units);
+  const Operator inverse = rough != nullptr ? rough->inverse_of(whole) : direct_inverse(whole);
   return {space.size(), [&space, scaled = diagonal_operator(units) * inverse *
                                           diagonal_operator(units)](ConstValues r, Values z) {
             scaled.apply(r, z);

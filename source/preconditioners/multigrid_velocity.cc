@@ -18,6 +18,11 @@ namespace ethos {
 namespace {
 /// Exact for the convection of degree 1 by a linear wind.
 constexpr int coarse_quadrature = 3;
+/// Of the streamline diffusion that would upwind a coarse level fully. Half costs a tenth more
+/// iterations.
+constexpr double coarse_upwinding = 0.25;
+/// Of the diagonal. Leaving these entries out of a one-sided cycle's ILU costs no iterations.
+constexpr double negligible_entry = 0.03;
 /// Undamped, ILU amplifies some modes of a recirculating flow.
 constexpr double ilu_damping = 0.75;
 /// ILU breaks down on thin cells unless the diagonal is raised by these shares; 0.03 fails on a
@@ -34,10 +39,12 @@ constexpr double stretched_above = 3;
 
 /// With each diagonal entry raised by a share of itself.
 SparseMatrix raised(const SparseMatrix &matrix, double share, ConstValues where = {}) {
+  if (share == 0)
+    return matrix;
   Vector entries = matrix.diagonal();
   for (std::size_t i = 0; i < entries.size(); ++i)
     entries[i] *= share * (where.empty() ? 1 : where[i]);
-  return share > 0 ? matrix + diagonal_matrix(entries) : matrix;
+  return matrix + diagonal_matrix(entries);
 }
 
 /// The cycle for F: the velocity degree, then degree 1, then coarser meshes, then aggregates.
@@ -63,19 +70,26 @@ public:
                                          [&](int l, const Level<T> &level) {
                                            return coarse_smoother(l, hierarchy_.matrices[l], level);
                                          });
-    Level<T> finest = finest_level(medium_, false);
     SparseMatrix p = interpolation * selection_;
     if (coupled_)
       p = for_components(p, dim_) * node_blocks(directions_, dim_);
-    finest.prolongation = std::make_shared<CompactMatrix<T>>(p, components_);
-    finest.restriction = std::make_shared<CompactMatrix<T>>(transpose(p), components_);
-    stokes_levels_.insert(stokes_levels_.begin(), std::move(finest));
+    prolongation_ = std::make_shared<CompactMatrix<T>>(p, components_);
+    restriction_ = std::make_shared<CompactMatrix<T>>(transpose(p), components_);
     stokes_bottom_ = exact_bottom<T>(hierarchy_.matrices.back(), components_, 1 / unit_, false);
+    if (suits_one_side())
+      from_vertices_ = p;
   }
 
-  Operator cycle(const Linearisation &coefficients) const {
-    if (!coefficients.wind)
-      return multigrid_cycle(stokes_levels_, stokes_bottom_, coefficients.viscosity * unit_);
+  Operator cycle(const Linearisation &coefficients, bool may_be_one_sided) {
+    may_be_one_sided = may_be_one_sided && suits_one_side();
+    if (!coefficients.wind) {
+      if (!may_be_one_sided || !has_tetrahedra())
+        return joined(stokes_finest(), stokes_levels_, stokes_bottom_, coefficients);
+      if (!one_sided_stokes_)
+        one_sided_stokes_ = one_sided_level(medium_, {});
+      return joined(*one_sided_stokes_, stokes_levels_, stokes_bottom_, coefficients);
+    }
+    one_sided_stokes_.reset();
 
     const auto wind = std::make_shared<Vector>(*coefficients.wind);
     scale(*wind, 1 / coefficients.viscosity);
@@ -84,7 +98,10 @@ public:
     const double peclet = mesh_peclet_number(space_, coefficients);
     // Grad-div acts much as a viscosity does, but is slight where the mesh resolves the flow.
     const Vector extra = peclet > 1 ? grad_div_viscosities(space_, coefficients) : Vector();
-    std::vector<Level<T>> levels = {finest_level(equations, peclet > 1, extra)};
+    const bool is_one_sided = may_be_one_sided && (has_tetrahedra() || peclet > 1);
+    Level<T> finest = is_one_sided ? one_sided_level(equations, extra)
+                                   : finest_level(equations, peclet > 1, extra);
+    std::vector<Level<T>> levels;
     const std::vector<SparseMatrix> matrices = stabilised_matrices(equations, peclet, extra);
     for (int l = 0; l < hierarchy_.n_transfers(); ++l) {
       Level<T> &level = levels.emplace_back(matrices[l], components_, 1 / unit_);
@@ -95,22 +112,50 @@ public:
         level.steps = {2, {1, 0, ilu_damping}};
       } else
         level.smoother = coarse_smoother(l, matrices[l], level);
-    }
-    for (std::size_t l = 0; l < levels.size(); ++l) {
       const Level<T> &stokes = stokes_levels_[l];
-      if (levels[l].steps.empty())
-        levels[l].steps = stokes.steps;
-      levels[l].prolongation = stokes.prolongation;
-      levels[l].restriction = stokes.restriction;
-      levels[l].coarse_visits = stokes.coarse_visits;
+      if (level.steps.empty())
+        level.steps = stokes.steps;
+      level.prolongation = stokes.prolongation;
+      level.restriction = stokes.restriction;
+      level.coarse_visits = stokes.coarse_visits;
     }
-    return multigrid_cycle(std::move(levels),
-                           exact_bottom<T>(matrices.back(), components_, 1 / unit_, false),
-                           coefficients.viscosity * unit_);
+    return joined(std::move(finest), std::move(levels),
+                  exact_bottom<T>(matrices.back(), components_, 1 / unit_, false), coefficients);
   }
 
 private:
   static constexpr bool is_single = std::is_same_v<T, float>;
+
+  Operator joined(Level<T> finest, std::vector<Level<T>> levels, Bottom<T> bottom,
+                  const Linearisation &coefficients) const {
+    finest.prolongation = prolongation_;
+    finest.restriction = restriction_;
+    levels.insert(levels.begin(), std::move(finest));
+    return multigrid_cycle(std::move(levels), std::move(bottom), coefficients.viscosity * unit_);
+  }
+
+  const Level<T> &stokes_finest() {
+    if (!stokes_finest_)
+      stokes_finest_ = finest_level(medium_, false);
+    return *stokes_finest_;
+  }
+
+  bool suits_one_side() const {
+    return is_single && !coupled_ && !has_thin_cells_ && stretch_.mean < stretched_above;
+  }
+
+  /// It costs a third of a symmetric level, and takes a tenth more iterations with a wind, or half
+  /// more without.
+  Level<T> one_sided_level(const Linearisation &equations, ConstValues extra) const {
+    const SparseMatrix matrix = upwinded_matrix(space_, equations, extra);
+    Level<T> level;
+    level.size = space_.velocity_size();
+    level.smoother = ilu_smoother<T>(matrix, dim_, 1 / unit_, has_tetrahedra(), negligible_entry);
+    level.steps = {{1, 0, 1}};
+    level.prolonged_product =
+        std::make_shared<CompactMatrix<T>>(matrix * from_vertices_, dim_, 1 / unit_);
+    return level;
+  }
 
   /// The degree-1 level holds the vertices that are not fixed. Slip walls couple its components.
   Hierarchy coarse_levels(Ingredients &in) {
@@ -195,7 +240,7 @@ private:
                     1. / dim_);
   }
 
-  /// K + N on each coarse level, plus half the streamline diffusion that would upwind it fully.
+  /// K + N on each coarse level, plus streamline diffusion.
   std::vector<SparseMatrix> stabilised_matrices(const Linearisation &equations, double peclet,
                                                 ConstValues extra) const {
     const auto coarsened = [&](const std::vector<Term> &terms) {
@@ -215,9 +260,10 @@ private:
       Vector weights = upwinding[l].diagonal();
       const Vector diffusion = hierarchy_.matrices[l].diagonal();
       for (std::size_t i = 0; i < weights.size(); ++i)
-        weights[i] = weights[i] > 0
-                         ? 0.5 * std::max(0., spacing(l) - diffusion[i] / (dim_ * weights[i]))
-                         : 0;
+        weights[i] =
+            weights[i] > 0
+                ? coarse_upwinding * std::max(0., spacing(l) - diffusion[i] / (dim_ * weights[i]))
+                : 0;
       matrices[l] = matrices[l] + diagonal_matrix(weights) * upwinding[l];
     }
     return matrices;
@@ -238,8 +284,7 @@ private:
   }
 
   /// The equations are the medium, perhaps with the wind over the viscosity.
-  Level<T> finest_level(const Linearisation &equations, bool needs_ilu,
-                        ConstValues extra = {}) const {
+  Level<T> finest_level(const Linearisation &equations, bool needs_ilu, ConstValues extra = {}) {
     const Vector *wind = equations.wind.get();
     const SparseMatrix matrix =
         is_matrix_free() && !needs_ilu ? SparseMatrix() : upwinded_matrix(space_, equations, extra);
@@ -250,16 +295,17 @@ private:
       level.size = space_.velocity_size();
       level.multiply = matrix_free_product(wind != nullptr ? *wind : Vector());
       level.inverse_diagonal =
-          wind == nullptr ? inverse_diagonal() : stokes_levels_[0].inverse_diagonal;
+          wind == nullptr ? inverse_diagonal() : stokes_finest().inverse_diagonal;
     }
     level = with_slip_walls(std::move(level));
 
     if (needs_ilu) {
       level.smoother = ilu_for(matrix, 0);
       level.steps = {{1, 0, ilu_damping}};
-    } else if (wind != nullptr)
-      level.smoother = stokes_levels_[0].smoother;
-    else
+    } else if (wind != nullptr) {
+      level.smoother = stokes_finest().smoother;
+      level.steps = stokes_finest().steps;
+    } else
       level.steps = smoothing_steps(has_tetrahedra() ? give_stable_ilu(level, matrix)
                                                      : level.spectrum(8).upper,
                                     finest_degree());
@@ -294,14 +340,13 @@ private:
 
   /// The matrix needs only the rows of the patches.
   std::shared_ptr<const Level<T>> patch_stage(const VelocityPatches &patches,
-                                              const SparseMatrix &matrix,
-                                              bool is_convective) const {
+                                              const SparseMatrix &matrix, bool is_convective) {
     const SparseMatrix rows = diagonal_matrix(patches.is_covered) * matrix;
     const auto stage = std::make_shared<Level<T>>(with_slip_walls(Level<T>(rows, dim_, 1 / unit_)));
     stage->smoother = patch_smoother(with_slip_walls(matrix), components_, 1 / unit_,
                                      on_all_components(patches.nodes), std::vector<T>(stage->size));
     if (is_convective) {
-      stage->steps = {stokes_levels_[0].second_stage->steps[0]};
+      stage->steps = {stokes_finest().second_stage->steps[0]};
       return stage;
     }
     // Exact solves leave the eigenvalues between about 1 and the number of patches that overlap.
@@ -311,8 +356,8 @@ private:
   }
 
   /// At a mesh Peclet number below 1 the patches of Stokes flow serve.
-  std::shared_ptr<const Level<T>> stokes_patch_stage(const Level<T> &level) const {
-    const auto stage = std::make_shared<Level<T>>(*stokes_levels_[0].second_stage);
+  std::shared_ptr<const Level<T>> stokes_patch_stage(const Level<T> &level) {
+    const auto stage = std::make_shared<Level<T>>(*stokes_finest().second_stage);
     stage->multiply = level.multiply;
     return stage;
   }
@@ -356,32 +401,35 @@ private:
   std::optional<VelocityPatches> patches_;
   Vector directions_;
   Hierarchy hierarchy_;
-  std::vector<Level<T>> stokes_levels_;
+  SparseMatrix from_vertices_;
+  std::shared_ptr<const CompactMatrix<T>> prolongation_, restriction_; ///< of the finest level
+  std::optional<Level<T>> stokes_finest_, one_sided_stokes_;           ///< built when first needed
+  std::vector<Level<T>> stokes_levels_;                                ///< from degree 1 down
   Bottom<T> stokes_bottom_;
 };
 
 template <class T>
-Operator cycle_in(Ingredients &in, const Linearisation &coefficients) {
+Operator cycle_in(Ingredients &in, const Linearisation &coefficients, bool may_be_one_sided) {
   return in
       .kept("velocity multigrid", DependsOn::medium,
             [&] { return std::make_shared<VelocityMultigrid<T>>(in); })
-      ->cycle(coefficients);
+      ->cycle(coefficients, may_be_one_sided);
 }
 
-Operator cycle_for(Ingredients &in, const Linearisation &coefficients) {
+Operator cycle_for(Ingredients &in, const Linearisation &coefficients, bool may_be_one_sided) {
   return in.needs_double_precision(in.space().constraints().has_slip())
-             ? cycle_in<double>(in, coefficients)
-             : cycle_in<float>(in, coefficients);
+             ? cycle_in<double>(in, coefficients, may_be_one_sided)
+             : cycle_in<float>(in, coefficients, may_be_one_sided);
 }
 } // namespace
 
 Operator medium_multigrid(Ingredients &in) {
-  return cycle_for(in, in.medium());
+  return cycle_for(in, in.medium(), in.serves_own_gmres());
 }
 
 Operator multigrid_velocity_block(Ingredients &in) {
   const Operator inertial = inertial_velocity_block(in);
-  return inertial ? inertial : cycle_for(in, in.coefficients());
+  return inertial ? inertial : cycle_for(in, in.coefficients(), in.serves_own_gmres());
 }
 
 } // namespace ethos

@@ -42,6 +42,7 @@ Operator pressure_poisson_cycle(Ingredients &in, const SparseMatrix &matrix,
   const Space &space = in.space();
   PoissonOptions options{space.frame().enclosed};
   options.in_double_precision = in_double_precision;
+  options.smoother_degree = in.pressure_smoother_degree();
   if (!in.has_thin_cells())
     return poisson_cycle(matrix, in.pressure_prolongations(), options);
 

@@ -14,8 +14,12 @@ bool has_uniform_mobility(Ingredients &in) {
 /// equation for those that are longer than their passage is wide. In a short time step k is
 /// viscosity / inertia, which gives Cahouet and Chabard's formula.
 Operator slender_mass(Ingredients &in) {
+  // Both terms answer the waves in between. With all of this one, a step takes a tenth more
+  // iterations.
+  constexpr double share = 0.6;
   if (has_uniform_mobility(in))
-    return mass_schur(in) + in.embedding() * (in.coefficients().inertia * in.laplacian_inverse()) *
+    return mass_schur(in) + in.embedding() *
+                                (share * in.coefficients().inertia * in.laplacian_inverse()) *
                                 in.continuous_part();
   const Operator short_waves = in.weighted_mass_inverse();
   const Operator all_waves = short_waves + lubrication_inverse(in);

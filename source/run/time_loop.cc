@@ -25,14 +25,14 @@ Wanted wanted_each_step(const OutputSettings &output) {
           return true;
     return false;
   };
-  return {is_read("/shear_zeros"),
-          is_read("/streamfunction/"),
-          is_read("/errors/") || is_read("/error_l2"),
-          is_read("/errors/estimate"),
-          false,
-          false,
-          false,
-          false};
+  Wanted wanted(false);
+  wanted.wall_profiles = is_read("/shear_zeros");
+  wanted.streamfunction = is_read("/streamfunction/");
+  wanted.errors = is_read("/errors/") || is_read("/error_l2");
+  wanted.estimate = is_read("/errors/estimate");
+  wanted.volume = is_read("/volume");
+  wanted.divergence = is_read("/divergence");
+  return wanted;
 }
 
 /// The lines of parameters.prm that shape the flow and were otherwise before, as a sentence; or
@@ -199,9 +199,10 @@ void TimeLoop::write_initial_fields(const Attempt &first) {
   FlowSolution solution = stepper_.solution();
   assign(problem_.space.pressure(solution.x), problem_.space.pressure_of(first.levels[0].parts[0]));
   problem_.space.normalise_pressure(solution.x);
+  Wanted wanted(false);
+  wanted.streamfunction = wanted.surface = wanted.divergence = true;
   const Quantities quantities =
-      compute_quantities(cycle_.transport, solution, cycle_.sampler, {},
-                         {false, true, false, false, false, false, true, false});
+      compute_quantities(cycle_.transport, solution, cycle_.sampler, {}, wanted);
   series_->add(0, problem_, problem_.physical(solution.x), quantities);
 }
 
@@ -215,6 +216,7 @@ void TimeLoop::record_step(double before) {
       folder_ != nullptr && settings_.output.report && part(time) > part(before) && time < end;
   wanted.streamfunction |= is_output;
   wanted.estimate |= is_output;
+  wanted.divergence |= is_output;
   wanted.surface = series_ || wanted.pictures;
 
   FlowSolution solution = stepper_.solution();

@@ -29,7 +29,7 @@ constexpr int force_lifetime = 10;
 /// As for the preconditioners' medium.
 constexpr double most_ratio = 1.5;
 
-Vector weighted(Vector residual, const Vector &weights) {
+Vector weighted(Vector residual, ConstValues weights) {
   std::transform(residual.begin(), residual.end(), weights.begin(), residual.begin(),
                  std::multiplies<>());
   return residual;
@@ -57,10 +57,20 @@ void FlowStep::add_difference(const Linearisation &with, const Linearisation &wi
   Vector image(space_.size());
   problem_.flow.kernels().apply(with, velocity, image);
   add(problem_.data.step_load, 1, image);
-  if (without.viscosity == 0)
-    return;
   problem_.flow.kernels().apply(without, velocity, image);
   add(problem_.data.step_load, -1, image);
+}
+
+void FlowStep::add_inertia(ConstValues past) {
+  if (equations_.form().stabilisation.streamline) { // it tests the acceleration too
+    Linearisation steady = equations_;
+    steady.inertia = 0;
+    add_difference(equations_, steady, past);
+    return;
+  }
+  Vector momentum(space_.velocity_size());
+  problem_.flow.kernels().apply_mass(past, momentum);
+  add(problem_.data.step_load, equations_.inertia, momentum);
 }
 
 void FlowStep::prepare(double inertia, ConstValues past, ConstValues expected) {
@@ -68,12 +78,8 @@ void FlowStep::prepare(double inertia, ConstValues past, ConstValues expected) {
   problem_.data.step_load.assign(space_.velocity_size(), 0);
   if (!problem_.settings.flow.is_newtonian())
     add_viscosity_derivative(expected);
-  // The streamline term tests the acceleration too.
-  const Linearisation steady =
-      equations_.form().stabilisation.streamline ? equations_ : Linearisation{0};
-  Linearisation unsteady = steady;
-  unsteady.inertia = equations_.inertia = inertia;
-  add_difference(unsteady, steady, past);
+  equations_.inertia = inertia;
+  add_inertia(past);
   equations_.past =
       std::make_shared<Vector>(space_.velocity().expand(space_.velocity_of(past), space_.dim()));
   fit_scales();
@@ -112,34 +118,44 @@ double FlowStep::state_norm(ConstValues x) const {
   return std::sqrt(mpi::sum(local_weighted_square(state_weights_.data(), x.data(), x.size())));
 }
 
-FlowStep::Shortfall FlowStep::judge(ConstValues x, ConstValues residual, double force) const {
+FlowStep::Allowance FlowStep::allowance(ConstValues x, double force) const {
   const double flow = state_norm(space_.velocity_of(x));
   const double round_off = noise * state_norm(x);
-  const double size = problem_.scales.norm(residual);
-  if (size == 0)
-    return {0, round_off};
   // The flow's norm alone would let a very short step have any pressure.
   const double scale = flow > 0 ? std::clamp(force_bound * force, least_force * flow, flow) : force;
-  double excess = size / std::max(tolerance_ * scale, round_off);
-
   const double flux = velocity_norm(x) * std::sqrt(volume_) /
                       space_.mesh().bounding_box().diameter(); // through a typical section
+  return {std::isfinite(flow) ? std::max(tolerance_ * scale, round_off) : NAN, round_off,
+          tolerance_ * flux};
+}
 
-  const ConstValues sources = space_.pressure_of(residual);
-  const double lost =
-      std::max(cell_margin * max_norm(sources), std::abs(sum(space_.frame().continuous(sources))));
-  if (flux > 0)
-    excess = std::max(excess, std::min(lost / (tolerance_ * flux), size / round_off));
-  return {std::isfinite(size + flow) ? excess : infinity, round_off};
+double FlowStep::excess(ConstValues residual, double size, const Allowance &allowed) const {
+  if (size == 0)
+    return 0;
+  if (!std::isfinite(size + allowed.size))
+    return infinity;
+  const ConstValues masses = space_.pressure_of(residual);
+  const Vector sources =
+      weighted({masses.begin(), masses.end()}, space_.pressure_of(state_weights_));
+  const double lost = std::max(cell_margin * max_norm(sources),
+                               std::abs(sum(space_.frame().continuous(ConstValues(sources)))));
+  return std::max(size / allowed.size,
+                  allowed.flux > 0 ? std::min(lost / allowed.flux, size / allowed.round_off) : 0);
+}
+
+Vector FlowStep::residual_of(ConstValues x) const {
+  return weighted(problem_.residual(equations_, x), problem_.scales.weights());
 }
 
 StepSolve FlowStep::iterate(Vector &x, Vector &residual, double force) {
   last_ = solver_.describe();
-  last_.history = {problem_.scales.norm(residual)};
+  last_.history = {norm(residual)};
   StepSolve result;
   for (double last_size = infinity;;) {
-    const auto [excess, round_off] = judge(x, residual, force);
-    const double size = problem_.scales.norm(residual);
+    const Allowance allowed = allowance(x, force);
+    const double round_off = allowed.round_off;
+    const double size = norm(residual);
+    const double excess = this->excess(residual, size, allowed);
     const bool has_stalled = !(size < 0.9 * last_size);
     last_.true_residual = size > 0 ? size / std::max(force, last_.history[0]) : 0;
     result.noise = std::max(size, round_off) / std::sqrt(equations_.inertia);
@@ -154,10 +170,22 @@ StepSolve FlowStep::iterate(Vector &x, Vector &residual, double force) {
       break;
     LinearGoal goal{std::clamp(0.9 / excess, deepest_pass, 0.5)};
     goal.iterations_spent = last_.iterations();
+    // Far above round-off the recurrence of GMRES has the true residual, which saves a product.
+    bool is_known = false;
+    goal.suffices = [&](const Vector &rest) {
+      const double left = norm(rest);
+      is_known = left > wide_margin * round_off && left > deepest_pass * size &&
+                 this->excess(rest, left, allowed) <= 1;
+      if (is_known)
+        residual = rest;
+      return is_known;
+    };
     const Vector earlier(last_.history.begin(), last_.history.end() - 1);
-    last_ = solver_.solve(equations_, std::move(residual), x, goal);
+    last_ =
+        solver_.solve(equations_, weighted(std::exchange(residual, {}), state_weights_), x, goal);
     last_.history.insert(last_.history.begin(), earlier.begin(), earlier.end());
-    residual = problem_.residual(equations_, x);
+    if (!is_known)
+      residual = residual_of(x);
     last_size = size;
   }
   last_.stages = {last_.iterations()};
@@ -175,26 +203,37 @@ StepSolve FlowStep::solve(Vector &x, ConstValues before) {
   }
   problem_.data.boundary_values.impose(x);
   space_.frame().remove_null_vectors(space_.pressure(x));
-  const Vector start = x;
-  Vector residual = problem_.residual(equations_, x);
-  Vector right_hand_side = weighted(residual, problem_.scales.weights());
-  const double force = std::max(force_, norm(right_hand_side));
-  if (Vector better = recycled_.guess(right_hand_side); mpi::any(!better.empty())) {
-    add(better, 1, x);
-    if (Vector rest = problem_.residual(equations_, better);
-        problem_.scales.norm(rest) < norm(right_hand_side)) {
-      x = std::move(better);
-      residual = std::move(rest);
-    }
+  Vector start = x;
+  Vector first = residual_of(x);
+  const double size = norm(first);
+  Vector residual;
+  if (!recycled_.is_empty()) {
+    recycled_.add_guess(first, x);
+    residual = residual_of(x);
   }
-  StepSolve result = iterate(x, residual, force);
+  if (recycled_.is_empty() || !(norm(residual) < size)) {
+    x = start;
+    residual = first;
+  }
+  StepSolve result = iterate(x, residual, std::max(force_, size));
   if (result.failure.empty()) {
-    Vector correction = x;
-    add(correction, -1, start);
-    add(right_hand_side, -1, weighted(std::move(residual), problem_.scales.weights()));
-    recycled_.remember(std::move(right_hand_side), std::move(correction));
+    scale_and_add(start.data(), -1, 1, x.data(), x.size());
+    add(first, -1, residual);
+    remember(start, std::move(first));
   }
   return result;
+}
+
+/// The pressure goes apart, since it answers what the last steps left of the divergence, while the
+/// velocity follows the flow. That saves a third of the iterations.
+void FlowStep::remember(const Vector &correction, Vector image) {
+  Vector push(space_.size());
+  problem_.flow.kernels().apply_gradient(space_.pressure_of(correction), space_.velocity(push));
+  space_.constraints().clear(push);
+  push = weighted(std::move(push), problem_.scales.weights());
+  add(image, -1, push);
+  recycled_.remember(push, space_.pressure_of(correction), space_.velocity_size());
+  recycled_.remember(image, space_.velocity_of(correction), 0);
 }
 
 StepSolve FlowStep::project(Vector &x) {
@@ -203,17 +242,14 @@ StepSolve FlowStep::project(Vector &x) {
   equations_ = {problem_.model.at_rest().viscosity};
   equations_.inertia =
       shortness * equations_.viscosity / std::pow(cell_stretch(space_.mesh()).mean_thickness, 2);
-  Linearisation mass{0};
-  mass.inertia = equations_.inertia;
   problem_.data.step_load.assign(space_.velocity_size(), 0);
-  add_difference(mass, Linearisation{0}, x);
-
+  add_inertia(x);
   fit_scales();
   problem_.data.boundary_values.impose(x);
   set_zero(space_.pressure(x));
   if (max_norm(x) == 0)
     return {};
-  Vector residual = problem_.residual(equations_, x);
+  Vector residual = residual_of(x);
   StepSolve result = iterate(x, residual, state_norm(x));
   set_zero(space_.pressure(x));
   return result;

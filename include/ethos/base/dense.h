@@ -12,6 +12,9 @@ bool invert(Vector &matrix, int n);
 /// Overwrites the upper triangle of a positive definite matrix with U, where U^T U is the matrix.
 void cholesky(Vector &matrix, int n);
 
+/// Overwrites b with the solution. Returns false if the matrix is not positive definite.
+bool solve_positive(Vector matrix, Vector &b);
+
 /// The eigenvalues in rising order; the rows of the symmetric matrix become the eigenvectors.
 Vector symmetric_eigenvalues(Vector &matrix, int n);
 

@@ -48,6 +48,8 @@ public:
         row, [&](int column, double value) { visit(data_->ghosts.global(column), value); });
   }
 
+  /// With other entries, given as entries() has them. Not collective.
+  SparseMatrix with_local(Rows entries) const;
   Vector diagonal() const;
   /// The matrix applied to each of `components` interleaved vectors.
   Operator as_operator(int components = 1) const;

@@ -15,9 +15,27 @@ double local_max_norm(const double *x, std::size_t size);
 /// Sets y = factor x in single precision, and returns the largest |x|.
 double to_single(float *y, double factor, const double *x, std::size_t size);
 
+/// Sets y = factor x in single precision, and then x = unit y.
+void round_to_single(float *y, double *x, double factor, double unit, std::size_t size);
+
+/// Adds the dot products of vectors[j] with x and with y to products[2 j] and the next.
+void add_dot_pairs(const double *const *vectors, int n_vectors, const double *x, const double *y,
+                   std::size_t size, double *products);
+void add_dot_pairs(const float *const *vectors, int n_vectors, const double *x, const double *y,
+                   std::size_t size, double *products);
+
 /// y += sum of factors[j] vectors[j]
 void add_combination(double *y, const double *factors, const double *const *vectors, int n_vectors,
                      std::size_t size);
+void add_combination(double *y, const double *factors, const float *const *vectors, int n_vectors,
+                     std::size_t size);
+
+/// y = keep y + factor x
+void scale_and_add(double *y, double keep, double factor, const double *x, std::size_t size);
+
+/// Adds the dot product of left[i] and right[j] to products[i n_right + j].
+void add_dots(const float *const *left, int n_left, const float *const *right, int n_right,
+              std::size_t size, double *products);
 
 /// product (rows x columns) += left^T right, with left (inner x rows) and right (inner x columns).
 void add_transposed_product(const double *left, const double *right, int inner, int rows,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/assembled/factorisation.h>
 #include <ethos/base/progress.h>
 #include <ethos/flow/reports.h>
 #include <ethos/flow/residual_scales.h>
@@ -20,6 +21,9 @@ struct LinearGoal {
   bool is_euclidean = false;
   /// By earlier passes over the same problem, which count towards the limit.
   int iterations_spent = 0;
+  /// As in StoppingRule, for the weighted residual. GMRES may go a little beyond the tolerance for
+  /// it.
+  std::function<bool(const Vector &residual)> suffices = {};
 };
 
 /// Solves the linear problems of one space. It resolves the `auto` choices, keeps a preconditioner
@@ -52,9 +56,15 @@ public:
 
 private:
   bool can_keep_preconditioner(const Linearisation &coefficients);
+  bool can_keep_velocity_cycle(const Linearisation &coefficients) const;
+  Operator factorise();
   void prepare(const Linearisation &coefficients);
   bool may_keep_factors() const {
     return chosen_.method == LinearMethod::direct && asked_.method != LinearMethod::direct;
+  }
+  bool has_own_cycle() const {
+    return chosen_.velocity_block.value == VelocityBlock::multigrid &&
+           ingredients_.serves_own_gmres();
   }
   SchurComplement schur() const { return chosen_.schur_complement.value; }
   void turn_to(const LinearSettings &settings, const std::string &reason);
@@ -73,6 +83,11 @@ private:
   /// One of these two is built.
   Operator preconditioner_;
   std::optional<TwoStagePcd> two_stage_;
+  Operator velocity_inverse_; ///< a part of them that may outlive them
+  std::shared_ptr<const Vector> wind_of_velocity_inverse_;
+
+  /// Makes the factors that `auto` has turned to, until single precision proves too rough for them.
+  std::optional<RoughFactorisation> rough_factors_{std::in_place};
 
   int restart_, total_iterations_ = 0;
   bool is_slender_ = false;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/equations/linearisation.h>
+#include <ethos/matrix_free/half_turns.h>
 #include <ethos/mesh/cell_shape.h>
 
 #include <cstddef>
@@ -34,6 +35,7 @@ struct KernelTables {
   std::vector<T> mixed_mass,
       mixed_slopes; ///< hypercubes: velocity functions, or their slopes, times pressure ones
   std::vector<T> gradients, curved_gradients, point_derivatives; ///< simplices
+  HalfTurnTables<T> half_turns{};                                ///< with bubbles
 };
 
 /// The values of a field: those of the owned nodes, and apart from them all others.
@@ -57,6 +59,7 @@ struct KernelArguments {
 
   Linearisation equations;
   bool has_velocity = true;
+  bool is_mass = false; ///< (u, v) takes the place of the equations, and there is no pressure
   NodeValues<const T> u, wind, state, p, cell_p;
   NodeValues<T> v, q, cell_q;
   std::array<double *, 3> strong_residuals = {}; ///< get the streamline term's r - f at the points

@@ -14,10 +14,12 @@ public:
   void apply(const Linearisation &equations, ConstValues x, Values y) const;
   /// v = B^T p, likewise.
   void apply_gradient(ConstValues p, Values v) const;
+  /// v = M u, with the space's quadrature.
+  void apply_mass(ConstValues u, Values v) const;
   /// The streamline term's r - f for the state x, at the points.
   std::array<PointValues, 3> strong_residual(Linearisation equations, ConstValues x) const;
-  /// The integrals of div u and of its square over each owned cell.
-  void cell_divergences(ConstValues x, Vector &integrals, Vector &squares) const;
+  /// The integrals of div u over each owned cell, and of its square unless that is null.
+  void cell_divergences(ConstValues x, Vector &integrals, Vector *squares) const;
 
 private:
   KernelArguments<double> with_pressure(ConstValues pressure) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/base/sparse_matrix.h>
+#include <ethos/multigrid/sliced_rows.h>
 
 #include <functional>
 
@@ -14,14 +15,6 @@ namespace ethos {
 template <class T>
 using ProductPart = std::function<void(std::size_t first, std::size_t end, const T *product)>;
 
-/// Compressed rows with local columns.
-template <class T>
-struct CompactRows {
-  std::vector<std::size_t> starts{0};
-  std::vector<int> columns;
-  std::vector<T> values;
-};
-
 /// A sparse matrix that is applied to up to three interleaved vectors at once.
 template <class T>
 class CompactMatrix {
@@ -29,22 +22,25 @@ public:
   CompactMatrix() = default;
   CompactMatrix(const SparseMatrix &matrix, int components, double factor = 1);
 
-  std::size_t size() const { return (rows_.starts.size() - 1) * components_; }
-  std::size_t n_entries() const { return rows_.values.size(); }
+  std::size_t size() const { return std::size_t(n_rows_) * components_; }
+  std::size_t n_entries() const { return n_entries_; }
   void multiply(std::vector<T> &x, const ProductPart<T> &take) const;
 
 private:
-  CompactRows<T> rows_;
   Ghosts ghosts_;
+  SlicedRows<T> rows_;                    ///< numbered within their block
+  std::vector<std::size_t> block_starts_; ///< among the entries
+  int n_rows_ = 0;
+  std::size_t n_entries_ = 0;
+
   int components_ = 1;
 };
 
-/// Triangular factors, with their rows stored in the order of elimination.
+/// The factors L and U without their diagonals.
 template <class T>
 struct Factors {
-  std::vector<int> order;
-  CompactRows<T> lower, upper;
-  std::vector<T> inverse_pivots;
+  SlicedRows<T> lower, upper;
+  std::vector<T> inverse_pivots; ///< in the order of upper.rows
 };
 
 template <class T>

@@ -39,6 +39,9 @@ struct Level {
   // To and from the next coarser level.
   std::shared_ptr<const CompactMatrix<T>> restriction, prolongation;
   int coarse_visits = 1;
+  /// The matrix times the prolongation. A finest level that has it is smoothed once, on the way up
+  /// only, and so needs no product with its own matrix.
+  std::shared_ptr<const CompactMatrix<T>> prolonged_product;
 };
 
 /// Chebyshev steps for the upper part of a spectrum whose largest Ritz value is given.

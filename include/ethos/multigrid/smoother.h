@@ -20,10 +20,11 @@ using SharedSmoother = std::shared_ptr<const Smoother<T>>;
 
 // Each is for `factor` times a matrix that acts on `components` interleaved vectors.
 
-/// ILU(0) on each rank.
+/// ILU(0) on each rank, without the entries that are below the share `negligible` of their
+/// diagonal.
 template <class T>
 SharedSmoother<T> ilu_smoother(const SparseMatrix &matrix, int components, double factor,
-                               bool along_lines);
+                               bool along_lines, double negligible = 0);
 
 /// Solves exactly on each patch, and adds up the results. Each column of `patches` has entries in
 /// the rows of one patch, which the column's owner solves whole, whoever owns those rows. The

@@ -1,15 +1,10 @@
 #pragma once
 
-#include <ethos/space/space.h>
+#include <ethos/operators/flow_operator.h>
 
 namespace ethos {
 
-struct KineticEnergy {
-  double energy; ///< half the integral of |u|^2
-  double volume;
-};
-
-/// Collective.
-KineticEnergy kinetic_energy(const Space &space, const Vector &local_velocity);
+/// Half the integral of |u|^2. Collective.
+double kinetic_energy(const FlowOperator &flow, ConstValues velocity);
 
 } // namespace ethos

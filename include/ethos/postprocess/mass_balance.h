@@ -11,6 +11,6 @@ struct MassBalance {
   double imbalance = 0; ///< the net flux through the boundary, over the gross flux
 };
 
-MassBalance mass_balance(const FlowOperator &flow, ConstValues x);
+MassBalance mass_balance(const FlowOperator &flow, ConstValues x, bool with_norms = true);
 
 } // namespace ethos

@@ -49,13 +49,16 @@ Quantities blank_quantities(const Problem &problem);
 
 /// The results that cost much, and are left out of a time step unless something reads them.
 struct Wanted {
-  bool wall_profiles = true, streamfunction = true, errors = true, estimate = true;
-  bool lines = true, doubts = true, surface = true, pictures = true;
+  explicit Wanted(bool all = true)
+      : wall_profiles(all), streamfunction(all), errors(all), estimate(all), lines(all),
+        doubts(all), surface(all), pictures(all), volume(all), divergence(all) {}
+  bool wall_profiles, streamfunction, errors, estimate, lines, doubts, surface, pictures, volume,
+      divergence;
 };
 
 /// `indicators` spares the estimator a second run, if it has seen this solution.
 Quantities compute_quantities(const Transport &transport, const FlowSolution &solution,
                               const Sampler &sampler, std::optional<Vector> indicators,
-                              Wanted wanted = {});
+                              Wanted wanted = Wanted());
 
 } // namespace ethos

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/assembled/factorisation.h>
 #include <ethos/preconditioners/ingredients.h>
 
 namespace ethos {
@@ -36,6 +37,6 @@ Operator continuous_pcd(Ingredients &in);
 // Approximations of the whole inverse.
 Operator augmented_lagrangian(Ingredients &in);
 Operator coupled_multigrid(Ingredients &in);
-Operator monolithic_inverse(Ingredients &in);
+Operator monolithic_inverse(Ingredients &in, RoughFactorisation *rough = nullptr);
 
 } // namespace ethos

@@ -30,6 +30,11 @@ public:
   bool fits_medium(const Linearisation &coefficients) const;
   bool has_wind() const { return static_cast<bool>(coefficients_.wind); }
   bool is_convective() const { return flow_.is_convective(); }
+  /// Then nothing needs symmetry, and the Schur complement is too rough to reward accurate parts.
+  bool serves_own_gmres() const;
+  int pressure_smoother_degree() {
+    return serves_own_gmres() && space().degree() == 2 && !has_thin_cells() ? 1 : 2;
+  }
   bool exact_laplacians() const { return settings_.pressure_laplacian == LaplacianInverse::direct; }
 
   /// Builds a part unless it is there. No part may depend on the wind, or on the viscosity itself.

@@ -31,18 +31,23 @@ public:
   FlowReport report() const;
 
 private:
-  /// The factor by which the residual must still fall, and the norm that round-off leaves of it.
-  struct Shortfall {
-    double excess, round_off;
+  /// What a state's residual may be: its weighted norm, the norm that round-off leaves, and a flux.
+  struct Allowance {
+    double size, round_off, flux;
   };
 
   /// The norm in which a state compares with a weighted residual.
   double state_norm(ConstValues x) const;
-  Shortfall judge(ConstValues x, ConstValues residual, double force) const;
+  Allowance allowance(ConstValues x, double force) const;
+  /// The factor by which a residual must still fall. Residuals are weighted, here and below.
+  double excess(ConstValues residual, double size, const Allowance &allowed) const;
+  Vector residual_of(ConstValues x) const;
   StepSolve iterate(Vector &x, Vector &residual, double force);
+  void remember(const Vector &correction, Vector image);
   void add_viscosity_derivative(ConstValues expected);
   /// Adds (with - without) applied to a velocity to the step's load.
   void add_difference(const Linearisation &with, const Linearisation &without, ConstValues x);
+  void add_inertia(ConstValues past);
   void fit_scales();
 
   Problem &problem_;
