@@ -255,6 +255,13 @@ void LinearSolver::run_minres(const Operator &matrix, Vector residual, Values x,
   report.inf_sup = estimator.history();
 }
 
+/// Rounding would let a trace of fluid through a slip wall.
+bool LinearSolver::may_round() {
+  return chosen_.method != LinearMethod::direct &&
+         chosen_.velocity_block.value == VelocityBlock::multigrid &&
+         !flow_.space().constraints().has_slip() && !ingredients_.needs_double_precision(true);
+}
+
 void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual, Values x,
                              const LinearGoal &goal, LinearReport &report) {
   const Vector ones(goal.is_euclidean ? x.size() : 0, 1);
@@ -288,9 +295,7 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
     StoppingRule pass = stopping;
     pass.reference = result.history.empty() ? 0 : result.history[0];
     pass.maximum_iterations -= result.iterations();
-    pass.may_round = chosen_.method != LinearMethod::direct &&
-                     chosen_.velocity_block.value == VelocityBlock::multigrid &&
-                     !ingredients_.needs_double_precision(true);
+    pass.may_round = may_round();
     pass.observer = [&, first = 0.](int iteration, double relative, double absolute) mutable {
       stopping.observer(result.iterations() + iteration, relative, absolute);
       first = iteration == 1 ? absolute : first;
@@ -324,6 +329,8 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
     prepare(coefficients);
     report = describe();
   }
+  flow_.space().frame().remove_null_vectors(
+      flow_.space().pressure(correction)); // rounding leaves some
   add(x, 1, correction);
   static_cast<IterationResult &>(report) = result;
 }

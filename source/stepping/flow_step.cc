@@ -194,6 +194,11 @@ StepSolve FlowStep::iterate(Vector &x, Vector &residual, double force) {
   return result;
 }
 
+void FlowStep::constrain(Vector &x) const {
+  problem_.data.boundary_values.impose(x);
+  space_.frame().remove_null_vectors(space_.pressure(x));
+}
+
 StepSolve FlowStep::solve(Vector &x, ConstValues before) {
   if (force_age_++ % force_lifetime == 0) {
     Vector unmoved(space_.size());
@@ -201,14 +206,15 @@ StepSolve FlowStep::solve(Vector &x, ConstValues before) {
     problem_.data.boundary_values.impose(unmoved);
     force_ = problem_.scales.norm(problem_.residual(equations_, unmoved));
   }
-  problem_.data.boundary_values.impose(x);
-  space_.frame().remove_null_vectors(space_.pressure(x));
+  constrain(x);
   Vector start = x;
   Vector first = residual_of(x);
   const double size = norm(first);
   Vector residual;
   if (!recycled_.is_empty()) {
     recycled_.add_guess(first, x);
+    // The residual does not see these parts, so their round-off would grow from guess to guess.
+    constrain(x);
     residual = residual_of(x);
   }
   if (recycled_.is_empty() || !(norm(residual) < size)) {
@@ -225,7 +231,7 @@ StepSolve FlowStep::solve(Vector &x, ConstValues before) {
 }
 
 /// The pressure goes apart, since it answers what the last steps left of the divergence, while the
-/// velocity follows the flow. That saves a third of the iterations.
+/// velocity follows the flow. That saves a sixth of the iterations.
 void FlowStep::remember(const Vector &correction, Vector image) {
   Vector push(space_.size());
   problem_.flow.kernels().apply_gradient(space_.pressure_of(correction), space_.velocity(push));

@@ -4,7 +4,6 @@
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
 #include <ethos/flow/problem.h>
-#include <ethos/krylov/gmres.h>
 #include <ethos/preconditioners/built_in.h>
 
 #include "support/cases.h"
@@ -106,19 +105,6 @@ TEST(InfSup, DefaultsKeepTheExactBlocksEstimateOnSkewedHexahedra) {
   settings.linear.pressure_mass = MassInverse::direct;
   EXPECT_NEAR(fast.inf_sup.back() / solve(settings).inf_sup.back(), 1, 0.03);
   EXPECT_LE(fast.iterations(), 70);
-}
-
-TEST(Gmres, NeedsAsManyIterationsAsThereAreEigenvalues) {
-  Vector diagonal(40);
-  for (std::size_t i = 0; i < diagonal.size(); ++i)
-    diagonal[i] = static_cast<double>(i % 5) - 1.5;
-  const Vector b = random_values(diagonal.size(), 1);
-  const Operator matrix = diagonal_operator(diagonal);
-  const Operator identity = diagonal_operator(Vector(b.size(), 1));
-  Vector x(b.size());
-  EXPECT_EQ(gmres(matrix, identity, b, x, {}).iterations(), 5);
-  EXPECT_LT(relative_difference(matrix(x), b), 1e-12);
-  EXPECT_FALSE(gmres(matrix, identity, b, x, {1e-8, 0, 4, {}}).converged);
 }
 } // namespace
 

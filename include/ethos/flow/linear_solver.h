@@ -71,6 +71,7 @@ private:
   StoppingRule rule(const LinearGoal &goal) const;
   void run_minres(const Operator &matrix, Vector residual, Values x, const LinearGoal &goal,
                   LinearReport &report);
+  bool may_round();
   void run_gmres(const Linearisation &coefficients, Vector residual, Values x,
                  const LinearGoal &goal, LinearReport &report);
 

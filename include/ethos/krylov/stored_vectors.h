@@ -9,8 +9,8 @@ namespace ethos {
 class StoredVectors {
 public:
   int size() const { return static_cast<int>(exact_.size() + rounded_.size()); }
-  /// Stores factor x, and returns what it has stored. That is in x if it was rounded, as all vectors
-  /// are after the first such one. Otherwise x is used up.
+  /// Stores factor x, and returns what it has stored. That is in x if it was rounded, as all
+  /// vectors are after the first such one. Otherwise x is used up.
   const Vector &push(Vector &x, double factor, bool may_round);
   /// y += sum of factors[j] times vector j
   void add_to(Values y, Vector factors) const;

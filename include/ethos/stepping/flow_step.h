@@ -41,6 +41,7 @@ private:
   Allowance allowance(ConstValues x, double force) const;
   /// The factor by which a residual must still fall. Residuals are weighted, here and below.
   double excess(ConstValues residual, double size, const Allowance &allowed) const;
+  void constrain(Vector &x) const;
   Vector residual_of(ConstValues x) const;
   StepSolve iterate(Vector &x, Vector &residual, double force);
   void remember(const Vector &correction, Vector image);

@@ -1,0 +1,65 @@
+#include <ethos/assembled/factorisation.h>
+#include <ethos/base/sparse_algebra.h>
+#include <ethos/multigrid/compact_matrix.h>
+#include <ethos/multigrid/smoother.h>
+
+#include "support/cases.h"
+
+#include <gtest/gtest.h>
+
+namespace ethos {
+
+namespace {
+/// Dense diagonal blocks of sizes 1 to 9 in turns, whose ILU(0) is their LU.
+SparseMatrix uneven_blocks(int n_rows, double diagonal) {
+  const Numbering numbering(n_rows);
+  int first = 0;
+  int size = 1;
+  return matrix_by_rows(numbering, numbering, [&](int i, Rows &rows) {
+    if (i == first + size) {
+      first = i;
+      size = size % 9 + 1;
+    }
+    for (int j = first; j < std::min(n_rows, first + size); ++j)
+      rows.add(numbering.first() + j, i == j ? diagonal : std::sin(3 * i + j));
+  });
+}
+
+TEST(SlicedRows, MultiplyAndSolveRowsOfAnyLengths) {
+  for (const int n_rows : {1, 6, 513, 40001})
+    for (const int components : {1, 2, 3}) {
+      const SparseMatrix matrix = uneven_blocks(n_rows, 10);
+      const Vector x = random_values(std::size_t(n_rows) * components, 1);
+      const Vector expected = matrix.as_operator(components)(x);
+
+      Vector product(x.size());
+      Vector padded = x;
+      CompactMatrix<double>(matrix, components)
+          .multiply(padded, [&](std::size_t first, std::size_t end, const double *part) {
+            std::copy(part, part + (end - first), &product[first]);
+          });
+      EXPECT_LT(relative_difference(product, expected), 1e-14);
+
+      for (const bool along_lines : {false, true}) {
+        Vector solution = expected;
+        solution.push_back(0);
+        ilu_smoother<double>(matrix, components, 1, along_lines)->apply(solution);
+        solution.pop_back();
+        EXPECT_LT(relative_difference(solution, x), 1e-13);
+      }
+    }
+}
+
+TEST(RoughFactorisation, FollowsNewValuesAndPatternsInAnyUnits) {
+  RoughFactorisation factorisation;
+  for (const auto &[n_rows, diagonal] : {std::pair(50, 10), {50, 30}, {77, 10}})
+    for (const double unit : {1., 1e-60, 1e60}) {
+      const SparseMatrix matrix = unit * uneven_blocks(n_rows, diagonal);
+      const Vector x = random_values(n_rows, 2);
+      EXPECT_LT(relative_difference(factorisation.inverse_of(matrix)(matrix.as_operator()(x)), x),
+                1e-5);
+    }
+}
+} // namespace
+
+} // namespace ethos
