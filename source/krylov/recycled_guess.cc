@@ -11,46 +11,50 @@
 namespace ethos {
 
 namespace {
-/// With half as many, the start-up of the flow past a cylinder takes a fifth more iterations.
-constexpr int depth = 64;
+/// With a third as many, the start-up of the flow past a cylinder takes a quarter more iterations.
+constexpr int depth = 96;
 /// Added to the unit diagonal of the normal equations; below it their round-off rules.
 constexpr double damping = 1e-12;
+
+/// Folds a rank's values into a short vector, with random signs. That keeps the norms of all
+/// combinations of `depth` vectors to some percent (Clarkson and Woodruff).
+Vector sketch_of(ConstValues values) {
+  constexpr std::size_t length = 1021; // a prime, so that no lattice folds onto itself
+  constexpr std::size_t n_offsets = 1024;
+  static const Vector signs = [&] {
+    Vector result(length + n_offsets);
+    for (std::size_t i = 0; i < result.size(); ++i)
+      result[i] = scramble(i) >> 63U != 0 ? 1 : -1;
+    return result;
+  }();
+  Vector sketch(length);
+  for (std::size_t first = 0; first < values.size(); first += length) {
+    const double *sign = &signs[scramble(first) % n_offsets];
+    for (std::size_t i = 0, end = std::min(length, values.size() - first); i < end; ++i)
+      sketch[i] += sign[i] * values[first + i];
+  }
+  return sketch;
+}
 } // namespace
 
-RecycledGuess::Rounded::Rounded(ConstValues exact) : length(norm(exact)), direction(exact.size()) {
-  if (std::isnormal(length))
-    to_single(direction.data(), 1 / length, exact.data(), exact.size());
-}
-
-Vector RecycledGuess::products_with(const Rounded &right_hand_side) {
-  std::vector<const float *> known;
-  std::vector<const float *> fresh;
-  for (const Pair &pair : pairs_) {
-    known.push_back(pair.right_hand_side.direction.data());
-    if (pair.products.empty())
-      fresh.push_back(known.back());
-  }
-  fresh.push_back(right_hand_side.direction.data());
-  const int n = count_of(known);
-  Vector products(fresh.size() * n);
-  add_dots(fresh.data(), count_of(fresh), known.data(), n, right_hand_side.direction.size(),
-           products.data());
+Vector RecycledGuess::products_with(ConstValues sketch) const {
+  Vector products;
+  for (const Pair &pair : pairs_)
+    products.push_back(local_dot(pair.sketch.data(), sketch.data(), sketch.size()));
   mpi::sum_each(products);
-  auto row = products.begin();
-  for (int i = 0; i + 1 < count_of(fresh); ++i, row += n)
-    pairs_[i].products.assign(row + i, row + n);
-  return {row, products.end()};
+  return products;
 }
 
-void RecycledGuess::add_guess(ConstValues right_hand_side, Values x) {
+void RecycledGuess::add_guess(ConstValues right_hand_side, Values x) const {
   const int n = count_of(pairs_);
-  const Rounded wanted(right_hand_side);
-  Vector shares = products_with(wanted);
-  Vector gram;
-  for (int i = 0; i < n; ++i)
-    for (int j = 0; j < n; ++j)
-      gram.push_back(pairs_[std::min(i, j)].products[std::abs(i - j)] + (i == j ? damping : 0));
-  if (!solve_positive(gram, shares))
+  Vector shares = products_with(sketch_of(right_hand_side));
+  Vector gram(std::size_t(n) * n);
+  for (int i = 0; i < n; ++i) {
+    const Vector &products = pairs_[i].products;
+    for (int j = i; j < n; ++j)
+      gram[i * n + j] = gram[j * n + i] = products[j - i] + (i == j ? damping : 0);
+  }
+  if (!solve_positive(std::move(gram), shares))
     return;
 
   struct Combination {
@@ -60,10 +64,9 @@ void RecycledGuess::add_guess(ConstValues right_hand_side, Values x) {
   std::map<std::pair<std::size_t, std::size_t>, Combination> parts;
   for (int i = 0; i < n; ++i) {
     const Pair &pair = pairs_[i];
-    Combination &part = parts[{pair.first, pair.solution.direction.size()}];
-    part.factors.push_back(shares[i] * wanted.length / pair.right_hand_side.length *
-                           pair.solution.length);
-    part.vectors.push_back(pair.solution.direction.data());
+    Combination &part = parts[{pair.first, pair.direction.size()}];
+    part.factors.push_back(shares[i] * pair.unit);
+    part.vectors.push_back(pair.direction.data());
   }
   for (const auto &[place, part] : parts)
     add_combination(x.data() + place.first, part.factors.data(), part.vectors.data(),
@@ -71,12 +74,17 @@ void RecycledGuess::add_guess(ConstValues right_hand_side, Values x) {
 }
 
 void RecycledGuess::remember(ConstValues right_hand_side, ConstValues solution, std::size_t first) {
-  Pair pair{Rounded(right_hand_side), Rounded(solution), first, {}};
-  if (!std::isnormal(pair.right_hand_side.length) || !std::isnormal(pair.solution.length))
+  Vector sketch = sketch_of(right_hand_side);
+  const double length = norm(sketch);
+  const double largest = max_norm(solution);
+  if (!std::isnormal(length) || !std::isnormal(largest))
     return;
-  pairs_.push_front(std::move(pair));
-  if (count_of(pairs_) > depth)
-    pairs_.pop_back();
+  scale(sketch, 1 / length);
+  pairs_.resize(std::min(count_of(pairs_), depth - 1));
+  Pair &pair = pairs_.emplace_front(
+      Pair{std::move(sketch), {}, std::vector<float>(solution.size()), largest / length, first});
+  to_single(pair.direction.data(), 1 / largest, solution.data(), solution.size());
+  pair.products = products_with(pair.sketch);
 }
 
 } // namespace ethos

@@ -19,7 +19,7 @@ void plan_memory(double cells, CellShape shape, const Settings &settings, double
   const bool is_in_time = settings.time.end > 0;
   const double for_stokes =
       is_in_time || (shape.simplex && !linear.estimates_inf_sup) ? 500 : 250; // GMRES, or MINRES
-  double bytes = unknowns * ((symmetric ? for_stokes : 900) + (is_in_time ? 500 : 0)) +
+  double bytes = unknowns * ((symmetric ? for_stokes : 900) + (is_in_time ? 300 : 0)) +
                  cells * (shape.simplex ? 1000 : 500) + mpi::size() * replicated_bytes;
   // Measured on cubes: the copies of an assembled matrix, and its factors.
   const double neighbours = shape.simplex ? 12 * (dim - 1) * (dim - 1) : power(degree + 2, dim);

@@ -1,6 +1,7 @@
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/system_blocks.h>
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/base/vector_kernels.h>
 #include <ethos/operators/flow_operator.h>
 
 namespace ethos {
@@ -78,8 +79,8 @@ Operator FlowOperator::divergence() const {
 Vector FlowOperator::residual(const Linearisation &equations, ConstValues load,
                               ConstValues x) const {
   Vector result = unconstrained(equations)(x);
-  scale(result, -1);
-  add(Values(result).part(0, load.size()), 1, load);
+  scale_and_add(result.data(), -1, 1, load.data(), load.size());
+  scale(Values(result).part(load.size(), result.size() - load.size()), -1);
   if (const Vector streamline = streamline_load(equations); !streamline.empty())
     add(space_.velocity(result), 1, streamline);
   if (system_)

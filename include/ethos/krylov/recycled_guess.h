@@ -6,30 +6,26 @@
 
 namespace ethos {
 
-/// Guesses the solution of the next in a sequence of like systems: the combination of the last few
+/// For a sequence of systems whose matrices differ little: guesses the combination of the last
 /// solutions whose right-hand sides come closest to the new one (Fischer). Collective.
 class RecycledGuess {
 public:
   bool is_empty() const { return pairs_.empty(); }
-  void add_guess(ConstValues right_hand_side, Values x);
+  void add_guess(ConstValues right_hand_side, Values x) const;
   /// The solution has these values from its entry `first` on, and is zero elsewhere.
   void remember(ConstValues right_hand_side, ConstValues solution, std::size_t first);
 
 private:
-  /// Single precision serves a guess, and halves the memory that each one reads.
-  struct Rounded {
-    explicit Rounded(ConstValues exact);
-    double length;
-    std::vector<float> direction;
-  };
   struct Pair {
-    Rounded right_hand_side, solution;
+    Vector sketch;   ///< of the right-hand side, with the length 1
+    Vector products; ///< of the sketch with itself, and with each older one
+    /// The solution is `unit` times this. Single precision serves a guess.
+    std::vector<float> direction;
+    double unit;
     std::size_t first;
-    Vector products; ///< of the right-hand side with itself, and with each older one
   };
 
-  /// Finds the products that the newest pairs lack in the same pass.
-  Vector products_with(const Rounded &right_hand_side);
+  Vector products_with(ConstValues sketch) const;
 
   std::deque<Pair> pairs_; ///< the newest first
 };
