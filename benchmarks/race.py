@@ -90,12 +90,14 @@ def peer(script: str, arguments: list[str]) -> Run:
     return Run(seconds, float(output.split("megabytes")[1].split()[0]), energy)
 
 
-def fastest(run: Callable[[], Run]) -> Run:
-    """The best of up to three runs, within a minute; the same rule for both sides."""
-    runs = [run()]
-    while len(runs) < 3 and sum(done.seconds for done in runs) + runs[0].seconds < 60:
-        runs.append(run())
-    return min(runs, key=lambda done: done.seconds)
+def fastest_in_turns(*sides: Callable[[], Run]) -> list[Run]:
+    """Each side's best of up to three runs, within a minute. A slow spell of the machine falls on all alike."""
+    runs = [[side()] for side in sides]
+    for _ in range(2):
+        for side, done in zip(sides, runs):
+            if sum(run.seconds for run in done) + done[0].seconds < 60:
+                done.append(side())
+    return [min(done, key=lambda run: run.seconds) for done in runs]
 
 
 def flow_race(name: str) -> None:
@@ -121,8 +123,8 @@ def flow_race(name: str) -> None:
         subprocess.run([sys.executable, str(HERE / "peers" / script), str(mesh), *map(str, easy), *conditions],
                        check=False, capture_output=True)
         subprocess.run(meshing, check=True, capture_output=True)
-        ours = fastest(lambda: solve(file, [*settings, NO_ESTIMATE]))
-        theirs = fastest(lambda: peer(script, [str(mesh), *map(str, arguments), *conditions]))
+        ours, theirs = fastest_in_turns(lambda: solve(file, [*settings, NO_ESTIMATE]),
+                                        lambda: peer(script, [str(mesh), *map(str, arguments), *conditions]))
     show(name, ours, theirs)
     if flow.end:
         ratio = ours.summary["kinetic_energy"] / theirs.summary["kinetic_energy"]
@@ -134,8 +136,9 @@ def race(name: str) -> None:
     is_stokes = equations == "stokes"
     script, extra = ("stokes.py", []) if is_stokes else ("navier_stokes.py", ["0.01"])
     peer(script, [dim[0], "4", *extra])  # compiles its forms
-    theirs = fastest(lambda: peer(script, [dim[0], n, *extra]))
-    show(name, fastest(lambda: ethos(int(dim[0]), int(n), [] if is_stokes else NAVIER_STOKES)), theirs)
+    settings = [] if is_stokes else NAVIER_STOKES
+    show(name, *fastest_in_turns(lambda: ethos(int(dim[0]), int(n), settings),
+                                 lambda: peer(script, [dim[0], n, *extra])))
 
 
 def show(name: str, ours: Run, theirs: Run) -> None:

@@ -288,7 +288,7 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
   stopping.tolerance *= goal.suffices ? beyond_tolerance : 1;
   Vector correction(x.size());
   IterationResult result;
-  for (Vector rest = residual;; rest = residual, add(rest, -1, matrix(correction))) {
+  for (Vector rest;; rest = difference(residual, matrix(correction))) {
     const std::optional<Escalation> next = next_choice(asked_, chosen_, flow_);
     const bool is_fresh = ingredients_.coefficients().is_same_as(coefficients);
     const bool has_poor_factors = may_keep_factors() && (!is_fresh || rough_factors_);
@@ -308,8 +308,8 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
              iteration > next->most_for_each_decade * std::log10(first / absolute);
     };
     const IterationResult part =
-        gmres(matrix, preconditioner_ * unweigh, rest, correction, pass, restart_,
-              pass.may_round && !coefficients.wind ? stokes_restart_below : 0);
+        gmres(matrix, preconditioner_ * unweigh, rest.empty() ? residual : rest, correction, pass,
+              restart_, pass.may_round && !coefficients.wind ? stokes_restart_below : 0);
     result.converged = part.converged;
     result.history.insert(result.history.end(),
                           part.history.begin() + (result.history.empty() ? 0 : 1),

@@ -91,7 +91,7 @@ private:
 IterationResult gmres(const Operator &matrix, const Operator &preconditioner, ConstValues residual,
                       Values x, const StoppingRule &rule, int restart, double restart_below) {
   Vector r(residual.begin(), residual.end());
-  Vector correction(x.size());
+  Vector correction;
   double size = norm(r);
   const double reference = rule.reference > 0 ? rule.reference : size;
   const double target = rule.tolerance * reference;
@@ -137,11 +137,15 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
           rule.observer &&
           rule.observer(result.iterations(), problem.residual() / reference, problem.residual());
     }
-    directions.add_to(correction, problem.solve());
-    if (is_enough || (rule.is_checked_later && problem.residual() <= target)) {
-      result.converged = true;
-      break;
+    result.converged = is_enough || (rule.is_checked_later && problem.residual() <= target);
+    if (result.converged && correction.empty()) {
+      directions.add_to(x, problem.solve());
+      return result;
     }
+    correction.resize(x.size());
+    directions.add_to(correction, problem.solve());
+    if (result.converged)
+      break;
     r = matrix(correction);
     scale(r, -1);
     add(r, 1, residual);
@@ -151,7 +155,7 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
     if (!(size < 0.999 * before))
       break;
   }
-  if (std::isfinite(size))
+  if (std::isfinite(size) && !correction.empty())
     add(x, 1, correction);
   return result;
 }

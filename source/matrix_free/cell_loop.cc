@@ -115,9 +115,30 @@ void CellLoop<T>::plan_chunks() {
 }
 
 template <class T>
-void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish) const {
+void CellLoop<T>::find_boundary_batches() const {
+  const Field &field = space_.velocity();
+  Vector flags(field.n_local());
+  for (const BoundaryFace &face : space_.mesh().boundary_faces())
+    for (const int i : field.element().face_nodes(face.face))
+      field.for_each_master(field.nodes(face.cell)[i], [&](int node, double) { flags[node] = 1; });
+  flags = field.reduce_maximum(std::move(flags));
+  const std::size_t n_nodes = std::size_t(tables_.n_nodes) * batches_.lanes;
+  const int *nodes = batches_.velocity_nodes.data();
+  for (const Batch &batch : batches_.batches) {
+    // Only at the edge are there nodes that are not owned.
+    touches_boundary_.push_back(batch.at_edge || std::any_of(nodes, nodes + n_nodes, [&](int node) {
+                                  return flags[node] != 0;
+                                }));
+    nodes += n_nodes;
+  }
+}
+
+template <class T>
+void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool at_boundary) const {
   if (space_.mesh().n_cells() == 0)
     return; // then it has no nodes, and nobody waits for it
+  if (at_boundary && touches_boundary_.empty())
+    find_boundary_batches();
   arguments.tables = &tables_;
   arguments.batches = batches_.batches.data();
   arguments.geometry = batches_.geometry.data();
@@ -152,7 +173,11 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish) const 
   const auto work_until = [&](int end) {
     for (; chunk != chunks_.end() && chunk->end <= end; ++chunk) {
       open(chunk->opened);
-      run_cell_kernel(arguments, chunk->first, chunk->end);
+      if (!at_boundary)
+        run_cell_kernel(arguments, chunk->first, chunk->end);
+      for (int batch = chunk->first; at_boundary && batch < chunk->end; ++batch)
+        if (touches_boundary_[batch])
+          run_cell_kernel(arguments, batch, batch + 1);
       close(chunk->closed);
     }
   };

@@ -21,12 +21,13 @@ KernelArguments<double> KernelOperator::whole_system(ConstValues x, Values y) co
   return arguments;
 }
 
-void KernelOperator::apply(const Linearisation &equations, ConstValues x, Values y) const {
+void KernelOperator::apply(const Linearisation &equations, ConstValues x, Values y,
+                           bool at_boundary) const {
   KernelArguments<double> arguments = whole_system(x, y);
   arguments.equations = equations;
   arguments.wind.owned = equations.wind ? equations.wind->data() : nullptr;
   arguments.state.owned = equations.state ? equations.state->data() : nullptr;
-  loop_.run(arguments);
+  loop_.run(arguments, {}, at_boundary);
 }
 
 std::array<PointValues, 3> KernelOperator::strong_residual(Linearisation equations,

@@ -27,8 +27,12 @@ Operator FlowOperator::unconstrained(const Linearisation &equations) const {
           }};
 }
 
-Operator FlowOperator::cell_terms(const Linearisation &equations) const {
-  return system_ ? system_->matrix(equations, false) : by_kernels(equations);
+Vector FlowOperator::cell_terms(const Linearisation &equations, ConstValues x) const {
+  if (system_)
+    return system_->matrix(equations, false)(x);
+  Vector result(x.size());
+  kernels_.apply(equations, x, result, true);
+  return result;
 }
 
 Operator FlowOperator::matrix(const Linearisation &equations) const {

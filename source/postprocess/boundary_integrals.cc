@@ -43,7 +43,7 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   const Mesh &mesh = space.mesh();
   const Field &velocity = space.velocity();
   const int dim = space.dim();
-  Vector remainder = problem.flow.cell_terms(solution.coefficients)(solution.x);
+  Vector remainder = problem.flow.cell_terms(solution.coefficients, solution.x);
   remainder.resize(space.velocity_size());
   if (!problem.data.body_load.empty())
     add(remainder, -1, problem.data.body_load);
@@ -89,6 +89,8 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
   const Mesh &mesh = space.mesh();
   const Vector outlet_pressures =
       problem.flow.resistances().pressures(space.velocity_of(solution.x));
+  Linearisation viscous = solution.coefficients; // the stress needs no more
+  viscous.wind = viscous.past = nullptr;
   std::vector<BoundaryIntegrals> on_faces;
   Vector surface_part(local.velocity.size());
   const auto faces = solution_on_faces(space, local, 2 * space.velocity().element().degree() + 1);
@@ -101,18 +103,18 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
     for (int q = 0; q < map.size(); ++q) {
       const Point &n = map.normal(q);
       const Point u = map.weight(q) * values.velocity(q);
-      const double known_pressure = problem.data.known_pressure(map.point(q));
+      const Point place = map.point(q);
+      const double known_pressure = problem.data.known_pressure(place);
       total.pressure += map.weight(q) * (values.pressure(q) + known_pressure);
       total.flux += inner(u, n);
       total.gross_flux += std::abs(inner(u, n));
       total.speed += length(u);
       total.shear += map.weight(q) * length(wall_shear(problem, solution.coefficients, values, q));
 
-      Point traction =
-          is_natural(condition.type)
-              ? problem.data.known_pressure.remaining_traction(condition, map.point(q), n) -
-                    outlet_pressures[face.boundary] * n
-              : problem.model.balance(solution.coefficients, values, q).stress * n;
+      Point traction = is_natural(condition.type)
+                           ? problem.data.known_pressure.remaining_traction(condition, place, n) -
+                                 outlet_pressures[face.boundary] * n
+                           : problem.model.balance(viscous, values, q).stress * n;
       if (condition.type == BoundaryType::slip)
         traction = inner(traction, n) * n;
       Point force = map.weight(q) * (known_pressure * n - traction);
@@ -120,7 +122,7 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
       if (!space.has_symmetric_stress())
         force += -map.weight(q) * problem.model.viscosity(solution.coefficients, values, q) *
                  transposed_traction(values.velocity_gradient(q), n);
-      total.torque += cross(map.point(q) - problem.settings.output.moment_centre, force);
+      total.torque += cross(place - problem.settings.output.moment_centre, force);
       if (condition.type != BoundaryType::periodic) // in the residual, opposite sides cancel
         values.velocity_shapes().add_tested(surface_part, q, map.weight(q) * traction);
     }

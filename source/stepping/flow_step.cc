@@ -120,7 +120,11 @@ double FlowStep::state_norm(ConstValues x) const {
 
 FlowStep::Allowance FlowStep::allowance(ConstValues x, double force) const {
   const double flow = state_norm(space_.velocity_of(x));
-  const double round_off = noise * state_norm(x);
+  const ConstValues pressure = space_.pressure_of(x);
+  const double round_off =
+      noise * std::sqrt(flow * flow +
+                        mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
+                                                       pressure.data(), pressure.size())));
   // The flow's norm alone would let a very short step have any pressure.
   const double scale = flow > 0 ? std::clamp(force_bound * force, least_force * flow, flow) : force;
   const double flux = velocity_norm(x) * std::sqrt(volume_) /

@@ -16,7 +16,8 @@ public:
 
   /// Takes the coefficients, the wind at all local nodes, and the `owned` pointers of the other
   /// arrays. Overwrites v; adds to the other results. Collective.
-  void run(KernelArguments<T> arguments, const Finish &finish = {}) const;
+  /// With `at_boundary`, v is right at the nodes of the boundary only, and the rest nowhere.
+  void run(KernelArguments<T> arguments, const Finish &finish = {}, bool at_boundary = false) const;
 
 private:
   struct Range {
@@ -29,12 +30,14 @@ private:
     std::vector<Range> opened, closed;
   };
   void plan_chunks();
+  void find_boundary_batches() const;
 
   const Space &space_;
   KernelTables<T> tables_;
   CellBatches<T> batches_;
   std::vector<Chunk> chunks_;
   std::vector<Range> shared_;
+  mutable std::vector<bool> touches_boundary_; ///< for each batch, once it is asked for
   mutable std::array<std::vector<T>, 4> halos_;
 };
 

@@ -11,7 +11,9 @@ public:
   explicit KernelOperator(const Space &space) : space_(space), loop_(space) {}
 
   /// Tests with all functions, those on the boundary too. Collective, like the others.
-  void apply(const Linearisation &equations, ConstValues x, Values y) const;
+  /// With `at_boundary`, only the velocity's rows on the boundary are right.
+  void apply(const Linearisation &equations, ConstValues x, Values y,
+             bool at_boundary = false) const;
   /// v = B^T p, likewise.
   void apply_gradient(ConstValues p, Values v) const;
   /// v = M u, with the space's quadrature.

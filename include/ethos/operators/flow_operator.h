@@ -27,7 +27,8 @@ public:
   /// Tests with all functions, those on the boundary too.
   Operator unconstrained(const Linearisation &equations) const;
   /// The same without the terms on faces, which leaves the tractions in the residual.
-  Operator cell_terms(const Linearisation &equations) const;
+  /// They are right in the velocity's rows on the boundary only.
+  Vector cell_terms(const Linearisation &equations, ConstValues x) const;
   /// On vectors with zero boundary values, like the rest.
   Operator matrix(const Linearisation &equations) const;
   /// F alone.

@@ -16,13 +16,18 @@ public:
 
   const CellMap &reinit(int cell) {
     map_.reinit(cell);
+    gradient_point_ = -1;
     return map_;
   }
   const CellMap &map() const { return map_; }
   const FieldValues &velocity_shapes() const { return velocity_; }
 
   Point velocity(int q) const { return velocity_.vector(solution_.velocity, q); }
-  Tensor velocity_gradient(int q) const { return velocity_.vector_gradient(solution_.velocity, q); }
+  Tensor velocity_gradient(int q) const {
+    if (std::exchange(gradient_point_, q) != q)
+      gradient_ = velocity_.vector_gradient(solution_.velocity, q);
+    return gradient_;
+  }
   double continuous_pressure(int q) const {
     return pressure_.scalar(solution_.continuous_pressure, q);
   }
@@ -33,6 +38,9 @@ private:
   const LocalSolution &solution_;
   CellMap map_;
   FieldValues velocity_, pressure_;
+  // The viscosity, the stress and the shear each ask for it.
+  mutable Tensor gradient_;
+  mutable int gradient_point_ = -1;
 };
 
 /// One SolutionValues for each face of the reference cell.
