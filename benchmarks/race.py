@@ -136,7 +136,7 @@ def race(name: str) -> None:
     is_stokes = equations == "stokes"
     script, extra = ("stokes.py", []) if is_stokes else ("navier_stokes.py", ["0.01"])
     peer(script, [dim[0], "4", *extra])  # compiles its forms
-    settings = [] if is_stokes else NAVIER_STOKES
+    settings = [NO_ESTIMATE] if is_stokes else NAVIER_STOKES
     show(name, *fastest_in_turns(lambda: ethos(int(dim[0]), int(n), settings),
                                  lambda: peer(script, [dim[0], n, *extra])))
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #ifdef __clang__
@@ -141,23 +142,27 @@ void pairs_of_floats(const float *const *vectors, int n_vectors, const double *x
   dot_pairs(vectors, n_vectors, x, y, size, products);
 }
 
-template <class T>
-HWY_INLINE void combine(double *HWY_RESTRICT y, const double *factors, const T *const *vectors,
-                        int n_vectors, std::size_t size) {
-  constexpr std::size_t block = 2048; // stays in cache while the vectors stream past
-  for (std::size_t first = 0; first < size; first += block) {
-    const std::size_t end = std::min(size, first + block);
-    int j = 0;
-    for (; j + 4 <= n_vectors; j += 4) {
-      const T *const *v = vectors + j;
-      const double *f = factors + j;
-      for (std::size_t i = first; i < end; ++i)
-        y[i] += f[0] * v[0][i] + f[1] * v[1][i] + f[2] * v[2][i] + f[3] * v[3][i];
-    }
-    for (; j < n_vectors; ++j)
-      for (std::size_t i = first; i < end; ++i)
-        y[i] += factors[j] * vectors[j][i];
+template <class Sum, class T>
+HWY_INLINE void combine_part(Sum *HWY_RESTRICT y, const Sum *factors, const T *const *vectors,
+                             int n_vectors, std::size_t first, std::size_t end) {
+  int j = 0;
+  for (; j + 4 <= n_vectors; j += 4) {
+    const T *const *v = vectors + j;
+    const Sum *f = factors + j;
+    for (std::size_t i = first; i < end; ++i)
+      y[i] += f[0] * v[0][i] + f[1] * v[1][i] + f[2] * v[2][i] + f[3] * v[3][i];
   }
+  for (; j < n_vectors; ++j)
+    for (std::size_t i = first; i < end; ++i)
+      y[i] += factors[j] * vectors[j][i];
+}
+
+template <class T>
+HWY_INLINE void combine(double *y, const double *factors, const T *const *vectors, int n_vectors,
+                        std::size_t size) {
+  constexpr std::size_t block = 2048; // stays in cache while the vectors stream past
+  for (std::size_t first = 0; first < size; first += block)
+    combine_part(y, factors, vectors, n_vectors, first, std::min(size, first + block));
 }
 
 void combine_doubles(double *y, const double *factors, const double *const *vectors, int n_vectors,
@@ -168,6 +173,73 @@ void combine_doubles(double *y, const double *factors, const double *const *vect
 void combine_floats(double *y, const double *factors, const float *const *vectors, int n_vectors,
                     std::size_t size) {
   combine(y, factors, vectors, n_vectors, size);
+}
+
+constexpr hn::ScalableTag<float> floats;
+constexpr std::size_t single_width = hn::MaxLanes(floats);
+/// Short enough for sums in single precision, and to stay in cache while other vectors stream past.
+constexpr std::size_t single_block = 4096;
+
+template <int count>
+HWY_INLINE void add_single_pairs(const float *const *vectors, const float *x, const float *y,
+                                 std::size_t i, std::size_t end, double *products) {
+  hn::Vec<decltype(floats)> sums[2 * count];
+  for (auto &sum : sums)
+    sum = hn::Zero(floats);
+  for (; i + single_width <= end; i += single_width)
+    for (int j = 0; j < count; ++j) {
+      const auto entries = hn::LoadU(floats, vectors[j] + i);
+      sums[2 * j] = hn::MulAdd(entries, hn::LoadU(floats, x + i), sums[2 * j]);
+      sums[2 * j + 1] = hn::MulAdd(entries, hn::LoadU(floats, y + i), sums[2 * j + 1]);
+    }
+  for (int k = 0; k < 2 * count; ++k)
+    products[k] +=
+        std::inner_product(vectors[k / 2] + i, vectors[k / 2] + end, (k % 2 == 0 ? x : y) + i,
+                           hn::GetLane(hn::SumOfLanes(floats, sums[k])));
+}
+
+void single_pairs(const float *const *vectors, int n_vectors, const float *x, const float *y,
+                  std::size_t size, double *products) {
+  for (std::size_t first = 0; first < size; first += single_block) {
+    const std::size_t end = std::min(size, first + single_block);
+    int j = 0;
+    for (; j + 4 <= n_vectors; j += 4)
+      add_single_pairs<4>(vectors + j, x, y, first, end, products + 2 * j);
+    for (; j < n_vectors; ++j)
+      add_single_pairs<1>(vectors + j, x, y, first, end, products + 2 * j);
+  }
+}
+
+double single_combination(float *y, const float *factors, const float *const *vectors,
+                          int n_vectors, std::size_t size) {
+  double squares[2] = {};
+  for (std::size_t first = 0; first < size; first += single_block) {
+    const std::size_t end = std::min(size, first + single_block);
+    combine_part(y, factors, vectors, n_vectors, first, end);
+    add_single_pairs<1>(&y, y, y, first, end, squares);
+  }
+  return squares[0];
+}
+
+void entry_products(float *y, const float *weights, std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i)
+    y[i] *= weights[i];
+}
+
+void entry_quotients(float *y, float factor, const float *x, const float *weights,
+                     std::size_t size) {
+  const auto add = [&](auto tag, std::size_t i) HWY_ATTR {
+    const auto weight = hn::LoadU(tag, weights + i);
+    const auto sum = hn::LoadU(tag, y + i) +
+                     hn::Set(tag, factor) * hn::LoadU(tag, x + i) /
+                         hn::Max(weight, hn::Set(tag, std::numeric_limits<float>::min()));
+    hn::StoreU(hn::IfThenElseZero(weight > hn::Zero(tag), sum), tag, y + i);
+  };
+  std::size_t i = 0;
+  for (; i + single_width <= size; i += single_width)
+    add(floats, i);
+  for (; i < size; ++i)
+    add(hn::CappedTag<float, 1>(), i);
 }
 
 void two_terms(double *y, double keep, double factor, const double *x, std::size_t size) {
@@ -285,6 +357,10 @@ HWY_EXPORT(pairs_of_doubles);
 HWY_EXPORT(pairs_of_floats);
 HWY_EXPORT(combine_doubles);
 HWY_EXPORT(combine_floats);
+HWY_EXPORT(single_pairs);
+HWY_EXPORT(single_combination);
+HWY_EXPORT(entry_products);
+HWY_EXPORT(entry_quotients);
 HWY_EXPORT(two_terms);
 HWY_EXPORT(dots);
 HWY_EXPORT(multiply);
@@ -334,6 +410,24 @@ void add_combination(double *y, const double *factors, const double *const *vect
 void add_combination(double *y, const double *factors, const float *const *vectors, int n_vectors,
                      std::size_t size) {
   HWY_DYNAMIC_DISPATCH(combine_floats)(y, factors, vectors, n_vectors, size);
+}
+
+void add_dot_pairs(const float *const *vectors, int n_vectors, const float *x, const float *y,
+                   std::size_t size, double *products) {
+  HWY_DYNAMIC_DISPATCH(single_pairs)(vectors, n_vectors, x, y, size, products);
+}
+
+double add_combination(float *y, const float *factors, const float *const *vectors, int n_vectors,
+                       std::size_t size) {
+  return HWY_DYNAMIC_DISPATCH(single_combination)(y, factors, vectors, n_vectors, size);
+}
+
+void weigh(float *y, const float *weights, std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(entry_products)(y, weights, size);
+}
+
+void add_unweighed(float *y, float factor, const float *x, const float *weights, std::size_t size) {
+  HWY_DYNAMIC_DISPATCH(entry_quotients)(y, factor, x, weights, size);
 }
 
 void scale_and_add(double *y, double keep, double factor, const double *x, std::size_t size) {

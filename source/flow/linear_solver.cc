@@ -11,6 +11,7 @@
 #include <ethos/preconditioners/built_in.h>
 #include <ethos/preconditioners/lubrication.h>
 #include <ethos/preconditioners/registry.h>
+#include <ethos/preconditioners/single_triangular.h>
 
 namespace ethos {
 
@@ -31,6 +32,9 @@ constexpr int most_with_old_factors = 20;
 constexpr double schur_boost = 2;
 /// Stokes flow converges so evenly that a restart costs less than the vectors that it saves.
 constexpr double stokes_restart_below = 1e-4;
+/// How far GMRES goes in single precision before it restarts from the true residual.
+constexpr double single_reach = 1e-4;
+constexpr double single_reach_in_stokes = 1e-3;
 
 /// Of the tolerance, where another test is to end the solve.
 constexpr double beyond_tolerance = 0.2;
@@ -123,7 +127,7 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
     return;
   if (!can_keep_velocity_cycle(coefficients))
     velocity_inverse_ = {};
-  preconditioner_ = {}; // frees the old one first
+  preconditioner_ = schur_inverse_ = {}; // frees the old one first
   two_stage_.reset();
   ingredients_.set_coefficients(coefficients);
   if (chosen_.method == LinearMethod::direct) {
@@ -143,8 +147,12 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
   }
   const Space &space = flow_.space();
   if (!velocity_inverse_) {
-    velocity_inverse_ = flow_.resistances().add_to_inverse(
-        velocity_blocks().build(chosen_.velocity_block, ingredients_));
+    if (has_own_cycle() && coefficients.inertia == 0 && !flow_.resistances())
+      velocity_inverse_ = steady_multigrid(ingredients_);
+    else
+      velocity_inverse_ = {flow_.resistances().add_to_inverse(
+                               velocity_blocks().build(chosen_.velocity_block, ingredients_)),
+                           {}};
     wind_of_velocity_inverse_ = coefficients.wind;
   }
   if (schur() == SchurComplement::two_stage_pcd) {
@@ -153,11 +161,13 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
   }
   const bool is_underestimated =
       has_own_cycle() && coefficients.inertia == 0 && !coefficients.form().stabilisation.grad_div;
-  const Operator pressure = schur_complements().build(chosen_.schur_complement, ingredients_);
-  preconditioner_ = chosen_.method == LinearMethod::minres
-                        ? block_diagonal(space, velocity_inverse_, pressure)
-                        : block_triangular(ingredients_, space.frame(), velocity_inverse_,
-                                           is_underestimated ? schur_boost * pressure : pressure);
+  schur_inverse_ = schur_complements().build(chosen_.schur_complement, ingredients_);
+  if (is_underestimated)
+    schur_inverse_ = schur_boost * schur_inverse_;
+  preconditioner_ =
+      chosen_.method == LinearMethod::minres
+          ? block_diagonal(space, velocity_inverse_, schur_inverse_)
+          : block_triangular(ingredients_, space.frame(), velocity_inverse_, schur_inverse_);
 }
 
 void LinearSolver::turn_to(const LinearSettings &settings, const std::string &reason) {
@@ -167,7 +177,8 @@ void LinearSolver::turn_to(const LinearSettings &settings, const std::string &re
                       : "the " + settings.schur_complement.name) +
                  ": " + reason);
   chosen_ = settings;
-  preconditioner_ = velocity_inverse_ = {};
+  preconditioner_ = schur_inverse_ = {};
+  velocity_inverse_ = {};
 }
 
 StoppingRule LinearSolver::rule(const LinearGoal &goal) const {
@@ -214,7 +225,8 @@ void LinearSolver::complete_inf_sup(LinearReport &report) {
   report.inf_sup.clear();
   if (!std::isfinite(report.history.back()) || !ingredients_.culprit().empty())
     return;
-  preconditioner_ = velocity_inverse_ = {};
+  preconditioner_ = schur_inverse_ = {};
+  velocity_inverse_ = {};
   const InfSupHistory history = find_inf_sup_constant(
       ingredients_, schur_complements().build(chosen_.schur_complement, ingredients_));
   report.inf_sup = history.estimates;
@@ -262,6 +274,12 @@ bool LinearSolver::may_round() {
          !flow_.space().constraints().has_slip() && !ingredients_.needs_double_precision(true);
 }
 
+bool LinearSolver::may_iterate_in_single(const Linearisation &coefficients,
+                                         const LinearGoal &goal) {
+  return trusts_single_precision_ && velocity_inverse_.single && !goal.is_euclidean &&
+         !goal.suffices && suits_single_precision(ingredients_, coefficients);
+}
+
 void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual, Values x,
                              const LinearGoal &goal, LinearReport &report) {
   const Vector ones(goal.is_euclidean ? x.size() : 0, 1);
@@ -307,13 +325,25 @@ void LinearSolver::run_gmres(const Linearisation &coefficients, Vector residual,
       return next && iteration >= next->patience && !is_nearly_done &&
              iteration > next->most_for_each_decade * std::log10(first / absolute);
     };
-    const IterationResult part =
-        gmres(matrix, preconditioner_ * unweigh, rest.empty() ? residual : rest, correction, pass,
-              restart_, pass.may_round && !coefficients.wind ? stokes_restart_below : 0);
+    const bool is_single = result.history.empty() && may_iterate_in_single(coefficients, goal);
+    const SingleResult part =
+        is_single
+            ? single_gmres(matrix,
+                           single_triangular(ingredients_, coefficients, weights,
+                                             velocity_inverse_.single, schur_inverse_),
+                           residual, correction, pass, restart_,
+                           coefficients.wind ? single_reach : single_reach_in_stokes)
+            : SingleResult{gmres(matrix, preconditioner_ * unweigh, rest.empty() ? residual : rest,
+                                 correction, pass, restart_,
+                                 pass.may_round && !coefficients.wind ? stokes_restart_below : 0)};
     result.converged = part.converged;
     result.history.insert(result.history.end(),
                           part.history.begin() + (result.history.empty() ? 0 : 1),
                           part.history.end());
+    if (part.is_too_rough) {
+      trusts_single_precision_ = false;
+      continue;
+    }
     const bool is_at_round_off = part.history.back() < 1e-11 * result.history[0];
     if (part.converged || is_at_round_off || part.iterations() >= pass.maximum_iterations ||
         !(next || has_poor_factors))

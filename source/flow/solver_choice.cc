@@ -64,12 +64,10 @@ LinearSettings first_choice(LinearSettings settings, const FlowOperator &flow) {
     settings.schur_complement =
         choice_of(flow.is_convective() ? SchurComplement::additive_pcd : SchurComplement::mass);
   const SchurComplement schur = settings.schur_complement.value;
-  // GMRES takes half the iterations. On hypercubes those are so cheap that its long recurrence
-  // costs more.
+  // GMRES takes half the iterations.
   const bool suits_minres = !settings.is_in_sequence && !flow.is_convective() &&
                             !flow.has_added_terms() && !space.has_symmetric_stress() &&
-                            is_mass(schur) &&
-                            (settings.estimates_inf_sup || !space.mesh().shape().simplex);
+                            is_mass(schur) && settings.estimates_inf_sup;
   if (settings.method == LinearMethod::automatic)
     settings.method = suits_minres ? LinearMethod::minres : LinearMethod::gmres;
   if (settings.velocity_block.value == VelocityBlock::automatic &&

@@ -1,5 +1,4 @@
-#include <ethos/base/mpi.h>
-#include <ethos/base/vector_kernels.h>
+#include <ethos/krylov/arnoldi.h>
 #include <ethos/krylov/gmres.h>
 #include <ethos/krylov/stored_vectors.h>
 
@@ -14,77 +13,16 @@ constexpr double single_reach = 3e5;
 /// Rounding does not pay for the first few.
 constexpr int fewest_exact = 3;
 
-/// Nearly orthonormal vectors. Projecting with their Gram matrix does what a second pass of
-/// Gram-Schmidt would, with one reduction, and each vector read twice.
-class Basis {
-public:
+struct Basis {
   StoredVectors vectors;
+  GramMatrix gram;
 
   /// Takes the basis out of w, and adds the coefficients to the column.
   void orthogonalise(Vector &w, const Vector &newest, Vector &column) {
-    const int n = vectors.size();
-    Vector products = vectors.local_products(w, newest);
-    mpi::sum_each(products);
-    gram_.resize(n, Vector(n));
-    Vector shares(n);
-    for (int i = 0; i < n; ++i) {
-      gram_[n - 1][i] = products[2 * i + 1];
-      shares[i] = -2 * products[2 * i];
-    }
-    // Near the identity, G^-1 is 2 I - G.
-    for (int i = 0; i < n; ++i)
-      for (int j = 0; j < n; ++j)
-        shares[i] += gram_[std::max(i, j)][std::min(i, j)] * products[2 * j];
+    const Vector shares = gram.projection(vectors.local_products(w, newest));
     vectors.add_to(w, shares);
     add(column, -1, shares);
   }
-
-private:
-  std::vector<Vector> gram_; ///< its lower triangle
-};
-
-/// The Hessenberg matrix, kept triangular by Givens rotations.
-class LeastSquares {
-public:
-  explicit LeastSquares(double residual) : right_{residual} {}
-
-  double residual() const { return std::abs(right_.back()); }
-  /// False if the column adds nothing.
-  bool add_column(Vector column, double below) {
-    for (std::size_t i = 0; i < cosines_.size(); ++i) {
-      const double upper = cosines_[i] * column[i] + sines_[i] * column[i + 1];
-      column[i + 1] = cosines_[i] * column[i + 1] - sines_[i] * column[i];
-      column[i] = upper;
-    }
-    const double radius = std::hypot(column.back(), below);
-    if (!(radius > 0) || !std::isfinite(radius))
-      return false;
-    cosines_.push_back(column.back() / radius);
-    sines_.push_back(below / radius);
-    column.back() = radius;
-    columns_.push_back(std::move(column));
-    right_.push_back(-sines_.back() * right_.back());
-    right_[right_.size() - 2] *= cosines_.back();
-    return true;
-  }
-  /// Takes the residual of the last iterate to this one's, by the newest vector of the basis.
-  void advance(Vector &residual, const Vector &newest, double length) const {
-    scale_and_add(residual.data(), sines_.back() * sines_.back(),
-                  length > 0 ? cosines_.back() * right_.back() / length : 0, newest.data(),
-                  residual.size());
-  }
-  Vector solve() const {
-    Vector y(right_.begin(), right_.end() - 1);
-    for (int j = count_of(y) - 1; j >= 0; --j) {
-      y[j] /= columns_[j][j];
-      add(Values(y).part(0, j), -y[j], columns_[j]);
-    }
-    return y;
-  }
-
-private:
-  std::vector<Vector> columns_;
-  Vector cosines_, sines_, right_;
 };
 } // namespace
 

@@ -121,7 +121,8 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
 } // namespace
 
 template <class T>
-CellBatches<T>::CellBatches(const Space &space, double unit, bool may_approximate)
+CellBatches<T>::CellBatches(const Space &space, double unit, bool may_approximate,
+                            bool has_pressure)
     : lanes(kernel_lanes<T>()) {
   const Mesh &mesh = space.mesh();
   std::vector<int> interior;
@@ -141,7 +142,7 @@ CellBatches<T>::CellBatches(const Space &space, double unit, bool may_approximat
 
   add_geometry(*this, mesh, unit);
   velocity_nodes = nodes_by_lanes(space.velocity(), cells, lanes);
-  if (std::is_same_v<T, double>)
+  if (has_pressure)
     pressure_nodes = nodes_by_lanes(space.pressure(), cells, lanes);
 }
 

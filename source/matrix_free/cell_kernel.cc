@@ -32,7 +32,7 @@ class Kernel {
   static constexpr int dim = Basis::dim, n_nodes = Basis::n_nodes, most_points = Basis::most_points;
   static constexpr bool has_modes = Basis::is_tensor && n_nodes == power(3, dim);
   static constexpr bool is_triangle = !Basis::is_tensor && dim == 2;
-  static constexpr bool is_full = std::is_same_v<T, double>;
+  static constexpr bool is_double = std::is_same_v<T, double>;
 
 public:
   explicit Kernel(const KernelArguments<T> &arguments)
@@ -45,13 +45,13 @@ public:
   HWY_NOINLINE void run(int number) {
     const Batch &batch = in_.batches[number];
     const int *nodes = in_.velocity_nodes + std::size_t(number) * n_nodes * width<T>;
-    if constexpr (is_full)
+    if constexpr (is_double)
       if (in_.is_mass)
         return apply_mass(batch, nodes);
     const bool has_wind = in_.wind.owned != nullptr;
     if (has_wind)
       evaluate_wind(batch, nodes);
-    if constexpr (is_full)
+    if constexpr (is_double)
       if (in_.state.owned != nullptr && !in_.equations.newton)
         evaluate_state(batch, nodes);
     if (in_.has_velocity)
@@ -64,12 +64,14 @@ public:
       by_quadrature<Terms::stokes>(batch, number);
     else
       in_closed_form(batch, number);
-    if constexpr (is_full)
+    if (is_full())
       scatter_divergence(batch, number);
     scatter<dim>(in_.v, nodes, batch, nodal_);
   }
 
 private:
+  HWY_INLINE bool is_full() const { return is_double || in_.is_full; }
+
   /// Whether plain Stokes flow can do without tables of quadrature points.
   static constexpr bool has_closed_form(Batch::Kind kind) {
     if (has_modes || !Basis::is_tensor)
@@ -93,22 +95,24 @@ private:
   HWY_INLINE void in_closed_form(const Batch &batch, int number) {
     Metric<T, dim> metric;
     geometry_.measure_affine(batch, metric);
-    if constexpr (is_full)
+    if (is_full())
       gather_pressure(batch, number);
     if (!in_.has_velocity)
       for (auto &component : nodal_)
         std::fill_n(component, n_nodes, all_lanes(T(0)));
     if constexpr (is_triangle)
-      TriangleStokes<T>::apply(metric, nodal_, nodal_pressure_[0], nodal_divergence_[0]);
+      is_full() ? TriangleStokes<T>::template apply<true>(metric, nodal_, nodal_pressure_[0],
+                                                          nodal_divergence_[0])
+                : TriangleStokes<T>::template apply<false>(metric, nodal_, nullptr, nullptr);
     else if constexpr (!Basis::is_tensor)
-      TetrahedronStokes<T, n_nodes>::apply(*in_.tables, metric, in_.has_velocity, nodal_,
+      TetrahedronStokes<T, n_nodes>::apply(*in_.tables, metric, in_.has_velocity, is_full(), nodal_,
                                            nodal_pressure_[0], nodal_divergence_[0]);
     else {
-      if (is_full && in_.has_velocity)
+      if (is_full() && in_.has_velocity)
         affine_divergence(metric);
       if (in_.has_velocity)
         affine_laplacian(metric, batch.kind == Batch::rectangular);
-      if constexpr (is_full)
+      if (is_full())
         affine_gradient(metric);
     }
   }
@@ -152,7 +156,7 @@ private:
     gather<dim>(in_.wind, nodes, batch.at_edge, nodal_);
     for (int c = 0; c < dim; ++c) {
       basis_.values(nodal_[c], wind_[c]);
-      if (is_full && in_.equations.newton)
+      if (is_full() && in_.equations.newton)
         basis_.gradients(nodal_[c], wind_[c], state_gradients_[c]);
     }
   }
@@ -198,7 +202,7 @@ private:
     Form form = terms == Terms::any ? in_.equations.form() : Form();
     form.has_wind =
         terms == Terms::navier_stokes || (terms == Terms::any && in_.wind.owned != nullptr);
-    form.is_newton = is_full && terms != Terms::stokes && in_.equations.newton;
+    form.is_newton = is_full() && terms != Terms::stokes && in_.equations.newton;
     form.has_inertia = terms != Terms::stokes && in_.equations.inertia != 0;
     return form;
   }
@@ -206,7 +210,7 @@ private:
   template <Terms terms>
   HWY_NOINLINE void by_quadrature(const Batch &batch, int number) {
     constexpr bool has_sources = terms != Terms::stokes;
-    if constexpr (is_full) {
+    if (is_full()) {
       gather_pressure(batch, number);
       basis_.pressure_values(nodal_pressure_[0], pressure_);
     }
@@ -230,12 +234,12 @@ private:
       batch.is_cartesian ? at_points<terms, true>() : at_points<terms, false>();
     else
       at_points<terms, false>();
-    if constexpr (is_full && terms == Terms::any)
+    if constexpr (terms == Terms::any)
       if (form<terms>().stabilisation.streamline)
         add_streamline_terms(batch, number);
     for (int c = 0; c < dim; ++c)
       basis_.integrate(values_[c], gradients_[c], nodal_[c], has_sources);
-    if constexpr (is_full)
+    if (is_full())
       basis_.integrate_pressure(divergence_, nodal_divergence_[0]);
   }
 
@@ -299,13 +303,14 @@ private:
   template <Terms terms, bool is_cartesian>
   HWY_INLINE void at_points() {
     const Form form = this->form<terms>();
+    const bool has_pressure = is_full();
     const T *weights = in_.tables->weights.data();
     N squares{};
     for (int q = 0, end = basis_.n_points(); q < end; ++q) {
       const PointMetric<T, dim> &metric = metrics_[is_cartesian ? 0 : q * metric_stride_];
       const Unknowns<N, dim> unknowns{vector_at(values_, q),
                                       gradient_at<is_cartesian>(gradients_, metric.inverse, q),
-                                      is_full ? to_pack<T>(pressure_[q]) : N{}};
+                                      has_pressure ? to_pack<T>(pressure_[q]) : N{}};
 
       const Tested<N, dim> tested =
           sum_of_terms(form, known_at<terms, is_cartesian>(form, metric, q), unknowns);
@@ -319,11 +324,11 @@ private:
         for (int k = 0; k < dim; ++k)
           gradients_[c][k][q] = to_lanes<T>(fluxes[k]);
       }
-      if constexpr (is_full)
+      if (has_pressure)
         divergence_[q] = to_lanes<T>(volume * tested.continuity);
-      if constexpr (is_full && terms == Terms::stokes)
+      if constexpr (is_double && terms == Terms::stokes)
         squares += volume * tested.continuity * tested.continuity;
-      if (is_full && form.stabilisation.streamline) {
+      if (form.stabilisation.streamline) {
         velocities_[q] = unknowns.velocity;
         residuals_[q] = tested.source;
         for (int k = 0; k < dim * dim; ++k)

@@ -61,8 +61,9 @@ private:
 } // namespace
 
 template <class T>
-CellLoop<T>::CellLoop(const Space &space, double unit, bool may_approximate)
-    : space_(space), tables_(make_kernel_tables<T>(space)), batches_(space, unit, may_approximate) {
+CellLoop<T>::CellLoop(const Space &space, double unit, bool may_approximate, bool is_full)
+    : space_(space), tables_(make_kernel_tables<T>(space)),
+      batches_(space, unit, may_approximate, is_full) {
   plan_chunks();
 }
 
@@ -155,7 +156,7 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool a
   std::vector<const Halo<T> *> results = {&velocity};
   if (arguments.has_velocity)
     inputs.push_back(&velocity);
-  const bool has_pressure = std::is_same_v<T, double> && !arguments.is_mass;
+  const bool has_pressure = arguments.is_full && !arguments.is_mass;
   if (has_pressure)
     inputs.push_back(&pressure);
   if (has_pressure && arguments.has_velocity)

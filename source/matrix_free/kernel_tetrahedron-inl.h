@@ -18,11 +18,11 @@ class TetrahedronStokes {
   using V = Lanes<T>;
 
 public:
-  /// Replaces the velocity by its result. Single precision has no pressure and no divergence.
+  /// Replaces the velocity by its result. Unless it `is_full`, there is no pressure and no
+  /// divergence.
   static HWY_INLINE void apply(const KernelTables<T> &tables, const Metric<T, 3> &metric,
-                               bool has_velocity, V (*velocity)[n_nodes], const V *pressure,
-                               V *divergence) {
-    constexpr bool is_full = std::is_same_v<T, double>;
+                               bool has_velocity, bool is_full, V (*velocity)[n_nodes],
+                               const V *pressure, V *divergence) {
     if (is_full && has_velocity)
       find_divergence(tables.mixed_slopes.data(), metric, velocity, divergence);
     if (has_velocity)

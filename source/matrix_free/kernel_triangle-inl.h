@@ -18,10 +18,11 @@ class TriangleStokes {
   using V = Lanes<T>;
 
 public:
-  /// Replaces the velocity by its result. Single precision has no pressure and no divergence.
+  /// Replaces the velocity by its result. Unless it `is_full`, there is no pressure and no
+  /// divergence.
+  template <bool is_full>
   static HWY_INLINE void apply(const Metric<T, 2> &metric, V (*velocity)[6], const V *pressure,
                                V *divergence) {
-    constexpr bool is_full = std::is_same_v<T, double>;
     const V weight = all_lanes(T(1) / 6);
     const V half_weight = all_lanes(T(1) / 12);
     const V xx = weight * metric.diffusion[0][0];

@@ -48,6 +48,12 @@ public:
       x[i] = factor * result[i];
   }
 
+  const T *apply(const std::function<void(T *)> &fill) {
+    fill(work_[0].b.data());
+    visit(0, true);
+    return work_[0].x.data();
+  }
+
 private:
   struct Work {
     explicit Work(std::size_t size) : x(size + 1), b(x), older(x) {}
@@ -181,11 +187,16 @@ Bottom<T> exact_bottom(const SparseMatrix &matrix, int components, double factor
 }
 
 template <class T>
-Operator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, double unit) {
+CycleOperator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, double unit) {
   const std::size_t size = levels.empty() ? bottom.size : levels[0].size;
-  return {size, size,
-          [cycle = std::make_shared<Cycle<T>>(std::move(levels), std::move(bottom)),
-           unit](ConstValues b, Values x) { cycle->apply(b, x, unit); }};
+  const auto cycle = std::make_shared<Cycle<T>>(std::move(levels), std::move(bottom));
+  CycleOperator result{
+      {size, size, [cycle, unit](ConstValues b, Values x) { cycle->apply(b, x, unit); }}, {}};
+  if constexpr (std::is_same_v<T, float>)
+    result.single = [cycle](const std::function<void(float *)> &fill) {
+      return cycle->apply(fill);
+    };
+  return result;
 }
 
 template <class T>
@@ -211,8 +222,8 @@ std::vector<Level<T>> symmetric_levels(const Hierarchy &hierarchy, int component
 
 template Bottom<float> exact_bottom(const SparseMatrix &, int, double, bool);
 template Bottom<double> exact_bottom(const SparseMatrix &, int, double, bool);
-template Operator multigrid_cycle(std::vector<Level<float>>, Bottom<float>, double);
-template Operator multigrid_cycle(std::vector<Level<double>>, Bottom<double>, double);
+template CycleOperator multigrid_cycle(std::vector<Level<float>>, Bottom<float>, double);
+template CycleOperator multigrid_cycle(std::vector<Level<double>>, Bottom<double>, double);
 template std::vector<Level<float>> symmetric_levels(const Hierarchy &, int, double, SmootherDegrees,
                                                     const SmootherChoice<float> &);
 template std::vector<Level<double>>

@@ -80,7 +80,7 @@ public:
       from_vertices_ = p;
   }
 
-  Operator cycle(const Linearisation &coefficients, bool may_be_one_sided) {
+  CycleOperator cycle(const Linearisation &coefficients, bool may_be_one_sided) {
     may_be_one_sided = may_be_one_sided && suits_one_side();
     if (!coefficients.wind) {
       if (!may_be_one_sided || !has_tetrahedra())
@@ -126,8 +126,8 @@ public:
 private:
   static constexpr bool is_single = std::is_same_v<T, float>;
 
-  Operator joined(Level<T> finest, std::vector<Level<T>> levels, Bottom<T> bottom,
-                  const Linearisation &coefficients) const {
+  CycleOperator joined(Level<T> finest, std::vector<Level<T>> levels, Bottom<T> bottom,
+                       const Linearisation &coefficients) const {
     finest.prolongation = prolongation_;
     finest.restriction = restriction_;
     levels.insert(levels.begin(), std::move(finest));
@@ -409,14 +409,14 @@ private:
 };
 
 template <class T>
-Operator cycle_in(Ingredients &in, const Linearisation &coefficients, bool may_be_one_sided) {
+CycleOperator cycle_in(Ingredients &in, const Linearisation &coefficients, bool may_be_one_sided) {
   return in
       .kept("velocity multigrid", DependsOn::medium,
             [&] { return std::make_shared<VelocityMultigrid<T>>(in); })
       ->cycle(coefficients, may_be_one_sided);
 }
 
-Operator cycle_for(Ingredients &in, const Linearisation &coefficients, bool may_be_one_sided) {
+CycleOperator cycle_for(Ingredients &in, const Linearisation &coefficients, bool may_be_one_sided) {
   return in.needs_double_precision(in.space().constraints().has_slip())
              ? cycle_in<double>(in, coefficients, may_be_one_sided)
              : cycle_in<float>(in, coefficients, may_be_one_sided);
@@ -427,9 +427,13 @@ Operator medium_multigrid(Ingredients &in) {
   return cycle_for(in, in.medium(), in.serves_own_gmres());
 }
 
+CycleOperator steady_multigrid(Ingredients &in) {
+  return cycle_for(in, in.coefficients(), in.serves_own_gmres());
+}
+
 Operator multigrid_velocity_block(Ingredients &in) {
   const Operator inertial = inertial_velocity_block(in);
-  return inertial ? inertial : cycle_for(in, in.coefficients(), in.serves_own_gmres());
+  return inertial ? inertial : Operator(steady_multigrid(in));
 }
 
 } // namespace ethos

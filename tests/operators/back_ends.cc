@@ -9,6 +9,7 @@
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/equations/model.h>
 #include <ethos/flow/problem.h>
+#include <ethos/matrix_free/single_operator.h>
 
 #include "support/cases.h"
 
@@ -133,6 +134,44 @@ TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
       });
     }
   });
+}
+
+void expect_single_as_double(const TestSpace &test) {
+  const Space &space = test.space;
+  const Problem problem(space, test.settings);
+  const Linearisation equations = problem.flow.is_convective()
+                                      ? problem.about(random_values(space.size(), 2), 0.3, true)
+                                      : Linearisation{0.3, nullptr};
+  const std::size_t n = space.velocity_size();
+  const double length = SingleOperator::length_unit(space);
+  const double area = std::pow(length, space.dim() - 1);
+  const double stress = equations.viscosity / length; // of a unit velocity
+  const Vector x = random_values(space.size(), 1);
+  const Vector expected = problem.flow.unconstrained(equations)(x);
+  std::vector<float> single(x.size() + 3);
+  for (std::size_t i = 0; i < x.size(); ++i)
+    single[i] = static_cast<float>(i < n ? x[i] : x[i] / stress);
+  for_each_instruction_set([&] {
+    std::vector<float> image(single.size());
+    SingleOperator(space, SingleOperator::loop_for(space), equations)
+        .apply(single.data(), image.data(), {});
+    Vector found(x.size());
+    for (std::size_t i = 0; i < x.size(); ++i)
+      found[i] = image[i] * area * (i < n ? stress : 1);
+    for (const auto &[first, size] : {std::pair(std::size_t(0), n), std::pair(n, x.size() - n)}) {
+      const ConstValues part = ConstValues(found).part(first, size);
+      EXPECT_LT(relative_difference(Vector(part.begin(), part.end()),
+                                    ConstValues(expected).part(first, size)),
+                1e-5);
+    }
+  });
+}
+
+TEST(BackEnds, TheWholeMatrixIsTheSameInSinglePrecision) {
+  for_each_space(expect_single_as_double);
+  for_each_space(expect_single_as_double, {"Flow/Equations=Navier-Stokes"});
+  for_each_space(expect_single_as_double,
+                 {"Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y", "Flow/Stabilisation=all"});
 }
 
 TEST(BackEnds, TheSmoothersLaplacianIsCloseToTheTrueOneAndHasItsDiagonal) {

@@ -23,12 +23,22 @@ void add_dot_pairs(const double *const *vectors, int n_vectors, const double *x,
                    std::size_t size, double *products);
 void add_dot_pairs(const float *const *vectors, int n_vectors, const double *x, const double *y,
                    std::size_t size, double *products);
+void add_dot_pairs(const float *const *vectors, int n_vectors, const float *x, const float *y,
+                   std::size_t size, double *products);
 
 /// y += sum of factors[j] vectors[j]
 void add_combination(double *y, const double *factors, const double *const *vectors, int n_vectors,
                      std::size_t size);
 void add_combination(double *y, const double *factors, const float *const *vectors, int n_vectors,
                      std::size_t size);
+/// Returns the new y's sum of squares.
+double add_combination(float *y, const float *factors, const float *const *vectors, int n_vectors,
+                       std::size_t size);
+
+/// y *= weights
+void weigh(float *y, const float *weights, std::size_t size);
+/// y += factor x / weights, but y = 0 where the weight is 0.
+void add_unweighed(float *y, float factor, const float *x, const float *weights, std::size_t size);
 
 /// y = keep y + factor x
 void scale_and_add(double *y, double keep, double factor, const double *x, std::size_t size);

@@ -5,6 +5,7 @@
 #include <ethos/flow/reports.h>
 #include <ethos/flow/residual_scales.h>
 #include <ethos/flow/two_stage_pcd.h>
+#include <ethos/multigrid/cycle.h>
 #include <ethos/preconditioners/ingredients.h>
 
 namespace ethos {
@@ -72,6 +73,7 @@ private:
   void run_minres(const Operator &matrix, Vector residual, Values x, const LinearGoal &goal,
                   LinearReport &report);
   bool may_round();
+  bool may_iterate_in_single(const Linearisation &coefficients, const LinearGoal &goal);
   void run_gmres(const Linearisation &coefficients, Vector residual, Values x,
                  const LinearGoal &goal, LinearReport &report);
 
@@ -84,7 +86,8 @@ private:
   /// One of these two is built.
   Operator preconditioner_;
   std::optional<TwoStagePcd> two_stage_;
-  Operator velocity_inverse_; ///< a part of them that may outlive them
+  CycleOperator velocity_inverse_; ///< a part of them that may outlive them
+  Operator schur_inverse_;
   std::shared_ptr<const Vector> wind_of_velocity_inverse_;
 
   /// Makes the factors that `auto` has turned to, until single precision proves too rough for them.
@@ -92,6 +95,7 @@ private:
 
   int restart_, total_iterations_ = 0;
   bool is_slender_ = false;
+  bool trusts_single_precision_ = true;
 };
 
 } // namespace ethos

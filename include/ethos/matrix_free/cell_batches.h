@@ -11,7 +11,7 @@ template <class T>
 struct CellBatches {
   /// Lengths are measured in `unit`, which keeps single precision in range.
   /// Each cell is taken as its mapped_kind().
-  CellBatches(const Space &space, double unit, bool may_approximate);
+  CellBatches(const Space &space, double unit, bool may_approximate, bool has_pressure);
 
   int lanes;
   std::vector<Batch> batches;

@@ -5,6 +5,7 @@
 #include <ethos/mesh/cell_shape.h>
 
 #include <cstddef>
+#include <type_traits>
 #include <vector>
 
 namespace ethos {
@@ -47,8 +48,7 @@ struct NodeValues {
 };
 
 /// The kernel adds the terms of the equations, for all test functions. It takes their wind from
-/// `wind`, which may be null like the arrays over cells. In single precision there is no pressure
-/// and no derivative for Newton's method.
+/// `wind`, which may be null like the arrays over cells. In single precision there is no `state`.
 template <class T>
 struct KernelArguments {
   const KernelTables<T> *tables = nullptr;
@@ -58,6 +58,8 @@ struct KernelArguments {
             *cells = nullptr; ///< [batch][node][lane]
 
   Linearisation equations;
+  /// With the pressure and Newton's derivatives, which double precision always has.
+  bool is_full = std::is_same_v<T, double>;
   bool has_velocity = true;
   bool is_mass = false; ///< (u, v) takes the place of the equations, and there is no pressure
   NodeValues<const T> u, wind, state, p, cell_p;

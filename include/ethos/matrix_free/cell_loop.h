@@ -12,7 +12,8 @@ public:
   using Finish = std::function<void(std::size_t first, std::size_t end)>;
 
   /// The last two are as in CellBatches.
-  explicit CellLoop(const Space &space, double unit = 1, bool may_approximate = false);
+  explicit CellLoop(const Space &space, double unit = 1, bool may_approximate = false,
+                    bool is_full = std::is_same_v<T, double>);
 
   /// Takes the coefficients, the wind at all local nodes, and the `owned` pointers of the other
   /// arrays. Overwrites v; adds to the other results. Collective.

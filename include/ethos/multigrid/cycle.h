@@ -16,10 +16,18 @@ struct Bottom {
 template <class T>
 Bottom<T> exact_bottom(const SparseMatrix &matrix, int components, double factor, bool singular);
 
+/// A cycle in single precision, on the finest level's own matrix. It calls `fill` for the
+/// right-hand side, and returns where the solution lies.
+using SingleCycle = std::function<const float *(const std::function<void(float *b)> &fill)>;
+
+struct CycleOperator : Operator {
+  SingleCycle single; ///< empty if the cycle is in double precision
+};
+
 /// One multigrid cycle for `unit` times the finest level's matrix. Without a bottom, the last level
 /// is only smoothed.
 template <class T>
-Operator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, double unit);
+CycleOperator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, double unit);
 
 /// Chebyshev degrees, for the levels above a given prolongation and for those above aggregates.
 struct SmootherDegrees {

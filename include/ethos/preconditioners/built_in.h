@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/assembled/factorisation.h>
+#include <ethos/multigrid/cycle.h>
 #include <ethos/preconditioners/ingredients.h>
 
 namespace ethos {
@@ -9,6 +10,8 @@ namespace ethos {
 
 // Approximations of F^-1.
 Operator multigrid_velocity_block(Ingredients &in);
+/// What that is without inertia. Its single cycle is for F in the units of SingleOperator.
+CycleOperator steady_multigrid(Ingredients &in);
 /// The same for the medium alone.
 Operator medium_multigrid(Ingredients &in);
 /// Where inertia outweighs the rest of F, one incomplete factorisation does the work of a cycle.

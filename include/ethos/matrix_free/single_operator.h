@@ -1,0 +1,34 @@
+#pragma once
+
+#include <ethos/matrix_free/cell_loop.h>
+
+namespace ethos {
+
+/// The matrix [F B^T; B 0] in single precision, in units that make the viscosity and the domain's
+/// diameter 1. It tests with all functions, and reads up to three values past a vector's end.
+class SingleOperator {
+public:
+  using Finish = CellLoop<float>::Finish;
+
+  /// The equations are steady, and have no `state`.
+  SingleOperator(const Space &space, std::shared_ptr<const CellLoop<float>> loop,
+                 const Linearisation &equations);
+  /// A loop for that, which all equations can share.
+  static std::shared_ptr<const CellLoop<float>> loop_for(const Space &space);
+  static double length_unit(const Space &space) { return space.mesh().bounding_box().diameter(); }
+
+  /// `finish` gets the ranges of the velocity's rows. Collective, like the next.
+  void apply(const float *x, float *y, const Finish &finish) const;
+  /// v = B^T p, with p the pressure of x.
+  void apply_gradient(const float *x, float *v, const Finish &finish) const;
+
+private:
+  KernelArguments<float> with_pressure(const float *x) const;
+
+  const Space &space_;
+  std::shared_ptr<const CellLoop<float>> loop_;
+  Linearisation equations_;
+  std::vector<float> wind_;
+};
+
+} // namespace ethos

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <ethos/krylov/single_gmres.h>
+#include <ethos/multigrid/cycle.h>
+#include <ethos/preconditioners/ingredients.h>
+
+namespace ethos {
+
+/// Whether the matrix has only terms that SingleOperator has, on a mesh that single precision
+/// suits. Collective.
+bool suits_single_precision(Ingredients &in, const Linearisation &equations);
+
+/// The matrix with its rows weighted, and block_triangular() for it, in single precision. Only the
+/// Schur complement's inverse works on doubles.
+SingleSystem single_triangular(Ingredients &in, const Linearisation &equations, ConstValues weights,
+                               const SingleCycle &velocity_cycle, const Operator &schur_inverse);
+
+} // namespace ethos

@@ -1,0 +1,103 @@
+#include <ethos/assembled/system_blocks.h>
+#include <ethos/base/vector_kernels.h>
+#include <ethos/matrix_free/single_operator.h>
+#include <ethos/preconditioners/block_forms.h>
+#include <ethos/preconditioners/single_triangular.h>
+
+namespace ethos {
+
+namespace {
+/// What turns the numbers of SingleOperator into the user's, with the energy as the common unit.
+struct Units {
+  Units(const Space &space, double viscosity) {
+    const double length = SingleOperator::length_unit(space);
+    force = std::sqrt(viscosity * std::pow(length, space.dim() - 2));
+    flux = std::pow(length, space.dim() - 1) / force;
+  }
+  double velocity() const { return 1 / force; }
+  double pressure() const { return 1 / flux; }
+
+  double force, flux;
+};
+
+class SingleTriangular {
+public:
+  SingleTriangular(Ingredients &in, const Linearisation &equations, ConstValues weights,
+                   SingleCycle velocity_cycle, const Operator &schur_inverse)
+      : space_(in.space()), units_(space_, equations.viscosity),
+        matrix_(space_,
+                in.kept("single loop", DependsOn::space,
+                        [&] { return SingleOperator::loop_for(space_); }),
+                equations),
+        velocity_cycle_(std::move(velocity_cycle)),
+        schur_inverse_(without_null_vectors(space_.frame(), schur_inverse)),
+        weights_(weights.size()), fluxes_(space_.frame().size()), pressure_(fluxes_) {
+    const std::size_t n = space_.velocity_size();
+    to_single(weights_.data(), units_.force, weights.data(), n);
+    to_single(weights_.data() + n, units_.flux, weights.data() + n, fluxes_.size());
+    clear_fixed(weights_.data());
+  }
+
+  void precondition(const float *r, double factor, float *z) {
+    const std::size_t n = space_.velocity_size();
+    for (std::size_t i = 0; i < fluxes_.size(); ++i)
+      fluxes_[i] = factor * units_.flux * (r[n + i] / weights_[n + i]);
+    schur_inverse_.apply(fluxes_, pressure_);
+    to_single(z + n, 1 / units_.pressure(), pressure_.data(), pressure_.size());
+    const float *velocity = velocity_cycle_([&](float *force) {
+      matrix_.apply_gradient(z, force, [&](std::size_t first, std::size_t end) {
+        add_unweighed(force + first, static_cast<float>(factor), r + first, &weights_[first],
+                      end - first);
+      });
+    });
+    std::copy_n(velocity, n, z);
+    clear_fixed(z);
+    std::transform(z + n, z + space_.size(), z + n, std::negate<>());
+  }
+
+  void multiply(const float *z, float *image) const {
+    const auto finish = [&](std::size_t first, std::size_t end) {
+      weigh(image + first, weights_.data() + first, end - first);
+    };
+    matrix_.apply(z, image, finish);
+    finish(space_.velocity_size(), space_.size());
+  }
+
+private:
+  void clear_fixed(float *velocity) const {
+    const int dim = space_.dim();
+    for (const int node : space_.constraints().fixed_nodes())
+      std::fill_n(velocity + std::size_t(node) * dim, dim, 0);
+  }
+
+  const Space &space_;
+  Units units_;
+  SingleOperator matrix_;
+  SingleCycle velocity_cycle_;
+  Operator schur_inverse_;
+  std::vector<float> weights_; ///< zero where the velocity is fixed
+  Vector fluxes_, pressure_;
+};
+} // namespace
+
+bool suits_single_precision(Ingredients &in, const Linearisation &equations) {
+  const FlowOperator &flow = in.flow();
+  return !flow.system() && !flow.resistances() && !in.space().constraints().has_slip() &&
+         equations.inertia == 0 && !equations.state && !in.has_thin_cells() &&
+         !in.needs_double_precision(true) && !backflow_matrix(in.space(), equations);
+}
+
+SingleSystem single_triangular(Ingredients &in, const Linearisation &equations, ConstValues weights,
+                               const SingleCycle &velocity_cycle, const Operator &schur_inverse) {
+  const Space &space = in.space();
+  const Units units(space, equations.viscosity);
+  return {[system = std::make_shared<SingleTriangular>(in, equations, weights, velocity_cycle,
+                                                       schur_inverse)](
+              const float *r, double factor, float *direction, float *image) {
+            system->precondition(r, factor, direction);
+            system->multiply(direction, image);
+          },
+          {{space.velocity_size(), units.velocity()}, {space.frame().size(), units.pressure()}}};
+}
+
+} // namespace ethos
