@@ -21,8 +21,8 @@ struct Patience {
   double for_each_decade;
 };
 
-/// The coupled cycle takes about 4 iterations a decade, and each costs 3.5 of PCD's.
-constexpr Patience pcd{20, 18};
+/// The coupled cycle takes about 8 iterations a decade, and each costs 4 or 5 of PCD's.
+constexpr Patience pcd{20, 36};
 /// Where the viscosity follows the shear it takes about 20.
 constexpr Patience pcd_with_shear{60, 60};
 /// A factorisation costs about 50 iterations of the coupled cycle in 2D, or 200 of the others.
