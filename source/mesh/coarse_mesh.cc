@@ -72,12 +72,14 @@ void CoarseMesh::mirror(int c) {
 std::vector<int> find_twin_faces(const CoarseMesh &mesh) {
   const int n_faces = mesh.shape.n_faces();
   std::vector<int> twins(std::size_t(mesh.n_cells()) * n_faces, -1);
-  // Faces are chained by their lowest vertex; the next two tell them apart.
+  // Faces are chained by their lowest vertex and a hash of the next, which keeps the chains short
+  // and near each other. The second and third vertices tell them apart.
+  const int chains_of_vertex = mesh.shape.simplex && mesh.shape.dim == 3 ? 16 : 2;
   struct Link {
     int next, second, third;
   };
   std::vector<Link> links(twins.size());
-  std::vector<int> heads(mesh.vertices.size(), -1);
+  std::vector<int> heads(mesh.vertices.size() * chains_of_vertex, -1);
   const int n_corners = mesh.shape.n_face_vertices();
   std::array<std::array<int, 4>, 6> corners{};
   for (int f = 0; f < n_faces; ++f)
@@ -91,12 +93,13 @@ std::vector<int> find_twin_faces(const CoarseMesh &mesh) {
       for (int &lowest : face)
         vertex = std::max(vertex, std::exchange(lowest, std::min(lowest, vertex)));
     }
-    int other = heads[face[0]];
+    int &head = heads[std::size_t(face[0]) * chains_of_vertex + face[1] % chains_of_vertex];
+    int other = head;
     while (other >= 0 && (links[other].second != face[1] || links[other].third != face[2]))
       other = links[other].next;
     if (other < 0) {
-      links[slot] = {heads[face[0]], face[1], face[2]};
-      heads[face[0]] = slot;
+      links[slot] = {head, face[1], face[2]};
+      head = slot;
     } else if (twins[other] < 0) {
       twins[other] = slot;
       twins[slot] = other;
