@@ -170,8 +170,8 @@ void expect_single_as_double(const TestSpace &test) {
 TEST(BackEnds, TheWholeMatrixIsTheSameInSinglePrecision) {
   for_each_space(expect_single_as_double);
   for_each_space(expect_single_as_double, {"Flow/Equations=Navier-Stokes"});
-  for_each_space(expect_single_as_double,
-                 {"Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y", "Flow/Stabilisation=all"});
+  for_each_space(expect_single_as_double, {"Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y",
+                                           "Flow/Stabilisation=streamline, grad-div"});
 }
 
 TEST(BackEnds, TheSmoothersLaplacianIsCloseToTheTrueOneAndHasItsDiagonal) {

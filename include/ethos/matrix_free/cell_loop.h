@@ -11,7 +11,7 @@ public:
   /// Gets ranges of the velocity result as soon as they are complete, while they are in cache.
   using Finish = std::function<void(std::size_t first, std::size_t end)>;
 
-  /// The last two are as in CellBatches.
+  /// The others are as in CellBatches; `is_full` adds the pressure.
   explicit CellLoop(const Space &space, double unit = 1, bool may_approximate = false,
                     bool is_full = std::is_same_v<T, double>);
 
