@@ -23,6 +23,8 @@ struct Patience {
 
 /// The coupled cycle takes about 8 iterations a decade, and each costs 4 or 5 of PCD's.
 constexpr Patience pcd{20, 36};
+/// Over many solves its set-up counts for less.
+constexpr Patience pcd_in_sequence{20, 18};
 /// Where the viscosity follows the shear it takes about 20.
 constexpr Patience pcd_with_shear{60, 60};
 /// A factorisation costs about 50 iterations of the coupled cycle in 2D, or 200 of the others.
@@ -67,7 +69,7 @@ LinearSettings first_choice(LinearSettings settings, const FlowOperator &flow) {
   // GMRES takes half the iterations.
   const bool suits_minres = !settings.is_in_sequence && !flow.is_convective() &&
                             !flow.has_added_terms() && !space.has_symmetric_stress() &&
-                            is_mass(schur) && settings.estimates_inf_sup;
+                            is_mass(schur) && settings.prefers_minres;
   if (settings.method == LinearMethod::automatic)
     settings.method = suits_minres ? LinearMethod::minres : LinearMethod::gmres;
   if (settings.velocity_block.value == VelocityBlock::automatic &&
@@ -89,7 +91,8 @@ std::optional<Escalation> next_choice(const LinearSettings &asked, const LinearS
   if (!is_left_to_us(asked, chosen))
     return std::nullopt;
   if (chosen.schur_complement.value == SchurComplement::additive_pcd && !flow.has_added_terms()) {
-    Escalation coupled = after(asked.follows_shear ? pcd_with_shear : pcd, chosen);
+    const Patience newtonian = asked.is_in_sequence ? pcd_in_sequence : pcd;
+    Escalation coupled = after(asked.follows_shear ? pcd_with_shear : newtonian, chosen);
     coupled.settings.schur_complement = choice_of(SchurComplement::coupled_multigrid);
     coupled.settings.velocity_block = choice_of(VelocityBlock::multigrid);
     return coupled;

@@ -86,7 +86,8 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
        "FESystem. `auto` is `deal.II` if a program has registered a term.",
        names_of<BackEnd>()},
       {"Linear solver", "Method", "auto",
-       "`auto` is MINRES for plain Stokes flow and flexible GMRES otherwise; `direct` is MUMPS.",
+       "`auto` is MINRES for plain Stokes or Brinkman flow and flexible GMRES otherwise; `direct` "
+       "is MUMPS.",
        names_of<LinearMethod>()},
       {"Linear solver", "Tolerance", "1e-8",
        "MINRES: of the preconditioned residual norm, relative to the right-hand side's. GMRES: of "

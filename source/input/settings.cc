@@ -155,7 +155,10 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   linear.pressure_mass = in.choice<MassInverse>("Pressure mass");
   linear.pressure_laplacian = in.choice<LaplacianInverse>("Pressure Laplacian");
   linear.schur_complement = in.named_choice("Schur complement", SchurComplement::registered);
-  linear.estimates_inf_sup = in.flag("Inf-sup estimate") && flow.is_plain();
+  const bool asks_for_estimate = in.flag("Inf-sup estimate");
+  linear.estimates_inf_sup = asks_for_estimate && flow.is_plain();
+  linear.prefers_minres =
+      linear.estimates_inf_sup || (asks_for_estimate && flow.drag && !flow.viscosity_field);
   linear.follows_shear = !flow.is_newtonian();
   linear.stage_factor = in.positive("Stage factor");
 

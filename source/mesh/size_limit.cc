@@ -17,8 +17,8 @@ void plan_memory(double cells, CellShape shape, const Settings &settings, double
   const LinearSettings &linear = settings.linear;
   const bool symmetric = settings.flow.equations == Equations::stokes;
   const bool is_in_time = settings.time.end > 0;
-  const double for_stokes =
-      is_in_time || (shape.simplex && !linear.estimates_inf_sup) ? 500 : 250; // GMRES, or MINRES
+  const double for_gmres = is_in_time || shape.simplex ? 500 : 350;
+  const double for_stokes = is_in_time || !linear.prefers_minres ? for_gmres : 250;
   double bytes = unknowns * ((symmetric ? for_stokes : 900) + (is_in_time ? 300 : 0)) +
                  cells * (shape.simplex ? 1000 : 500) + mpi::size() * replicated_bytes;
   // Measured on cubes: the copies of an assembled matrix, and its factors.

@@ -75,7 +75,9 @@ struct LinearSettings {
   double tolerance = 1e-8;
   int maximum_iterations = 1000;
   bool balanced = false, estimates_inf_sup = true;
-  bool follows_shear = false;  ///< the viscosity does
+  bool follows_shear = false; ///< the viscosity does
+  /// Where drag rules, a smooth error leaves little residual in any norm but that of MINRES.
+  bool prefers_minres = true;
   bool is_in_sequence = false; ///< many rough solves follow each other, and the caller checks them
   Choice<VelocityBlock> velocity_block = choice_of(VelocityBlock::automatic);
   MassInverse pressure_mass = MassInverse::automatic;
