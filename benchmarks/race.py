@@ -172,7 +172,7 @@ def variants() -> None:
           + "|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         cases: dict[str, tuple[list[str], int]] = {
-            "as raced": ([], 2), "on one rank": ([], 1),
+            "generated": ([], 2), "on one rank": ([], 1),
             "plain Taylor–Hood": (["Element/Pressure=continuous"], 2),
             "from a Gmsh file": (cube_from_file(Path(folder) / "cubes.msh", 32, 0), 2),
             "from a file, distorted by 20%": (cube_from_file(Path(folder) / "distorted.msh", 32, 0.2), 2),
@@ -181,12 +181,12 @@ def variants() -> None:
         # In turns, so that a slow spell of the machine falls on all alike.
         rounds = [{name: ethos(3, 32, *case) for name, case in cases.items()} for _ in range(5)]
     runs = {name: min((done[name] for done in rounds), key=lambda run: run.seconds) for name in cases}
-    raced = runs["as raced"]
+    generated = runs["generated"]
     for name, run in runs.items():
         seconds = run.summary["seconds"]
         print(f"| {name} | {run.iterations()} | {seconds['setup']:.2f} | {seconds['solve']:.2f} | {run.seconds:.2f} "
-              f"| {seconds['solve'] / raced.summary['seconds']['solve']:.2f} | {run.seconds / raced.seconds:.2f} |",
-              flush=True)
+              f"| {seconds['solve'] / generated.summary['seconds']['solve']:.2f} "
+              f"| {run.seconds / generated.seconds:.2f} |", flush=True)
 
 
 def scalars() -> None:
