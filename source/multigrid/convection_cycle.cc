@@ -31,37 +31,60 @@ SparseMatrix upwinded(const SparseMatrix &matrix) {
            rows.add(matrix.rows().first() + i, total);
          });
 }
+
+/// `matrices` has one for each level, and the bottom's last.
+template <class T>
+Operator cycle_in(const std::vector<SparseMatrix> &matrices, const Hierarchy &hierarchy,
+                  double unit) {
+  // Undamped, ILU amplifies some modes of a recirculating flow.
+  constexpr double damping = 0.8;
+  std::vector<Level<T>> levels;
+  for (int l = 0; l < hierarchy.n_transfers(); ++l) {
+    Level<T> &level = levels.emplace_back(matrices[l], 1, 1 / unit);
+    level.smoother = ilu_smoother<T>(matrices[l], 1, 1 / unit, true);
+    level.steps.assign(l == 0 ? 1 : 2, {1, 0, damping});
+    level.prolongation = std::make_shared<CompactMatrix<T>>(hierarchy.prolongations[l], 1);
+    level.restriction = std::make_shared<CompactMatrix<T>>(hierarchy.restrictions[l], 1);
+    level.coarse_visits = matrices[l + 1].rows().size() * 3 < matrices[l].rows().size() ? 2 : 1;
+  }
+  return multigrid_cycle(std::move(levels), exact_bottom<T>(matrices.back(), 1, 1 / unit, false),
+                         unit);
+}
+
+Operator smoother_alone(const SparseMatrix &matrix, double unit) {
+  std::vector<Level<double>> levels;
+  Level<double> &level = levels.emplace_back(matrix, 1, 1 / unit);
+  level.smoother = ilu_smoother<double>(matrix, 1, 1 / unit, true);
+  level.steps = {{1, 0, 1}};
+  return multigrid_cycle<double>(std::move(levels), {}, unit);
+}
+
+/// The inverse has next to no negative entries, so its image of the diagonal tells the condition
+/// number.
+bool suits_single_precision(const Operator &cycle, ConstValues diagonal) {
+  constexpr double most_condition = 1e6; // round-off stays below a few percent
+  const Vector image = cycle(diagonal);
+  return std::isfinite(norm(image)) && max_norm(image) < most_condition;
+}
 } // namespace
 
 Operator convection_cycle(const SparseMatrix &matrix, const Hierarchy *hierarchy) {
-  // Undamped, ILU amplifies some modes of a recirculating flow.
-  constexpr double damping = 0.8;
-  const double unit = max_norm(matrix.diagonal());
-  std::vector<Level<double>> levels;
-  const auto add_level = [&](const SparseMatrix &entries,
-                             std::vector<ChebyshevStep> steps) -> Level<double> & {
-    Level<double> &level = levels.emplace_back(entries, 1, 1 / unit);
-    level.smoother = ilu_smoother<double>(entries, 1, 1 / unit, true);
-    level.steps = std::move(steps);
-    return level;
-  };
-  if (hierarchy == nullptr) {
-    add_level(matrix, {{1, 0, 1}});
-    return multigrid_cycle<double>(std::move(levels), {}, unit);
-  }
+  const Vector diagonal = matrix.diagonal();
+  const double unit = max_norm(diagonal);
+  if (hierarchy == nullptr)
+    return smoother_alone(matrix, unit);
+  std::vector<SparseMatrix> matrices{matrix};
   SparseMatrix galerkin = matrix;
   for (int l = 0; l < hierarchy->n_transfers(); ++l) {
-    Level<double> &level =
-        add_level(l == 0 ? matrix : upwinded(galerkin), {l == 0 ? 1U : 2U, {1, 0, damping}});
-    level.prolongation = std::make_shared<CompactMatrix<double>>(hierarchy->prolongations[l], 1);
-    level.restriction = std::make_shared<CompactMatrix<double>>(hierarchy->restrictions[l], 1);
-    level.coarse_visits =
-
-        hierarchy->restrictions[l].rows().size() * 3 < galerkin.rows().size() ? 2 : 1;
     galerkin = hierarchy->restrictions[l] * (galerkin * hierarchy->prolongations[l]);
+    matrices.push_back(upwinded(galerkin));
   }
-  const SparseMatrix bottom = levels.empty() ? matrix : upwinded(galerkin);
-  return multigrid_cycle(std::move(levels), exact_bottom<double>(bottom, 1, 1 / unit, false), unit);
+  constexpr double most_range_in_single = 1e12;
+  if (unit * max_norm(reciprocals(diagonal)) < most_range_in_single)
+    if (Operator cycle = cycle_in<float>(matrices, *hierarchy, unit);
+        suits_single_precision(cycle, diagonal))
+      return cycle;
+  return cycle_in<double>(matrices, *hierarchy, unit);
 }
 
 } // namespace ethos

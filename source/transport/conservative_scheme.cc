@@ -151,7 +151,7 @@ public:
       share = std::min(share, upwind.storage[cell] * weights[cell]);
     return {convection_cycle(entries,
                              mpi::min(share) > short_step_share ? nullptr : &cells_.hierarchy()),
-            std::move(weights)};
+            std::move(weights), matrix(with_inertia)};
   }
 
   std::optional<int> finish(Vector &state, ConstValues base, double step) const override {

@@ -1,11 +1,11 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/diffusion.h>
 #include <ethos/assembled/mass.h>
-#include <ethos/assembled/upwinding.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/convection_cycle.h>
 #include <ethos/multigrid/transfers.h>
 #include <ethos/space/face_values.h>
+#include <ethos/transport/convection_term.h>
 #include <ethos/transport/divergence_term.h>
 #include <ethos/transport/scheme.h>
 
@@ -104,9 +104,12 @@ public:
   }
 
   Approximation approximate(double with_inertia) const override {
-    const Linearisation terms = equations(with_inertia, sink).decoupled();
-    std::vector<Term> parts = component_terms(field_, terms);
-    parts.push_back(streamline_term(space_, *terms.wind, 2 * terms.viscosity, space_.degree()));
+    const Linearisation terms = equations(with_inertia, sink);
+    Linearisation still = terms.decoupled();
+    still.wind = nullptr;
+    std::vector<Term> parts = component_terms(field_, still);
+    parts.push_back(convection_term(space_, terms));
+    parts.push_back(divergence_term_.on_cells(flow_->divergences));
     const SparseMatrix entries =
         decouple(assemble(field_, space_.quadrature_degree(), parts), fixed_flags());
     Vector weights = entries.diagonal();
@@ -117,7 +120,9 @@ public:
     for (std::size_t i = 0; i < size(); ++i)
       share = std::min(share, with_inertia * masses[i] * weights[i]);
     return {convection_cycle(entries, mpi::min(share) > short_step_share ? nullptr : &hierarchy()),
-            std::move(weights)};
+            std::move(weights),
+            // At a hanging vertex the interpolant is not the cell's own.
+            space_.mesh().has_hanging_nodes() ? matrix(with_inertia) : completed(entries)};
   }
 
   ScalarIntegrals integrate(ConstValues c) const override {
@@ -210,6 +215,16 @@ private:
     terms.inertia = with_inertia;
     terms.coefficients[coefficient::drag] = with_sink;
     return terms;
+  }
+
+  /// Adds what the cells' matrices leave out.
+  Operator completed(const SparseMatrix &entries) const {
+    return {size(), size(),
+            [this, on_cells = entries.as_operator(), flow = flow_](ConstValues c, Values y) {
+              on_cells.apply(c, y);
+              divergence_term_.add_at_nodes(y, flow->divergences, c, 0);
+              clear(y);
+            }};
   }
 
   Vector by_kernels(const Linearisation &terms, ConstValues c) const {

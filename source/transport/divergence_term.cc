@@ -1,4 +1,5 @@
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/base/vector_kernels.h>
 #include <ethos/multigrid/transfers.h>
 #include <ethos/transport/divergence_term.h>
 
@@ -64,15 +65,54 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
   return result;
 }
 
+Vector DivergenceTerm::less_its_interpolant(ConstValues c) const {
+  Vector rest = to_nodes_(to_vertices_(c));
+  for (std::size_t node = 0; node < rest.size(); ++node)
+    rest[node] = c[node] - rest[node];
+  return rest;
+}
+
+void DivergenceTerm::add_at_nodes(Values y, const Divergences &divergences, ConstValues c,
+                                  double offset) const {
+  const Vector rest = less_its_interpolant(c);
+  for (std::size_t node = 0; node < rest.size(); ++node)
+    y[node] += divergences.unseen[node] * rest[node];
+  // This keeps the flow solver's error out of the balance.
+  Vector vertices = to_vertices_(c);
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    vertices[v] = (vertices[v] - offset) * divergences.at_vertices[v];
+  add(y, 1, from_vertices_(vertices));
+}
+
+Term DivergenceTerm::on_cells(const Divergences &divergences) const {
+  const Element &linear = space_.linear().element();
+  const ShapeTable hats = linear.tabulate(space_.quadrature().points);
+  const ShapeTable at_vertices = field_.element().tabulate(linear.nodes());
+  const int n = table_.n_nodes;
+  const int n_points = count_of(table_.values) / n;
+  Vector interpolants(table_.values.size());
+  for (int q = 0; q < n_points; ++q)
+    for (int v = 0; v < hats.n_nodes; ++v)
+      for (int i = 0; i < n; ++i)
+        interpolants[q * n + i] += hats.value(q, v) * at_vertices.value(v, i);
+  Vector tests = table_.values;
+  Vector trials = table_.values;
+  add(tests, 1, interpolants);
+  add(trials, -1, interpolants);
+  return {[=, &divergences, weighted = tests](const CellMap &map, const FieldValues &,
+                                              Values matrix) mutable {
+    const double *factors = &divergences.at_points[std::size_t(map.cell()) * n_points];
+    for (int q = 0; q < n_points; ++q)
+      for (int i = 0; i < n; ++i)
+        weighted[q * n + i] = factors[q] / 2 * tests[q * n + i];
+    add_transposed_product(weighted.data(), trials.data(), n_points, n, n, matrix.data());
+  }};
+}
+
 void DivergenceTerm::add_to(Values y, const Divergences &divergences, ConstValues c,
                             double offset) const {
-  Vector vertices = to_vertices_(c);
-  Vector rest = to_nodes_(vertices);
-  for (std::size_t node = 0; node < rest.size(); ++node) {
-    rest[node] = c[node] - rest[node];
-    y[node] += divergences.unseen[node] * rest[node];
-  }
-  rest = field_.expand(rest);
+  add_at_nodes(y, divergences, c, offset);
+  const Vector rest = field_.expand(less_its_interpolant(c));
   Vector tested(rest.size());
   const int n = table_.n_nodes;
   const int n_points = count_of(table_.values) / n;
@@ -94,11 +134,7 @@ void DivergenceTerm::add_to(Values y, const Divergences &divergences, ConstValue
   }
   tested = field_.reduce(std::move(tested));
   add(y, 1, tested);
-  // This keeps the flow solver's error out of the balance.
-  for (std::size_t v = 0; v < vertices.size(); ++v)
-    vertices[v] = (vertices[v] - offset) * divergences.at_vertices[v];
-  add(vertices, 1, sum_at_vertices_(tested));
-  add(y, 1, from_vertices_(vertices));
+  add(y, 1, from_vertices_(sum_at_vertices_(tested)));
 }
 
 } // namespace ethos

@@ -5,6 +5,7 @@
 #include <ethos/transport/scalar_solver.h>
 
 #include <limits>
+#include <utility>
 
 namespace ethos {
 
@@ -22,8 +23,9 @@ constexpr int restart = 100;
 
 void ScalarSolver::prepare(double inertia) {
   approximation_ = {};
+  matrix_ = {};
   approximation_ = scheme_.approximate(inertia);
-  matrix_ = scheme_.matrix(inertia);
+  matrix_ = std::exchange(approximation_.matrix, {});
   built_inertia_ = inertia;
   fresh_rate_ = wasted_ = 0;
 }

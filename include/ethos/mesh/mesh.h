@@ -73,8 +73,9 @@ public:
   bool would_be_too_deep(const std::vector<bool> &flags) const;
   void refine(const std::vector<bool> &flags);
 
+  bool has_hanging_nodes() const { return forest_ && forest_->has_hanging_nodes(); }
   /// A warp opens small gaps at hanging faces, which only a numbering of the nodes can close.
-  bool has_gaps() const { return coarse_.warp && forest_ && forest_->has_hanging_nodes(); }
+  bool has_gaps() const { return coarse_.warp && has_hanging_nodes(); }
   /// Takes the nodes of curved_element() for every cell.
   void move_nodes(const std::function<std::vector<Point>(int cell)> &nodes_of);
 

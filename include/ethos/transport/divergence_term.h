@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/assembled/assembly.h>
 #include <ethos/base/sparse_matrix.h>
 #include <ethos/space/face_values.h>
 #include <ethos/space/space.h>
@@ -26,11 +27,17 @@ public:
   Divergences of(const Vector &wind) const;
   /// Adds the term to y. The solver's part acts on c less an offset.
   void add_to(Values y, const Divergences &divergences, ConstValues c, double offset) const;
+  /// Without hanging nodes, the term is the sum of these two: its integral by the space's
+  /// quadrature, and the rest.
+  Term on_cells(const Divergences &divergences) const;
+  void add_at_nodes(Values y, const Divergences &divergences, ConstValues c, double offset) const;
 
   const SparseMatrix &interpolation() const { return interpolation_; }
   const Operator &injection() const { return to_vertices_; }
 
 private:
+  Vector less_its_interpolant(ConstValues c) const;
+
   const Space &space_;
   const Field &field_;
   ShapeTable table_;

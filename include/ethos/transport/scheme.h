@@ -75,7 +75,8 @@ public:
   virtual Vector mass(ConstValues c) const = 0;
   struct Approximation {
     Operator inverse;
-    Vector weights; ///< give a residual the units of the scalar
+    Vector weights;  ///< give a residual the units of the scalar
+    Operator matrix; ///< as matrix() is at this moment, in its cheapest form
   };
   virtual Approximation approximate(double with_inertia) const = 0;
   /// Completes a state whose unknowns are solved. In time, `base` is the state a `step` earlier.
