@@ -42,6 +42,9 @@ class Flow:
     step: float = 0  # for a flow in time
     end: float = 0
 
+    def equations(self) -> str:
+        return "Navier-Stokes" if self.viscosity else "Stokes"
+
 
 PARABOLA = "2*(1-4*(y**2+z**2)); 0; 0"
 STREAM = {"far": "1; 0; 0", "outlet": "outflow"}
@@ -100,29 +103,38 @@ def fastest_in_turns(*sides: Callable[[], Run]) -> list[Run]:
     return [min(done, key=lambda run: run.seconds) for done in runs]
 
 
-def flow_race(name: str) -> None:
-    flow = FLOWS[name]
-    equations, viscosity = "Navier-Stokes" if flow.viscosity else "Stokes", flow.viscosity or 1
-    settings = [f"Dimension={flow.dim}", f"Flow/Equations={equations}", f"Flow/Viscosity={viscosity}", *flow.settings]
+def write_case(flow: Flow, mesh: Path, scale: float = 1) -> tuple[Path, list[str]]:
+    """Meshes the geometry. Returns a parameter file beside the mesh, and the settings to add to it."""
+    subprocess.run(["gmsh", f"-{flow.dim}", str(HERE.parent / flow.geometry), "-format", "msh22", "-o", str(mesh),
+                    "-clscale", str(scale)], check=True, capture_output=True)
+    file = mesh.with_suffix(".prm")
+    file.write_text(f"subsection Mesh\nset Geometry = file\nset File = {mesh.name}\nend\n"
+                    "subsection Boundary others\nend\n")
+    settings = [f"Dimension={flow.dim}", f"Flow/Equations={flow.equations()}", f"Flow/Viscosity={flow.viscosity or 1}",
+                *flow.settings]
     for group, value in flow.conditions.items():
         settings += [f"Boundary {group}/Type={'outflow' if value == 'outflow' else 'velocity'}",
                      f"Boundary {group}/Value={value.replace('outflow', '')}"]
+    if flow.end:
+        settings += [f"Time/Step={flow.step}", f"Time/End={flow.end}"]
+    return file, settings
+
+
+def flow_race(name: str) -> None:
+    flow = FLOWS[name]
+    equations, viscosity = flow.equations(), flow.viscosity or 1
     with tempfile.TemporaryDirectory() as folder:
-        mesh, file = Path(folder) / "mesh.msh", Path(folder) / "case.prm"
-        file.write_text("subsection Mesh\nset Geometry = file\nset File = mesh.msh\nend\n"
-                        "subsection Boundary others\nend\n")
+        mesh = Path(folder) / "mesh.msh"
         conditions = [f"{group}={value}" for group, value in flow.conditions.items()]
         script = "gmsh_flow.py"
         arguments, easy = [equations, viscosity, flow.peers_solver], [equations, 1, flow.peers_solver]
         if flow.end:
             script, arguments, easy = "unsteady.py", [viscosity, flow.step, flow.end], [1, 1, 1]
-            settings += [f"Time/Step={flow.step}", f"Time/End={flow.end}"]
-        meshing = ["gmsh", f"-{flow.dim}", str(HERE.parent / flow.geometry), "-format", "msh22", "-o", str(mesh)]
-        subprocess.run([*meshing, "-clscale", "3"], check=True, capture_output=True)
+        write_case(flow, mesh, 3)
         # This compiles the peer's forms, whether or not it converges on so coarse a mesh.
         subprocess.run([sys.executable, str(HERE / "peers" / script), str(mesh), *map(str, easy), *conditions],
                        check=False, capture_output=True)
-        subprocess.run(meshing, check=True, capture_output=True)
+        file, settings = write_case(flow, mesh)
         ours, theirs = fastest_in_turns(lambda: solve(file, [*settings, NO_ESTIMATE]),
                                         lambda: peer(script, [str(mesh), *map(str, arguments), *conditions]))
     show(name, ours, theirs)
@@ -189,16 +201,24 @@ def variants() -> None:
               f"| {run.seconds / generated.seconds:.2f} |", flush=True)
 
 
-def scalars() -> None:
-    print("\n| A passive scalar in the cavity, 128² | Iterations | Time, over the flow's alone |\n" + "|---" * 3 + "|")
-    cases = {f"{scheme}, Péclet number {peclet:g}": [
-        "Scalar c/Values=left: 1; right: 0", f"Scalar c/Scheme={scheme}", f"Scalar c/Diffusivity=2/{peclet}"]
-        for scheme in ("continuous", "conservative") for peclet in (10, 1e4)}
+def scalar_costs(name: str, file: Path, flow: list[str], values: str, speed_times_length: float) -> None:
+    cases = {f"{scheme} | {peclet:g}": [f"Scalar c/Values={values}", f"Scalar c/Scheme={scheme}",
+                                        f"Scalar c/Diffusivity={speed_times_length / peclet}"]
+             for scheme in ("continuous", "conservative") for peclet in (10, 1e4)}
     settings: dict[str, list[str]] = {"": [], **cases}
-    rounds = [{name: ethos(2, 128, [*NAVIER_STOKES, *extra]) for name, extra in settings.items()} for _ in range(3)]
-    best = {name: min(done[name].summary["seconds"]["total"] for done in rounds) for name in rounds[0]}
-    for name in cases:
-        print(f"| {name} | {rounds[0][name].summary['scalars']['c']['iterations']} | {best[name] / best['']:.2f} |")
+    rounds = [{case: solve(file, [*flow, *extra]) for case, extra in settings.items()} for _ in range(3)]
+    best = {case: min(done[case].summary["seconds"]["total"] for done in rounds) for case in settings}
+    for case in cases:
+        print(f"| {name} | {case} | {rounds[0][case].summary['scalars']['c']['iterations']} "
+              f"| {best[case] / best['']:.2f} |", flush=True)
+
+
+def scalars() -> None:
+    print("\n| Flow | Scheme | Péclet number | Iterations | Time, over the flow's alone |\n" + "|---" * 5 + "|")
+    scalar_costs("cavity, 256²", PRM / "cavity-2d.prm", ["Mesh/Subdivisions=256", *NAVIER_STOKES],
+                 "left: 1; right: 0", 2)
+    with tempfile.TemporaryDirectory() as folder:
+        scalar_costs("branch", *write_case(FLOWS["branch"], Path(folder) / "mesh.msh"), "inlet: 0.5 + y", 1)
 
 
 def rank_counts() -> None:
