@@ -2,6 +2,7 @@
 #include <ethos/multigrid/convection_cycle.h>
 #include <ethos/space/face_values.h>
 #include <ethos/transport/flux_limiter.h>
+#include <ethos/transport/vertex_fit.h>
 
 #include <algorithm>
 
@@ -39,13 +40,10 @@ public:
         for (int k = 0; k < 9 && cell >= 0; ++k)
           moments[9 * std::size_t(cell) + k] += weight * direction[k / 3] * direction[k % 3];
     }
-    moments = cells_.reduce(std::move(moments), 9);
-    for (std::size_t first = 0; first < moments.size(); first += 9) {
-      Tensor moment = {load_point(&moments[first], 3), load_point(&moments[first + 3], 3),
-                       load_point(&moments[first + 6], 3)};
-      moment[2][2] += space.dim() == 2 ? 1 : 0;
-      inverse_moments_.push_back(inverse_transposed(moment));
-    }
+    if (space.mesh().shape().simplex)
+      vertex_fit_.emplace(space.linear(), cells_.centroids());
+    else
+      invert(cells_.reduce(std::move(moments), 9));
   }
 
   const Field &unknowns() const override { return space_.cells(); }
@@ -234,6 +232,15 @@ private:
     return load_point(&slopes[3 * cell], 3);
   }
 
+  void invert(const Vector &moments) {
+    for (std::size_t first = 0; first < moments.size(); first += 9) {
+      Tensor moment = {load_point(&moments[first], 3), load_point(&moments[first + 3], 3),
+                       load_point(&moments[first + 6], 3)};
+      moment[2][2] += space_.dim() == 2 ? 1 : 0;
+      inverse_moments_.push_back(inverse_transposed(moment));
+    }
+  }
+
   Vector cell_integrals(const PointValues &values) const {
     Vector integrals(size());
     CellMap map(space_.mesh(), space_.quadrature());
@@ -245,8 +252,10 @@ private:
     return integrals;
   }
 
-  /// Of the local cells, by least squares, with this multiple of the boundary data.
+  /// Of the local cells, by least squares. Hypercubes fit this multiple of the boundary data too.
   Vector gradients(const Vector &local, double data_share) const {
+    if (vertex_fit_)
+      return cells_.expand(vertex_fit_->gradients(local), 3);
     Vector sums(3 * local.size());
     const auto add_to = [](Vector &target, std::size_t cell, const Point &value) {
       store_point(slope(target, cell) + value, &target[3 * cell], 3);
@@ -263,21 +272,7 @@ private:
     sums = cells_.reduce(std::move(sums), 3);
     for (std::size_t cell = 0; cell < size(); ++cell)
       store_point(inverse_moments_[cell] * slope(sums, cell), &sums[3 * cell], 3);
-    Vector slopes = cells_.expand(sums, 3);
-    if (space_.dim() == 2 || !space_.mesh().shape().simplex)
-      return slopes;
-    // Four neighbours are too few for a stable scheme, so each tetrahedron takes half of its
-    // gradient from them.
-    constexpr double share = 0.125;
-    sums.assign(slopes.size(), 0);
-    for (const Link &link : links_)
-      if (link.other >= 0) {
-        const Point difference = share * (slope(slopes, link.other) - slope(slopes, link.cell));
-        add_to(sums, link.cell, difference);
-        add_to(sums, link.other, -1 * difference);
-      }
-    add(Values(slopes).part(0, 3 * size()), 1, cells_.reduce(std::move(sums), 3));
-    return cells_.expand(slopes, 3);
+    return cells_.expand(sums, 3);
   }
 
   Vector accurate_fluxes(const Vector &flow, ConstValues c, double data_share) const {
@@ -335,6 +330,7 @@ private:
   mutable FaceValues faces_;
   std::vector<LinkTerms> terms_;
   std::vector<Tensor> inverse_moments_;
+  std::optional<VertexFit> vertex_fit_; ///< takes the place of those on simplices
   Vector data_; ///< of each link on the boundary: the mean value, or the flux that enters
   std::shared_ptr<const Vector> flow_;
   Vector level_outflows_;

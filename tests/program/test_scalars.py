@@ -171,6 +171,20 @@ class Bounds(ScalarTest):
         self.assertTrue(results.min > -1 and results.max < 2)
         self.assertBalanced(results)
 
+    def test_finite_volumes_stay_stable_on_simplices_from_gmsh(self):
+        for geometry, dim, inflow, outlets, value in (
+                ("benchmarks/cases/branch.geo", 3, "2 * (1 - 4 * (y^2 + z^2)); 0; 0", "main, side", "0.5 + y"),
+                ("tests/inputs/pores.geo", 2, "y * (8.5 - y); 0", "outlet", "y / 8.5")):
+            mesh = self.gmsh(ROOT / geometry, f"{dim}.msh", f"-{dim}", "-clscale", "1.6")
+            summary = self.solve(self.case(
+                f"Dimension={dim}", *from_file(mesh), *condition("inlet", "velocity", inflow),
+                *condition(outlets, "outflow"),
+                *scalar("a", scheme="conservative", diffusivity=0, values=f"inlet: {value}"),
+                *scalar("b", scheme="conservative", diffusivity=1e-4, values=f"inlet: {value}")), ranks=3)
+            for results in (summary.scalars.a, summary.scalars.b):
+                self.assertTrue(results.iterations < 100 and results.min > -1e-8 and results.max < 1 + 1e-8, results)
+                self.assertBalanced(results)
+
     def test_iterations_do_not_grow_with_the_mesh(self):
         for scheme in SCHEMES:
             for diffusivity in (0.2, 2e-4):

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <ethos/space/field.h>
+
+namespace ethos {
+
+/// Fits each cell's gradient to the means of all cells that share a vertex with it, by least
+/// squares. Those that share a face are too few for a simplex: near a wall their centroids may lie
+/// in a plane, and the scheme is then unstable. For meshes without hanging nodes. Collective.
+class VertexFit {
+public:
+  VertexFit(const Field &vertices, const std::vector<Point> &centroids);
+
+  /// Of the owned cells, with three components each.
+  Vector gradients(ConstValues means) const;
+
+private:
+  struct Fit {
+    Tensor inverse_moment;
+    Point sum; ///< of the ways to the other cells
+  };
+
+  /// Sums over the cells of all ranks, at each local vertex.
+  Vector shared(Vector local, int width) const;
+
+  const Field &vertices_;
+  std::vector<Point> offsets_; ///< of each cell's centroid from each of its vertices
+  std::vector<Fit> fits_;
+};
+
+} // namespace ethos

@@ -1,0 +1,79 @@
+#include <ethos/mesh/cell_map.h>
+#include <ethos/transport/vertex_fit.h>
+
+namespace ethos {
+
+namespace {
+/// Leaves no slope along a direction in which the cells do not spread.
+constexpr double regularisation = 1e-13;
+
+/// Adds to a number, and to the point that is stored behind it.
+void add_moments(double *target, double weight, const Point &offset) {
+  target[0] += weight;
+  store_point(load_point(target + 1, 3) + weight * offset, target + 1, 3);
+}
+} // namespace
+
+VertexFit::VertexFit(const Field &vertices, const std::vector<Point> &centroids)
+    : vertices_(vertices) {
+  // At each vertex, the moments of 1 and of each component of the offsets.
+  constexpr std::size_t width = 16;
+  Vector moments(width * vertices.n_local());
+  CellMap corners(vertices.mesh(), at_points(vertices.element().nodes()));
+  const int n_cells = vertices.mesh().n_cells();
+  for (int cell = 0; cell < n_cells; ++cell) {
+    corners.select(cell);
+    for (int v = 0; v < corners.size(); ++v) {
+      const Point offset = offsets_.emplace_back(centroids[cell] - corners.point(v));
+      double *target = &moments[width * vertices.nodes(cell)[v]];
+      for (int k = 0; k < 4; ++k, target += 4)
+        add_moments(target, k == 0 ? 1 : offset[k - 1], offset);
+    }
+  }
+  moments = shared(std::move(moments), width);
+
+  auto offset = offsets_.begin();
+  for (int cell = 0; cell < n_cells; ++cell) {
+    Tensor moment;
+    Point sum;
+    for (const int vertex : vertices.nodes(cell)) {
+      const double *around = &moments[width * vertex];
+      const Point own = *offset++;
+      const Point others = load_point(around + 1, 3);
+      const Point ways = others - around[0] * own;
+      sum += ways;
+      for (int k = 0; k < 3; ++k)
+        moment[k] += load_point(&around[4 * k + 5], 3) - others[k] * own - own[k] * ways;
+    }
+    const double trace = moment[0][0] + moment[1][1] + moment[2][2];
+    for (int k = 0; k < 3; ++k)
+      moment[k][k] += trace > 0 ? regularisation * trace : 1;
+    fits_.push_back({inverse_transposed(moment), sum});
+  }
+}
+
+Vector VertexFit::shared(Vector local, int width) const {
+  return vertices_.expand(vertices_.reduce(std::move(local), width), width);
+}
+
+Vector VertexFit::gradients(ConstValues means) const {
+  constexpr std::size_t width = 4;
+  Vector sums(width * vertices_.n_local());
+  auto offset = offsets_.begin();
+  for (int cell = 0; cell < count_of(fits_); ++cell)
+    for (const int vertex : vertices_.nodes(cell))
+      add_moments(&sums[width * vertex], means[cell], *offset++);
+  sums = shared(std::move(sums), width);
+
+  Vector result(3 * fits_.size());
+  offset = offsets_.begin();
+  for (int cell = 0; cell < count_of(fits_); ++cell) {
+    Point total = -means[cell] * fits_[cell].sum;
+    for (const int vertex : vertices_.nodes(cell))
+      total += load_point(&sums[width * vertex + 1], 3) - sums[width * vertex] * *offset++;
+    store_point(fits_[cell].inverse_moment * total, &result[3 * std::size_t(cell)], 3);
+  }
+  return result;
+}
+
+} // namespace ethos
