@@ -15,6 +15,15 @@ Vector free_directions(const Space &space) {
   return entries;
 }
 
+SparseMatrix free_projection(const Space &space) {
+  const int dim = space.dim();
+  if (space.constraints().has_slip())
+    return node_blocks(free_directions(space), dim);
+  Vector is_free(space.velocity_size(), 1);
+  space.constraints().clear(is_free);
+  return diagonal_matrix(is_free);
+}
+
 SparseMatrix node_blocks(ConstValues entries, int dim) {
   const Numbering numbering(static_cast<int>(entries.size() / 9) * dim);
   return matrix_by_rows(numbering, numbering, [&](int row, Rows &rows) {

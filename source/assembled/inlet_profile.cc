@@ -63,7 +63,7 @@ Vector solve_across(const Space &space, int inlet) {
       velocity, velocity, [&](int cell, Values matrix) { assign(matrix, matrices[cell]); }, 1, 1,
       cells);
   const SparseMatrix pick = transpose(selection);
-  return (selection.as_operator() * direct_inverse(pick * laplacian * selection) *
+  return (selection.as_operator() * direct_inverse(selected_part(laplacian, selection)) *
           pick.as_operator())(velocity.reduce(std::move(load)));
 }
 } // namespace

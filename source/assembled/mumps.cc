@@ -1,4 +1,3 @@
-#include <ethos/assembled/factorisation.h>
 #include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/resources.h>
@@ -6,10 +5,8 @@
 
 #include <dmumps_c.h>
 #include <mpi.h>
-#include <smumps_c.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace ethos {
 
@@ -28,14 +25,6 @@ enum Result { status = 1, all_megabytes = 17 };
 enum Ordering { minimum_degree = 6, best_at_hand = 7 };
 enum Job { start = -1, finish = -2, analyse = 1, factorise = 2, solve = 3 };
 
-void call(DMUMPS_STRUC_C &data) {
-  dmumps_c(&data);
-}
-void call(SMUMPS_STRUC_C &data) {
-  smumps_c(&data);
-}
-
-template <class T>
 class Mumps {
 public:
   Mumps() {
@@ -55,19 +44,17 @@ public:
 
   /// Returns the cause of a failure, or nothing.
   std::string take(const SparseMatrix &matrix) {
-    const std::string failure = read(matrix) ? "" : analyse_pattern();
+    read(matrix);
+    const std::string failure = analyse_pattern();
     return failure.empty() ? find_factors() : failure;
   }
 
   void apply(ConstValues b, Values x, int components) {
     const std::size_t n = data_.n;
     const Vector interleaved = mpi::gather(Vector(b.begin(), b.end()), false);
-    // A power of two, which keeps any units within the range of single precision.
-    const double largest = max_norm(b);
-    const double size = std::isnormal(largest) ? std::ldexp(1., std::ilogb(largest)) : 1;
-    std::vector<T> by_component(interleaved.size());
+    Vector by_component(interleaved.size());
     for (std::size_t k = 0; k < interleaved.size(); ++k)
-      by_component[k % components * n + k / components] = static_cast<T>(interleaved[k] / size);
+      by_component[k % components * n + k / components] = interleaved[k];
     data_.rhs = by_component.data();
     data_.nrhs = components;
     data_.lrhs = data_.n;
@@ -77,22 +64,20 @@ public:
     for (int rank = 0; rank < mpi::size() && mpi::is_root(); ++rank)
       for (Index i = numbering_.first(rank); i < numbering_.first(rank + 1); ++i)
         for (int c = 0; c < components; ++c)
-          mail[rank].push_back(by_component[c * n + i] * (size / unit_));
+          mail[rank].push_back(by_component[c * n + i] / unit_);
     assign(x, mpi::scatter(mail));
   }
 
 private:
-  /// Whether the pattern is the one that has been analysed.
-  bool read(const SparseMatrix &matrix) {
+  void read(const SparseMatrix &matrix) {
     unit_ = max_norm(matrix.diagonal());
-    const std::vector<MUMPS_INT> old_rows = std::exchange(rows_, {});
-    const std::vector<MUMPS_INT> old_columns = std::exchange(columns_, {});
-    values_.clear();
+    if (unit_ == 0)
+      unit_ = 1;
     for (int i = 0; i < matrix.n_rows(); ++i)
       matrix.for_each(i, [&](Index j, double value) {
         rows_.push_back(matrix.rows().first() + i + 1);
         columns_.push_back(j + 1);
-        values_.push_back(static_cast<T>(value / unit_));
+        values_.push_back(value / unit_);
       });
     numbering_ = matrix.rows();
     data_.n = numbering_.size();
@@ -100,7 +85,6 @@ private:
     data_.irn_loc = rows_.data();
     data_.jcn_loc = columns_.data();
     data_.a_loc = values_.data();
-    return !mpi::any(rows_ != old_rows || columns_ != old_columns);
   }
 
   std::string analyse_pattern() {
@@ -110,7 +94,7 @@ private:
     // in 2D, twice as long. It pays above about so many operations an unknown.
     constexpr double many_operations = 5e5;
     control(ordering) = minimum_degree;
-    if (run(analyse) >= 0 && mpi::max(double{data_.rinfog[0]}) > many_operations * data_.n) {
+    if (run(analyse) >= 0 && mpi::max(data_.rinfog[0]) > many_operations * data_.n) {
       control(ordering) = best_at_hand;
       run(analyse);
     }
@@ -137,7 +121,7 @@ private:
 
   int run(Job job) {
     data_.job = job;
-    call(data_);
+    dmumps_c(&data_);
     return result(status);
   }
 
@@ -154,36 +138,21 @@ private:
                : format("MUMPS returned the error %d", result(status));
   }
 
-  std::conditional_t<std::is_same_v<T, float>, SMUMPS_STRUC_C, DMUMPS_STRUC_C> data_{};
+  DMUMPS_STRUC_C data_{};
   Numbering numbering_;
   double unit_ = 1; ///< MUMPS holds absolute thresholds
   std::vector<MUMPS_INT> rows_, columns_;
-  std::vector<T> values_;
+  Vector values_;
 };
-
-template <class Solver>
-Operator inverse_by(std::shared_ptr<Solver> &solver, const SparseMatrix &matrix, int components) {
-  if (!solver)
-    solver = std::make_shared<Solver>();
-  if (const std::string cause = solver->take(matrix); !cause.empty()) {
-    solver.reset();
-    throw SystemError("the direct solver failed on a matrix of " +
-                      with_commas(matrix.rows().size()) + " rows: " + cause);
-  }
-  return {std::size_t(matrix.n_rows()) * components,
-          [solver, components](ConstValues b, Values x) { solver->apply(b, x, components); }};
-}
 } // namespace
 
 Operator direct_inverse(const SparseMatrix &matrix, int components) {
-  std::shared_ptr<Mumps<double>> solver;
-  return inverse_by(solver, matrix, components);
-}
-
-struct RoughFactorisation::Solver : Mumps<float> {};
-
-Operator RoughFactorisation::inverse_of(const SparseMatrix &matrix) {
-  return inverse_by(solver_, matrix, 1);
+  const auto solver = std::make_shared<Mumps>();
+  if (const std::string cause = solver->take(matrix); !cause.empty())
+    throw SystemError("the direct solver failed on a matrix of " +
+                      with_commas(matrix.rows().size()) + " rows: " + cause);
+  return {std::size_t(matrix.n_rows()) * components,
+          [solver, components](ConstValues b, Values x) { solver->apply(b, x, components); }};
 }
 
 } // namespace ethos

@@ -90,7 +90,7 @@ SparseMatrix velocity_block_matrix(const Space &space, const Linearisation &equa
 
 SparseMatrix gradient_matrix(const Space &space, const Linearisation &equations) {
   SparseMatrix continuous = block(space, space.velocity(), space.pressure(), equations);
-  return node_blocks(free_directions(space), space.dim()) *
+  return free_projection(space) *
          (space.frame().enriched ? from_blocks({{continuous, block(space, space.velocity(),
                                                                    space.cells(), equations)}})
                                  : continuous);
@@ -128,8 +128,7 @@ SparseMatrix backflow_matrix(const Space &space, const Linearisation &equations)
 
 SparseMatrix divergence_matrix(const Space &space, const Field &pressure,
                                const std::vector<bool> &only) {
-  return block(space, pressure, space.velocity(), {}, only) *
-         node_blocks(free_directions(space), space.dim());
+  return block(space, pressure, space.velocity(), {}, only) * free_projection(space);
 }
 
 SparseMatrix divergence_matrix(const Space &space, const std::vector<bool> &only) {

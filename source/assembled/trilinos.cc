@@ -1,7 +1,5 @@
-#include <ethos/assembled/factorisation.h>
 #include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
-#include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
 
 #include <Amesos.h>
@@ -14,7 +12,6 @@
 #include <Teuchos_ParameterList.hpp>
 #include <fcntl.h>
 #include <ml_MultiLevelPreconditioner.h>
-#include <ml_epetra_utils.h>
 #include <unistd.h>
 
 #include <array>
@@ -131,13 +128,7 @@ Operator klu_inverse(const SparseMatrix &matrix, int components, MPI_Comm ranks)
   return is_empty ? diagonal_operator({}) : as_operator(solver);
 }
 
-void check_ml(bool has_succeeded, const SparseMatrix &matrix) {
-  if (mpi::any(!has_succeeded))
-    throw SystemError("ML failed to build a multigrid cycle for a matrix of " +
-                      with_commas(matrix.rows().size()) + " rows");
-}
-
-Teuchos::ParameterList aggregation_options(int block, int coarsest) {
+Teuchos::ParameterList cycle_options(int block, bool symmetric) {
   Teuchos::ParameterList options;
   ML_Epetra::SetDefaults("SA", options);
   options.set("ML output", 0);
@@ -145,8 +136,16 @@ Teuchos::ParameterList aggregation_options(int block, int coarsest) {
   options.set("PDE equations", block);
   options.set("aggregation: type", "Uncoupled");
   options.set("aggregation: threshold", 0.02);
-  options.set("coarse: max size", coarsest);
   options.set("initialize random seed", true);
+  options.set("coarse: max size", symmetric ? 500 : 5000);
+  options.set("coarse: type", "Amesos-KLU");
+  options.set("smoother: type", symmetric ? "Chebyshev" : "ILU");
+  options.set("smoother: sweeps", symmetric ? 3 : 1);
+  if (!symmetric) {
+    // Smoothed aggregates are unstable under convection.
+    options.set("aggregation: damping factor", 0.);
+    options.set("eigen-analysis: type", "Anorm");
+  }
   return options;
 }
 } // namespace
@@ -154,10 +153,6 @@ Teuchos::ParameterList aggregation_options(int block, int coarsest) {
 #ifndef ETHOS_WITH_MUMPS
 Operator direct_inverse(const SparseMatrix &matrix, int components) {
   return klu_inverse(matrix, components, MPI_COMM_WORLD);
-}
-
-Operator RoughFactorisation::inverse_of(const SparseMatrix &matrix) {
-  return direct_inverse(matrix);
 }
 #endif
 
@@ -167,51 +162,13 @@ Operator local_inverse(const SparseMatrix &matrix, int components) {
 
 Operator ml_cycle(const SparseMatrix &matrix, int components, int block, bool symmetric) {
   const auto solver = std::make_shared<Solver>(matrix, components);
-  Teuchos::ParameterList options = aggregation_options(block, 500);
-  options.set("coarse: type", "Amesos-KLU");
-  options.set("smoother: type", symmetric ? "Chebyshev" : "ILU");
-  options.set("smoother: sweeps", symmetric ? 3 : 1);
-  if (!symmetric) {
-    options.set("aggregation: damping factor",
-                0.); // smoothed aggregates are unstable under convection
-    options.set("eigen-analysis: type", "Anorm");
-    options.set("coarse: max size", 5000);
-  }
   const Silence silence;
-  solver->cycle =
-      std::make_unique<ML_Epetra::MultiLevelPreconditioner>(solver->copy.matrix, options);
-  check_ml(solver->cycle->IsPreconditionerComputed() != 0, matrix);
+  solver->cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(
+      solver->copy.matrix, cycle_options(block, symmetric));
+  if (mpi::any(solver->cycle->IsPreconditionerComputed() == 0))
+    throw SystemError("ML failed to build a multigrid cycle for a matrix of " +
+                      with_commas(matrix.rows().size()) + " rows");
   return as_operator(solver);
-}
-
-std::vector<SparseMatrix> ml_prolongations(const SparseMatrix &matrix, int coarsest) {
-  const EpetraCopy copy(matrix);
-  Teuchos::ParameterList options = aggregation_options(1, coarsest);
-  options.set("smoother: type", "do-nothing");
-  options.set("coarse: type", "do-nothing");
-  const Silence silence;
-  const ML_Epetra::MultiLevelPreconditioner hierarchy(copy.matrix, options);
-  check_ml(hierarchy.IsPreconditionerComputed() != 0, matrix);
-  const ML *ml = hierarchy.GetML();
-
-  std::vector<SparseMatrix> prolongations;
-  for (int level = 1; level < ml->ML_num_actual_levels; ++level) {
-    Epetra_CrsMatrix *converted = nullptr;
-    check_ml(ML_Operator2EpetraCrsMatrix(&ml->Pmat[level], converted) == 0 && converted != nullptr,
-             matrix);
-    const std::unique_ptr<Epetra_CrsMatrix> p(converted);
-    const Numbering fine(p->NumMyRows());
-    prolongations.push_back(
-        matrix_by_rows(fine, Numbering(p->DomainMap().NumMyElements()), [&](int i, Rows &rows) {
-          int size = 0;
-          double *values = nullptr;
-          int *columns = nullptr;
-          p->ExtractMyRowView(i, size, values, columns);
-          for (int k = 0; k < size; ++k)
-            rows.add(p->GCID(columns[k]), values[k]);
-        }));
-  }
-  return prolongations;
 }
 
 } // namespace ethos

@@ -33,6 +33,23 @@ Rows fetch_rows(const SparseMatrix &matrix, const Ghosts &wanted) {
   return rows;
 }
 
+/// From rows with rising local columns, which need not use all the ghosts.
+SparseMatrix with_used_ghosts(const Numbering &rows, const Ghosts &columns, Rows entries) {
+  const int n_owned = columns.numbering().n_owned();
+  std::vector<Index> needed;
+  const auto for_each_ghost = [&](const auto &visit) {
+    for (int i = 0; i < entries.size(); ++i)
+      for (std::size_t k = entries.starts[i + 1];
+           k > entries.starts[i] && entries.columns[k - 1] >= n_owned; --k)
+        visit(entries.columns[k - 1]);
+  };
+  for_each_ghost([&](int column) { needed.push_back(columns.global(column)); });
+  const Ghosts used(columns.numbering(), std::move(needed));
+  if (used.size() < columns.size())
+    for_each_ghost([&](int &column) { column = used.local(columns.global(column)); });
+  return SparseMatrix::from_local(rows, used, std::move(entries));
+}
+
 /// Where the indices of one block lie in the joint numbering.
 Index joint_index(const std::vector<Numbering> &parts, std::size_t part, Index index) {
   const int owner = parts[part].owner(index);
@@ -65,29 +82,32 @@ SparseMatrix operator*(const SparseMatrix &left, const SparseMatrix &right) {
   Vector sums(columns.n_local());
   std::vector<int> last_row(columns.n_local(), -1);
   std::vector<int> touched(columns.n_local() + 1);
-  return matrix_by_rows(
-      left.rows(), right.columns(),
-      [&](int i, Rows &product) {
-        int n_touched = 0;
-        const auto accumulate = [&](int j, double value) {
-          touched[n_touched] = j;
-          n_touched += last_row[j] != i ? 1 : 0;
-          last_row[j] = i;
-          sums[j] += value;
-        };
-        left.entries().for_each(i, [&](int k, double factor) {
-          if (k < right.n_rows())
-            right.entries().for_each(
-                k, [&](int j, double value) { accumulate(renumbered[j], factor * value); });
-          else
-            fetched.for_each(k - right.n_rows(),
-                             [&](int j, double value) { accumulate(j, factor * value); });
-        });
-        std::sort(touched.begin(), touched.begin() + n_touched);
-        for (int t = 0; t < n_touched; ++t)
-          product.add(columns.global(touched[t]), std::exchange(sums[touched[t]], 0));
-      },
-      std::max(left.entries().values.size(), right.entries().values.size()));
+  Rows product;
+  product.reserve(left.n_rows(),
+                  2 * std::max(left.entries().values.size(), right.entries().values.size()));
+  for (int i = 0; i < left.n_rows(); ++i) {
+    int n_touched = 0;
+    const auto accumulate = [&](int j, double value) {
+      touched[n_touched] = j;
+      n_touched += last_row[j] != i ? 1 : 0;
+      last_row[j] = i;
+      sums[j] += value;
+    };
+    left.entries().for_each(i, [&](int k, double factor) {
+      if (k < right.n_rows())
+        right.entries().for_each(
+            k, [&](int j, double value) { accumulate(renumbered[j], factor * value); });
+      else
+        fetched.for_each(k - right.n_rows(),
+                         [&](int j, double value) { accumulate(j, factor * value); });
+    });
+    if (!std::is_sorted(touched.begin(), touched.begin() + n_touched))
+      std::sort(touched.begin(), touched.begin() + n_touched);
+    for (int t = 0; t < n_touched; ++t)
+      product.add(touched[t], std::exchange(sums[touched[t]], 0));
+    product.end_row();
+  }
+  return with_used_ghosts(left.rows(), columns, std::move(product));
 }
 
 SparseMatrix operator+(const SparseMatrix &left, const SparseMatrix &right) {
@@ -115,12 +135,9 @@ SparseMatrix operator+(const SparseMatrix &left, const SparseMatrix &right) {
 }
 
 SparseMatrix operator*(double factor, const SparseMatrix &matrix) {
-  return matrix_by_rows(
-      matrix.rows(), matrix.columns(),
-      [&](int i, Rows &rows) {
-        matrix.for_each(i, [&](Index j, double value) { rows.add(j, factor * value); });
-      },
-      matrix.entries().values.size());
+  Rows entries = matrix.entries();
+  scale(entries.values, factor);
+  return matrix.with_local(std::move(entries));
 }
 
 SparseMatrix transpose(const SparseMatrix &matrix) {
@@ -143,10 +160,13 @@ SparseMatrix transpose(const SparseMatrix &matrix) {
 
 SparseMatrix diagonal_matrix(ConstValues entries) {
   const Numbering numbering(count_of(entries));
-  return matrix_by_rows(numbering, numbering, [&](int i, Rows &rows) {
-    if (entries[i] != 0)
-      rows.add(numbering.first() + i, entries[i]);
-  });
+  return matrix_by_rows(
+      numbering, numbering,
+      [&](int i, Rows &rows) {
+        if (entries[i] != 0)
+          rows.add(numbering.first() + i, entries[i]);
+      },
+      entries.size());
 }
 
 SparseMatrix selection_matrix(ConstValues flags) {
@@ -154,10 +174,32 @@ SparseMatrix selection_matrix(ConstValues flags) {
   const Numbering selected(
       static_cast<int>(flags.size() - std::count(flags.begin(), flags.end(), 0.)));
   Index next = selected.first();
-  return matrix_by_rows(all, selected, [&](int i, Rows &rows) {
-    if (flags[i] != 0)
-      rows.add(next++, 1);
-  });
+  return matrix_by_rows(
+      all, selected,
+      [&](int i, Rows &rows) {
+        if (flags[i] != 0)
+          rows.add(next++, 1);
+      },
+      flags.size());
+}
+
+SparseMatrix selected_part(const SparseMatrix &matrix, const SparseMatrix &selection) {
+  const Ghosts &ghosts = matrix.column_ghosts();
+  std::vector<Index> numbers(ghosts.n_local(), -1);
+  for (int i = 0; i < selection.n_rows(); ++i)
+    selection.for_each(i, [&](Index number, double) { numbers[i] = number; });
+  ghosts.update(numbers.data(), numbers.data() + selection.n_rows(), 1);
+  Rows kept;
+  kept.reserve(selection.columns().n_owned(), matrix.entries().values.size());
+  for (int i = 0; i < matrix.n_rows(); ++i)
+    if (numbers[i] >= 0) {
+      matrix.entries().for_each(i, [&](int j, double value) {
+        if (numbers[j] >= 0)
+          kept.add(numbers[j], value);
+      });
+      kept.end_row();
+    }
+  return {selection.columns(), selection.columns(), std::move(kept)};
 }
 
 Vector reciprocals(Vector values) {
@@ -180,13 +222,17 @@ SparseMatrix for_components(const SparseMatrix &matrix, int components) {
 SparseMatrix from_blocks(const std::vector<std::vector<SparseMatrix>> &blocks) {
   std::vector<Numbering> rows(blocks.size());
   std::vector<Numbering> columns(blocks[0].size());
+  std::size_t n_entries = 0;
   for (std::size_t r = 0; r < rows.size(); ++r)
     for (std::size_t c = 0; c < columns.size(); ++c)
       if (blocks[r][c]) {
         rows[r] = blocks[r][c].rows();
         columns[c] = blocks[r][c].columns();
+        n_entries += blocks[r][c].entries().values.size();
       }
+  const Numbering joint_rows = joint_numbering(rows);
   Rows entries;
+  entries.reserve(joint_rows.n_owned(), n_entries);
   for (std::size_t r = 0; r < rows.size(); ++r)
     for (int i = 0; i < rows[r].n_owned(); ++i) {
       for (std::size_t c = 0; c < columns.size(); ++c)
@@ -195,7 +241,6 @@ SparseMatrix from_blocks(const std::vector<std::vector<SparseMatrix>> &blocks) {
               i, [&](Index j, double value) { entries.add(joint_index(columns, c, j), value); });
       entries.end_row();
     }
-  const Numbering joint_rows = joint_numbering(rows);
   return {joint_rows, joint_numbering(columns), std::move(entries)};
 }
 

@@ -109,10 +109,14 @@ SparseMatrix SparseMatrix::summed(const Ghosts &rows, const Numbering &columns, 
   return {numbering, columns, std::move(entries)};
 }
 
-SparseMatrix SparseMatrix::with_local(Rows entries) const {
+SparseMatrix SparseMatrix::from_local(const Numbering &rows, const Ghosts &columns, Rows entries) {
   SparseMatrix result;
-  result.data_ = std::make_shared<Data>(Data{rows(), column_ghosts(), std::move(entries)});
+  result.data_ = std::make_shared<Data>(Data{rows, columns, std::move(entries)});
   return result;
+}
+
+SparseMatrix SparseMatrix::with_local(Rows entries) const {
+  return from_local(rows(), column_ghosts(), std::move(entries));
 }
 
 Vector SparseMatrix::diagonal() const {

@@ -14,7 +14,8 @@ constexpr double least_coupling = 0.1;
 constexpr int no_aggregate = -1;
 
 /// ML's aggregates take positive entries for strong, and drop a node whose strong neighbours all
-/// belong to other ranks. Either ruins the cycle on thin layers.
+/// belong to other ranks. Either ruins the cycle on thin layers. On round cells they take as many
+/// iterations as these, and longer to find.
 class Aggregation {
 public:
   explicit Aggregation(const SparseMatrix &matrix)

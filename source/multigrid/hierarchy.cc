@@ -1,30 +1,26 @@
-#include <ethos/assembled/trilinos.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/aggregation.h>
 #include <ethos/multigrid/hierarchy.h>
 
 namespace ethos {
 
-Hierarchy::Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given,
-                     Aggregates aggregates)
+Hierarchy::Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given)
     : matrices{matrix}, n_given(count_of(given)) {
-  const auto descend = [&](const std::vector<SparseMatrix> &steps) {
-    for (const SparseMatrix &p : steps) {
-      if (p.columns().size() == 0)
-        return;
-      prolongations.push_back(p);
-      restrictions.push_back(transpose(p));
-      matrices.push_back(restrictions.back() * (matrices.back() * p));
-    }
+  const auto descend = [&](const SparseMatrix &p) {
+    prolongations.push_back(p);
+    restrictions.push_back(transpose(p));
+    matrices.push_back(restrictions.back() * (matrices.back() * p));
   };
-  descend(given);
-  if (aggregates == Aggregates::ml && matrices.back().rows().size() > coarsest_size)
-    descend(ml_prolongations(matrices.back(), coarsest_size));
-  while (aggregates == Aggregates::directional && matrices.back().rows().size() > coarsest_size) {
+  for (const SparseMatrix &p : given) {
+    if (p.columns().size() == 0)
+      break;
+    descend(p);
+  }
+  while (matrices.back().rows().size() > coarsest_size) {
     const SparseMatrix p = directional_prolongation(matrices.back());
     if (p.columns().size() == 0 || p.columns().size() > 0.8 * p.rows().size())
       break; // what is left is factorised
-    descend({p});
+    descend(p);
   }
 }
 

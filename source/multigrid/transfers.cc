@@ -101,7 +101,7 @@ std::vector<SparseMatrix> mesh_prolongations(SparseMatrix parents, Index coarses
             parents.for_each(i, [&](Index parent, double weight) { rows.add(parent, weight); });
         });
     prolongations.push_back(interpolation * selection);
-    parents = transpose(selection) * parents * selection;
+    parents = selected_part(parents, selection);
   }
   return prolongations;
 }

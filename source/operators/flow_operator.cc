@@ -112,7 +112,7 @@ SparseMatrix FlowOperator::velocity_matrix(const Linearisation &equations) const
 }
 
 SparseMatrix FlowOperator::divergence_matrix() const {
-  return system_ ? system_->divergence_block() * node_blocks(free_directions(space_), space_.dim())
+  return system_ ? system_->divergence_block() * free_projection(space_)
                  : ethos::divergence_matrix(space_);
 }
 

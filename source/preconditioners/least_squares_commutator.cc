@@ -42,7 +42,7 @@ SparseMatrix boundary_weights(const Space &space) {
 Operator least_squares_commutator(Ingredients &in) {
   const auto [left, right] = in.kept("LSC", DependsOn::space, [&] {
     const SparseMatrix m_inverse = diagonal_matrix(inverse_velocity_mass(in.space()));
-    const SparseMatrix projection = node_blocks(free_directions(in.space()), in.space().dim());
+    const SparseMatrix projection = free_projection(in.space());
     const SparseMatrix h_inverse =
         projection * boundary_weights(in.space()) * m_inverse * projection;
     const Operator first =

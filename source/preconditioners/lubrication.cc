@@ -113,7 +113,6 @@ Operator on_cell_pressure(Ingredients &in) {
   const SparseMatrix b0 = divergence_matrix(space, space.cells());
   PoissonOptions options{space.frame().enclosed};
   options.in_double_precision = true;
-  options.aggregates = Aggregates::directional;
   return poisson_cycle(b0 * diagonal_matrix(weights) * transpose(b0), {}, options);
 }
 

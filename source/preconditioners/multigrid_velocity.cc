@@ -165,7 +165,7 @@ private:
     SparseMatrix laplacian = selected(laplace_matrix(linear));
     Hierarchy scalar =
         has_thin_cells_
-            ? Hierarchy(laplacian, {}, Aggregates::directional)
+            ? Hierarchy(laplacian, {})
             : Hierarchy(laplacian, mesh_prolongations(selected(in.parents()), coarsest_size));
     if (!medium_.is_plain()) {
       laplacian = selected(
@@ -225,7 +225,7 @@ private:
   }
 
   SparseMatrix selected(const SparseMatrix &matrix) const {
-    return transpose(selection_) * matrix * selection_;
+    return selected_part(matrix, selection_);
   }
 
   SparseMatrix on_free_vertices(const SparseMatrix &matrix) const {

@@ -31,7 +31,7 @@ Operator cycle_in(const Hierarchy &hierarchy, const PoissonOptions &options) {
 
 Operator poisson_cycle(const SparseMatrix &matrix, const std::vector<SparseMatrix> &prolongations,
                        const PoissonOptions &options) {
-  const Hierarchy hierarchy(matrix, prolongations, options.aggregates);
+  const Hierarchy hierarchy(matrix, prolongations);
   const Operator cycle = options.in_double_precision ? cycle_in<double>(hierarchy, options)
                                                      : cycle_in<float>(hierarchy, options);
   return without_null_vectors({cycle.rows(), 0, false, options.singular}, cycle);
@@ -46,7 +46,6 @@ Operator pressure_poisson_cycle(Ingredients &in, const SparseMatrix &matrix,
   if (!in.has_thin_cells())
     return poisson_cycle(matrix, in.pressure_prolongations(), options);
 
-  options.aggregates = Aggregates::directional;
   std::vector<SparseMatrix> to_degree_1;
   if (&space.linear() != &space.pressure()) {
     to_degree_1 = {interpolation_matrix(space.pressure(), space.linear())};

@@ -150,8 +150,7 @@ Vector CellLinks::open_conductances() const {
 const Hierarchy &CellLinks::hierarchy() const {
   if (!hierarchy_) {
     const Vector conductances = open_conductances();
-    hierarchy_.emplace(matrix(conductances, conductances, {}), std::vector<SparseMatrix>(),
-                       Aggregates::directional);
+    hierarchy_.emplace(matrix(conductances, conductances, {}), std::vector<SparseMatrix>());
   }
   return *hierarchy_;
 }
@@ -173,8 +172,8 @@ void CellLinks::balance(Vector &fluxes) const {
   if (!laplacian_) {
     const Hierarchy &levels = hierarchy();
     laplacian_ = levels.matrices[0].as_operator();
-    laplacian_inverse_ = poisson_cycle(levels.matrices[0], levels.prolongations,
-                                       {is_enclosed, 2, true, Aggregates::directional});
+    laplacian_inverse_ =
+        poisson_cycle(levels.matrices[0], levels.prolongations, {is_enclosed, 2, true});
   }
   Vector sources = outflows(fluxes);
   if (is_enclosed)

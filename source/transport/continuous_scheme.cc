@@ -333,15 +333,12 @@ private:
     for (double &flag : free)
       flag = flag < 0.5 ? 1 : 0;
     const SparseMatrix selection = selection_matrix(free);
-    const auto selected = [&](const SparseMatrix &all) {
-      return transpose(selection) * all * selection;
-    };
+    const auto selected = [&](const SparseMatrix &all) { return selected_part(all, selection); };
     const bool is_thin = cell_stretch(space_.mesh()).largest > thin_above;
     Hierarchy &levels = hierarchy_.emplace(
         selected(laplace_matrix(space_.linear())),
         is_thin ? std::vector<SparseMatrix>()
-                : mesh_prolongations(selected(vertex_parents(space_.linear())), coarsest_size),
-        is_thin ? Aggregates::directional : Aggregates::ml);
+                : mesh_prolongations(selected(vertex_parents(space_.linear())), coarsest_size));
     if (selection.columns().size() == 0)
       return levels;
     Vector open(size(), 1);

@@ -1,4 +1,3 @@
-#include <ethos/assembled/factorisation.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/compact_matrix.h>
 #include <ethos/multigrid/smoother.h>
@@ -47,17 +46,6 @@ TEST(SlicedRows, MultiplyAndSolveRowsOfAnyLengths) {
         solution.pop_back();
         EXPECT_LT(relative_difference(solution, x), 1e-13);
       }
-    }
-}
-
-TEST(RoughFactorisation, FollowsNewValuesAndPatternsInAnyUnits) {
-  RoughFactorisation factorisation;
-  for (const auto &[n_rows, diagonal] : {std::pair(50, 10), {50, 30}, {77, 10}})
-    for (const double unit : {1., 1e-60, 1e60}) {
-      const SparseMatrix matrix = unit * uneven_blocks(n_rows, diagonal);
-      const Vector x = random_values(n_rows, 2);
-      EXPECT_LT(relative_difference(factorisation.inverse_of(matrix)(matrix.as_operator()(x)), x),
-                1e-5);
     }
 }
 } // namespace

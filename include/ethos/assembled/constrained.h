@@ -7,6 +7,8 @@ namespace ethos {
 /// For each owned velocity node, the nine entries of the projection onto the directions that the
 /// boundary conditions leave free.
 Vector free_directions(const Space &space);
+/// The same, as a matrix on velocities.
+SparseMatrix free_projection(const Space &space);
 
 /// The block diagonal matrix of such 3 x 3 entries, cut to `dim` components.
 SparseMatrix node_blocks(ConstValues entries, int dim);

@@ -15,7 +15,4 @@ Operator local_inverse(const SparseMatrix &matrix, int components);
 /// One V-cycle of ML. `block` unknowns belong to each node.
 Operator ml_cycle(const SparseMatrix &matrix, int components, int block, bool symmetric);
 
-/// ML's smoothed aggregation prolongations, the finest first, down to at most `coarsest` unknowns.
-std::vector<SparseMatrix> ml_prolongations(const SparseMatrix &matrix, int coarsest);
-
 } // namespace ethos

@@ -13,6 +13,8 @@ SparseMatrix transpose(const SparseMatrix &matrix);
 SparseMatrix diagonal_matrix(ConstValues entries);
 /// The matrix that puts the entries whose flag is not zero back among all.
 SparseMatrix selection_matrix(ConstValues flags);
+/// S^T A S for such a matrix S.
+SparseMatrix selected_part(const SparseMatrix &matrix, const SparseMatrix &selection);
 Vector reciprocals(Vector values);
 
 /// The matrix that acts on `components` interleaved vectors as `matrix` does on each.
@@ -30,8 +32,7 @@ template <class Filler>
 SparseMatrix matrix_by_rows(const Numbering &rows, const Numbering &columns, const Filler &fill,
                             std::size_t expected_entries = 0) {
   Rows entries;
-  entries.columns.reserve(expected_entries);
-  entries.values.reserve(expected_entries);
+  entries.reserve(rows.n_owned(), expected_entries);
   for (int i = 0; i < rows.n_owned(); ++i) {
     fill(i, entries);
     entries.end_row();

@@ -16,6 +16,11 @@ struct Rows {
     columns.push_back(column);
     values.push_back(value);
   }
+  void reserve(std::size_t n_rows, std::size_t n_entries) {
+    starts.reserve(n_rows + 1);
+    columns.reserve(n_entries);
+    values.reserve(n_entries);
+  }
   void end_row() { starts.push_back(columns.size()); }
   template <class Visitor>
   void for_each(int row, const Visitor &visit) const {
@@ -30,6 +35,8 @@ public:
   SparseMatrix() = default;
   /// From the owned rows, with global columns in any order. Repeated entries add up.
   SparseMatrix(const Numbering &rows, const Numbering &columns, Rows entries);
+  /// From the owned rows as entries() has them. Not collective.
+  static SparseMatrix from_local(const Numbering &rows, const Ghosts &columns, Rows entries);
   /// From contributions to the owned rows and then to the ghost rows, which go to their owners.
   static SparseMatrix summed(const Ghosts &rows, const Numbering &columns, Rows entries);
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ethos/assembled/factorisation.h>
 #include <ethos/base/progress.h>
+#include <ethos/direct/rough_factorisation.h>
 #include <ethos/flow/reports.h>
 #include <ethos/flow/residual_scales.h>
 #include <ethos/flow/two_stage_pcd.h>

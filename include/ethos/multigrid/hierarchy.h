@@ -7,14 +7,10 @@ namespace ethos {
 /// Multigrid coarsens until a dense inverse of this size is left.
 constexpr int coarsest_size = 200;
 
-/// ML's aggregates suit round cells and smooth coefficients; directional ones suit any.
-enum class Aggregates { ml, directional };
-
 /// A matrix and its Galerkin coarsenings, the finest first.
 struct Hierarchy {
   /// Uses the given prolongations of a scalar matrix, and goes on with aggregates.
-  Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given,
-            Aggregates aggregates = Aggregates::ml);
+  Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix> &given);
 
   /// Another matrix, coarsened in the same way.
   std::vector<SparseMatrix> coarsen(const SparseMatrix &matrix) const;

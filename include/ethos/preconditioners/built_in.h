@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/assembled/factorisation.h>
+#include <ethos/direct/rough_factorisation.h>
 #include <ethos/multigrid/cycle.h>
 #include <ethos/preconditioners/ingredients.h>
 

@@ -9,7 +9,6 @@ struct PoissonOptions {
   bool singular = false; ///< the constants are the null space, and are projected out on both sides
   int smoother_degree = 2;
   bool in_double_precision = false;
-  Aggregates aggregates = Aggregates::ml;
   std::vector<SparseMatrix> patches = {}; ///< for the smoothers of the first levels
 };
 
