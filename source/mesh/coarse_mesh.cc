@@ -80,33 +80,36 @@ std::vector<int> find_twin_faces(const CoarseMesh &mesh) {
   };
   std::vector<Link> links(twins.size());
   std::vector<int> heads(mesh.vertices.size() * chains_of_vertex, -1);
+  const std::size_t n_vertices = mesh.shape.n_vertices();
   const int n_corners = mesh.shape.n_face_vertices();
   std::array<std::array<int, 4>, 6> corners{};
   for (int f = 0; f < n_faces; ++f)
     for (int i = 0; i < n_corners; ++i)
       corners[f][i] = mesh.shape.face_vertex(f, i);
-  for (int slot = 0; slot < count_of(twins); ++slot) {
-    const Span<const int> cell = mesh.cell(slot / n_faces);
-    std::array<int, 3> face = {INT_MAX, INT_MAX, INT_MAX};
-    for (int i = 0; i < n_corners; ++i) {
-      int vertex = cell[corners[slot % n_faces][i]];
-      for (int &lowest : face)
-        vertex = std::max(vertex, std::exchange(lowest, std::min(lowest, vertex)));
+  for (int c = 0, slot = 0, n_cells = mesh.n_cells(); c < n_cells; ++c)
+    for (int f = 0; f < n_faces; ++f, ++slot) {
+      const int *cell = &mesh.cells[c * n_vertices];
+      std::array<int, 3> face = {INT_MAX, INT_MAX, INT_MAX};
+      for (int i = 0; i < n_corners; ++i) {
+        int vertex = cell[corners[f][i]];
+        for (int &lowest : face)
+          vertex = std::max(vertex, std::exchange(lowest, std::min(lowest, vertex)));
+      }
+      int &head =
+          heads[std::size_t(face[0]) * chains_of_vertex + (face[1] & (chains_of_vertex - 1))];
+      int other = head;
+      while (other >= 0 && (links[other].second != face[1] || links[other].third != face[2]))
+        other = links[other].next;
+      if (other < 0) {
+        links[slot] = {head, face[1], face[2]};
+        head = slot;
+      } else if (twins[other] < 0) {
+        twins[other] = slot;
+        twins[slot] = other;
+      } else
+        throw InputError(mesh.source + ": cells overlap: three share the face at " +
+                         to_text(mesh.face_centre(c, f), mesh.shape.dim));
     }
-    int &head = heads[std::size_t(face[0]) * chains_of_vertex + face[1] % chains_of_vertex];
-    int other = head;
-    while (other >= 0 && (links[other].second != face[1] || links[other].third != face[2]))
-      other = links[other].next;
-    if (other < 0) {
-      links[slot] = {head, face[1], face[2]};
-      head = slot;
-    } else if (twins[other] < 0) {
-      twins[other] = slot;
-      twins[slot] = other;
-    } else
-      throw InputError(mesh.source + ": cells overlap: three share the face at " +
-                       to_text(mesh.face_centre(slot / n_faces, slot % n_faces), mesh.shape.dim));
-  }
   return twins;
 }
 
