@@ -121,7 +121,9 @@ def write_case(flow: Flow, mesh: Path, scale: float = 1) -> tuple[Path, list[str
 
 
 def flow_race(name: str) -> None:
-    flow = FLOWS[name]
+    """A name such as pipe*1.5 scales the size of the cells."""
+    flow_name, _, scale = name.partition("*")
+    flow = FLOWS[flow_name]
     equations, viscosity = flow.equations(), flow.viscosity or 1
     with tempfile.TemporaryDirectory() as folder:
         mesh = Path(folder) / "mesh.msh"
@@ -134,7 +136,7 @@ def flow_race(name: str) -> None:
         # This compiles the peer's forms, whether or not it converges on so coarse a mesh.
         subprocess.run([sys.executable, str(HERE / "peers" / script), str(mesh), *map(str, easy), *conditions],
                        check=False, capture_output=True)
-        file, settings = write_case(flow, mesh)
+        file, settings = write_case(flow, mesh, float(scale or 1))
         ours, theirs = fastest_in_turns(lambda: solve(file, [*settings, NO_ESTIMATE]),
                                         lambda: peer(script, [str(mesh), *map(str, arguments), *conditions]))
     show(name, ours, theirs)
@@ -229,6 +231,12 @@ def rank_counts() -> None:
     for name, dim, n, settings in cases:
         counts = [str(ethos(dim, n, settings, ranks).iterations()) for ranks in (1, 2, 4, 8, 16)]
         print(f"| {name} | {' | '.join(counts)} |", flush=True)
+    print("\n| Iterations on ranks | 1 | 2 | 3 | 5 | 7 |\n" + "|---" * 6 + "|")
+    for name in (name for name, flow in FLOWS.items() if not flow.end):
+        with tempfile.TemporaryDirectory() as folder:
+            file, settings = write_case(FLOWS[name], Path(folder) / "mesh.msh")
+            counts = [str(solve(file, [*settings, NO_ESTIMATE], ranks).iterations()) for ranks in (1, 2, 3, 5, 7)]
+        print(f"| {name} | {' | '.join(counts)} |", flush=True)
 
 
 def products() -> None:
@@ -256,7 +264,8 @@ def main() -> None:
              "navier-stokes-3d-16", "navier-stokes-2d-256", *FLOWS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=[*races, *others],
-                        help=f"any of {', '.join([*races, *others])}, or a race with another size; default: all")
+                        help=f"any of {', '.join([*races, *others])}, or a race with another size, as "
+                        "stokes-3d-48 or pipe*1.5; default: all")
     names = parser.parse_args().names
     if set(names) - set(others):
         print("| Race | Unknowns | Iterations | Residual | Ethos, s | Peer, s | Speed-up | Ethos, MB | Peer, MB "
@@ -264,7 +273,7 @@ def main() -> None:
     for name in sorted(names, key=lambda name: name in others):
         if name in others:
             others[name]()
-        elif name in FLOWS:
+        elif name.partition("*")[0] in FLOWS:
             flow_race(name)
         else:
             race(name)
