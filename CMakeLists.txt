@@ -51,17 +51,7 @@ endfunction()
 add_ethos(ethos_library ethos RELEASE)
 set_target_properties(ethos_library PROPERTIES OUTPUT_NAME ethos EXPORT_NAME ethos
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-
-# The loader looks each symbol up in one library after the other. With those that have the most
-# symbols first among deal.II's two hundred, the program starts a tenth of a second sooner.
-set(symbol_heavy ${DEAL_II_LIBRARIES})
-list(FILTER symbol_heavy INCLUDE REGEX "libTK[^/]*\\.so$")
-set(gmsh_library ${DEAL_II_LIBRARIES})
-list(FILTER gmsh_library INCLUDE REGEX "libgmsh[^/]*\\.so$")
-if(symbol_heavy AND CMAKE_SYSTEM_NAME STREQUAL Linux)
-  target_link_libraries(ethos PRIVATE -Wl,--push-state,--no-as-needed
-    $<TARGET_LINKER_FILE:${DEAL_II_TARGET_RELEASE}> ${gmsh_library} ${symbol_heavy} -Wl,--pop-state)
-endif()
+include(cmake/LinkOrder.cmake)
 
 # The program with EpetraExt's sparse products in place of its own, to race them.
 add_executable(ethos_epetra_products EXCLUDE_FROM_ALL benchmarks/epetra_products.cc source/main.cc)
