@@ -1,5 +1,5 @@
 # The loader looks each symbol up in one library after the other. With those that supply the most
-# symbols first among deal.II's two hundred, the program starts in two thirds of the time.
+# symbols first among deal.II's two hundred, the program starts a quarter sooner.
 if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux OR CMAKE_CROSSCOMPILING)
   return()
 endif()

@@ -27,9 +27,6 @@ constexpr double most_courant_change = 1;
 /// In 2D a factorisation costs about twice as many solves.
 constexpr int most_with_old_factors = 20;
 
-/// The pressure's eigenvalues lie below the velocity's, which are near 1. This moves them among
-/// those.
-constexpr double schur_boost = 2;
 /// Stokes flow converges so evenly that a restart costs less than the vectors that it saves.
 constexpr double stokes_restart_below = 1e-4;
 /// How far GMRES goes in single precision before it restarts from the true residual.
@@ -42,6 +39,12 @@ constexpr double beyond_tolerance = 0.2;
 Vector difference(Vector x, ConstValues y) {
   add(x, -1, y);
   return x;
+}
+
+/// The pressure's eigenvalues lie below the velocity's, which are near 1. This moves them among
+/// those. They lie lowest for Stokes flow on hexahedra.
+double schur_boost(const Space &space, const Linearisation &coefficients) {
+  return space.dim() == 3 && !space.mesh().shape().simplex && !coefficients.wind ? 4 : 2;
 }
 
 /// GMRES keeps two vectors an iteration, and may fill a third of the memory with them.
@@ -163,7 +166,7 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
       has_own_cycle() && coefficients.inertia == 0 && !coefficients.form().stabilisation.grad_div;
   schur_inverse_ = schur_complements().build(chosen_.schur_complement, ingredients_);
   if (is_underestimated)
-    schur_inverse_ = schur_boost * schur_inverse_;
+    schur_inverse_ = schur_boost(space, coefficients) * schur_inverse_;
   preconditioner_ =
       chosen_.method == LinearMethod::minres
           ? block_diagonal(space, velocity_inverse_, schur_inverse_)
