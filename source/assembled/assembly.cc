@@ -5,6 +5,11 @@
 namespace ethos {
 
 namespace {
+/// For the entries that other ranks add, which would else move the whole matrix.
+std::size_t with_room(std::size_t n_entries) {
+  return n_entries + n_entries / 8;
+}
+
 template <class Visitor>
 void for_each_independent(const Field &field, int cell, const Visitor &visit) {
   for (const int node : field.nodes(cell))
@@ -51,6 +56,7 @@ Rows node_pattern(const Field &test, const Field &trial, const std::vector<int> 
   for (const int row : flipped.columns)
     ++pattern.starts[row + 2];
   std::partial_sum(pattern.starts.begin(), pattern.starts.end(), pattern.starts.begin());
+  pattern.columns.reserve(with_room(flipped.columns.size()));
   pattern.columns.resize(flipped.columns.size());
   for (int column = 0; column < flipped.size(); ++column)
     for (std::size_t k = flipped.starts[column]; k < flipped.starts[column + 1]; ++k)
@@ -63,7 +69,7 @@ Rows with_components(Rows pattern, int row_components, int column_components) {
   if (row_components * column_components == 1)
     return pattern;
   Rows result;
-  result.columns.reserve(pattern.columns.size() * row_components * column_components);
+  result.columns.reserve(with_room(pattern.columns.size() * row_components * column_components));
   for (int row = 0; row < pattern.size() * row_components; ++row) {
     for (std::size_t k = pattern.starts[row / row_components];
          k < pattern.starts[row / row_components + 1]; ++k)
@@ -106,6 +112,7 @@ SparseMatrix assemble(const Field &test, const Field &trial,
     if (only.empty() || only[cell])
       chosen.push_back(cell);
   Rows rows = with_components(node_pattern(test, trial, chosen), test_components, trial_components);
+  rows.values.reserve(rows.columns.capacity());
   rows.values.resize(rows.columns.size());
   const std::size_t width = std::size_t(trial.element().n_nodes()) * trial_components;
   Vector matrix(width * test.element().n_nodes() * test_components);

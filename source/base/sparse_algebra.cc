@@ -33,6 +33,11 @@ Rows fetch_rows(const SparseMatrix &matrix, const Ghosts &wanted) {
   return rows;
 }
 
+std::size_t expected_entries(const Rows &left, const Rows &right) {
+  const bool picks_columns = right.values.size() <= std::size_t(right.size());
+  return picks_columns ? left.values.size() : 2 * std::max(left.values.size(), right.values.size());
+}
+
 /// From rows with rising local columns, which need not use all the ghosts.
 SparseMatrix with_used_ghosts(const Numbering &rows, const Ghosts &columns, Rows entries) {
   const int n_owned = columns.numbering().n_owned();
@@ -83,8 +88,7 @@ SparseMatrix operator*(const SparseMatrix &left, const SparseMatrix &right) {
   std::vector<int> last_row(columns.n_local(), -1);
   std::vector<int> touched(columns.n_local() + 1);
   Rows product;
-  product.reserve(left.n_rows(),
-                  2 * std::max(left.entries().values.size(), right.entries().values.size()));
+  product.reserve(left.n_rows(), expected_entries(left.entries(), right.entries()));
   for (int i = 0; i < left.n_rows(); ++i) {
     int n_touched = 0;
     const auto accumulate = [&](int j, double value) {
@@ -147,6 +151,7 @@ SparseMatrix transpose(const SparseMatrix &matrix) {
   for (const int column : entries.columns)
     ++flipped.starts[column + 1];
   std::partial_sum(flipped.starts.begin(), flipped.starts.end(), flipped.starts.begin());
+  flipped.reserve(0, entries.columns.size() * 5 / 4); // for what other ranks add
   flipped.columns.resize(entries.columns.size());
   flipped.values.resize(entries.values.size());
   std::vector<std::size_t> next = flipped.starts;

@@ -27,8 +27,8 @@ Operator block_triangular(Ingredients &in, const PressureFrame &frame,
   const Space &space = in.space();
   return {space.size(),
           [&space, velocity_inverse, schur = without_null_vectors(frame, schur_inverse),
-           gradient = in.gradient(),
-           force = Vector(space.velocity_size())](ConstValues r, Values z) mutable {
+           gradient = in.gradient(), force = Vector()](ConstValues r, Values z) mutable {
+            force.resize(space.velocity_size()); // GMRES in single precision never comes here
             schur.apply(space.pressure_of(r), space.pressure(z));
             gradient.apply(space.pressure(z), force);
             scale(space.pressure(z), -1);

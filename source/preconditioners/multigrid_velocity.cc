@@ -60,9 +60,8 @@ public:
         has_thin_cells_(in.has_thin_cells()), medium_(in.medium()), hierarchy_(coarse_levels(in)) {
     if (is_matrix_free())
       loop_ = std::make_shared<CellLoop<float>>(space_, length_, may_approximate());
-    const SparseMatrix interpolation = interpolation_matrix(space_.velocity(), space_.linear());
     if (has_thin_cells_) {
-      patches_.emplace(space_, interpolation, in.clusters());
+      patches_.emplace(space_, interpolation(), in.clusters());
       vertex_patches_ = on_all_components(transpose(selection_) * in.clusters());
     }
 
@@ -70,14 +69,16 @@ public:
                                          [&](int l, const Level<T> &level) {
                                            return coarse_smoother(l, hierarchy_.matrices[l], level);
                                          });
-    SparseMatrix p = interpolation * selection_;
+    SparseMatrix p = interpolation() * selection_;
     if (coupled_)
       p = for_components(p, dim_) * node_blocks(directions_, dim_);
     prolongation_ = std::make_shared<CompactMatrix<T>>(p, components_);
     restriction_ = std::make_shared<CompactMatrix<T>>(transpose(p), components_);
     stokes_bottom_ = exact_bottom<T>(hierarchy_.matrices.back(), components_, 1 / unit_, false);
-    if (suits_one_side())
+    if (suits_one_side() && (has_tetrahedra() || in.is_convective()))
       from_vertices_ = p;
+    if (!in.is_convective())
+      hierarchy_.matrices.clear(); // only a wind needs them again
   }
 
   CycleOperator cycle(const Linearisation &coefficients, bool may_be_one_sided) {
@@ -125,6 +126,10 @@ public:
 
 private:
   static constexpr bool is_single = std::is_same_v<T, float>;
+
+  SparseMatrix interpolation() const {
+    return interpolation_matrix(space_.velocity(), space_.linear());
+  }
 
   CycleOperator joined(Level<T> finest, std::vector<Level<T>> levels, Bottom<T> bottom,
                        const Linearisation &coefficients) const {
