@@ -20,8 +20,8 @@ namespace ethos {
 
 namespace {
 constexpr int panel_width = 32;
-/// Of the largest entry in the pivot's column.
-constexpr float least_pivot = 0.01F;
+/// Of the largest entry in the pivot's column. With the usual 0.01, growth can use up every digit.
+constexpr float least_pivot = 0.2F;
 
 constexpr int unit_stride = 1;
 constexpr float zero = 0;
