@@ -1,5 +1,5 @@
 # The loader looks each symbol up in one library after the other. With those that supply the most
-# symbols first among deal.II's two hundred, the program starts a quarter sooner.
+# symbols first among deal.II's two hundred, the program starts about 13% sooner.
 if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux OR CMAKE_CROSSCOMPILING)
   return()
 endif()
