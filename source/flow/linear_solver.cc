@@ -42,9 +42,13 @@ Vector difference(Vector x, ConstValues y) {
 }
 
 /// The pressure's eigenvalues lie below the velocity's, which are near 1. This moves them among
-/// those. They lie lowest for Stokes flow on hexahedra.
-double schur_boost(const Space &space, const Linearisation &coefficients) {
-  return space.dim() == 3 && !space.mesh().shape().simplex && !coefficients.wind ? 4 : 2;
+/// those. In Stokes flow they lie lowest on hexahedra, and the slender mass has lifted them.
+double schur_boost(const Space &space, const Linearisation &coefficients, bool is_slender) {
+  if (coefficients.wind || space.dim() == 2)
+    return 2;
+  if (is_slender)
+    return 1.3;
+  return space.mesh().shape().simplex ? 2 : 4;
 }
 
 /// GMRES keeps two vectors an iteration, and may fill a third of the memory with them.
@@ -166,7 +170,7 @@ void LinearSolver::prepare(const Linearisation &coefficients) {
       has_own_cycle() && coefficients.inertia == 0 && !coefficients.form().stabilisation.grad_div;
   schur_inverse_ = schur_complements().build(chosen_.schur_complement, ingredients_);
   if (is_underestimated)
-    schur_inverse_ = schur_boost(space, coefficients) * schur_inverse_;
+    schur_inverse_ = schur_boost(space, coefficients, is_slender_) * schur_inverse_;
   preconditioner_ =
       chosen_.method == LinearMethod::minres
           ? block_diagonal(space, velocity_inverse_, schur_inverse_)

@@ -31,6 +31,9 @@ Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
   const Space &space = in.space();
   const int dim = space.dim();
   const Operator cycle = medium_multigrid(in);
+  // The estimate of gamma^2 needs more than GMRES does, and so do the flows that slow the cycle.
+  const bool one_cycle_suffices = in.serves_own_gmres() && in.medium().is_plain() &&
+                                  !in.has_thin_cells() && !space.constraints().has_slip();
   Vector mobility(node_volumes.size());
   for (int direction = 0; direction < (space.constraints().has_slip() ? dim : 1); ++direction) {
     Vector force(space.velocity_size());
@@ -38,8 +41,11 @@ Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
       force[node * dim + direction] = node_volumes[node];
     space.constraints().clear(force);
     Vector u(force.size());
-    conjugate_gradients(in.flow().kernel_velocity_block(in.medium()), cycle, force, u,
-                        {0.05, 0, iterations, {}});
+    if (one_cycle_suffices)
+      cycle.apply(force, u);
+    else
+      conjugate_gradients(in.flow().kernel_velocity_block(in.medium()), cycle, force, u,
+                          {0.05, 0, iterations, {}});
     for (std::size_t node = 0; node < mobility.size(); ++node)
       mobility[node] = std::max(mobility[node], length(load_point(&u[node * dim], dim)));
   }
@@ -149,6 +155,12 @@ bool is_stout(const Space &space) {
   area = mpi::sum(area);
   return mpi::sum(volume) > 0.99 * box_volume && area < 1.01 * box_area;
 }
+
+/// An iteration on tetrahedra is so dear that the added term pays in any domain.
+bool always_pays(Ingredients &in) {
+  return in.space().dim() == 3 && in.space().mesh().shape().simplex && in.serves_own_gmres() &&
+         in.medium().is_plain() && !in.flow().has_added_terms();
+}
 } // namespace
 
 Operator lubrication_inverse(Ingredients &in) {
@@ -181,7 +193,7 @@ double longest_wave_eigenvalue(Ingredients &in) {
 }
 
 bool is_slender(Ingredients &in) {
-  return in.flow().resistances() ||
+  return in.flow().resistances() || always_pays(in) ||
          longest_wave_eigenvalue(in) * mean_viscosity_ratio(in) <
              (in.is_convective() ? slender_with_wind_below : slender_below);
 }

@@ -15,7 +15,7 @@ Operator lubrication_inverse(Ingredients &in);
 /// The least eigenvalue of (K_k, Q1), which is about gamma^2 in a passage. It is 1 in a stout box.
 double longest_wave_eigenvalue(Ingredients &in);
 
-/// Whether some pressure wave is so long that the mass matrix is unlike the Schur complement.
+/// Whether some pressure wave is so long that the lubrication term saves more time than it costs.
 bool is_slender(Ingredients &in);
 
 } // namespace ethos
