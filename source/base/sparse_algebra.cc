@@ -207,6 +207,26 @@ SparseMatrix selected_part(const SparseMatrix &matrix, const SparseMatrix &selec
   return {selection.columns(), selection.columns(), std::move(kept)};
 }
 
+Rows ghost_rows(const SparseMatrix &matrix) {
+  const Ghosts &ghosts = matrix.column_ghosts();
+  const Rows whole = fetch_rows(matrix, ghosts);
+  Rows result;
+  std::vector<std::pair<int, double>> row;
+  for (int i = 0; i < whole.size(); ++i) {
+    row.clear();
+    whole.for_each(i, [&](Index column, double value) {
+      if (const int local = ghosts.local(column);
+          local < ghosts.n_local() && ghosts.global(local) == column)
+        row.emplace_back(local, value);
+    });
+    std::sort(row.begin(), row.end());
+    for (const auto &[column, value] : row)
+      result.add(column, value);
+    result.end_row();
+  }
+  return result;
+}
+
 Vector reciprocals(Vector values) {
   for (double &value : values)
     value = value != 0 ? 1 / value : 0;

@@ -41,7 +41,7 @@ Operator cycle_in(const std::vector<SparseMatrix> &matrices, const Hierarchy &hi
   std::vector<Level<T>> levels;
   for (int l = 0; l < hierarchy.n_transfers(); ++l) {
     Level<T> &level = levels.emplace_back(matrices[l], 1, 1 / unit);
-    level.smoother = ilu_smoother<T>(matrices[l], 1, 1 / unit, true);
+    level.smoother = ilu_smoother<T>(matrices[l], 1, 1 / unit, IluOptions{true});
     level.steps.assign(l == 0 ? 1 : 2, {1, 0, damping});
     level.prolongation = std::make_shared<CompactMatrix<T>>(hierarchy.prolongations[l], 1);
     level.restriction = std::make_shared<CompactMatrix<T>>(hierarchy.restrictions[l], 1);
@@ -54,7 +54,7 @@ Operator cycle_in(const std::vector<SparseMatrix> &matrices, const Hierarchy &hi
 Operator smoother_alone(const SparseMatrix &matrix, double unit) {
   std::vector<Level<double>> levels;
   Level<double> &level = levels.emplace_back(matrix, 1, 1 / unit);
-  level.smoother = ilu_smoother<double>(matrix, 1, 1 / unit, true);
+  level.smoother = ilu_smoother<double>(matrix, 1, 1 / unit, IluOptions{true});
   level.steps = {{1, 0, 1}};
   return multigrid_cycle<double>(std::move(levels), {}, unit);
 }

@@ -52,7 +52,7 @@ Operator coupled_cycle(const SparseMatrix &matrix, int block,
   for (const SparseMatrix &nodes : aggregates) {
     const SparseMatrix own = scaled(current, units);
     Level<float> &level = levels.emplace_back(own, 1, 1);
-    level.smoother = ilu_smoother<float>(own, 1, 1, false);
+    level.smoother = ilu_smoother<float>(own, 1, 1, {});
     level.steps = {{1, 0, ilu_damping}};
     level.coarse_visits = 3 * nodes.columns().size() < nodes.rows().size() ? 2 : 1;
     const SparseMatrix p = for_components(nodes, block);

@@ -1,16 +1,38 @@
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/compact_matrix.h>
 #include <ethos/multigrid/smoother.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 namespace ethos {
 
 namespace {
+/// The square part of a matrix that one rank factorises: its own unknowns, and perhaps its ghosts.
+class Block {
+public:
+  Block(const SparseMatrix &matrix, bool overlaps)
+      : owned_(matrix.entries()), ghosts_(overlaps ? ghost_rows(matrix) : Rows()) {}
+
+  int size() const { return owned_.size() + ghosts_.size(); }
+  std::size_t most_entries() const { return owned_.columns.size() + ghosts_.columns.size(); }
+  /// Columns from size() on lie outside the block.
+  template <class Visitor>
+  void for_each(int row, const Visitor &visit) const {
+    const bool is_owned = row < owned_.size();
+    (is_owned ? owned_ : ghosts_).for_each(is_owned ? row : row - owned_.size(), visit);
+  }
+
+private:
+  const Rows &owned_;
+  Rows ghosts_;
+};
+
 /// Chains of the strongest couplings, one after the other. In this order ILU solves exactly
 /// across thin cells, where point smoothers fail.
-std::vector<int> order_along_lines(const Rows &entries) {
+std::vector<int> order_along_lines(const Block &entries) {
   const int n = entries.size();
   std::vector<bool> is_placed(n);
   const auto next = [&](int node) {
@@ -43,50 +65,63 @@ std::vector<int> order_along_lines(const Rows &entries) {
   return order;
 }
 
-/// ILU(0) of a rank's diagonal block.
+/// ILU(0) of a rank's block.
 template <class T>
 class IncompleteLu final : public Smoother<T> {
 public:
-  IncompleteLu(const SparseMatrix &matrix, int components, double factor, bool along_lines,
-               double negligible);
+  IncompleteLu(const SparseMatrix &matrix, int components, double factor,
+               const IluOptions &options);
   void apply(std::vector<T> &residual) const override {
+    if (overlap_) {
+      residual.resize(
+          std::max(residual.size(), std::size_t(overlap_->n_local()) * components_ + 1));
+      overlap_->update(residual.data(),
+                       &residual[std::size_t(overlap_->numbering().n_owned()) * components_],
+                       components_);
+    }
     solve_factorised(factors_, components_, residual);
   }
 
 private:
   Factors<T> factors_;
   int components_;
+  std::optional<Ghosts> overlap_;
 };
 } // namespace
 
 template <class T>
 IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double factor,
-                              bool along_lines, double negligible)
+                              const IluOptions &options)
     : components_(components) {
+  if (options.overlaps)
+    overlap_ = matrix.column_ghosts();
   CompactRows<T> lower;
   CompactRows<T> upper;
   std::vector<T> inverse_pivots;
-  std::vector<int> order(matrix.n_rows());
-  const Rows &entries = matrix.entries();
+  const Block entries(matrix, options.overlaps);
   const int n = entries.size();
+  std::vector<int> order(n);
   std::iota(order.begin(), order.end(), 0);
-  if (along_lines)
+  if (options.along_lines)
     order = order_along_lines(entries);
   std::vector<int> places(n);
   for (int place = 0; place < n; ++place)
     places[order[place]] = place;
   for (CompactRows<T> *part : {&lower, &upper}) {
-    part->columns.reserve(entries.columns.size() / 2);
-    part->values.reserve(entries.values.size() / 2);
+    part->columns.reserve(entries.most_entries() / 2);
+    part->values.reserve(entries.most_entries() / 2);
   }
 
   // Fill-in lands in `row` too, and is overwritten before it is read.
   std::vector<T> row(n);
   std::vector<int> room(n + 1);
-  const Vector diagonals = matrix.diagonal();
+  Vector diagonals = matrix.diagonal();
+  diagonals.resize(n);
+  if (overlap_)
+    overlap_->update(diagonals.data(), diagonals.data() + matrix.n_rows(), 1);
   for (int place = 0; place < n; ++place) {
     const int i = order[place];
-    const double least = negligible * std::abs(diagonals[i]);
+    const double least = options.negligible * std::abs(diagonals[i]);
     std::size_t size = 0;
     entries.for_each(i, [&](int j, double value) {
       if (j < n) {
@@ -96,7 +131,7 @@ IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double
       }
     });
     const Span<int> pattern(room.data(), size);
-    if (along_lines)
+    if (options.along_lines)
       std::sort(pattern.begin(), pattern.end());
     const T diagonal = std::abs(row[i]);
     for (const int other : pattern) {
@@ -125,11 +160,11 @@ IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double
 
 template <class T>
 SharedSmoother<T> ilu_smoother(const SparseMatrix &matrix, int components, double factor,
-                               bool along_lines, double negligible) {
-  return std::make_shared<IncompleteLu<T>>(matrix, components, factor, along_lines, negligible);
+                               const IluOptions &options) {
+  return std::make_shared<IncompleteLu<T>>(matrix, components, factor, options);
 }
 
-template SharedSmoother<float> ilu_smoother(const SparseMatrix &, int, double, bool, double);
-template SharedSmoother<double> ilu_smoother(const SparseMatrix &, int, double, bool, double);
+template SharedSmoother<float> ilu_smoother(const SparseMatrix &, int, double, const IluOptions &);
+template SharedSmoother<double> ilu_smoother(const SparseMatrix &, int, double, const IluOptions &);
 
 } // namespace ethos

@@ -86,7 +86,7 @@ Operator velocity_smoother(Ingredients &in) {
   Level<float> level;
   level.size = space.velocity_size();
   level.smoother = ilu_smoother<float>(matrix, space.dim(), 1 / unit,
-                                       in.has_thin_cells() || space.has_bubbles());
+                                       {in.has_thin_cells() || space.has_bubbles()});
   level.steps = {{1, 0, damping}};
   level.project = [&constraints = space.constraints()](float *u) {
     constraints.clear_normal_parts(u);

@@ -109,7 +109,7 @@ public:
       if (peclet * space_.degree() * spacing(l) > 1) {
         level.smoother =
             ilu_smoother<T>(raised(matrices[l], has_thin_cells_ ? shift_on_coarse_levels : 0),
-                            components_, 1 / unit_, has_thin_cells_);
+                            components_, 1 / unit_, {has_thin_cells_});
         level.steps = {2, {1, 0, ilu_damping}};
       } else
         level.smoother = coarse_smoother(l, matrices[l], level);
@@ -155,7 +155,9 @@ private:
     const SparseMatrix matrix = upwinded_matrix(space_, equations, extra);
     Level<T> level;
     level.size = space_.velocity_size();
-    level.smoother = ilu_smoother<T>(matrix, dim_, 1 / unit_, has_tetrahedra(), negligible_entry);
+    IluOptions options{has_tetrahedra(), negligible_entry};
+    options.overlaps = true;
+    level.smoother = ilu_smoother<T>(matrix, dim_, 1 / unit_, options);
     level.steps = {{1, 0, 1}};
     level.prolonged_product =
         std::make_shared<CompactMatrix<T>>(matrix * from_vertices_, dim_, 1 / unit_);
@@ -327,7 +329,7 @@ private:
     const SparseMatrix safe =
         raised(patches_ ? raised(matrix, shift_in_patches, patches_->is_covered) : matrix, shift);
     const bool along_lines = has_thin_cells_ || has_tetrahedra();
-    return ilu_smoother<T>(with_slip_walls(safe), components_, 1 / unit_, along_lines);
+    return ilu_smoother<T>(with_slip_walls(safe), components_, 1 / unit_, {along_lines});
   }
 
   /// Raises the whole diagonal until ILU amplifies no mode much. Returns the largest eigenvalue.

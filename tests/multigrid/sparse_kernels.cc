@@ -42,10 +42,32 @@ TEST(SlicedRows, MultiplyAndSolveRowsOfAnyLengths) {
       for (const bool along_lines : {false, true}) {
         Vector solution = expected;
         solution.push_back(0);
-        ilu_smoother<double>(matrix, components, 1, along_lines)->apply(solution);
+        ilu_smoother<double>(matrix, components, 1, {along_lines})->apply(solution);
         solution.pop_back();
         EXPECT_LT(relative_difference(solution, x), 1e-13);
       }
+    }
+}
+
+TEST(IncompleteLu, WithOverlapSolvesBlocksThatTwoRanksShare) {
+  constexpr int n_rows = 7;
+  constexpr int block = 3;
+  const Numbering numbering(n_rows);
+  const SparseMatrix matrix = matrix_by_rows(numbering, numbering, [&](int i, Rows &rows) {
+    const Index row = numbering.first() + i;
+    const Index first = row / block * block;
+    for (Index j = first; j < std::min(numbering.size(), first + block); ++j)
+      rows.add(j, j == row ? 10 : std::sin(3 * row + j));
+  });
+  for (const int components : {1, 3})
+    for (const bool along_lines : {false, true}) {
+      const Vector x = random_values(std::size_t(n_rows) * components, 1);
+      Vector solution = matrix.as_operator(components)(x);
+      IluOptions options{along_lines};
+      options.overlaps = true;
+      ilu_smoother<double>(matrix, components, 1, options)->apply(solution);
+      solution.resize(x.size());
+      EXPECT_LT(relative_difference(solution, x), 1e-13);
     }
 }
 } // namespace

@@ -15,6 +15,9 @@ SparseMatrix diagonal_matrix(ConstValues entries);
 SparseMatrix selection_matrix(ConstValues flags);
 /// S^T A S for such a matrix S.
 SparseMatrix selected_part(const SparseMatrix &matrix, const SparseMatrix &selection);
+/// The rows of a square matrix's ghosts as entries() has rows, without the columns that are not
+/// local.
+Rows ghost_rows(const SparseMatrix &matrix);
 Vector reciprocals(Vector values);
 
 /// The matrix that acts on `components` interleaved vectors as `matrix` does on each.

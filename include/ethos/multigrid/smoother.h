@@ -18,13 +18,22 @@ public:
 template <class T>
 using SharedSmoother = std::shared_ptr<const Smoother<T>>;
 
+struct IluOptions {
+  /// Orders the unknowns along their strongest couplings.
+  bool along_lines = false;
+  /// Entries below this share of their diagonal are left out.
+  double negligible = 0;
+  /// Each rank solves for its ghosts too, and keeps its own part. That hides the cuts between the
+  /// ranks, but is not symmetric.
+  bool overlaps = false;
+};
+
 // Each is for `factor` times a matrix that acts on `components` interleaved vectors.
 
-/// ILU(0) on each rank, without the entries that are below the share `negligible` of their
-/// diagonal.
+/// ILU(0) on each rank.
 template <class T>
 SharedSmoother<T> ilu_smoother(const SparseMatrix &matrix, int components, double factor,
-                               bool along_lines, double negligible = 0);
+                               const IluOptions &options);
 
 /// Solves exactly on each patch, and adds up the results. Each column of `patches` has entries in
 /// the rows of one patch, which the column's owner solves whole, whoever owns those rows. The
