@@ -1,6 +1,7 @@
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/convection_cycle.h>
 #include <ethos/space/face_values.h>
+#include <ethos/transport/face_fit.h>
 #include <ethos/transport/flux_limiter.h>
 #include <ethos/transport/vertex_fit.h>
 
@@ -9,9 +10,6 @@
 namespace ethos {
 
 namespace {
-/// Of a condition that only keeps a corner cell's gradient finite.
-constexpr double faint = 1e-6;
-
 /// Finite volumes on the velocity's face fluxes: upwinding and diffusion of a linear
 /// reconstruction, limited afterwards if that passes a bound. A state has each cell's mean, and
 /// then what has gone through each link and been made in each cell; in a steady flow, the rates of
@@ -21,29 +19,15 @@ public:
   ConservativeScheme(const Space &space, const ScalarSettings &settings)
       : ScalarScheme(space, settings), cells_(space), links_(cells_.links()),
         faces_(space.cells(), 5), data_(links_.size()) {
-    Vector moments(9 * std::size_t(cells_.n_local()));
+    std::vector<FaceFit::Known> known;
     for (const Link &link : links_) {
-      const ScalarCondition *condition = link.other < 0 ? conditions.on(face_of(link)) : nullptr;
-      const bool has_value = link.other >= 0 || (condition != nullptr && !condition->is_flux);
-      // Where the flow leaves, the lack of a diffusive flux says little about the slope.
-      const bool has_slope =
-          settings.diffusivity > 0 && !has_value &&
-          (condition != nullptr || !is_natural(space.mesh().boundary(face_of(link)).type()));
-      const Point along = has_value ? link.to_other : link.area;
-      const Point direction = (1 / length(along)) * along;
-      const double weight = has_value || has_slope ? 1 : faint;
-      terms_.push_back({has_value, link.conductance(),
-                        has_value   ? (1 / length(along)) * direction
-                        : has_slope ? (1 / (settings.diffusivity * length(along))) * direction
-                                    : Point()});
-      for (const int cell : {link.cell, link.other})
-        for (int k = 0; k < 9 && cell >= 0; ++k)
-          moments[9 * std::size_t(cell) + k] += weight * direction[k / 3] * direction[k % 3];
+      known.push_back(known_beyond(link));
+      terms_.push_back({known.back() == FaceFit::Known::value, link.conductance()});
     }
     if (space.mesh().shape().simplex)
       vertex_fit_.emplace(space.linear(), cells_.centroids());
     else
-      invert(cells_.reduce(std::move(moments), 9));
+      face_fit_.emplace(cells_, std::move(known), settings.diffusivity, space.dim());
   }
 
   const Field &unknowns() const override { return space_.cells(); }
@@ -221,8 +205,6 @@ private:
   struct LinkTerms {
     bool has_value; ///< beyond it: a cell's, or a boundary's
     double conductance;
-    Point slope; ///< what the difference of the values, or the flux that enters, adds to the fit of
-                 ///< a gradient
   };
 
   const BoundaryFace &face_of(const Link &link) const {
@@ -232,13 +214,14 @@ private:
     return load_point(&slopes[3 * cell], 3);
   }
 
-  void invert(const Vector &moments) {
-    for (std::size_t first = 0; first < moments.size(); first += 9) {
-      Tensor moment = {load_point(&moments[first], 3), load_point(&moments[first + 3], 3),
-                       load_point(&moments[first + 6], 3)};
-      moment[2][2] += space_.dim() == 2 ? 1 : 0;
-      inverse_moments_.push_back(inverse_transposed(moment));
-    }
+  FaceFit::Known known_beyond(const Link &link) const {
+    const ScalarCondition *condition = link.other < 0 ? conditions.on(face_of(link)) : nullptr;
+    if (link.other >= 0 || (condition != nullptr && !condition->is_flux))
+      return FaceFit::Known::value;
+    // Where the flow leaves, the lack of a diffusive flux says little about the slope.
+    const bool has_flux =
+        condition != nullptr || !is_natural(space_.mesh().boundary(face_of(link)).type());
+    return has_flux && settings_.diffusivity > 0 ? FaceFit::Known::flux : FaceFit::Known::nothing;
   }
 
   Vector cell_integrals(const PointValues &values) const {
@@ -254,25 +237,9 @@ private:
 
   /// Of the local cells, by least squares. Hypercubes fit this multiple of the boundary data too.
   Vector gradients(const Vector &local, double data_share) const {
-    if (vertex_fit_)
-      return cells_.expand(vertex_fit_->gradients(local), 3);
-    Vector sums(3 * local.size());
-    const auto add_to = [](Vector &target, std::size_t cell, const Point &value) {
-      store_point(slope(target, cell) + value, &target[3 * cell], 3);
-    };
-    for (std::size_t l = 0; l < links_.size(); ++l) {
-      const Link &link = links_[l];
-      const double beyond = link.other < 0 ? data_share * data_[l] : local[link.other];
-      const Point part =
-          (terms_[l].has_value ? beyond - local[link.cell] : beyond) * terms_[l].slope;
-      add_to(sums, link.cell, part);
-      if (link.other >= 0)
-        add_to(sums, link.other, part);
-    }
-    sums = cells_.reduce(std::move(sums), 3);
-    for (std::size_t cell = 0; cell < size(); ++cell)
-      store_point(inverse_moments_[cell] * slope(sums, cell), &sums[3 * cell], 3);
-    return cells_.expand(sums, 3);
+    return cells_.expand(vertex_fit_ ? vertex_fit_->gradients(local)
+                                     : face_fit_->gradients(local, data_, data_share),
+                         3);
   }
 
   Vector accurate_fluxes(const Vector &flow, ConstValues c, double data_share) const {
@@ -329,8 +296,8 @@ private:
   const std::vector<Link> &links_;
   mutable FaceValues faces_;
   std::vector<LinkTerms> terms_;
-  std::vector<Tensor> inverse_moments_;
-  std::optional<VertexFit> vertex_fit_; ///< takes the place of those on simplices
+  std::optional<FaceFit> face_fit_;     ///< on hypercubes
+  std::optional<VertexFit> vertex_fit_; ///< on simplices
   Vector data_; ///< of each link on the boundary: the mean value, or the flux that enters
   std::shared_ptr<const Vector> flow_;
   Vector level_outflows_;
