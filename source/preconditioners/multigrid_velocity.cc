@@ -36,6 +36,8 @@ constexpr double round_below = 1.3;
 constexpr double square_below = 0.03;
 /// Above this stretch, the finest smoother needs one more step for that.
 constexpr double stretched_above = 3;
+/// Below this stretch, a second step in 2D saves GMRES no iterations in Stokes flow.
+constexpr double one_step_below = 1.4;
 
 /// With each diagonal entry raised by a share of itself.
 SparseMatrix raised(const SparseMatrix &matrix, double share, ConstValues where = {}) {
@@ -57,7 +59,9 @@ public:
       : space_(in.space()), dim_(space_.dim()), length_(space_.mesh().bounding_box().diameter()),
         unit_(std::pow(length_, dim_ - 2)), coupled_(space_.constraints().has_slip()),
         components_(coupled_ ? 1 : dim_), stretch_(in.stretch()),
-        has_thin_cells_(in.has_thin_cells()), medium_(in.medium()), hierarchy_(coarse_levels(in)) {
+        has_thin_cells_(in.has_thin_cells()),
+        serves_stokes_gmres_(in.serves_own_gmres() && !in.is_convective()), medium_(in.medium()),
+        hierarchy_(coarse_levels(in)) {
     if (is_matrix_free())
       loop_ = std::make_shared<CellLoop<float>>(space_, length_, may_approximate());
     if (has_thin_cells_) {
@@ -218,7 +222,10 @@ private:
     if (has_tetrahedra())
       return stretch_.mean > stretched_above ? 2 : 1;
     const bool has_hexahedra = dim_ == 3;
-    int degree = has_hexahedra && has_cubic_cells() ? 1 : 2;
+    const bool one_step_serves_in_2d = serves_stokes_gmres_ && suits_one_side() &&
+                                       space_.degree() == 2 && medium_.is_plain() &&
+                                       stretch_.mean < one_step_below;
+    int degree = (has_hexahedra ? has_cubic_cells() : one_step_serves_in_2d) ? 1 : 2;
     if (stretch_.largest > stretched_above)
       ++degree;
     return degree + (space_.degree() - 2) * (dim_ - 1);
@@ -401,7 +408,7 @@ private:
   bool coupled_;
   int components_;
   Stretch stretch_;
-  bool has_thin_cells_;
+  bool has_thin_cells_, serves_stokes_gmres_;
   Linearisation medium_;
   std::shared_ptr<const CellLoop<float>> loop_;
   SparseMatrix selection_, vertex_patches_;

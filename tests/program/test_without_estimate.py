@@ -26,6 +26,11 @@ class WithoutEstimate(ProgramTest):
         self.check(PRM / "cavity-2d.prm", "Mesh/Subdivisions=48", "Output/Probes=0.1, 0.3", most_iterations=35)
         self.check(PRM / "cavity-3d.prm", "Mesh/Subdivisions=12", "Output/Probes=0.1, 0.3, 0.2", most_iterations=40)
 
+    def test_pores(self):
+        mesh = self.gmsh(INPUTS / "pores.geo", "mesh.msh", "-2", "-setnumber", "h", "0.1")
+        self.check(self.case(*from_file(mesh), *condition("inlet", "velocity", "y * (8.5 - y); 0"), *OUTLET,
+                             "Output/Probes=0, 4"), most_iterations=35)
+
     def test_a_pipe_of_a_millimetre(self):
         mesh = self.gmsh(INPUTS / "pipe.geo", "mesh.msh", "-3", "-setnumber", "h", "0.25")
         self.check(self.case("Dimension=3", *from_file(mesh), "Mesh/Scale=1e-3", "Flow/Viscosity=1e-6", *OUTLET,
