@@ -5,34 +5,13 @@
 #include <ethos/mesh_files/msh_groups.h>
 #include <ethos/mesh_files/solid_splitting.h>
 
+#include <boost/container_hash/hash.hpp>
+
+#include <unordered_set>
+
 namespace ethos {
 
 namespace {
-/// Cells chained by their highest vertex. Their neighbours in the file keep these in the cache,
-/// as they would not a hash set.
-class SeenCells {
-public:
-  /// Whether the cell is new.
-  bool insert(const Entity &cell, int highest_vertex) {
-    heads_.resize(std::max(count_of(heads_), highest_vertex + 1), -1);
-    int &head = heads_[highest_vertex];
-    for (int other = head; other >= 0; other = links_[other].next)
-      if (links_[other].cell == cell)
-        return false;
-    links_.push_back({cell, head});
-    head = count_of(links_) - 1;
-    return true;
-  }
-
-private:
-  struct Link {
-    Entity cell;
-    int next;
-  };
-  std::vector<int> heads_;
-  std::vector<Link> links_;
-};
-
 class Converter {
 public:
   Converter(const MshModel &model, const MeshSettings &settings, int dim)
@@ -95,12 +74,13 @@ private:
   void add_cells(const MshBlock &block) {
     const MshElement &element = block.element();
     std::vector<int> cell(element.n_vertices);
+    seen_.reserve(seen_.size() + block.nodes.size() / element.n_nodes());
     for (std::size_t first = 0; first < block.nodes.size(); first += element.n_nodes()) {
       for (int v = 0; v < element.n_vertices; ++v)
         cell[v] = vertex(block.nodes[first + v]);
       // Format 2.2 repeats a cell for each physical group that it is in.
       const Entity entity = make_entity(cell);
-      if (!seen_.insert(entity, entity[element.n_vertices - 1]))
+      if (!seen_.insert(entity).second)
         continue;
       if (std::adjacent_find(entity.begin(), entity.begin() + element.n_vertices) !=
           entity.begin() + element.n_vertices)
@@ -199,7 +179,7 @@ private:
   const MeshSettings &settings_;
   CoarseMesh mesh_;
   std::vector<int> numbers_;
-  SeenCells seen_;
+  std::unordered_set<Entity, boost::hash<Entity>> seen_;
   std::map<std::string, int> split_counts_;
 };
 } // namespace
