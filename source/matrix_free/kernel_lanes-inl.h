@@ -104,7 +104,8 @@ HWY_INLINE void load_nodes(const T *values, const int *nodes, Lanes<T> *out) {
     const auto even = hn::InterleaveLower(tag, rows[0], rows[2]);
     const auto odd = hn::InterleaveLower(tag, rows[1], rows[3]);
     out[0] = hn::InterleaveLower(tag, even, odd);
-    out[1] = hn::InterleaveUpper(tag, even, odd);
+    if constexpr (components > 1)
+      out[1] = hn::InterleaveUpper(tag, even, odd);
     if constexpr (components == 3)
       out[2] = hn::InterleaveLower(tag, hn::InterleaveUpper(tag, rows[0], rows[2]),
                                    hn::InterleaveUpper(tag, rows[1], rows[3]));
