@@ -25,6 +25,11 @@ endif()
 
 add_library(ethos_core OBJECT ${sources})
 target_link_libraries(ethos_core PRIVATE ethos_headers)
+compile_by_folders(ethos_core)
+# Highway includes each of these again for every instruction set.
+set_source_files_properties(source/base/vector_kernels.cc source/multigrid/compact_matrix.cc
+                            source/matrix_free/cell_kernel.cc source/matrix_free/point_kernel.cc
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Vectorising along a sparse row turns its sum into one long chain of additions.
 set_source_files_properties(source/base/sparse_matrix.cc source/multigrid/compact_matrix.cc
                             PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
@@ -32,6 +37,7 @@ set_source_files_properties(source/base/sparse_matrix.cc source/multigrid/compac
 # A library, and a program on it, for deal.II's RELEASE or DEBUG build.
 function(add_ethos library program flavour)
   add_library(${library}_deal_ii OBJECT ${deal_ii_sources})
+  set_target_properties(${library}_deal_ii PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   deal_ii_setup_target(${library}_deal_ii ${flavour})
   target_include_directories(${library}_deal_ii PRIVATE ${PROJECT_SOURCE_DIR}/include)
   target_compile_definitions(${library}_deal_ii PRIVATE ETHOS_VERSION="${PROJECT_VERSION}")
@@ -51,7 +57,6 @@ endfunction()
 add_ethos(ethos_library ethos RELEASE)
 set_target_properties(ethos_library PROPERTIES OUTPUT_NAME ethos EXPORT_NAME ethos
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-include(cmake/LinkOrder.cmake)
 
 # The program with EpetraExt's sparse products in place of its own, to race them.
 add_executable(ethos_epetra_products EXCLUDE_FROM_ALL benchmarks/epetra_products.cc source/main.cc)

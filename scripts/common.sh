@@ -27,6 +27,14 @@ compile() {
     { grep --line-buffered -Ev '^ninja: no work to do|Re-checking globbed' || true; } >&2
 }
 
+# refuse_warnings FOLDER: fails if the compiler has warned of any object there, now or earlier.
+refuse_warnings() {
+  if grep -r --include='*.warnings' --no-filename 'warning:' "$1" >&2; then
+    echo "The compiler's warnings count as errors." >&2
+    return 1
+  fi
+}
+
 build_program() {
   install_missing "${build_packages[@]}"
   [[ -f $root/build/build.ninja || -f $root/build/Makefile ]] || configure "$root/build"

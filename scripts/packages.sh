@@ -2,11 +2,10 @@
 # The Debian packages behind each job, and how to install the missing ones. To be sourced.
 # shellcheck disable=SC2034
 
-build_packages=(g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev libhwy-dev libopenblas0-serial
+build_packages=(g++ cmake ninja-build ccache mold openmpi-bin libdeal.ii-dev libhwy-dev libopenblas0-serial
   libmumps-dev libmetis-dev libsuitesparse-dev libicu-dev libmuparser-dev libboost-program-options-dev
   nlohmann-json3-dev zlib1g-dev)
-# Debian 13's deal.II has its users' programs linked by mold, but does not depend on it.
-test_packages=(mold libgtest-dev python3 python3-scipy python3-vtk9 python3-meshio meshio-tools python3-h5py python3-netcdf4
+test_packages=(libgtest-dev python3 python3-scipy python3-vtk9 python3-meshio meshio-tools python3-h5py python3-netcdf4
   gmsh chromium dpkg-dev file)
 lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy)
 benchmark_packages=(python3 python3-dolfinx python3-dev python3-meshio gmsh)

@@ -56,13 +56,20 @@ def check(files: list[Path], options: str, build: Path) -> bool:
     return False
 
 
+def sources_of(file: Path, build: Path) -> list[Path]:
+    """The build joins the files of a folder in one of its own."""
+    if build not in file.parents:
+        return [file]
+    return [Path(name) for name in re.findall(r'#include "(.+)"', file.read_text())]
+
+
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     (build / "tidy").mkdir(exist_ok=True)
     # A file that is built for both of deal.II's libraries is checked once.
-    options = {Path(entry["file"]): entry["command"].split(" ", 1)[1].split(" -o ")[0]
+    options = {file: entry["command"].split(" ", 1)[1].split(" -o ")[0]
                for entry in json.loads((build / "compile_commands.json").read_text())
-               if not stamp(Path(entry["file"]), build).exists()}
+               for file in sources_of(Path(entry["file"]), build) if not stamp(file, build).exists()}
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return 0 if all(list(pool.map(lambda files: check(files, options[files[0]], build), batches(options)))) else 1
 

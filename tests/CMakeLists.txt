@@ -8,6 +8,8 @@ add_library(ethos_test_objects OBJECT ${unit_sources})
 target_include_directories(ethos_test_objects PRIVATE .)
 target_link_libraries(ethos_test_objects PRIVATE ethos_headers GTest::gtest)
 target_compile_options(ethos_test_objects PRIVATE -O1)
+target_compile_definitions(ethos_test_objects PRIVATE _GLIBCXX_ASSERTIONS)
+set_target_properties(ethos_test_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 
 # Open MPI 5 takes its placement from PRTE_MCA, and 4 from OMPI_MCA.
 set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
@@ -22,31 +24,38 @@ function(add_ethos_test name labels)
                        SKIP_RETURN_CODE 77 TIMEOUT 1200)
 endfunction()
 
-function(add_unit_tests program library labels)
+function(add_unit_tests program library)
   add_executable(${program} $<TARGET_OBJECTS:ethos_test_objects>)
   target_link_libraries(${program} PRIVATE ${library} GTest::gtest MPI::MPI_CXX ${CMAKE_DL_LIBS})
-  foreach(ranks ${ARGN})
-    add_ethos_test(unit/${program}-${ranks} "${labels}" ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:${program}>)
-  endforeach()
 endfunction()
 
-add_unit_tests(ethos_tests ethos_library sanitize 1 3)
+add_unit_tests(ethos_tests ethos_library)
+foreach(ranks 1 3)
+  add_ethos_test(unit/ethos_tests-${ranks} sanitize ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:ethos_tests>)
+endforeach()
 add_ethos_test(unit/partition-7 "" ${MPIEXEC_EXECUTABLE} -n 7 $<TARGET_FILE:ethos_tests> --gtest_filter=Partition*)
 
 # These include deal.II, as a researcher's program does.
 add_executable(ethos_term_tests deal_ii/added_terms.cc support/main.cc)
 deal_ii_setup_target(ethos_term_tests RELEASE)
-target_compile_definitions(ethos_term_tests PRIVATE ETHOS_PRM="${PROJECT_SOURCE_DIR}/prm")
+target_compile_definitions(ethos_term_tests PRIVATE ETHOS_PRM="${PROJECT_SOURCE_DIR}/prm" _GLIBCXX_ASSERTIONS)
 target_compile_options(ethos_term_tests PRIVATE -O1 -g0)
 target_link_libraries(ethos_term_tests ethos_library GTest::gtest)
 foreach(ranks 1 3)
   add_ethos_test(unit/added-terms-${ranks} sanitize ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:ethos_term_tests>)
 endforeach()
 
-# The assertions of deal.II's debug library catch what the release one corrupts silently.
+# The assertions of deal.II's debug library catch what the release one corrupts silently. It needs
+# the files that include deal.II compiled once more, which only `scripts/test-debug` asks for.
 if("DEBUG" IN_LIST DEAL_II_BUILD_TYPES)
   add_ethos(ethos_debug_library ethos_debug DEBUG)
-  add_unit_tests(ethos_debug_tests ethos_debug_library debug 2)
+  target_compile_definitions(ethos_debug_library_deal_ii PRIVATE _GLIBCXX_ASSERTIONS)
+  target_compile_options(ethos_debug_library_deal_ii PRIVATE -O1)
+  add_unit_tests(ethos_debug_tests ethos_debug_library)
+  set_target_properties(ethos_debug_library_deal_ii ethos_debug_library ethos_debug ethos_debug_tests
+                        PROPERTIES EXCLUDE_FROM_ALL ON)
+  add_ethos_test(unit/ethos_debug_tests-2 debug ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:ethos_debug_tests>
+                 CONFIGURATIONS debug)
 endif()
 
 file(GLOB cases CONFIGURE_DEPENDS regression/*.prm)
@@ -56,7 +65,7 @@ foreach(case ${cases})
   string(REGEX MATCHALL "sanitize|debug" labels "${labels}")
   set(check ${ETHOS_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/regression/check.py ${case})
   if("debug" IN_LIST labels AND TARGET ethos_debug)
-    add_ethos_test(regression/${name}-debug debug ${check} $<TARGET_FILE:ethos_debug>)
+    add_ethos_test(regression/${name}-debug debug ${check} $<TARGET_FILE:ethos_debug> CONFIGURATIONS debug)
   endif()
   list(REMOVE_ITEM labels debug)
   add_ethos_test(regression/${name} "${labels}" ${check} $<TARGET_FILE:ethos>)

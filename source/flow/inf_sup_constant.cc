@@ -9,7 +9,7 @@ namespace ethos {
 
 namespace {
 constexpr int power_steps = 8;
-constexpr int most_steps = 60;
+constexpr int most_ritz_steps = 60;
 /// Of the velocity solves. The eigenvalue's error is the square of theirs.
 constexpr double inner_tolerance = 0.05;
 /// Of the eigenvalue's fall over the last steps; it left at most 2% on the meshes of the tests.
@@ -108,7 +108,7 @@ InfSupHistory find_inf_sup_constant(Ingredients &in, const Operator &schur_inver
   std::vector<Mode> modes = {mode_of(std::move(start))};
   InfSupHistory history;
   Vector &estimates = history.estimates;
-  while (count_of(estimates) < most_steps) {
+  while (count_of(estimates) < most_ritz_steps) {
     orthonormalise(modes);
     if (modes.empty())
       break;

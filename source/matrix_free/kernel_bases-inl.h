@@ -8,7 +8,7 @@
 
 #include <ethos/base/index.h>
 
-#include "matrix_free/kernel_lanes-inl.h"
+#include "matrix_free/kernel_points-inl.h"
 
 #include <array>
 
@@ -153,7 +153,7 @@ public:
   static constexpr int n_nodes = power(n, dim), n_pressure_nodes = power(n - 1, dim),
                        most_points = n_nodes;
   static constexpr bool is_tensor = true;
-  using Gradients = V[dim][most_points];
+  using Gradients = PointGradients<T, dim>;
 
   static constexpr int n_line_points = n, n_curved_nodes = n_nodes;
 
@@ -324,7 +324,7 @@ public:
   static constexpr int dim = dimension;
   static constexpr int n_nodes = nodes, n_pressure_nodes = dim + 1, most_points = dim == 2 ? 7 : 24;
   static constexpr bool is_tensor = false;
-  using Gradients = V[dim][most_points];
+  using Gradients = PointGradients<T, dim>;
 
   explicit SimplexBasis(const KernelTables<T> &tables) : tables_(tables) {}
   int n_points() const { return tables_.n_points; }

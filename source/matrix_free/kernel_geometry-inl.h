@@ -28,12 +28,6 @@ struct Metric {
   Lanes<T> normals[dim][dim];
 };
 
-template <class T, int dim>
-struct PointMetric {
-  Mat<Pack<T>, dim> inverse; ///< row k is the gradient of reference coordinate k
-  Pack<T> determinant;
-};
-
 /// Computes the metric from a cell's nodes, which take far less memory than it would.
 template <class Basis>
 class BatchGeometry {

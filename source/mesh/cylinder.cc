@@ -10,7 +10,7 @@ constexpr double height = 0.41;
 
 using Polygon = std::vector<int>;
 
-class Plan {
+class Outline {
 public:
   std::vector<Point> vertices;
   std::vector<Polygon> cells;
@@ -34,8 +34,8 @@ public:
   }
 };
 
-Plan cross_section(const Vector &xs, const Point &centre, bool split) {
-  Plan plan;
+Outline cross_section(const Vector &xs, const Point &centre, bool split) {
+  Outline plan;
   const Vector ys = {0, 0.1, 0.2, 0.3, height};
   for (std::size_t i = 0; i + 1 < xs.size(); ++i)
     for (std::size_t j = 0; j + 1 < ys.size(); ++j)
@@ -55,7 +55,7 @@ Plan cross_section(const Vector &xs, const Point &centre, bool split) {
   return plan;
 }
 
-void extrude(const Plan &plan, CoarseMesh &mesh) {
+void extrude(const Outline &plan, CoarseMesh &mesh) {
   const Vector zs = {0, 0.07, height / 2, height - 0.07, height};
   const int n = count_of(plan.vertices);
   for (const double z : zs)
@@ -105,7 +105,7 @@ CoarseMesh cylinder_mesh(CellShape shape) {
       shape.dim == 2
           ? Vector{0, 0.1, 0.2, 0.3, 0.4, 0.51, 0.63, 0.77, 0.93, 1.1, 1.3, 1.5, 1.72, 1.95, 2.2}
           : Vector{0, 0.16, 0.3, 0.4, 0.5, 0.6, 0.7, 0.82, 0.97, 1.15, 1.37, 1.62, 1.9, 2.2, 2.5};
-  const Plan plan = cross_section(xs, centre, shape.simplex);
+  const Outline plan = cross_section(xs, centre, shape.simplex);
   CoarseMesh mesh;
   mesh.shape = shape;
   mesh.source = "the cylinder geometry";

@@ -20,8 +20,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, iterations, max_cell_flux, project
                                    output_times, parameters, warnings)
 
 namespace {
-const std::string magic = "ETHOSCHK";
-constexpr int format_version = 1;
+const std::string checkpoint_mark = "ETHOSCHK";
+constexpr int checkpoint_format = 1;
 
 std::vector<PlacedValues> tables_of(const Transport &transport, Checkpoint &checkpoint,
                                     bool with_walls) {
@@ -70,9 +70,9 @@ void Checkpoint::save(const std::filesystem::path &file, const Transport &transp
   Vector times;
   for (const TimeLevel &level : levels)
     times.push_back(level.time);
-  mpi::on_root([&] { write_file(file, magic); });
+  mpi::on_root([&] { write_file(file, checkpoint_mark); });
   append_tables(file,
-                {{"format", format_version},
+                {{"format", checkpoint_format},
                  {"times", times},
                  {"control", nlohmann::json(control)},
                  {"record", nlohmann::json(record)},
@@ -88,13 +88,14 @@ Checkpoint Checkpoint::load(const std::filesystem::path &file, const Transport &
     if (!stream)
       throw InputError(label + " cannot be read: " + std::strerror(errno) +
                        "; start the run without --resume, or name its folder with --output");
-    if (std::string mark(magic.size(), ' ');
-        !stream.read(mark.data(), static_cast<std::streamsize>(mark.size())) || mark != magic)
+    if (std::string mark(checkpoint_mark.size(), ' ');
+        !stream.read(mark.data(), static_cast<std::streamsize>(mark.size())) ||
+        mark != checkpoint_mark)
       throw InputError(label + " is truncated, or no checkpoint");
   });
-  const StoredTables stored(file, magic.size(), label);
+  const StoredTables stored(file, checkpoint_mark.size(), label);
   const nlohmann::json notes = stored.notes();
-  if (notes["format"] != format_version)
+  if (notes["format"] != checkpoint_format)
     throw InputError(label + " has format " + notes["format"].dump() +
                      ", which a later Ethos wrote");
   Checkpoint result{{},

@@ -6,9 +6,9 @@
 namespace ethos {
 
 namespace {
-class Table {
+class SampleTable {
 public:
-  Table(const std::string &header, int dim) : text_(header + "\n"), dim_(dim) {}
+  SampleTable(const std::string &header, int dim) : text_(header + "\n"), dim_(dim) {}
 
   template <class... Cells>
   void add_row(const Cells &...cells) {
@@ -38,7 +38,7 @@ void write_sample_tables(const std::filesystem::path &folder, const Quantities &
     std::string header = dim == 2 ? "x,y,u,v,p" : "x,y,z,u,v,w,p";
     for (const ScalarResults &scalar : quantities.scalars)
       header += "," + scalar.name;
-    Table table(header, dim);
+    SampleTable table(header, dim);
     for (const PointSample &sample : line.samples)
       table.add_row(sample.point, sample.velocity, sample.pressure, sample.scalars);
     write_file(folder / "lines" / (file_name(line.name) + ".csv"), table.text());
@@ -46,9 +46,9 @@ void write_sample_tables(const std::filesystem::path &folder, const Quantities &
   for (const BoundaryQuantities &boundary : quantities.boundaries) {
     if (!boundary.is_wall)
       continue;
-    Table table(dim == 2 ? "x,y,p,shear,shear_x,shear_y,s,piece"
-                         : "x,y,z,p,shear,shear_x,shear_y,shear_z",
-                dim);
+    SampleTable table(dim == 2 ? "x,y,p,shear,shear_x,shear_y,s,piece"
+                               : "x,y,z,p,shear,shear_x,shear_y,shear_z",
+                      dim);
     for (const WallSample &sample : boundary.profile)
       if (dim == 2)
         table.add_row(sample.position, sample.pressure, sample.signed_shear(), sample.shear,

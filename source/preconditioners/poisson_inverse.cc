@@ -15,7 +15,7 @@ constexpr double inner_tolerance = 1e-3;
 constexpr int most_inner_iterations = 100;
 
 template <class T>
-Operator cycle_in(const Hierarchy &hierarchy, const PoissonOptions &options) {
+Operator poisson_cycle_in(const Hierarchy &hierarchy, const PoissonOptions &options) {
   const double unit = max_norm(hierarchy.matrices[0].diagonal());
   const SmootherChoice<T> choose = [&](int l, const Level<T> &level) {
     return l < count_of(options.patches)
@@ -32,8 +32,8 @@ Operator cycle_in(const Hierarchy &hierarchy, const PoissonOptions &options) {
 Operator poisson_cycle(const SparseMatrix &matrix, const std::vector<SparseMatrix> &prolongations,
                        const PoissonOptions &options) {
   const Hierarchy hierarchy(matrix, prolongations);
-  const Operator cycle = options.in_double_precision ? cycle_in<double>(hierarchy, options)
-                                                     : cycle_in<float>(hierarchy, options);
+  const Operator cycle = options.in_double_precision ? poisson_cycle_in<double>(hierarchy, options)
+                                                     : poisson_cycle_in<float>(hierarchy, options);
   return without_null_vectors({cycle.rows(), 0, false, options.singular}, cycle);
 }
 

@@ -7,7 +7,7 @@
 namespace ethos {
 
 namespace {
-constexpr std::size_t most_charts = 16;
+constexpr std::size_t most_histories = 16;
 const Axis time_axis{"time"};
 
 /// Columns that differ only in their component share a chart.
@@ -50,7 +50,7 @@ std::vector<Chart> charts_of(const Json &summary, const std::vector<History::Col
                  vector_text(summary["probes"][std::stoi(steps[1])]["point"], 4),
              steps[2] == "velocity" ? axis() : "", column.chart);
   }
-  charts.resize(std::min(charts.size(), most_charts));
+  charts.resize(std::min(charts.size(), most_histories));
   return charts;
 }
 

@@ -7,12 +7,6 @@
 
 #include <deal.II/base/mpi.h>
 
-#include <fcntl.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
-#include <sys/socket.h>
-#include <unistd.h>
-
 #include <cstdlib>
 
 namespace ethos {
@@ -32,19 +26,6 @@ void skip_network_probe() {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "^tcp,ofi,openib,uct,usnic", 0);
   }
-}
-
-/// MPI_Finalize would wait 40 ms for the launcher to acknowledge a short message.
-void send_without_delay(int first_descriptor, int end_descriptor) {
-  const int on = 1;
-  for (int descriptor = first_descriptor; descriptor < end_descriptor; ++descriptor)
-    setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-}
-
-int next_descriptor() {
-  const int descriptor = open("/dev/null", O_RDONLY);
-  close(descriptor);
-  return descriptor;
 }
 
 void require_address_space(double free, double needed) {
@@ -78,9 +59,9 @@ void start_runtime() {
   static std::array<char *, 2> arguments = {name.data(), nullptr};
   int argc = 1;
   char **argv = arguments.data();
-  const int first_of_mpi = next_descriptor();
+
   static const dealii::Utilities::MPI::MPI_InitFinalize runtime(argc, argv, 1);
-  send_without_delay(first_of_mpi, next_descriptor());
+
   claim_blas_buffer();
 }
 

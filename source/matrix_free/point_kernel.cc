@@ -1,0 +1,179 @@
+// The terms take lanes that are wider than the baseline's registers, but are always inlined.
+#pragma GCC diagnostic ignored "-Wpsabi"
+
+#include <ethos/equations/terms.h>
+#include <ethos/matrix_free/cell_kernel.h>
+
+#include <type_traits>
+
+// clang-format off
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "matrix_free/point_kernel.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+#include "matrix_free/kernel_points-inl.h"
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace ethos::HWY_NAMESPACE {
+
+template <class T, int dim, Terms terms, bool is_cartesian>
+class PointLoop {
+  using V = Lanes<T>;
+  using N = Pack<T>;
+  using Points = PointKernel<T, dim>;
+  static constexpr bool is_double = std::is_same_v<T, double>;
+
+public:
+  static HWY_NOINLINE void apply(Points &HWY_RESTRICT at) {
+    const Form form = form_of(at);
+    const bool has_pressure = is_double || at.in.is_full;
+    const T *weights = at.in.tables->weights.data();
+    const Known<N, dim> uniform = known_everywhere(at);
+    const PointMetric<T, dim> *HWY_RESTRICT metrics = at.metrics;
+    const int stride = is_cartesian ? 0 : at.metric_stride;
+    N squares{};
+    for (int q = 0, end = at.n_points; q < end; ++q) {
+      const PointMetric<T, dim> &metric = metrics[q * stride];
+      const Unknowns<N, dim> unknowns{vector_at(at.values, q),
+                                      gradient_at(at.gradients, metric.inverse, q),
+                                      has_pressure ? to_pack<T>(at.pressure[q]) : N{}};
+
+      const Tested<N, dim> tested =
+          sum_of_terms(form, known_at(at, form, uniform, metric, q), unknowns);
+
+      const N volume = weights[q] * metric.determinant;
+      for (int c = 0; c < dim; ++c) {
+        if constexpr (terms != Terms::stokes)
+          at.values[c][q] = to_lanes<T>(volume * tested.source[c]);
+        const Vec<N, dim> fluxes = transform<true>(volume * metric.inverse, tested.stress[c]);
+        for (int k = 0; k < dim; ++k)
+          at.gradients[c][k][q] = to_lanes<T>(fluxes[k]);
+      }
+      if (has_pressure)
+        at.divergence[q] = to_lanes<T>(volume * tested.continuity);
+      if constexpr (is_double && terms == Terms::stokes)
+        squares += volume * tested.continuity * tested.continuity;
+      if (form.stabilisation.streamline) {
+        at.velocities[q] = unknowns.velocity;
+        at.residuals[q] = tested.source;
+        for (int k = 0; k < dim * dim; ++k)
+          at.stresses[k / dim][k % dim][q] = to_lanes<T>(tested.stress[k / dim][k % dim]);
+      }
+    }
+    at.divergence_squares[0][0] = to_lanes<T>(squares);
+  }
+
+  static HWY_INLINE void add_streamline_terms(Points &HWY_RESTRICT at) {
+    const Form form = form_of(at);
+    const Known<N, dim> uniform = known_everywhere(at);
+    for (int q = 0; q < at.n_points; ++q) {
+      const PointMetric<T, dim> &metric = at.metrics[q * at.metric_stride];
+      Mat<N, dim> stress{};
+      add_streamline_term(form, known_at(at, form, uniform, metric, q), at.velocities[q],
+                          at.residuals[q], stress);
+      const N volume = at.in.tables->weights[q] * metric.determinant;
+      for (int c = 0; c < dim; ++c) {
+        const Vec<N, dim> fluxes = times(metric.inverse, volume * stress[c]);
+        for (int k = 0; k < dim; ++k)
+          at.gradients[c][k][q] = at.gradients[c][k][q] + to_lanes<T>(fluxes[k]);
+      }
+    }
+  }
+
+private:
+  static HWY_INLINE Form form_of(const Points &at) {
+    Form form = terms == Terms::any ? at.form : Form();
+    form.has_wind =
+        terms == Terms::navier_stokes || (terms == Terms::any && at.in.wind.owned != nullptr);
+    form.is_newton = (is_double || at.in.is_full) && terms != Terms::stokes && at.form.is_newton;
+    form.has_inertia = terms != Terms::stokes && at.form.has_inertia;
+    return form;
+  }
+
+  static HWY_INLINE Vec<N, dim> vector_at(const V (*field)[Points::capacity], int q) {
+    Vec<N, dim> vector;
+    for (int i = 0; i < dim; ++i)
+      vector[i] = to_pack<T>(field[i][q]);
+    return vector;
+  }
+
+  /// From the derivatives along the reference axes, or with `backwards` to the fluxes along them.
+  template <bool backwards>
+  static HWY_INLINE Vec<N, dim> transform(const Mat<N, dim> &inverse, Vec<N, dim> vector) {
+    if constexpr (!is_cartesian)
+      return backwards ? times(inverse, vector) : transposed_times(inverse, vector);
+    for (int i = 0; i < dim; ++i)
+      vector[i] *= inverse[i][i];
+    return vector;
+  }
+
+  static HWY_INLINE Mat<N, dim> gradient_at(const PointGradients<T, dim> *field,
+                                            const Mat<N, dim> &inverse, int q) {
+    Mat<N, dim> gradient;
+    for (int c = 0; c < dim; ++c)
+      gradient[c] = transform<false>(inverse, vector_at(field[c], q));
+    return gradient;
+  }
+
+  static HWY_INLINE Known<N, dim> known_everywhere(const Points &at) {
+    Known<N, dim> known{};
+    known.viscosity = to_pack<T>(all_lanes(static_cast<T>(at.in.equations.viscosity)));
+    known.inertia = to_pack<T>(all_lanes(static_cast<T>(at.in.equations.inertia)));
+    known.is_simplex = at.in.tables->shape.simplex;
+    known.degree = at.in.tables->degree;
+    return known;
+  }
+
+  static HWY_INLINE Known<N, dim> known_at(const Points &at, const Form &form, Known<N, dim> known,
+                                           const PointMetric<T, dim> &metric, int q) {
+    for (int k = 0; k < coefficient::count && terms == Terms::any; ++k)
+      known.coefficients[k] = at.coefficients[k][q];
+    if (form.has_wind)
+      known.wind = vector_at(at.wind, q);
+    if (form.needs_state())
+      known.state_gradient = gradient_at(at.state_gradients, metric.inverse, q);
+    known.inverse_jacobian = metric.inverse;
+    return known;
+  }
+};
+
+template <class T, int dim>
+void PointKernel<T, dim>::apply(Terms terms, const Batch &batch, int number) {
+  const bool is_cartesian = batch.is_cartesian && !in.tables->shape.simplex;
+  if (terms == Terms::stokes)
+    return is_cartesian ? PointLoop<T, dim, Terms::stokes, true>::apply(*this)
+                        : PointLoop<T, dim, Terms::stokes, false>::apply(*this);
+  if (terms == Terms::navier_stokes)
+    return is_cartesian ? PointLoop<T, dim, Terms::navier_stokes, true>::apply(*this)
+                        : PointLoop<T, dim, Terms::navier_stokes, false>::apply(*this);
+  const int *cells = in.cells + std::size_t(number) * width<T>;
+  for (int k = 0; k < coefficient::count; ++k) {
+    const PointValues &source = in.equations.coefficients[k];
+    if (source.is_uniform() && has_coefficients)
+      continue;
+    for (int lane = 0; lane < width<T>; ++lane)
+      for (int q = 0; q < n_points; ++q)
+        coefficients[k][q][lane] = static_cast<T>(source.at(cells[lane], q));
+  }
+  has_coefficients = true;
+  PointLoop<T, dim, Terms::any, false>::apply(*this);
+}
+
+template <class T, int dim>
+void PointKernel<T, dim>::add_streamline_terms(const Batch &batch, int number) {
+  PointLoop<T, dim, Terms::any, false>::add_streamline_terms(*this);
+  const int *cells = in.cells + std::size_t(number) * width<T>;
+  for (int c = 0; c < dim && in.strong_residuals[0] != nullptr; ++c)
+    for (int lane = 0; lane < batch.filled; ++lane)
+      for (int q = 0; q < n_points; ++q)
+        in.strong_residuals[c][std::size_t(cells[lane]) * n_points + q] = residuals[q][c][lane];
+}
+
+template struct PointKernel<float, 2>;
+template struct PointKernel<float, 3>;
+template struct PointKernel<double, 2>;
+template struct PointKernel<double, 3>;
+
+} // namespace ethos::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
