@@ -24,6 +24,8 @@ endif()
 set_property(GLOBAL PROPERTY RULE_LAUNCH_COMPILE "\"${PROJECT_SOURCE_DIR}/cmake/keep-warnings\" <OBJECT>")
 
 add_compile_options(-Wall -Wextra -fno-math-errno -fno-semantic-interposition -ffp-contract=fast)
+# GCC takes a file that a unity build includes for a header, whose private types would be an error.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 if(ETHOS_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-ORDER = ["base", "input", "mesh", "mesh_files", "space", "equations", "matrix_free", "assembled", "direct",
-         "operators", "krylov", "multigrid", "preconditioners", "flow", "transport", "stepping", "postprocess",
-         "output", "report", "run"]
+ORDER = ["base", "input", "mesh", "mesh_files", "space", "equations", "matrix_free", "assembled", "operators",
+         "krylov", "multigrid", "plan", "preconditioners", "flow", "transport", "nonlinear", "stepping",
+         "postprocess", "output", "report", "run"]
 
 
 def may_include(folder: str, other: str) -> bool:

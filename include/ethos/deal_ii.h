@@ -15,7 +15,7 @@ namespace ethos {
 
 /// Adds a term of the weak form to the matrix and the right-hand side of the cell or face that the
 /// values are at. These have values, gradients, quadrature points, JxW and, on a face, normals.
-/// A term is linear, and may involve the velocity and its test function alone.
+/// A term may involve the velocity and its test function alone.
 template <int dim>
 using CellTerm =
     std::function<void(const dealii::FEValues<dim> &values, dealii::FullMatrix<double> &matrix,
@@ -25,14 +25,32 @@ using FaceTerm =
     std::function<void(const dealii::FEFaceValues<dim> &values, dealii::FullMatrix<double> &matrix,
                        dealii::Vector<double> &right_hand_side)>;
 
+/// A term N(u) that reads the velocity in `state`, which has ghosts. It adds the derivative N'(u)
+/// to the matrix, and -N(u) to the right-hand side. It must be finite for a fluid at rest too.
+template <int dim>
+using NonlinearCellTerm = std::function<void(
+    const dealii::FEValues<dim> &values, const dealii::TrilinosWrappers::MPI::BlockVector &state,
+    dealii::FullMatrix<double> &matrix, dealii::Vector<double> &right_hand_side)>;
+template <int dim>
+using NonlinearFaceTerm =
+    std::function<void(const dealii::FEFaceValues<dim> &values,
+                       const dealii::TrilinosWrappers::MPI::BlockVector &state,
+                       dealii::FullMatrix<double> &matrix,
+                       dealii::Vector<double> &right_hand_side)>;
+
 /// Adds a term to every case that is solved after this call, which then runs on the deal.II back
 /// end. A name serves once in each dimension; a second use throws std::invalid_argument.
 template <int dim>
 void register_cell_term(const std::string &name, const CellTerm<dim> &term);
+template <int dim>
+void register_cell_term(const std::string &name, const NonlinearCellTerm<dim> &term);
 /// The same on the faces of a boundary, named as in summary.json.
 template <int dim>
 void register_face_term(const std::string &name, const std::string &boundary,
                         const FaceTerm<dim> &term);
+template <int dim>
+void register_face_term(const std::string &name, const std::string &boundary,
+                        const NonlinearFaceTerm<dim> &term);
 /// Takes the terms of this name away again.
 void unregister_term(const std::string &name);
 

@@ -37,7 +37,7 @@ void CellIntegrator<dim>::add_streamline_terms(const Form &form, const CellFunct
       });
   }
   for (std::size_t k = 0; k < tested_.size(); ++k)
-    add_streamline_term(form, known[k / n], trials.values[k].velocity, residuals_[k],
+    StreamlineTerm::add(form, known[k / n], trials.values[k].velocity, residuals_[k],
                         tested_[k].stress);
 }
 

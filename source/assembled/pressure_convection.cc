@@ -1,6 +1,7 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/pressure_convection.h>
 #include <ethos/base/sparse_algebra.h>
+#include <ethos/equations/boundary_term.h>
 #include <ethos/space/face_values.h>
 
 namespace ethos {
@@ -59,13 +60,12 @@ SparseMatrix held_at_natural_boundaries(const Space &space, const SparseMatrix &
   const Vector diagonal = matrix.diagonal();
   for (std::size_t i = 0; i < again.size(); ++i)
     again[i] *= diagonal[i];
-  for (int b = 0; b < count_of(space.mesh().boundaries()); ++b)
-    if (const Boundary &outlet = space.mesh().boundaries()[b];
-        outlet.type() == BoundaryType::resistance) {
+  const BoundaryTerms terms = boundary_terms(space.mesh());
+  for (int b = 0; b < count_of(terms); ++b)
+    if (const std::optional<double> resistance = terms[b]->resistance()) {
       const Vector flags = boundary_flags(
           space.pressure(), [&](const BoundaryFace &face) { return face.boundary == b; });
-      const double factor =
-          1 / (1 + outlet.condition.value.scalar({}) / viscosity * dot(flags, again));
+      const double factor = 1 / (1 + *resistance / viscosity * dot(flags, again));
       for (std::size_t i = 0; i < again.size(); ++i)
         again[i] *= flags[i] != 0 ? factor : 1;
     }

@@ -83,7 +83,7 @@ SparseMatrix block(const Space &space, const Field &test, const Field &trial,
 } // namespace
 
 SparseMatrix velocity_block_matrix(const Space &space, const Linearisation &equations) {
-  if (!equations.couples_components())
+  if (!equations.traits().couples_components)
     return for_components(component_matrix(space, equations), space.dim());
   return block(space, space.velocity(), space.velocity(), equations);
 }

@@ -1,6 +1,8 @@
 #include <ethos/base/dense.h>
 #include <ethos/base/index.h>
 
+#include <limits>
+
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 void dgesv_(const int *, const int *, double *, const int *, int *, double *, const int *, int *);
@@ -9,6 +11,9 @@ void dposv_(const char *, const int *, const int *, double *, const int *, doubl
             int *, std::size_t);
 void dsyev_(const char *, const char *, const int *, double *, const int *, double *, double *,
             const int *, int *, std::size_t, std::size_t);
+void dgeev_(const char *, const char *, const int *, double *, const int *, double *, double *,
+            double *, const int *, double *, const int *, double *, const int *, int *, std::size_t,
+            std::size_t);
 void dstebz_(const char *, const char *, const int *, const double *, const double *, const int *,
              const int *, const double *, const double *, const double *, int *, int *, double *,
              int *, int *, double *, int *, int *, std::size_t, std::size_t);
@@ -51,6 +56,25 @@ Vector symmetric_eigenvalues(Vector &matrix, int n) {
   int info = 0;
   dsyev_("V", "L", &n, matrix.data(), &n, values.data(), work.data(), &work_size, &info, 1, 1);
   return values;
+}
+
+double largest_real_eigenvalue(Vector matrix, int n, Vector &vector) {
+  Vector real(n);
+  Vector imaginary(n);
+  Vector vectors(matrix.size());
+  const int work_size = 8 * n;
+  Vector work(work_size);
+  int info = 0;
+  // LAPACK sees the transpose, whose left eigenvectors are the wanted ones.
+  dgeev_("V", "N", &n, matrix.data(), &n, real.data(), imaginary.data(), vectors.data(), &n,
+         nullptr, &n, work.data(), &work_size, &info, 1, 1);
+  double largest = -std::numeric_limits<double>::infinity();
+  for (int k = 0; k < n && info == 0; ++k)
+    if (imaginary[k] == 0 && real[k] > largest) {
+      largest = real[k];
+      vector.assign(&vectors[k * n], &vectors[k * n] + n);
+    }
+  return largest;
 }
 
 double tridiagonal_eigenvalue(const Vector &diagonal, const Vector &off_diagonal, int position) {

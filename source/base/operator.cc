@@ -1,5 +1,6 @@
 #include <ethos/base/operator.h>
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
 
@@ -20,7 +21,28 @@ void require_action(const Operator &op) {
 
 Operator Operator::taking(std::size_t columns) const {
   require_size(columns_, columns, "an operator that takes ", " values is needed for ");
-  return {rows_, columns, action_};
+  Operator result = *this;
+  result.columns_ = columns;
+  return result;
+}
+
+Operator Operator::with_transpose(std::function<Operator()> make) const {
+  Operator result = *this;
+  result.transpose_ = std::make_shared<const std::function<Operator()>>(std::move(make));
+  return result;
+}
+
+Operator Operator::transposed() const {
+  if (!transpose_)
+    throw std::invalid_argument("this Operator, or a part of it, has no transpose");
+  Operator result = (*transpose_)();
+  return action_ ? result.with_transpose([self = *this] { return self; }) : result;
+}
+
+Operator Operator::without_action() const {
+  Operator result;
+  result.transpose_ = transpose_;
+  return result;
 }
 
 void Operator::apply(ConstValues x, Values y) const {
@@ -39,12 +61,15 @@ Vector Operator::operator()(ConstValues x) const {
 Operator operator*(const Operator &left, const Operator &right) {
   require_size(left.columns(), right.rows(), "in a product, the left operator takes ",
                " values, but the right one gives ");
-  return {left.rows(), right.columns(),
-          [left, right, between = Vector()](ConstValues x, Values y) mutable {
-            between.resize(right.rows());
-            right.apply(x, between);
-            left.apply(between, y);
-          }};
+  return Operator(left.rows(), right.columns(),
+                  [left, right, between = Vector()](ConstValues x, Values y) mutable {
+                    between.resize(right.rows());
+                    right.apply(x, between);
+                    left.apply(between, y);
+                  })
+      .with_transpose([left = left.without_action(), right = right.without_action()] {
+        return right.transposed() * left.transposed();
+      });
 }
 
 Operator operator+(const Operator &left, const Operator &right) {
@@ -52,28 +77,35 @@ Operator operator+(const Operator &left, const Operator &right) {
                " values, but the other ");
   require_size(left.columns(), right.columns(), "in a sum, one operator takes ",
                " values, but the other ");
-  return {left.rows(), left.columns() ? left.columns() : right.columns(),
-          [left, right, second = Vector()](ConstValues x, Values y) mutable {
-            second.resize(right.rows());
-            left.apply(x, y);
-            right.apply(x, second);
-            add(y, 1, second);
-          }};
+  return Operator(left.rows(), left.columns() ? left.columns() : right.columns(),
+                  [left, right, second = Vector()](ConstValues x, Values y) mutable {
+                    second.resize(right.rows());
+                    left.apply(x, y);
+                    right.apply(x, second);
+                    add(y, 1, second);
+                  })
+      .with_transpose([left = left.without_action(), right = right.without_action()] {
+        return left.transposed() + right.transposed();
+      });
 }
 
 Operator operator*(double factor, const Operator &op) {
-  return {op.rows(), op.columns(), [factor, op](ConstValues x, Values y) {
-            op.apply(x, y);
-            scale(y, factor);
-          }};
+  return Operator(op.rows(), op.columns(),
+                  [factor, op](ConstValues x, Values y) {
+                    op.apply(x, y);
+                    scale(y, factor);
+                  })
+      .with_transpose([factor, op = op.without_action()] { return factor * op.transposed(); });
 }
 
 Operator diagonal_operator(Vector entries) {
   const std::size_t rows = entries.size();
-  return {rows, rows, [entries = std::move(entries)](ConstValues x, Values y) {
-            for (std::size_t i = 0; i < y.size(); ++i)
-              y[i] = entries[i] * x[i];
-          }};
+  const Operator diagonal(
+      rows, rows,
+      [shared = std::make_shared<const Vector>(std::move(entries))](ConstValues x, Values y) {
+        std::transform(x.begin(), x.end(), shared->begin(), y.begin(), std::multiplies<>());
+      });
+  return diagonal.with_transpose([diagonal] { return Operator(diagonal); });
 }
 
 } // namespace ethos

@@ -1,4 +1,5 @@
 #include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/base/sparse_matrix.h>
 
 #include <algorithm>
@@ -133,14 +134,16 @@ Vector SparseMatrix::diagonal() const {
 }
 
 Operator SparseMatrix::as_operator(int components) const {
-  return {std::size_t(n_rows()) * components, std::size_t(columns().n_owned()) * components,
-          [data = data_, components, local = Vector()](ConstValues x, Values y) mutable {
-            local.resize(std::size_t(data->ghosts.n_local()) * components);
-            assign(local, x);
-            data->ghosts.update(x.data(), local.data() + x.size(), components);
-            for (int c = 0; c < components; ++c)
-              multiply(data->entries, local.data() + c, components, y.data() + c);
-          }};
+  return Operator(std::size_t(n_rows()) * components, std::size_t(columns().n_owned()) * components,
+                  [data = data_, components, local = Vector()](ConstValues x, Values y) mutable {
+                    local.resize(std::size_t(data->ghosts.n_local()) * components);
+                    assign(local, x);
+                    data->ghosts.update(x.data(), local.data() + x.size(), components);
+                    for (int c = 0; c < components; ++c)
+                      multiply(data->entries, local.data() + c, components, y.data() + c);
+                  })
+      .with_transpose(
+          [matrix = *this, components] { return transpose(matrix).as_operator(components); });
 }
 
 } // namespace ethos

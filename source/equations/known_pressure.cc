@@ -6,13 +6,6 @@
 namespace ethos {
 
 namespace {
-Point prescribed_traction(const BoundarySettings &condition, const Point &point,
-                          const Point &normal) {
-  if (condition.type == BoundaryType::pressure)
-    return -condition.value.scalar(point, normal) * normal;
-  return condition.type == BoundaryType::traction ? condition.value(point, normal) : Point();
-}
-
 /// A weighted mean over all ranks, which is exact where the values are all the same.
 class Mean {
 public:
@@ -45,14 +38,15 @@ Point without_part_along(const Point &vector, const Point &direction) {
 } // namespace
 
 KnownPressure::KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars)
-    : space_(&space), body_force_(std::move(body_force)), scalars_(&scalars) {
+    : space_(&space), body_force_(std::move(body_force)),
+      boundaries_(boundary_terms(space.mesh())) {
   if (body_force_)
-    balance_force();
+    balance_force(scalars);
   if (!space.frame().enclosed)
     balance_tractions();
 }
 
-void KnownPressure::balance_force() {
+void KnownPressure::balance_force(const ScalarFields &scalars) {
   const Mesh &mesh = space_->mesh();
   CellMap map(mesh, cell_quadrature(mesh.shape(), 3));
   const FieldValues shapes(space_->velocity(), map);
@@ -62,7 +56,7 @@ void KnownPressure::balance_force() {
     for (int cell = 0; cell < mesh.n_cells(); ++cell) {
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q) {
-        force.add(std::abs(map.weight(q)), body_force_(map.point(q), scalars_->at(shapes, q)));
+        force.add(std::abs(map.weight(q)), body_force_(map.point(q), scalars.at(shapes, q)));
         place.add(map.weight(q), map.point(q));
       }
     }
@@ -90,54 +84,51 @@ void KnownPressure::balance_tractions() {
       faces.for_each_point(
           mesh, is_natural,
           [&](const BoundaryFace &face, const CellMap &map, const FieldValues &, int q) {
-            visit(mesh.boundary(face).condition, map.point(q), map.normal(q),
-                  std::abs(map.weight(q)));
+            visit(face.boundary, map.point(q), map.normal(q), std::abs(map.weight(q)));
           });
     });
   };
   Mean level;
-  for_each_point(
-      [&](const BoundarySettings &condition, const Point &point, const Point &normal, double area) {
-        const double pressure = condition.type == BoundaryType::pressure
-                                    ? condition.value.scalar(point, normal)
-                                    : -inner(prescribed_traction(condition, point, normal), normal);
-        level.add(area, pressure - (*this)(point));
-      });
+  for_each_point([&](int boundary, const Point &point, const Point &normal, double area) {
+    const BoundaryTerm &term = *boundaries_[boundary];
+    level.add(area, term.pressure(point, normal) - inner(term.traction(point, normal), normal) -
+                        (*this)(point));
+  });
   level_ = level.result()[0];
 
   Vector largest(2);
-  for_each_point(
-      [&](const BoundarySettings &condition, const Point &point, const Point &normal, double) {
-        largest[0] =
-            std::max(largest[0], round_off(prescribed_traction(condition, point, normal), point));
-        largest[1] = std::max(largest[1], length(remaining_traction(condition, point, normal)));
-      });
+  for_each_point([&](int boundary, const Point &point, const Point &normal, double) {
+    largest[0] = std::max(largest[0], round_off(boundary, point, normal));
+    largest[1] = std::max(largest[1], length(remaining_traction(boundary, point, normal)));
+  });
   mpi::max_each(largest);
   traction_round_off_ = largest[1] > 0 ? largest[0] / largest[1] : 0;
 }
 
-double KnownPressure::round_off(const Point &traction, const Point &point) const {
-  double size = std::max(length(traction), std::abs(level_));
+double KnownPressure::round_off(int boundary, const Point &point, const Point &normal) const {
+  const BoundaryTerm &term = *boundaries_[boundary];
+  double size = std::max({length(term.traction(point, normal)),
+                          std::abs(term.pressure(point, normal)), std::abs(level_)});
   for (int d = 0; d < 3; ++d)
     size += std::abs(gradient_[d]) * (std::abs(point[d]) + std::abs(origin_[d]));
   return std::numeric_limits<double>::epsilon() * size;
 }
 
-Point KnownPressure::remaining_force(const FieldValues &velocity_shapes, int q) const {
+Point KnownPressure::remaining_force(const ScalarFields &scalars,
+                                     const FieldValues &velocity_shapes, int q) const {
   return body_force_
-             ? body_force_(velocity_shapes.point(q), scalars_->at(velocity_shapes, q)) - gradient_
+             ? body_force_(velocity_shapes.point(q), scalars.at(velocity_shapes, q)) - gradient_
              : Point();
 }
 
-Point KnownPressure::remaining_traction(const BoundarySettings &condition, const Point &point,
+Point KnownPressure::remaining_traction(int boundary, const Point &point,
                                         const Point &normal) const {
-  const Point whole = prescribed_traction(condition, point, normal);
-  const double hydrostatic = inner(gradient_, point - origin_);
+  const BoundaryTerm &term = *boundaries_[boundary];
   // Subtracting the level first is exact where it matters.
-  const Point rest = condition.type == BoundaryType::pressure
-                         ? (hydrostatic - (condition.value.scalar(point, normal) - level_)) * normal
-                         : whole + level_ * normal + hydrostatic * normal;
-  return length(rest) > 4 * round_off(whole, point) ? rest : Point();
+  const Point rest = term.traction(point, normal) +
+                     (level_ - term.pressure(point, normal)) * normal +
+                     inner(gradient_, point - origin_) * normal;
+  return length(rest) > 4 * round_off(boundary, point, normal) ? rest : Point();
 }
 
 void KnownPressure::add_to(Values x, double factor) const {

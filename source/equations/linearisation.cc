@@ -18,6 +18,17 @@ PointValues PointValues::times(double factor) const {
   return product;
 }
 
+PointValues PointValues::with_negatives_cut(const PointValues &shares) const {
+  if (is_uniform() || shares == 1)
+    return *this;
+  Vector values = *values_;
+  for (std::size_t k = 0; k < values.size(); ++k)
+    values[k] *= factor_ * (factor_ * values[k] < 0 ? shares.at(static_cast<int>(k / per_cell_),
+                                                                static_cast<int>(k % per_cell_))
+                                                    : 1);
+  return {std::move(values), per_cell_};
+}
+
 double PointValues::ratio_to(const PointValues &other) const {
   const auto ratio = [](double a, double b) {
     return a == b ? 1 : std::max(a, b) / std::min(a, b);
@@ -49,12 +60,6 @@ Form Linearisation::form() const {
           inertia != 0};
 }
 
-bool Linearisation::is_plain_in_space() const {
-  const Form terms = form();
-  return !terms.has_drag && !terms.has_viscosity_ratio && !terms.stabilisation.on_cells() &&
-         !is_symmetric;
-}
-
 Linearisation Linearisation::picard() const {
   Linearisation result = *this;
   result.newton = false;
@@ -78,15 +83,17 @@ Linearisation Linearisation::medium(double unit) const {
 }
 
 bool Linearisation::is_same_as(const Linearisation &other) const {
-  const bool has_same_wind = wind == other.wind || (wind && other.wind && *wind == *other.wind);
-  return !mpi::any(!has_same_wind) && viscosity == other.viscosity && inertia == other.inertia &&
-         newton == other.newton && state == other.state && is_symmetric == other.is_symmetric &&
-         coefficients == other.coefficients && couples_components() == other.couples_components();
+  const auto same = [](const auto &a, const auto &b) { return a == b || (a && b && *a == *b); };
+  return !mpi::any(!same(wind, other.wind) || !same(added_state, other.added_state)) &&
+         viscosity == other.viscosity && inertia == other.inertia && newton == other.newton &&
+         state == other.state && is_symmetric == other.is_symmetric &&
+         coefficients == other.coefficients &&
+         traits().couples_components == other.traits().couples_components;
 }
 
-double Linearisation::ratio_to(const Linearisation &other) const {
-  return std::max({PointValues(inertia).ratio_to(other.inertia), drag().ratio_to(other.drag()),
-                   viscosity_ratio().ratio_to(other.viscosity_ratio())});
+bool Linearisation::is_near(const Linearisation &medium) const {
+  return std::max({PointValues(inertia).ratio_to(medium.inertia), drag().ratio_to(medium.drag()),
+                   viscosity_ratio().ratio_to(medium.viscosity_ratio())}) <= most_coefficient_ratio;
 }
 
 } // namespace ethos

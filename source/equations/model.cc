@@ -32,7 +32,7 @@ PointValues sample_drag(const Space &space, const Expression &drag) {
 } // namespace
 
 Model::Model(const Space &space, const FlowSettings &settings, const ScalarFields &scalars)
-    : space_(space), settings_(settings),
+    : space_(space), settings_(settings), scalars_(scalars),
       viscosities_(space, settings.viscosity_field, scalars), at_rest_{settings.viscosity} {
   at_rest_.coefficients[coefficient::drag] = sample_drag(space, settings.drag);
   at_rest_.stabilisation = settings.stabilisation;
@@ -76,11 +76,37 @@ Linearisation Model::at_shear_rate(double shear_rate) const {
 }
 
 void Model::shear(Linearisation &equations, const std::shared_ptr<const Vector> &velocity,
-                  bool with_derivative) const {
-  if (settings_.is_newtonian())
+                  bool with_derivative, const ScalarFields *scalars) const {
+  if (settings_.is_newtonian() &&
+      (scalars == nullptr || !scalars->stand_in(settings_.viscosity_field)))
     return;
-  set_viscosities(equations, viscosities_.in_flow(*velocity, with_derivative));
+  with_derivative = with_derivative && !settings_.is_newtonian();
+  set_viscosities(equations, ViscosityModel(space_, settings_.viscosity_field,
+                                            scalars != nullptr ? *scalars : scalars_)
+                                 .in_flow(*velocity, with_derivative));
   equations.state = with_derivative ? velocity : nullptr;
+}
+
+PointValues Model::predicted_stress_shares(const Linearisation &equations, const Vector &before,
+                                           const Linearisation &next,
+                                           const Vector &velocity) const {
+  CellMap map(space_.mesh(), space_.quadrature());
+  const FieldValues shapes(space_.velocity(), map);
+  Vector shares;
+  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
+    map.reinit(cell);
+    for (int q = 0; q < map.size(); ++q) {
+      const Mat<double, 3> was = plus_transposed(to_mat<3>(shapes.vector_gradient(before, q)));
+      const Mat<double, 3> is = plus_transposed(to_mat<3>(shapes.vector_gradient(velocity, q)));
+      const double change = equations.coefficients[coefficient::viscosity_slope].at(cell, q) *
+                            (contract(was, is) - contract(was, was)) / 2;
+      const double predicted =
+          equations.viscosity_ratio().at(cell, q) + change * contract(was, is) / contract(is, is);
+      const double share = predicted / next.viscosity_ratio().at(cell, q);
+      shares.push_back(share < 1 ? std::max(share, 0.) : 1);
+    }
+  }
+  return {std::move(shares), map.size()};
 }
 
 double Model::viscosity(const Linearisation &equations, const SolutionValues &solution,
@@ -95,16 +121,6 @@ double Model::viscosity(const Linearisation &equations, const SolutionValues &so
                          shear_rate(to_mat<3>(solution.velocity_gradient(q))),
                          equations.typical_shear_rate) *
          equations.viscosity / at_rest_.viscosity;
-}
-
-Linearisation Model::about(ConstValues x, double viscosity, bool newton) const {
-  Linearisation equations = at_rest_;
-  equations.viscosity = viscosity;
-  equations.wind =
-      std::make_shared<Vector>(space_.velocity().expand(space_.velocity_of(x), space_.dim()));
-  equations.newton = newton;
-  shear(equations, equations.wind, newton);
-  return equations;
 }
 
 Balance Model::balance(const Linearisation &equations, const SolutionValues &solution,

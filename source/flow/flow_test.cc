@@ -10,16 +10,10 @@ namespace ethos {
 namespace {
 // Each test's bound, in units of the tolerance. A solve of well-scaled data that meets the
 // tolerance is several times within each, so only ill-scaled data costs further iterations.
-constexpr double energy_bound = 100;
+
 constexpr double net_flux_bound = 10;
 constexpr double lost_mass_bound = 1000;
 constexpr double cell_bound = 1e4;
-
-/// Of a residual entry, relative to the terms that it sums.
-constexpr double noise = 4 * std::numeric_limits<double>::epsilon();
-constexpr double wide_margin = 1000;
-/// Round-off of more than this share of a result is worth a warning.
-constexpr double doubtful_above = 1e-5;
 
 /// The sizes of the flow and of its residual on one cell, all as velocities.
 struct CellSizes {
@@ -30,7 +24,8 @@ struct CellSizes {
 class CellSizer {
 public:
   CellSizer(const Problem &problem, ConstValues x, ConstValues residual)
-      : space_(problem.space), scales_(problem.scales), state_(space_, x),
+      : space_(problem.space), scales_(problem.scales),
+        force_(problem.data.loads.force_round_off / rounding), state_(space_, x),
         centre_(space_.mesh(), at_points({space_.mesh().shape().centre()})),
         corrections_(space_, jacobi_step(problem.scales.weights(), residual)) {}
 
@@ -58,7 +53,8 @@ public:
         largest = std::max(largest, std::abs(values.continuous_pressure[node]));
       return (largest + std::abs(values.cell_pressure[cell])) * sizes.thickness / sizes.viscosity;
     };
-    sizes.pressure = as_velocity(state_);
+    sizes.pressure =
+        as_velocity(state_) + force_ * sizes.thickness * sizes.thickness / sizes.viscosity;
     sizes.residual = std::max(sizes.residual, as_velocity(corrections_));
     return sizes;
   }
@@ -75,6 +71,7 @@ private:
 
   const Space &space_;
   const ResidualScales &scales_;
+  double force_; ///< whose rounding stirs the fluid as that of a pressure does
   LocalSolution state_;
   CellMap centre_;
   LocalSolution corrections_;
@@ -138,27 +135,19 @@ private:
     return size / bound >= 0 ? size / bound : infinity; // which NaN fails
   }
 
-  void record(double excess, double lenient_excess, const std::string &shortfall) {
-    if (excess > verdict_.excess)
-      verdict_.shortfall = shortfall;
-    verdict_.excess = std::max(verdict_.excess, excess);
-    verdict_.lenient_excess = std::max(verdict_.lenient_excess, lenient_excess);
-  }
-
   /// `pattern` takes the size over its scale, and the bound on that.
   void require(double size, double scale, double bound, double round_off, const char *pattern) {
-    const double allowed = bound * tolerance_ * scale;
-    record(ratio(size, allowed + round_off), ratio(size, allowed + wide_margin * round_off),
-           format(pattern, ratio(size, scale), bound * tolerance_));
+    verdict_.require(size, bound * tolerance_ * scale, round_off,
+                     format(pattern, ratio(size, scale), bound * tolerance_));
   }
 
   void test_energy() {
     const double energy = std::sqrt(power_);
     verdict_.round_off =
-        noise * std::sqrt(integral([](const CellSizes &cell) {
+        rounding * std::sqrt(integral([](const CellSizes &cell) {
           return cell.viscosity * std::pow((cell.speed + cell.pressure) / cell.thickness, 2);
         }));
-    require(problem_.scales.norm(residual_), energy, energy_bound, verdict_.round_off,
+    require(problem_.scales.norm(residual_), energy, change_bound, verdict_.round_off,
             "the residual is %.1e of the flow's own energy norm, where %.0e is needed");
     const double share = ratio(verdict_.round_off, energy);
     is_at_rest_ = share > 0.1;
@@ -176,7 +165,7 @@ private:
     const ConstValues sources = space_.frame().continuous(space_.pressure_of(residual_));
     // The round-off of the pressure stirs the fluid, but mostly without making any.
     const double round_off =
-        noise * integral([](const CellSizes &cell) {
+        rounding * integral([](const CellSizes &cell) {
           return (cell.speed + cell.pressure / (wide_margin * wide_margin)) / cell.thickness;
         });
     // What is lost on the way bounds the error of the flux through any section.
@@ -208,16 +197,20 @@ private:
     for (const CellSizes &cell : cells_) {
       const double scale = cell.variation + gradient * cell.thickness;
       const double allowed = cell_bound * tolerance_ * scale;
-      const double round_off = 4 * noise * (cell.speed + cell.pressure);
+      const double round_off = 4 * rounding * (cell.speed + cell.pressure);
       worst[0] = std::max(worst[0], ratio(cell.residual, allowed + round_off));
       worst[1] = std::max(worst[1], ratio(cell.residual, allowed + wide_margin * round_off));
       worst[2] = std::max(worst[2], ratio(cell.residual, scale));
     }
     mpi::max_each(worst);
-    record(worst[0], worst[1],
-           format("in some cell the residual is %.1e of the velocity's change across it, where "
-                  "%.0e is needed",
-                  worst[2], cell_bound * tolerance_));
+    verdict_.lenient_excess = std::max(verdict_.lenient_excess, worst[1]);
+    if (worst[0] <= verdict_.excess)
+      return;
+    verdict_.excess = worst[0];
+    verdict_.shortfall =
+        format("in some cell the residual is %.1e of the velocity's change across it, where "
+               "%.0e is needed",
+               worst[2], cell_bound * tolerance_);
   }
 
   const Problem &problem_;

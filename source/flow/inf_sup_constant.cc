@@ -89,7 +89,7 @@ InfSupHistory find_inf_sup_constant(Ingredients &in, const Operator &schur_inver
   const Operator mass = mass_of_modes(space);
   const Operator preconditioner = without_null_vectors(space.frame(), schur_inverse);
   const Operator laplacian = in.flow().kernel_velocity_block({});
-  const Operator cycle = medium_multigrid(in);
+  const Operator cycle = velocity_multigrid(in, in.medium());
   const auto mode_of = [&](Vector p) {
     Mode mode{{}, mass(p), in.gradient()(p), Vector(space.velocity_size()), {}};
     mode.p = std::move(p);

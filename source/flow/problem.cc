@@ -1,24 +1,37 @@
 #include <ethos/assembled/inlet_profile.h>
+#include <ethos/base/error.h>
+#include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
-#include <ethos/flow/coarse_start.h>
-#include <ethos/flow/linear_flow.h>
-#include <ethos/flow/navier_stokes.h>
+#include <ethos/flow/problem.h>
 #include <ethos/space/rigid_motions.h>
 
 namespace ethos {
 
+namespace {
+FlowOperator make_operator(const Space &space, const Settings &settings,
+                           const Linearisation &at_rest) {
+  const std::shared_ptr<FlowBackEnd> back_end =
+      settings.linear.back_end == BackEnd::deal_ii ? deal_ii_back_end(space, settings) : nullptr;
+  FreeRotations rotations;
+  if (at_rest.drag().is_zero() && !(back_end && back_end->added().exist) &&
+      settings.time.is_steady())
+    rotations.velocities = free_rotations(space, settings.file);
+  // So stiff that the torque which the mesh leaves of balanced forces turns nothing.
+  rotations.drag = 1e4 * at_rest.viscosity / std::pow(space.mesh().bounding_box().diameter(), 2);
+  return {space, settings.flow.equations != Equations::stokes, back_end, std::move(rotations)};
+}
+} // namespace
+
 Problem::Problem(const Space &space, const Settings &settings)
-    : space(space), settings(settings), scalars(space.velocity(), settings.scalars),
+    : space(space), settings(settings), scalars(space.velocity(), settings),
       model(space, settings.flow, scalars), inlet_profiles(ethos::inlet_profiles(space)),
       data(space, settings, scalars, inlet_profiles),
-      flow(space, settings.flow.equations != Equations::stokes,
-           settings.linear.back_end == BackEnd::deal_ii ? make_deal_ii_system(space, settings)
-                                                        : nullptr),
-      scales(space, model.at_rest()), given_equations(model.at_rest()) {
-  if (model.at_rest().drag().is_zero() && !flow.has_added_terms() && settings.time.is_steady())
-    refuse_free_motions(space, settings.file);
-  if (flow.has_added_terms() && settings.linear.method == LinearMethod::minres &&
-      !flow.system()->added().are_symmetric)
+      flow(make_operator(space, settings, model.at_rest())), scales(space, model.at_rest()),
+      given_equations(model.at_rest()) {
+  flow.low_rank().pressures(Vector(space.velocity_size())); // which refuses a negative resistance
+  if (!scalars.stand_in(settings.flow.body_force))
+    refuse_torque();
+  if (settings.linear.method == LinearMethod::minres && !flow.added().are_symmetric)
     throw InputError(settings.linear.method_label +
                      ": MINRES needs a symmetric system, and the registered terms are not; choose "
                      "'GMRES' or 'auto'");
@@ -28,14 +41,37 @@ Problem::Problem(const Space &space, const Settings &settings)
   set_given_equations();
 }
 
-void Problem::update(bool rebalances) {
+void Problem::refuse_torque() const {
+  for (const Vector &rotation : flow.free_rotations().velocities) {
+    const Vector &load = data.loads.total;
+    Vector totals(2); // the torque, and what it would be if all forces turned one way
+    for (std::size_t i = 0; i < load.size(); i += space.dim()) {
+      const Point velocity = load_point(&rotation[i], space.dim());
+      const Point force = load_point(&load[i], space.dim());
+      add(totals, 1, std::array{inner(velocity, force), length(velocity) * length(force)});
+    }
+    mpi::sum_each(totals);
+    if (std::abs(totals[0]) > 1e-3 * totals[1])
+      throw InputError(
+          settings.file +
+          ": the forces have a torque, and the walls leave a rigid rotation free, so there is no "
+          "steady flow; give some boundary the type 'no slip' or 'velocity', or solve in time");
+  }
+}
+
+void Problem::update() {
   model.update();
   const auto changes = [](const BoundarySettings &boundary) { return boundary.value.uses("t"); };
-  if (!rebalances)
-    data.update_loads(space, settings.flow);
-  else if (settings.flow.body_force.uses_more_than_place() ||
-           std::any_of(settings.boundaries.begin(), settings.boundaries.end(), changes))
+  if (settings.flow.body_force.uses_more_than_place() ||
+      std::any_of(settings.boundaries.begin(), settings.boundaries.end(), changes))
     data = FlowData(space, settings, scalars, inlet_profiles);
+  set_given_equations();
+}
+
+void Problem::update_loads() {
+  model.update();
+  data.loads = Loads(space, settings.flow, data.known_pressure, scalars);
+  refuse_torque();
   set_given_equations();
 }
 
@@ -47,8 +83,7 @@ void Problem::set_given_equations() {
       (!wind || settings.flow.wind.uses("t")))
     given_equations.wind = std::make_shared<Vector>(
         space.velocity().expand(space.interpolate(settings.flow.wind), space.dim()));
-  std::copy(data.force.begin(), data.force.end(),
-            &given_equations.coefficients[coefficient::force]);
+  data.loads.give_force_to(given_equations);
 }
 
 Vector Problem::boundary_state() const {
@@ -57,23 +92,34 @@ Vector Problem::boundary_state() const {
   return x;
 }
 
-Linearisation Problem::about(ConstValues x, double viscosity, bool newton) const {
-  Linearisation equations = model.about(x, viscosity, newton);
-  if (settings.flow.equations != Equations::navier_stokes && !needs_wind()) {
-    equations.wind = given_equations.wind;
-    equations.newton = false;
+Linearisation Problem::about(ConstValues x, bool newton, const Loads &loads, double convection,
+                             const ScalarFields *others) const {
+  Linearisation equations = model.at_rest();
+  const auto velocity =
+      std::make_shared<Vector>(space.velocity().expand(space.velocity_of(x), space.dim()));
+  model.shear(equations, velocity, newton, others);
+  const bool is_own_wind = settings.flow.equations == Equations::navier_stokes || needs_wind();
+  equations.wind = is_own_wind ? velocity : given_equations.wind;
+  equations.newton = newton && is_own_wind;
+  if (convection != 1) {
+    // The viscosity's derivative is taken at the same vector, and has it twice as a factor.
+    scale(*velocity, convection);
+    PointValues &slopes = equations.coefficients[coefficient::viscosity_slope];
+    slopes = slopes.times(1 / (convection * convection));
   }
-  std::copy(data.force.begin(), data.force.end(), &equations.coefficients[coefficient::force]);
+  if (!flow.added().are_linear)
+    equations.added_state = std::make_shared<Vector>(x.begin(), x.begin() + space.velocity_size());
+  loads.give_force_to(equations);
   if (equations.newton && equations.stabilisation.streamline) {
     const std::array<PointValues, 3> residual = flow.kernels().strong_residual(equations, x);
-    std::copy(residual.begin(), residual.end(),
-              &equations.coefficients[coefficient::state_residual]);
+    for (int c = 0; c < space.dim(); ++c)
+      equations.coefficients[coefficient::state_residual + c] = residual[c].times(convection);
   }
   return equations;
 }
 
-Vector Problem::residual(const Linearisation &coefficients, ConstValues x) const {
-  Vector result = flow.residual(coefficients, data.load, x);
+Vector Problem::residual(const Linearisation &equations, ConstValues x, const Loads &loads) const {
+  Vector result = flow.residual(equations, loads.total, x);
   if (!data.step_load.empty()) {
     add(space.velocity(result), 1, data.step_load);
     space.constraints().clear(result);
@@ -92,42 +138,6 @@ Vector Problem::physical(Vector x) const {
   data.known_pressure.add_to(x, 1);
   scale(space.pressure(x), settings.flow.density);
   return x;
-}
-
-FlowSolution solve_flow(const Problem &problem, SolveOptions options, Progress &progress) {
-  const FlowSettings &flow = problem.settings.flow;
-  CoarseStart coarser;
-  if (!options.initial_guess && flow.equations == Equations::navier_stokes &&
-      problem.settings.nonlinear.method == NonlinearMethod::automatic)
-    coarser = start_from_coarser(problem, progress);
-  if (coarser.guess)
-    options.initial_guess = std::move(coarser.guess);
-  const bool has_guess = options.initial_guess && !problem.needs_wind();
-  FlowSolution solution{has_guess ? problem.from_physical(std::move(*options.initial_guess))
-                                  : Vector(problem.space.size()),
-                        problem.given_equations,
-                        {}};
-
-  problem.data.boundary_values.impose(solution.x);
-
-  if (!flow.is_linear()) {
-    solution.report =
-        solve_navier_stokes(problem, solution.x, has_guess, options.on_step, progress);
-    solution.coefficients = problem.about(solution.x, problem.model.at_rest().viscosity);
-  } else
-    solve_linear_flow(problem, options, has_guess, solution, progress);
-  solution.report.total_iterations += coarser.iterations;
-  problem.space.normalise_pressure(solution.x);
-
-  if (const double share = problem.data.known_pressure.traction_round_off(); share > 1e-5)
-    solution.report.warnings.push_back(
-        format("The prescribed pressures differ so little that their round-off is %.0e of their "
-               "differences; give them relative to their common level.",
-               share));
-  if (problem.flow.has_added_terms() && problem.settings.output.error_estimate)
-    solution.report.warnings.emplace_back(
-        "The error estimate leaves out the registered terms, so it need not fall with the error.");
-  return solution;
 }
 
 } // namespace ethos

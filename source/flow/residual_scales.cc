@@ -27,6 +27,12 @@ ResidualScales::ResidualScales(const Space &space, const Linearisation &equation
     scale(shares, 1 / sum(shares));
 }
 
+void ResidualScales::follow(Linearisation equations) {
+  equations.inertia = 0;
+  if (!equations.medium().is_near(medium_))
+    *this = ResidualScales(*space_, equations);
+}
+
 double ResidualScales::power(const KernelOperator &kernels, ConstValues x) const {
   Vector u(x.size());
   assign(u, space_->velocity_of(x));

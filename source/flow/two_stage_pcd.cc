@@ -6,7 +6,7 @@
 namespace ethos {
 
 TwoStagePcd::TwoStagePcd(Ingredients &in, const Operator &velocity_inverse)
-    : space_(in.space()), stage_factor_(in.settings().stage_factor),
+    : space_(in.space()), stage_factor_(in.plan.stage_factor),
       first_preconditioner_(block_triangular(in, space_.frame().continuous_part(), velocity_inverse,
                                              continuous_pcd(in))),
       second_preconditioner_(

@@ -17,7 +17,7 @@ struct Expression::Parsers {
   Vector values;
   Clock clock;
   std::vector<mu::Parser> components;
-  std::set<std::string> used; ///< variables
+  std::map<std::string, std::set<int>> used; ///< by which components ///< variables
 };
 
 namespace {
@@ -187,7 +187,7 @@ Expression::Expression(const std::string &text, int components, int dim, const C
       parser.SetExpr(mended);
       parser.Eval();
       for (const auto &variable : parser.GetUsedVar())
-        parsers_->used.insert(variable.first);
+        parsers_->used[variable.first].insert(c);
       parser.Eval(); // listing the variables has dropped the compiled form
       if (parser.GetNumResults() != 1)
         throw InputError(label_ + ": " + quote(pieces[c]) + " has a stray comma");
@@ -206,10 +206,14 @@ bool Expression::uses(const std::string &variable) const {
   return parsers_ && parsers_->used.count(variable) > 0;
 }
 
+bool Expression::uses(const std::string &variable, int component) const {
+  return uses(variable) && parsers_->used.at(variable).count(component) > 0;
+}
+
 bool Expression::uses_more_than_place() const {
   return parsers_ &&
-         std::any_of(parsers_->used.begin(), parsers_->used.end(), [](const std::string &name) {
-           return name != "x" && name != "y" && name != "z";
+         std::any_of(parsers_->used.begin(), parsers_->used.end(), [](const auto &used) {
+           return used.first != "x" && used.first != "y" && used.first != "z";
          });
 }
 

@@ -92,12 +92,7 @@ ScalarSettings read_scalar(const SectionReader &in, const Section &section,
     in.fail("Initial value", "a field is missing");
   scalar.exact = in.field("Exact", 1);
   read_conditions(in, "Values", scalar.conditions);
-  if (is_steady && scalar.conditions.empty() && !scalar.source.uses(scalar.name))
-    throw InputError(
-        scalar.label +
-        ": nothing determines a steady scalar that has no 'Values' and does not stand in its own "
-        "'Source', since any "
-        "constant could be added to it; give it a value on some boundary, or solve in time");
+  scalar.floats = is_steady && !scalar.has_values() && !scalar.source.uses(scalar.name);
   read_conditions(in, "Fluxes", scalar.conditions);
   return scalar;
 }
@@ -111,9 +106,6 @@ void fit_to_scalars(Settings &settings) {
                              "solver/Stopping = tolerance'");
   if (settings.flow.equations == Equations::oseen && !settings.flow.wind)
     throw InputError(cause + "Oseen flow needs a 'Flow/Wind'; or choose 'Navier-Stokes'");
-  if (settings.time.is_steady() && settings.nonlinear.method != NonlinearMethod::automatic)
-    throw InputError(cause + "the two are solved together, by Newton's method with pseudo-time "
-                             "steps; choose 'Nonlinear solver/Method = auto'");
   settings.linear.estimates_inf_sup = false;
   settings.linear.is_in_sequence = true;
 }

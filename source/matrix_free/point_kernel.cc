@@ -70,7 +70,7 @@ public:
     for (int q = 0; q < at.n_points; ++q) {
       const PointMetric<T, dim> &metric = at.metrics[q * at.metric_stride];
       Mat<N, dim> stress{};
-      add_streamline_term(form, known_at(at, form, uniform, metric, q), at.velocities[q],
+      StreamlineTerm::add(form, known_at(at, form, uniform, metric, q), at.velocities[q],
                           at.residuals[q], stress);
       const N volume = at.in.tables->weights[q] * metric.determinant;
       for (int c = 0; c < dim; ++c) {

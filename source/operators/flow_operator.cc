@@ -6,89 +6,87 @@
 
 namespace ethos {
 
-Operator FlowOperator::by_kernels(const Linearisation &equations) const {
-  return {space_.size(), space_.size(),
-          [this, equations](ConstValues x, Values y) { kernels_.apply(equations, x, y); }};
+FlowOperator::FlowOperator(const Space &space, bool convective,
+                           const std::shared_ptr<FlowBackEnd> &back_end, FreeRotations rotations)
+    : space_(space), convective_(convective), by_kernels_(std::make_shared<KernelBackEnd>(space)),
+      back_end_(back_end ? back_end : by_kernels_), rotations_(std::move(rotations)),
+      low_rank_(space, terms_of_rank_one()) {}
+
+std::vector<RankOne> FlowOperator::terms_of_rank_one() const {
+  std::vector<RankOne> terms = outlet_terms(space_);
+  Vector momentum(rotations_.velocities.empty() ? 0 : space_.velocity_size());
+  for (const Vector &rotation : rotations_.velocities) {
+    kernels().apply_mass(rotation, momentum);
+    terms.push_back(drag_on(rotation, momentum, rotations_.drag));
+  }
+  return terms;
 }
 
-Operator FlowOperator::unconstrained(const Linearisation &equations) const {
-  Operator whole = system_ ? system_->matrix(equations, true) : by_kernels(equations);
+Operator FlowOperator::unconstrained(const Linearisation &equations, bool with_low_rank) const {
+  Operator whole = back_end_->matrix(equations);
   const SparseMatrix backflow = backflow_matrix(space_, equations);
-  if (!backflow && !resistances_)
+  if (!backflow && !low_rank_)
     return whole;
   return {space_.size(), space_.size(),
-          [this, whole, on_faces = backflow ? backflow.as_operator() : Operator()](ConstValues x,
-                                                                                   Values y) {
+          [this, whole, with_low_rank,
+           on_faces = backflow ? backflow.as_operator() : Operator()](ConstValues x, Values y) {
             whole.apply(x, y);
             if (on_faces)
               add(space_.velocity(y), 1, on_faces(space_.velocity_of(x)));
-            if (resistances_)
-              resistances_.add_term(space_.velocity_of(x), space_.velocity(y));
+            if (with_low_rank)
+              low_rank_.add_to(space_.velocity(y), space_.velocity_of(x));
           }};
 }
 
-Vector FlowOperator::cell_terms(const Linearisation &equations, ConstValues x) const {
-  if (system_)
-    return system_->matrix(equations, false)(x);
-  Vector result(x.size());
-  kernels_.apply(equations, x, result, true);
-  return result;
+Operator FlowOperator::transposed(const SparseMatrix &matrix, bool with_low_rank) const {
+  const Operator sparse = transpose(matrix).as_operator();
+  return {sparse.rows(), sparse.rows(), [this, sparse, with_low_rank](ConstValues x, Values y) {
+            sparse.apply(x, y);
+            if (with_low_rank)
+              low_rank_.add_to(space_.velocity(y), space_.velocity_of(x));
+            space_.constraints().clear(y);
+          }};
 }
 
-Operator FlowOperator::matrix(const Linearisation &equations) const {
+Operator FlowOperator::matrix(const Linearisation &equations, bool with_low_rank) const {
   // The vertices of plain tetrahedra let a trace of fluid through a curved wall.
   const bool leaks = space_.frame().enclosed && space_.constraints().has_curved_slip();
-  return {space_.size(), space_.size(),
-          [this, leaks, whole = unconstrained(equations)](ConstValues x, Values y) {
-            whole.apply(x, y);
-            space_.constraints().clear(y);
-            if (leaks)
-              space_.frame().remove_null_vectors(space_.pressure(y));
-          }};
-}
-
-Operator FlowOperator::block_of(const Operator &whole, bool velocity_rows) const {
-  return {velocity_rows ? space_.velocity_size() : space_.frame().size(), space_.velocity_size(),
-          [this, whole, velocity_rows, padded = Vector(space_.size())](ConstValues u,
-                                                                       Values y) mutable {
-            assign(padded, u);
-            space_.constraints().clear(padded);
-            Vector image = whole(padded);
-            space_.constraints().clear(image);
-            assign(y, velocity_rows ? space_.velocity_of(image) : space_.pressure_of(image));
-          }};
+  return Operator(space_.size(), space_.size(),
+                  [this, leaks, whole = unconstrained(equations, with_low_rank)](ConstValues x,
+                                                                                 Values y) {
+                    whole.apply(x, y);
+                    space_.constraints().clear(y);
+                    if (leaks)
+                      space_.frame().remove_null_vectors(space_.pressure(y));
+                  })
+      .with_transpose([this, equations, with_low_rank] {
+        const SparseMatrix b = divergence_matrix();
+        return transposed(
+            from_blocks({{velocity_matrix(equations), gradient_matrix(equations, b)}, {b, {}}}),
+            with_low_rank);
+      });
 }
 
 Operator FlowOperator::velocity_block(const Linearisation &equations) const {
-  return block_of(unconstrained(equations), true);
+  return block_of(space_, unconstrained(equations), true).with_transpose([this, equations] {
+    return transposed(velocity_matrix(equations));
+  });
 }
 
 Operator FlowOperator::kernel_velocity_block(const Linearisation &equations) const {
-  return block_of(by_kernels(equations), true);
-}
-
-Operator FlowOperator::gradient() const {
-  if (system_)
-    return transpose(divergence_matrix()).as_operator();
-  return {space_.velocity_size(), space_.frame().size(), [this](ConstValues p, Values v) {
-            kernels_.apply_gradient(p, v);
-            space_.constraints().clear(v);
-          }};
-}
-
-Operator FlowOperator::divergence() const {
-  return system_ ? divergence_matrix().as_operator() : block_of(by_kernels({}), false);
+  return block_of(space_, by_kernels_->matrix(equations), true);
 }
 
 Vector FlowOperator::residual(const Linearisation &equations, ConstValues load,
                               ConstValues x) const {
+  // First, since it refuses a registered term that is not finite.
+  const Vector added_load = back_end_->added_load(equations);
   Vector result = unconstrained(equations)(x);
   scale_and_add(result.data(), -1, 1, load.data(), load.size());
   scale(Values(result).part(load.size(), result.size() - load.size()), -1);
-  if (const Vector streamline = streamline_load(equations); !streamline.empty())
-    add(space_.velocity(result), 1, streamline);
-  if (system_)
-    add(space_.velocity(result), 1, system_->added().load);
+  for (const Vector &part : {streamline_load(equations), added_load})
+    if (!part.empty())
+      add(space_.velocity(result), 1, part);
   space_.constraints().clear(result);
   return result;
 }
@@ -98,22 +96,22 @@ Vector FlowOperator::streamline_load(Linearisation equations) const {
       equations.coefficients[coefficient::force].is_zero())
     return {};
   equations.has_force = true;
-  Vector load = by_kernels(equations)(Vector(space_.size()));
+  Vector load = by_kernels_->matrix(equations)(Vector(space_.size()));
   scale(load, -1);
   return load;
 }
 
 SparseMatrix FlowOperator::velocity_matrix(const Linearisation &equations) const {
-  const SparseMatrix on_cells =
-      system_ ? system_->velocity_block(equations) : velocity_block_matrix(space_, equations);
+  const SparseMatrix on_cells = back_end_->velocity_block(equations);
   const SparseMatrix on_faces = backflow_matrix(space_, equations);
   return constrained(on_faces ? on_cells + on_faces : on_cells, free_directions(space_),
                      space_.dim());
 }
 
-SparseMatrix FlowOperator::divergence_matrix() const {
-  return system_ ? system_->divergence_block() * free_projection(space_)
-                 : ethos::divergence_matrix(space_);
+SparseMatrix FlowOperator::gradient_matrix(const Linearisation &equations,
+                                           const SparseMatrix &divergence) const {
+  return equations.form().stabilisation.streamline ? ethos::gradient_matrix(space_, equations)
+                                                   : transpose(divergence);
 }
 
 } // namespace ethos

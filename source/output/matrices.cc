@@ -115,8 +115,8 @@ void write_matrices(const fs::path &folder, const Problem &problem, const FlowSo
       });
   const SparseMatrix from_free = transpose(to_free);
   SparseMatrix f = problem.flow.velocity_matrix(solution.coefficients);
-  if (problem.flow.resistances())
-    f = f + problem.flow.resistances().matrix();
+  if (const LowRankTerm outlets(space, outlet_terms(space)); outlets)
+    f = f + outlets.matrix();
   write_matrix(folder / "matrices/F.mtx", to_free * f * from_free);
   write_matrix(folder / "matrices/B.mtx", problem.flow.divergence_matrix() * from_free);
   write_matrix(folder / "matrices/MQ.mtx", frame_mass_matrix(space));

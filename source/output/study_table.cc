@@ -38,7 +38,8 @@ void add_columns(const Json &value, const Json::json_pointer &path, const std::s
   if (value.is_structured()) {
     for (const auto &[key, item] : value.items())
       if (key != "case" && key != "constants" && key != "cycles" && key != "history" &&
-          key != "shear_zeros" && (title != "nonlinear" || !item.is_array()))
+          key != "shear_zeros" && (title != "linear" || key != "plan") &&
+          (title != "nonlinear" || !item.is_array()))
         add_columns(item, path / key,
                     title.empty() ? key : std::string(title).append(".").append(key), columns);
   } else if (std::none_of(columns.begin(), columns.end(),

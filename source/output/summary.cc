@@ -8,14 +8,54 @@ Json to_json(const Point &point, int dim) {
   return Vector(point.begin(), point.begin() + dim);
 }
 
+/// A choice that plays no part is "none".
+Json plan_part(const SolverPlan &plan) {
+  const SchurComplement schur = plan.schur_complement.value;
+  const bool has_blocks = plan.method != LinearMethod::direct;
+  const bool has_laplacian = has_blocks && !is_mass(schur) &&
+                             schur != SchurComplement::augmented_lagrangian &&
+                             schur != SchurComplement::coupled_multigrid;
+  const auto precision = [](bool is_single) { return is_single ? "single" : "double"; };
+  Json part = {{"name", plan.name},
+               {"method", name_of(plan.method)},
+               {"velocity_block", has_blocks ? plan.velocity_block.name : "none"},
+               {"pressure_mass", has_blocks ? name_of(plan.pressure_mass) : "none"},
+               {"pressure_laplacian", has_laplacian ? name_of(plan.pressure_laplacian) : "none"},
+               {"schur_complement", has_blocks ? plan.schur_complement.name : "none"},
+               {"slender", plan.is_slender},
+               {"krylov",
+                {{"precision", precision(plan.iterates_in_single)},
+                 {"vectors", precision(plan.stores_in_single)}}}};
+  if (!has_blocks) {
+    part["keeps_factors"] = plan.keeps_factors;
+    return part;
+  }
+  part["estimates_inf_sup"] = plan.estimates_inf_sup;
+  part["pressure"] = {{"factor", plan.schur_factor},
+                      {"convection", plan.convects_pressure},
+                      {"uniform_mobility", plan.is_slender && plan.has_uniform_mobility},
+                      {"precision", precision(!plan.pressure_in_double)},
+                      {"smoother_degree", plan.pressure_degree}};
+  if (const CyclePlan &cycle = plan.cycle; plan.velocity_block.value == VelocityBlock::multigrid &&
+                                           schur != SchurComplement::coupled_multigrid)
+    part["velocity"] = {
+        {"smoother_alone", cycle.is_smoother_alone},
+        {"one_sided", cycle.is_one_sided},
+        {"affine_cells", cycle.takes_cells_as_affine},
+        {"precision", precision(!cycle.in_double)},
+        {"smoother_degrees", {cycle.finest_degree, cycle.coarse_degree, cycle.aggregate_degree}}};
+  return part;
+}
+
 Json linear_part(const LinearReport &report, int total_iterations) {
-  const auto choice = [](const std::string &name) { return name.empty() ? "none" : name; };
-  Json linear = {{"method", name_of(report.method)},
-                 {"velocity_block", choice(report.velocity_block)},
-                 {"pressure_mass", choice(report.pressure_mass)},
-                 {"pressure_laplacian", choice(report.pressure_laplacian)},
-                 {"schur_complement", choice(report.schur_complement)},
-                 {"slender", report.is_slender},
+  const Json plan = plan_part(report.plan);
+  Json linear = {{"method", plan["method"]},
+                 {"velocity_block", plan["velocity_block"]},
+                 {"pressure_mass", plan["pressure_mass"]},
+                 {"pressure_laplacian", plan["pressure_laplacian"]},
+                 {"schur_complement", plan["schur_complement"]},
+                 {"slender", plan["slender"]},
+                 {"plan", plan},
                  {"iterations", report.iterations()},
                  {"total_iterations", total_iterations},
                  {"stages", report.stages},
@@ -121,8 +161,9 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
                          {"pressure", std::llround(space.global_pressure_size())},
                          {"total", std::llround(space.global_size())}};
   summary["linear"] = linear_part(report.linear, report.total_iterations);
-  summary["linear"]["back_end"] = name_of(problem.flow.back_end());
-  if (const Vector &history = report.linear.inf_sup; report.linear.method == LinearMethod::minres)
+  summary["linear"]["back_end"] = name_of(problem.flow.back_end().name());
+  if (const Vector &history = report.linear.inf_sup;
+      report.linear.plan.method == LinearMethod::minres)
     summary["inf_sup"] = {{"gamma_squared", history.empty() ? NAN : history.back()},
                           {"history", history}};
   if (const auto &nonlinear = report.nonlinear)

@@ -49,10 +49,10 @@ Json blank_summary(const Problem &problem) {
   const Settings &settings = problem.settings;
   FlowReport report;
   report.converged = true;
-  if ((!settings.flow.is_linear() || settings.has_active_scalars()) && settings.time.is_steady())
+  if ((!problem.is_linear() || settings.has_active_scalars()) && settings.time.is_steady())
     report.nonlinear.emplace();
   if (settings.flow.equations == Equations::stokes && settings.linear.estimates_inf_sup)
-    report.linear.method = LinearMethod::minres;
+    report.linear.plan.method = LinearMethod::minres;
   Json summary = summarise(problem, report, blank_quantities(problem));
   summary["seconds"] = {{"setup", 0}, {"solve", 0}, {"output", 0}, {"total", 0}};
   if (!settings.time.is_steady()) {

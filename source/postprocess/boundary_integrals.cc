@@ -43,17 +43,15 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   const Mesh &mesh = space.mesh();
   const Field &velocity = space.velocity();
   const int dim = space.dim();
-  Vector remainder = problem.flow.cell_terms(solution.coefficients, solution.x);
+  Vector remainder = problem.flow.back_end().cell_terms(solution.coefficients, solution.x);
   remainder.resize(space.velocity_size());
-  if (!problem.data.body_load.empty())
-    add(remainder, -1, problem.data.body_load);
+  if (!problem.data.loads.body.empty())
+    add(remainder, -1, problem.data.loads.body);
   if (!problem.data.step_load.empty())
     add(remainder, -1, problem.data.step_load);
   if (const Vector load = problem.flow.streamline_load(solution.coefficients); !load.empty())
     add(remainder, -1, load);
-  const auto &system = problem.flow.system();
-  if (system)
-    add(remainder, -1, system->added().cell_load);
+
   add(remainder, -1, velocity.reduce(std::move(surface_part), dim));
   remainder = velocity.expand(remainder, dim);
 
@@ -63,7 +61,7 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
           is_wall(mesh.boundary(face).type()) ||
           (is_natural(mesh.boundary(face).type()) &&
            solution.coefficients.form().stabilisation.backflow) ||
-          (system && system->added().boundaries.count(face.boundary) > 0))
+          problem.flow.added().boundaries.count(face.boundary) > 0)
         for (const int i : velocity.element().face_nodes(face.face))
           velocity.for_each_master(velocity.nodes(face.cell)[i],
                                    [&](int node, double) { visit(f, i, node, integrals[f].area); });
@@ -87,8 +85,7 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
   const Space &space = problem.space;
   const LocalSolution local(space, solution.x);
   const Mesh &mesh = space.mesh();
-  const Vector outlet_pressures =
-      problem.flow.resistances().pressures(space.velocity_of(solution.x));
+  const Vector outlet_pressures = problem.flow.low_rank().pressures(space.velocity_of(solution.x));
   Linearisation viscous = solution.coefficients; // the stress needs no more
   viscous.wind = viscous.past = nullptr;
   std::vector<BoundaryIntegrals> on_faces;
@@ -111,10 +108,11 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
       total.speed += length(u);
       total.shear += map.weight(q) * length(wall_shear(problem, solution.coefficients, values, q));
 
-      Point traction = is_natural(condition.type)
-                           ? problem.data.known_pressure.remaining_traction(condition, place, n) -
-                                 outlet_pressures[face.boundary] * n
-                           : problem.model.balance(viscous, values, q).stress * n;
+      Point traction =
+          is_natural(condition.type)
+              ? problem.data.known_pressure.remaining_traction(face.boundary, place, n) -
+                    outlet_pressures[face.boundary] * n
+              : problem.model.balance(viscous, values, q).stress * n;
       if (condition.type == BoundaryType::slip)
         traction = inner(traction, n) * n;
       Point force = map.weight(q) * (known_pressure * n - traction);

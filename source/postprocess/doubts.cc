@@ -51,14 +51,14 @@ std::string wiggles(const Problem &problem, const FlowSolution &solution) {
                 most_peclet);
 }
 
-std::string backflow(const BoundaryQuantities &boundary, bool is_convective, double through_flux,
+std::string backflow(const BoundaryQuantities &boundary, const Form &form, double through_flux,
                      double noise_speed) {
   const double entering = (boundary.integrals.gross_flux - boundary.integrals.flux) / 2;
   const double leaving = boundary.integrals.gross_flux - entering;
   // Stokes flow may be drawn in through an outflow, and any flow through a pressure boundary.
   const bool is_outlet =
       is_natural(boundary.type) &&
-      (leaving > 0.5 * entering || (is_convective && boundary.type == BoundaryType::outflow));
+      (leaving > 0.5 * entering || (form.has_wind && boundary.type == BoundaryType::outflow));
   if (!is_outlet || entering <= most_backflow * std::max(leaving, through_flux))
     return "";
   if (entering < noise_speed * boundary.integrals.area)
@@ -68,9 +68,11 @@ std::string backflow(const BoundaryQuantities &boundary, bool is_convective, dou
                   boundary.integrals.flux, std::min(entering, leaving));
   return "Flow enters through the outlet " + quote(boundary.name) +
          format(": a flux of %.3g comes in, and %.3g leaves. Its condition does not say what comes "
-                "in; move it away from the recirculation. 'Flow/Stabilisation = backflow' keeps it "
-                "stable.",
-                entering, leaving);
+                "in; move it away from the recirculation.",
+                entering, leaving) +
+         (form.has_wind && !form.stabilisation.backflow
+              ? " 'Flow/Stabilisation = backflow' keeps it stable."
+              : "");
 }
 
 /// The nodes on an inlet's rim belong to the wall, so a profile that does not vanish there loses
@@ -116,7 +118,7 @@ std::vector<std::string> doubts(const Problem &problem, const FlowSolution &solu
     speed += boundary.integrals.speed;
   for (const BoundaryQuantities &boundary : boundaries)
     if (boundary.type != BoundaryType::traction)
-      texts.push_back(backflow(boundary, is_convective, 1e-2 * speed, noise_speed));
+      texts.push_back(backflow(boundary, solution.coefficients.form(), 1e-2 * speed, noise_speed));
   for (const BoundaryQuantities &boundary : boundaries)
     texts.push_back(lost_inflow(problem.space, boundary));
   double gross = 0;

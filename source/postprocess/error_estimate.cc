@@ -19,7 +19,7 @@ public:
   Estimator(const Problem &problem, const Linearisation &coefficients, ConstValues x)
       : problem_(problem), coefficients_(coefficients), space_(problem.space), dim_(space_.dim()),
         local_(space_, x),
-        outlet_pressures_(problem.flow.resistances().pressures(space_.velocity_of(x))),
+        outlet_pressures_(problem.flow.low_rank().pressures(space_.velocity_of(x))),
         nodes_(space_, local_, at_points(space_.velocity().element().nodes())),
         inside_(space_, local_, cell_quadrature(shape(), 2 * space_.degree() + 2)),
         centre_(space_.mesh(), at_points({shape().centre()})), bubbles_(bubbles_at(inside_.map())),
@@ -144,9 +144,9 @@ private:
   void add_sources(int cell) {
     const CellMap &map = inside_.reinit(cell);
     for (int q = 0; q < map.size(); ++q) {
-      const Point source =
-          problem_.data.known_pressure.remaining_force(inside_.velocity_shapes(), q) -
-          problem_.model.balance(coefficients_, inside_, q).source;
+      const Point source = problem_.data.known_pressure.remaining_force(
+                               problem_.scalars, inside_.velocity_shapes(), q) -
+                           problem_.model.balance(coefficients_, inside_, q).source;
       add_tested(bubbles_, q, map.weight(q) * source);
     }
   }
@@ -165,7 +165,7 @@ private:
           traction[c] += shapes.shape(q, i) * inner(recovered(shapes.nodes()[i], c), n);
       const Point wanted =
           is_natural(condition.type)
-              ? problem_.data.known_pressure.remaining_traction(condition, map.point(q), n) -
+              ? problem_.data.known_pressure.remaining_traction(face.boundary, map.point(q), n) -
                     outlet_pressures_[face.boundary] * n
               : inner(traction, n) * n;
       add_tested(face_bubbles_[face.face], q, map.weight(q) * (wanted - traction));

@@ -6,9 +6,7 @@ namespace ethos {
 /// convective one on the continuous part, which holds the smooth modes where it matters.
 Operator additive_pcd(Ingredients &in) {
   Operator viscous = viscous_schur(in);
-  // In a time step below this Courant number, the convective term costs more than it saves.
-  constexpr double least_courant = 30;
-  if (!in.has_wind() || in.courant_number() < least_courant)
+  if (!in.plan.convects_pressure)
     return viscous;
   const Operator q1_inverse = in.continuous_mass_inverse();
   const Operator n1 = in.convection();

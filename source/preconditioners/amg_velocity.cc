@@ -13,20 +13,21 @@ Operator amg_velocity_block(Ingredients &in) {
   const Space &space = in.space();
   const int dim = space.dim();
   const Linearisation picard = in.coefficients().decoupled();
-  const auto &system = in.flow().system();
+  const bool is_assembled = in.flow().is_assembled();
   std::vector<Term> terms =
-      system ? std::vector<Term>() : component_terms(space.velocity(), picard);
+      is_assembled ? std::vector<Term>() : component_terms(space.velocity(), picard);
   if (picard.wind)
     terms.push_back(streamline_term(
         space, *picard.wind, picard.viscosity_ratio().times(in.viscosity()), space.degree()));
-  const bool is_symmetric = !in.has_wind() && (!system || system->added().are_symmetric);
+  const bool is_symmetric = !picard.traits().is_unsymmetric && in.flow().added().are_symmetric;
   const SparseMatrix scalar =
       terms.empty() ? SparseMatrix() : assemble(space.velocity(), space.quadrature_degree(), terms);
-  if (!system && !space.constraints().has_slip())
+  if (!is_assembled && !space.constraints().has_slip())
     return ml_cycle(decouple(scalar, space.constraints().fixed_flags()), dim, 1, is_symmetric);
 
-  SparseMatrix f = system ? system->velocity_block(picard) : for_components(scalar, dim);
-  if (system && scalar)
+  SparseMatrix f =
+      is_assembled ? in.flow().back_end().velocity_block(picard) : for_components(scalar, dim);
+  if (is_assembled && scalar)
     f = f + for_components(scalar, dim);
   return ml_cycle(constrained(f, free_directions(space), dim), 1, dim, is_symmetric);
 }

@@ -30,13 +30,13 @@ SparseMatrix sparse_mass_inverse(const Space &space) {
 Operator augmented_lagrangian(Ingredients &in) {
   const Space &space = in.space();
   const SparseMatrix w_inverse =
-      in.kept("W^-1", DependsOn::space, [&] { return sparse_mass_inverse(space); });
-  const SparseMatrix penalty = in.kept("B^T W^-1 B", DependsOn::space, [&] {
+      in.of_space->sparse_mass_inverse([&] { return sparse_mass_inverse(space); });
+  const SparseMatrix penalty = in.of_space->penalty([&] {
     const SparseMatrix b = in.divergence_matrix();
     return transpose(b) * (w_inverse * b);
   });
   // gamma is a viscosity: that at which the Reynolds number would be 1.
-  const double speed = in.has_wind() ? max_norm(*in.coefficients().wind) : 0;
+  const double speed = in.coefficients().wind ? max_norm(*in.coefficients().wind) : 0;
   const double gamma = speed * space.mesh().bounding_box().diameter() + 10 * in.viscosity();
 
   const Operator weighted = gamma * w_inverse.as_operator();

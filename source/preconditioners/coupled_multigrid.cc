@@ -13,12 +13,6 @@
 namespace ethos {
 
 namespace {
-struct CoarseSpace {
-  SparseMatrix free; ///< projects onto what the boundary conditions leave free
-  Operator prolongation, restriction;
-  std::vector<SparseMatrix> aggregates;
-};
-
 /// Degree 1 for both fields. The cell pressure has no part in it.
 CoarseSpace coarse_space(const Space &space) {
   const int dim = space.dim();
@@ -59,8 +53,7 @@ CoarseSpace coarse_space(const Space &space) {
 Operator coarse_correction(Ingredients &in) {
   const Space &space = in.space();
   const int block = space.dim() + 1;
-  const CoarseSpace coarse =
-      in.kept("coupled coarse space", DependsOn::space, [&] { return coarse_space(space); });
+  const CoarseSpace coarse = in.of_space->coarse_space([&] { return coarse_space(space); });
   SparseMatrix matrix = coarse.free * equal_order_matrix(space, in.coefficients()) * coarse.free;
   // A spring holds each blocked direction of a slip wall, and the level of an enclosed pressure.
   Vector springs = matrix.diagonal();
@@ -74,24 +67,11 @@ Operator coarse_correction(Ingredients &in) {
          coarse.restriction;
 }
 
-/// ILU(0) of one component's upwinded matrix. Undamped, it amplifies some modes of a recirculating
-/// flow.
 Operator velocity_smoother(Ingredients &in) {
-  constexpr double damping = 0.75;
-  const Space &space = in.space();
-  Vector extra = grad_div_viscosities(space, in.coefficients());
+  Vector extra = grad_div_viscosities(in.space(), in.coefficients());
   scale(extra, in.viscosity());
-  const SparseMatrix matrix = upwinded_matrix(space, in.coefficients().decoupled(), extra);
-  const double unit = max_norm(matrix.diagonal());
-  Level<float> level;
-  level.size = space.velocity_size();
-  level.smoother = ilu_smoother<float>(matrix, space.dim(), 1 / unit,
-                                       {in.has_thin_cells() || space.has_bubbles()});
-  level.steps = {{1, 0, damping}};
-  level.project = [&constraints = space.constraints()](float *u) {
-    constraints.clear_normal_parts(u);
-  };
-  return multigrid_cycle<float>({level}, {}, unit);
+  return ilu_step(in, upwinded_matrix(in.space(), in.coefficients().decoupled(), extra),
+                  ilu_damping);
 }
 
 /// The inverse of [F~ 0; B -S] [I F~^-1 B^T; 0 I], with one more step on the velocity: symmetric
@@ -117,9 +97,10 @@ Operator uzawa_step(Ingredients &in, const Operator &matrix) {
 } // namespace
 
 /// One cycle on Newton's whole matrix: a correction from degree 1, between steps of a smoother.
+/// Like the other inverses it leaves out the term of low rank.
 Operator coupled_multigrid(Ingredients &in) {
   const Space &space = in.space();
-  const Operator matrix = in.flow().matrix(in.coefficients());
+  const Operator matrix = in.flow().matrix(in.coefficients(), false);
   const Operator smoother = uzawa_step(in, matrix);
   const std::vector<Operator> stages = {smoother, coarse_correction(in), smoother};
   return {space.size(), [=, &space, rest = Vector(space.size()),

@@ -9,8 +9,8 @@ namespace ethos {
 /// scalar matrix for them all.
 Operator direct_velocity_block(Ingredients &in) {
   const Space &space = in.space();
-  if (in.flow().system() || space.constraints().has_slip() ||
-      in.coefficients().couples_components())
+  if (in.flow().is_assembled() || space.constraints().has_slip() ||
+      in.coefficients().traits().couples_components)
     return direct_inverse(in.flow().velocity_matrix(in.coefficients()));
   return direct_inverse(
       decouple(component_matrix(space, in.coefficients()), space.constraints().fixed_flags()),

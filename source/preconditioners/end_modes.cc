@@ -10,10 +10,10 @@ namespace ethos {
 namespace {
 /// The clusters whose vertices are all fixed.
 SparseMatrix fixed_clusters(Ingredients &in) {
-  Vector is_fixed = transpose(in.clusters()).as_operator()(in.free_vertices());
+  Vector is_fixed = transpose(in.mesh().clusters()).as_operator()(in.free_vertices());
   for (double &flag : is_fixed)
     flag = flag == 0 ? 1 : 0;
-  return in.clusters() * selection_matrix(is_fixed);
+  return in.mesh().clusters() * selection_matrix(is_fixed);
 }
 
 /// The nodes of each cell, as a matrix.
@@ -44,7 +44,7 @@ Operator build(Ingredients &in) {
   const SparseMatrix laplacian = laplace_matrix(space.velocity(), {reach.begin(), reach.end()});
 
   // In units of a cell, the two blocks are alike in size.
-  const double h = in.stretch().mean_thickness;
+  const double h = in.mesh().mean_thickness();
   const SparseMatrix b = (1 / h) * in.divergence_matrix();
   const SparseMatrix a =
       constrained(for_components(laplacian, space.dim()), free_directions(space), space.dim());
@@ -63,7 +63,7 @@ Operator build(Ingredients &in) {
 } // namespace
 
 Operator end_mode_inverse(Ingredients &in) {
-  return in.kept("end modes", DependsOn::space, [&] { return build(in); });
+  return in.of_space->end_modes([&] { return build(in); });
 }
 
 } // namespace ethos

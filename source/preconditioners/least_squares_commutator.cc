@@ -40,7 +40,7 @@ SparseMatrix boundary_weights(const Space &space) {
 
 /// The paper's M3, with H^-1 = D M^-1:  (B M^-1 B^T)^+ (B M^-1 F H^-1 B^T) (B H^-1 B^T)^+.
 Operator least_squares_commutator(Ingredients &in) {
-  const auto [left, right] = in.kept("LSC", DependsOn::space, [&] {
+  const auto [left, right] = in.of_space->commutator([&] {
     const SparseMatrix m_inverse = diagonal_matrix(inverse_velocity_mass(in.space()));
     const SparseMatrix projection = free_projection(in.space());
     const SparseMatrix h_inverse =

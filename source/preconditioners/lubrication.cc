@@ -13,27 +13,19 @@
 namespace ethos {
 
 namespace {
-/// The lowest eigenvalue of (K_k, Q1) is about gamma^2. Below these values the added term saves
-/// more time than it costs. A wind lifts the long waves by itself.
-constexpr double slender_below = 0.04;
-constexpr double slender_with_wind_below = 0.02;
-
 /// A cell is long if its squared size is this many times the mobility: 3.5 widths of a channel.
-constexpr double long_cell = 100;
 /// Drag lowers the mobility too, but the weighted mass matrix serves cells up to five times as long
 /// as thick.
-constexpr double drag_allowance = 5;
-
+constexpr double long_cell = 100;
 /// At the owned velocity nodes: the speed that a unit force drives. Slip walls make that depend on
 /// its direction, and the largest counts.
 Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
   constexpr int iterations = 3;
   const Space &space = in.space();
   const int dim = space.dim();
-  const Operator cycle = medium_multigrid(in);
+  const Operator cycle = velocity_multigrid(in, in.medium());
   // The estimate of gamma^2 needs more than GMRES does, and so do the flows that slow the cycle.
-  const bool one_cycle_suffices = in.serves_own_gmres() && in.medium().is_plain() &&
-                                  !in.has_thin_cells() && !space.constraints().has_slip();
+  const bool one_cycle_suffices = in.plan.cycle.is_one_sided && in.medium().is_plain();
   Vector mobility(node_volumes.size());
   for (int direction = 0; direction < (space.constraints().has_slip() ? dim : 1); ++direction) {
     Vector force(space.velocity_size());
@@ -53,7 +45,7 @@ Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
 }
 
 Vector mobility(Ingredients &in) {
-  return in.kept("k", DependsOn::medium, [&] {
+  return in.of_medium.mobility([&] {
     const Field &velocity = in.space().velocity();
     return solve_for_mobility(in, assemble_diagonal(velocity, velocity.element().degree() + 1,
                                                     [](const FieldValues &values, int q, int i) {
@@ -62,14 +54,8 @@ Vector mobility(Ingredients &in) {
   });
 }
 
-struct Lubrication {
-  SparseMatrix matrix;
-  Operator inverse;
-  bool has_long_cells;
-};
-
 Lubrication on_continuous_pressure(Ingredients &in) {
-  return in.kept("K_k", DependsOn::medium, [&] {
+  return in.of_medium.lubrication([&] {
     const Space &space = in.space();
     const Vector k = space.velocity().expand(mobility(in));
     CellMap map(space.mesh(),
@@ -89,8 +75,7 @@ Lubrication on_continuous_pressure(Ingredients &in) {
             largest = std::max(largest, k[node]);
           const double size = space.mesh().bounding_box(cell).diameter();
           has_long_cells |=
-              largest * long_cell * (viscosities.empty() ? 1 : drag_allowance * viscosities[cell]) <
-              size * size;
+              largest * long_cell * (viscosities.empty() ? 1 : 5 * viscosities[cell]) < size * size;
           for (int q = 0; q < map.size(); ++q) {
             // The solve is rough, and k must stay positive.
             const double weight = map.weight(q) * std::max({velocity.scalar(k, q), 0.1 * largest,
@@ -103,7 +88,7 @@ Lubrication on_continuous_pressure(Ingredients &in) {
           }
         });
     const SparseMatrix held = held_at_natural_boundaries(space, matrix, in.viscosity());
-    return Lubrication{held, pressure_poisson_cycle(in, held, true), mpi::any(has_long_cells)};
+    return Lubrication{pressure_poisson_cycle(in, held, true), mpi::any(has_long_cells)};
   });
 }
 
@@ -156,15 +141,10 @@ bool is_stout(const Space &space) {
   return mpi::sum(volume) > 0.99 * box_volume && area < 1.01 * box_area;
 }
 
-/// An iteration on tetrahedra is so dear that the added term pays in any domain.
-bool always_pays(Ingredients &in) {
-  return in.space().dim() == 3 && in.space().mesh().shape().simplex && in.serves_own_gmres() &&
-         in.medium().is_plain() && !in.flow().has_added_terms();
-}
 } // namespace
 
 Operator lubrication_inverse(Ingredients &in) {
-  return in.kept("K_k^-1", DependsOn::medium, [&] {
+  return in.of_medium.lubrication_inverse([&] {
     const Lubrication continuous = on_continuous_pressure(in);
     const PressureFrame &frame = in.space().frame();
     if (!frame.enriched || !continuous.has_long_cells)
@@ -178,24 +158,19 @@ Operator lubrication_inverse(Ingredients &in) {
 }
 
 double longest_wave_eigenvalue(Ingredients &in) {
-  return in.kept("longest wave", DependsOn::medium, [&] {
+  return in.of_medium.longest_wave([&] {
     if (in.medium().is_plain() && is_stout(in.space()))
       return 1.;
     // The mobility is infinite where only a user's terms hold the fluid.
-    if (!in.medium().has_reaction() && in.flow().has_added_terms() &&
+    if (!in.medium().has_reaction() && in.flow().added().exist &&
         !in.space().mesh().has_boundary(fixes_velocity))
       return 1.;
     constexpr int lanczos_steps = 8;
-    return 1 / estimate_spectrum(mass_matrix(in.space().pressure()).as_operator(),
-                                 on_continuous_pressure(in).inverse, lanczos_steps)
-                   .upper;
+    return mean_viscosity_ratio(in) /
+           estimate_spectrum(mass_matrix(in.space().pressure()).as_operator(),
+                             on_continuous_pressure(in).inverse, lanczos_steps)
+               .upper;
   });
-}
-
-bool is_slender(Ingredients &in) {
-  return in.flow().resistances() || always_pays(in) ||
-         longest_wave_eigenvalue(in) * mean_viscosity_ratio(in) <
-             (in.is_convective() ? slender_with_wind_below : slender_below);
 }
 
 } // namespace ethos

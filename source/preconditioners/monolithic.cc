@@ -1,5 +1,3 @@
-#include <ethos/assembled/constrained.h>
-#include <ethos/assembled/system_blocks.h>
 #include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
@@ -28,10 +26,21 @@ SparseMatrix in_units(const SparseMatrix &matrix, Vector units) {
       rows.values[k] *= units[i] * units[rows.columns[k]];
   return matrix.with_local(std::move(rows));
 }
+
+/// One over the root of each row's largest entry.
+Vector row_units(const SparseMatrix &matrix) {
+  Vector units(matrix.n_rows());
+  for (int i = 0; i < matrix.n_rows(); ++i) {
+    matrix.entries().for_each(
+        i, [&](int, double value) { units[i] = std::max(units[i], std::abs(value)); });
+    units[i] = 1 / std::sqrt(units[i]);
+  }
+  return units;
+}
 } // namespace
 
 /// The factorised [F B^T; B 0], with a spring at one pressure for each null vector.
-Operator monolithic_inverse(Ingredients &in, RoughFactorisation *rough) {
+Operator monolithic_inverse(Ingredients &in, const Border *scalars) {
   const Space &space = in.space();
   const PressureFrame &frame = space.frame();
   const SparseMatrix f = in.flow().velocity_matrix(in.coefficients());
@@ -39,12 +48,7 @@ Operator monolithic_inverse(Ingredients &in, RoughFactorisation *rough) {
 
   // Unknowns in which the rows of F and of B have the size 1 let the pivoting work in any
   // units and on any grading.
-  Vector units(f.n_rows());
-  for (int i = 0; i < f.n_rows(); ++i) {
-    f.entries().for_each(
-        i, [&](int, double value) { units[i] = std::max(units[i], std::abs(value)); });
-    units[i] = 1 / std::sqrt(units[i]);
-  }
+  Vector units = row_units(f);
   const SparseMatrix scaled_b = b * diagonal_matrix(units);
   Vector stiffness(frame.size());
   for (int i = 0; i < b.n_rows(); ++i) {
@@ -61,14 +65,30 @@ Operator monolithic_inverse(Ingredients &in, RoughFactorisation *rough) {
   for (std::size_t i = 0; i < springs.size(); ++i)
     springs[i] *= -stiffness[i];
 
-  const SparseMatrix gradient = in.coefficients().form().stabilisation.streamline
-                                    ? gradient_matrix(space, in.coefficients())
-                                    : transpose(b);
-  const SparseMatrix whole =
-      in_units(from_blocks({{f, gradient}, {b, diagonal_matrix(springs)}}), units);
-  const Operator inverse = rough != nullptr ? rough->inverse_of(whole) : direct_inverse(whole);
-  return {space.size(), [&space, scaled = diagonal_operator(units) * inverse *
-                                          diagonal_operator(units)](ConstValues r, Values z) {
+  std::vector<std::vector<SparseMatrix>> blocks = {
+      {f, in.flow().gradient_matrix(in.coefficients(), b)}, {b, diagonal_matrix(springs)}};
+  Vector row_factors = units;
+  Vector column_factors = units;
+  if (scalars != nullptr) {
+    const SparseMatrix own = scalars->own.assemble();
+    const SparseMatrix upper = scalars->on_velocity.assemble();
+    const SparseMatrix lower = scalars->from_velocity.assemble();
+    // The scalars' unit is free, and makes the two couplings alike in size.
+    const double ratio = max_norm(lower.entries().values) / max_norm(upper.entries().values);
+    const double unit = std::isnormal(ratio) ? std::sqrt(ratio) : 1;
+    blocks[0].push_back(unit * upper);
+    blocks[1].emplace_back();
+    blocks.push_back({(1 / unit) * lower, {}, own});
+    for (const double entry : row_units(own)) {
+      units.push_back(entry);
+      row_factors.push_back(entry / unit);
+      column_factors.push_back(entry * unit);
+    }
+  }
+  const Operator inverse = direct_inverse(in_units(from_blocks(blocks), units));
+  return {inverse.rows(),
+          [&space, scaled = diagonal_operator(column_factors) * inverse *
+                            diagonal_operator(row_factors)](ConstValues r, Values z) {
             scaled.apply(r, z);
             space.constraints().clear(z);
             space.frame().remove_null_vectors(space.pressure(z));

@@ -23,21 +23,9 @@ constexpr int coarse_quadrature = 3;
 constexpr double coarse_upwinding = 0.25;
 /// Of the diagonal. Leaving these entries out of a one-sided cycle's ILU costs no iterations.
 constexpr double negligible_entry = 0.03;
-/// Undamped, ILU amplifies some modes of a recirculating flow.
-constexpr double ilu_damping = 0.75;
-/// ILU breaks down on thin cells unless the diagonal is raised by these shares; 0.03 fails on a
+/// ILU breaks down on thin cells unless the diagonal is raised by this share; 0.03 fails on a
 /// wedge.
-constexpr double shift_in_patches = 0.15;
-constexpr double shift_on_coarse_levels = 0.05;
-
-/// Of the cells' mean stretch and skew. Below these a cheaper smoother keeps the inf-sup estimate
-/// within 3%.
-constexpr double round_below = 1.3;
-constexpr double square_below = 0.03;
-/// Above this stretch, the finest smoother needs one more step for that.
-constexpr double stretched_above = 3;
-/// Below this stretch, a second step in 2D saves GMRES no iterations in Stokes flow.
-constexpr double one_step_below = 1.4;
+constexpr double thin_cell_shift = 0.15;
 
 /// With each diagonal entry raised by a share of itself.
 SparseMatrix raised(const SparseMatrix &matrix, double share, ConstValues where = {}) {
@@ -49,6 +37,8 @@ SparseMatrix raised(const SparseMatrix &matrix, double share, ConstValues where 
   return matrix + diagonal_matrix(entries);
 }
 
+} // namespace
+
 /// The cycle for F: the velocity degree, then degree 1, then coarser meshes, then aggregates.
 /// It works on F/(viscosity L^(d-2)), with L the domain's size. The transfers and the Stokes
 /// levels are built once; a wind gets new matrices for the same transfers.
@@ -58,18 +48,17 @@ public:
   explicit VelocityMultigrid(Ingredients &in)
       : space_(in.space()), dim_(space_.dim()), length_(space_.mesh().bounding_box().diameter()),
         unit_(std::pow(length_, dim_ - 2)), coupled_(space_.constraints().has_slip()),
-        components_(coupled_ ? 1 : dim_), stretch_(in.stretch()),
-        has_thin_cells_(in.has_thin_cells()),
-        serves_stokes_gmres_(in.serves_own_gmres() && !in.is_convective()), medium_(in.medium()),
-        hierarchy_(coarse_levels(in)) {
+        components_(coupled_ ? 1 : dim_), plan_(in.plan.cycle),
+        has_thin_cells_(in.has_thin_cells()), medium_(in.medium()), hierarchy_(coarse_levels(in)) {
     if (is_matrix_free())
-      loop_ = std::make_shared<CellLoop<float>>(space_, length_, may_approximate());
+      loop_ = std::make_shared<CellLoop<float>>(space_, length_, plan_.takes_cells_as_affine);
     if (has_thin_cells_) {
-      patches_.emplace(space_, interpolation(), in.clusters());
-      vertex_patches_ = on_all_components(transpose(selection_) * in.clusters());
+      patches_.emplace(space_, interpolation(), in.mesh().clusters());
+      vertex_patches_ = on_all_components(transpose(selection_) * in.mesh().clusters());
     }
 
-    stokes_levels_ = symmetric_levels<T>(hierarchy_, components_, 1 / unit_, coarse_degrees(),
+    stokes_levels_ = symmetric_levels<T>(hierarchy_, components_, 1 / unit_,
+                                         {plan_.coarse_degree, plan_.aggregate_degree},
                                          [&](int l, const Level<T> &level) {
                                            return coarse_smoother(l, hierarchy_.matrices[l], level);
                                          });
@@ -79,14 +68,14 @@ public:
     prolongation_ = std::make_shared<CompactMatrix<T>>(p, components_);
     restriction_ = std::make_shared<CompactMatrix<T>>(transpose(p), components_);
     stokes_bottom_ = exact_bottom<T>(hierarchy_.matrices.back(), components_, 1 / unit_, false);
-    if (suits_one_side() && (has_tetrahedra() || in.is_convective()))
+    if (plan_.is_one_sided && (has_tetrahedra() || in.flow().is_convective()))
       from_vertices_ = p;
-    if (!in.is_convective())
+    if (!in.flow().is_convective())
       hierarchy_.matrices.clear(); // only a wind needs them again
   }
 
   CycleOperator cycle(const Linearisation &coefficients, bool may_be_one_sided) {
-    may_be_one_sided = may_be_one_sided && suits_one_side();
+    may_be_one_sided = may_be_one_sided && plan_.is_one_sided;
     if (!coefficients.wind) {
       if (!may_be_one_sided || !has_tetrahedra())
         return joined(stokes_finest(), stokes_levels_, stokes_bottom_, coefficients);
@@ -111,9 +100,8 @@ public:
     for (int l = 0; l < hierarchy_.n_transfers(); ++l) {
       Level<T> &level = levels.emplace_back(matrices[l], components_, 1 / unit_);
       if (peclet * space_.degree() * spacing(l) > 1) {
-        level.smoother =
-            ilu_smoother<T>(raised(matrices[l], has_thin_cells_ ? shift_on_coarse_levels : 0),
-                            components_, 1 / unit_, {has_thin_cells_});
+        level.smoother = ilu_smoother<T>(raised(matrices[l], has_thin_cells_ ? thin_cell_shift : 0),
+                                         components_, 1 / unit_, {has_thin_cells_});
         level.steps = {2, {1, 0, ilu_damping}};
       } else
         level.smoother = coarse_smoother(l, matrices[l], level);
@@ -147,10 +135,6 @@ private:
     if (!stokes_finest_)
       stokes_finest_ = finest_level(medium_, false);
     return *stokes_finest_;
-  }
-
-  bool suits_one_side() const {
-    return is_single && !coupled_ && !has_thin_cells_ && stretch_.mean < stretched_above;
   }
 
   /// It costs a third of a symmetric level, and takes a tenth more iterations with a wind, or half
@@ -209,34 +193,6 @@ private:
   /// better.
   bool is_matrix_free() const { return is_single && !has_tetrahedra(); }
   bool has_tetrahedra() const { return dim_ == 3 && space_.mesh().shape().simplex; }
-
-  /// Elsewhere the geometry is too small a part of the kernel to be worth more iterations.
-  bool may_approximate() const {
-    return dim_ == 3 && space_.degree() == 2 && !has_thin_cells_ && medium_.is_plain();
-  }
-  bool has_round_cells() const { return !has_thin_cells_ && stretch_.mean < round_below; }
-  bool has_cubic_cells() const { return has_round_cells() && stretch_.skew < square_below; }
-
-  /// Chosen by time to solution, among those that keep the inf-sup estimate within 3%.
-  int finest_degree() const {
-    if (has_tetrahedra())
-      return stretch_.mean > stretched_above ? 2 : 1;
-    const bool has_hexahedra = dim_ == 3;
-    const bool one_step_serves_in_2d = serves_stokes_gmres_ && suits_one_side() &&
-                                       space_.degree() == 2 && medium_.is_plain() &&
-                                       stretch_.mean < one_step_below;
-    int degree = (has_hexahedra ? has_cubic_cells() : one_step_serves_in_2d) ? 1 : 2;
-    if (stretch_.largest > stretched_above)
-      ++degree;
-    return degree + (space_.degree() - 2) * (dim_ - 1);
-  }
-
-  SmootherDegrees coarse_degrees() const {
-    SmootherDegrees degrees{has_cubic_cells() ? 1 : 2};
-    if (dim_ == 3 && has_round_cells())
-      degrees.aggregated = 2;
-    return degrees;
-  }
 
   SparseMatrix selected(const SparseMatrix &matrix) const {
     return selected_part(matrix, selection_);
@@ -322,7 +278,7 @@ private:
     } else
       level.steps = smoothing_steps(has_tetrahedra() ? give_stable_ilu(level, matrix)
                                                      : level.spectrum(8).upper,
-                                    finest_degree());
+                                    plan_.finest_degree);
     if (patches_ && (wind == nullptr || needs_ilu))
       level.second_stage = patch_stage(
           *patches_, matrix ? matrix : upwinded_matrix(space_, equations, extra, patches_->cells),
@@ -334,7 +290,7 @@ private:
 
   SharedSmoother<T> ilu_for(const SparseMatrix &matrix, double shift) const {
     const SparseMatrix safe =
-        raised(patches_ ? raised(matrix, shift_in_patches, patches_->is_covered) : matrix, shift);
+        raised(patches_ ? raised(matrix, thin_cell_shift, patches_->is_covered) : matrix, shift);
     const bool along_lines = has_thin_cells_ || has_tetrahedra();
     return ilu_smoother<T>(with_slip_walls(safe), components_, 1 / unit_, {along_lines});
   }
@@ -393,7 +349,7 @@ private:
   }
 
   std::shared_ptr<const std::vector<T>> inverse_diagonal() const {
-    const Vector diagonal = component_diagonal(space_, medium_, may_approximate());
+    const Vector diagonal = component_diagonal(space_, medium_, plan_.takes_cells_as_affine);
     const Vector fixed = space_.constraints().fixed_flags();
     const auto result = std::make_shared<std::vector<T>>(space_.velocity_size());
     for (std::size_t node = 0; node < diagonal.size(); ++node)
@@ -407,8 +363,8 @@ private:
   double length_, unit_;
   bool coupled_;
   int components_;
-  Stretch stretch_;
-  bool has_thin_cells_, serves_stokes_gmres_;
+  CyclePlan plan_;
+  bool has_thin_cells_;
   Linearisation medium_;
   std::shared_ptr<const CellLoop<float>> loop_;
   SparseMatrix selection_, vertex_patches_;
@@ -422,32 +378,25 @@ private:
   Bottom<T> stokes_bottom_;
 };
 
-template <class T>
-CycleOperator cycle_in(Ingredients &in, const Linearisation &coefficients, bool may_be_one_sided) {
-  return in
-      .kept("velocity multigrid", DependsOn::medium,
-            [&] { return std::make_shared<VelocityMultigrid<T>>(in); })
+CycleOperator velocity_multigrid(Ingredients &in, const Linearisation &coefficients,
+                                 bool may_be_one_sided) {
+  if (in.plan.cycle.in_double)
+    return in.of_medium
+        .double_multigrid([&] { return std::make_shared<VelocityMultigrid<double>>(in); })
+        ->cycle(coefficients, may_be_one_sided);
+  return in.of_medium
+      .single_multigrid([&] { return std::make_shared<VelocityMultigrid<float>>(in); })
       ->cycle(coefficients, may_be_one_sided);
 }
 
-CycleOperator cycle_for(Ingredients &in, const Linearisation &coefficients, bool may_be_one_sided) {
-  return in.needs_double_precision(in.space().constraints().has_slip())
-             ? cycle_in<double>(in, coefficients, may_be_one_sided)
-             : cycle_in<float>(in, coefficients, may_be_one_sided);
-}
-} // namespace
-
-Operator medium_multigrid(Ingredients &in) {
-  return cycle_for(in, in.medium(), in.serves_own_gmres());
-}
-
-CycleOperator steady_multigrid(Ingredients &in) {
-  return cycle_for(in, in.coefficients(), in.serves_own_gmres());
-}
-
 Operator multigrid_velocity_block(Ingredients &in) {
-  const Operator inertial = inertial_velocity_block(in);
-  return inertial ? inertial : Operator(steady_multigrid(in));
+  // In a short step ILU needs neither upwinding nor damping.
+  if (in.plan.cycle.is_smoother_alone)
+    return ilu_step(in,
+                    decouple(component_matrix(in.space(), in.coefficients().decoupled()),
+                             in.space().constraints().fixed_flags()),
+                    1);
+  return velocity_multigrid(in, in.coefficients());
 }
 
 } // namespace ethos

@@ -42,16 +42,16 @@ Operator pressure_poisson_cycle(Ingredients &in, const SparseMatrix &matrix,
   const Space &space = in.space();
   PoissonOptions options{space.frame().enclosed};
   options.in_double_precision = in_double_precision;
-  options.smoother_degree = in.pressure_smoother_degree();
+  options.smoother_degree = in.plan.pressure_degree;
   if (!in.has_thin_cells())
     return poisson_cycle(matrix, in.pressure_prolongations(), options);
 
   std::vector<SparseMatrix> to_degree_1;
   if (&space.linear() != &space.pressure()) {
     to_degree_1 = {interpolation_matrix(space.pressure(), space.linear())};
-    options.patches = {to_degree_1[0] * in.clusters()};
+    options.patches = {to_degree_1[0] * in.mesh().clusters()};
   }
-  options.patches.push_back(in.clusters());
+  options.patches.push_back(in.mesh().clusters());
   return poisson_cycle(matrix, to_degree_1, options);
 }
 
@@ -66,7 +66,7 @@ Operator frame_poisson_inverse(Ingredients &in, const SparseMatrix &weight) {
   const PressureFrame &frame = in.space().frame();
   const SparseMatrix b = in.divergence_matrix();
   const SparseMatrix laplacian = b * weight * transpose(b);
-  if (in.exact_laplacians())
+  if (in.plan.pressure_laplacian == LaplacianInverse::direct)
     return exact_poisson_inverse(laplacian, frame);
 
   // Aggregation cannot see that a smooth p1 and the opposite cell means nearly cancel. So the
@@ -95,9 +95,10 @@ Operator frame_poisson_inverse(Ingredients &in, const SparseMatrix &weight) {
                 const IterationResult result = conjugate_gradients(
                     matrix, preconditioner, r, p, {inner_tolerance, 0, most_inner_iterations, {}});
                 if (!result.converged && result.iterations() == most_inner_iterations)
-                  in.warn("A Poisson solve inside the preconditioner stopped at its limit of 100 "
-                          "iterations, so the outer counts are not those of an accurate one; "
-                          "'Pressure Laplacian = direct' gives those.");
+                  in.diagnostics.warnings.insert(
+                      "A Poisson solve inside the preconditioner stopped at its limit of 100 "
+                      "iterations, so the outer counts are not those of an accurate one; "
+                      "'Pressure Laplacian = direct' gives those.");
               }});
 }
 

@@ -25,6 +25,14 @@ Registry<SchurComplement> &schur_complements() {
   return registry;
 }
 
+const Registry<SchurComplement> &monolithic_preconditioners() {
+  static const Registry<SchurComplement> registry = {
+      {SchurComplement::augmented_lagrangian, augmented_lagrangian},
+      {SchurComplement::coupled_multigrid, coupled_multigrid},
+  };
+  return registry;
+}
+
 template <class Kind>
 void Registry<Kind>::add(const std::string &name, Builder builder) {
   const std::string wanted = comparable(name);

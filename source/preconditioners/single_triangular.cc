@@ -25,9 +25,7 @@ public:
   SingleTriangular(Ingredients &in, const Linearisation &equations, ConstValues weights,
                    SingleCycle velocity_cycle, const Operator &schur_inverse)
       : space_(in.space()), units_(space_, equations.viscosity),
-        matrix_(space_,
-                in.kept("single loop", DependsOn::space,
-                        [&] { return SingleOperator::loop_for(space_); }),
+        matrix_(space_, in.of_space->single_loop([&] { return SingleOperator::loop_for(space_); }),
                 equations),
         velocity_cycle_(std::move(velocity_cycle)),
         schur_inverse_(without_null_vectors(space_.frame(), schur_inverse)),
@@ -80,11 +78,8 @@ private:
 };
 } // namespace
 
-bool suits_single_precision(Ingredients &in, const Linearisation &equations) {
-  const FlowOperator &flow = in.flow();
-  return !flow.system() && !flow.resistances() && !in.space().constraints().has_slip() &&
-         equations.inertia == 0 && !equations.state && !in.has_thin_cells() &&
-         !in.needs_double_precision(true) && !backflow_matrix(in.space(), equations);
+bool single_precision_has(const Space &space, const Linearisation &equations) {
+  return !equations.state && !backflow_matrix(space, equations);
 }
 
 SingleSystem single_triangular(Ingredients &in, const Linearisation &equations, ConstValues weights,

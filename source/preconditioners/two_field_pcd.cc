@@ -13,9 +13,8 @@ Operator two_field_pcd(Ingredients &in) {
   if (!frame.enriched)
     return continuous_pcd(in);
 
-  const Operator laplacian_inverse = in.kept("(B M^-1 B^T)^+", DependsOn::space, [&] {
-    return frame_poisson_inverse(in, diagonal_matrix(inverse_velocity_mass(space)));
-  });
+  const Operator laplacian_inverse = in.of_space->frame_poisson_inverse(
+      [&] { return frame_poisson_inverse(in, diagonal_matrix(inverse_velocity_mass(space))); });
   const Operator f1 = pressure_convection_diffusion(space, in.coefficients()).as_operator();
   const Operator f0 = jump_convection_diffusion(space, in.coefficients()).as_operator();
   const Operator continuous = f1 * in.continuous_mass_inverse();

@@ -80,7 +80,7 @@ void offer(Registry<Kind> &registry, const std::string &name, const Precondition
     return Operator(block, block, [&in, given, name](ConstValues r, Values z) {
       given.apply(r, z);
       if (!is_finite(z) && is_finite(r))
-        in.blame(name);
+        in.diagnostics.culprit = name;
     });
   });
 }

@@ -8,13 +8,24 @@ namespace ethos {
 
 template <int dim>
 void register_cell_term(const std::string &name, const CellTerm<dim> &term) {
-  add_term({name, dim, false, "", term});
+  add_term({name, dim, false, true, "", term});
+}
+
+template <int dim>
+void register_cell_term(const std::string &name, const NonlinearCellTerm<dim> &term) {
+  add_term({name, dim, false, false, "", term});
 }
 
 template <int dim>
 void register_face_term(const std::string &name, const std::string &boundary,
                         const FaceTerm<dim> &term) {
-  add_term({name, dim, true, boundary, term});
+  add_term({name, dim, true, true, boundary, term});
+}
+
+template <int dim>
+void register_face_term(const std::string &name, const std::string &boundary,
+                        const NonlinearFaceTerm<dim> &term) {
+  add_term({name, dim, true, false, boundary, term});
 }
 
 void unregister_term(const std::string &name) {
@@ -32,7 +43,7 @@ Solution<dim> solve(const Case &settings, const std::string &output_folder) {
   };
   options.inspect = [&](const Transport &transport, ConstValues x) {
     const auto dofs = std::any_cast<std::shared_ptr<const Discretisation<dim>>>(
-        transport.problem().flow.system()->discretisation());
+        transport.problem().flow.back_end().discretisation());
     solution.dof_handler = {dofs, &dofs->dof_handler};
     solution.mapping = dofs->mapping;
     typename Discretisation<dim>::BlockVector vector = dofs->solution(x);
@@ -48,6 +59,12 @@ template void register_cell_term<2>(const std::string &, const CellTerm<2> &);
 template void register_cell_term<3>(const std::string &, const CellTerm<3> &);
 template void register_face_term<2>(const std::string &, const std::string &, const FaceTerm<2> &);
 template void register_face_term<3>(const std::string &, const std::string &, const FaceTerm<3> &);
+template void register_cell_term<2>(const std::string &, const NonlinearCellTerm<2> &);
+template void register_cell_term<3>(const std::string &, const NonlinearCellTerm<3> &);
+template void register_face_term<2>(const std::string &, const std::string &,
+                                    const NonlinearFaceTerm<2> &);
+template void register_face_term<3>(const std::string &, const std::string &,
+                                    const NonlinearFaceTerm<3> &);
 template Solution<2> solve(const Case &, const std::string &);
 template Solution<3> solve(const Case &, const std::string &);
 

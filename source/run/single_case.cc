@@ -3,6 +3,7 @@
 #include <ethos/base/text.h>
 #include <ethos/input/prm_writer.h>
 #include <ethos/mesh_files/make_mesh.h>
+#include <ethos/nonlinear/steady.h>
 #include <ethos/output/escaping.h>
 #include <ethos/output/folder.h>
 #include <ethos/output/matrices.h>
@@ -19,7 +20,6 @@
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
 #include <ethos/run/time_loop.h>
-#include <ethos/transport/steady.h>
 
 namespace ethos {
 
@@ -117,7 +117,7 @@ private:
     };
     solution_ = solve_steady(
         cycle_->transport,
-        {std::exchange(guess_, {}), estimate, inf_sup_, [&](const Vector &x) { iterate.keep(x); }},
+        {std::exchange(guess_, {}), estimate, inf_sup_, [&](ConstValues x) { iterate.keep(x); }},
         std::exchange(has_guessed_scalars_, false), iterate);
   }
 

@@ -17,6 +17,17 @@ constexpr int report_parts = 4;
 constexpr double least_projection = 1e-7;
 constexpr double doubtful_projection = 0.05;
 
+/// It names no setting that is in force.
+std::string advice_in_time(const Settings &settings) {
+  const Stabilisation &terms = settings.flow.stabilisation;
+  const bool may_stabilise = settings.flow.equations != Equations::stokes &&
+                             !(terms.streamline && terms.grad_div && terms.backflow);
+  return std::string(settings.time.step > 0 ? "Shorten 'Time/Step' or make it 'auto'. " : "") +
+         "If the flow blows up, check that its data stay bounded" +
+         (may_stabilise ? ", refine the mesh, or set 'Flow/Stabilisation = all'."
+                        : ", or refine the mesh.");
+}
+
 Wanted wanted_each_step(const OutputSettings &output) {
   const auto is_read = [&](const std::string &key) {
     for (const QuantitySettings &quantity : output.quantities)
@@ -289,13 +300,8 @@ FlowSolution TimeLoop::run() {
         format(
             "The run stopped at t = %.9g, and its results are kept until there: in the next step ",
             stepper_.time()) +
-        failure_ + ". " +
-        (!report.advice.empty()
-             ? report.advice
-             : std::string(settings_.time.step > 0 ? "Shorten 'Time/Step' or make it 'auto'. "
-                                                   : "") +
-                   "If the flow blows up, check that its data stay bounded, refine the mesh, or "
-                   "set 'Flow/Stabilisation = all'.");
+        failure_ + ". " + (report.advice.empty() ? "" : report.advice + " ") +
+        advice_in_time(settings_);
   return solution;
 }
 

@@ -22,10 +22,9 @@ std::array<Point, 6> motions_at(const Box &box, const Point &place) {
   return motions;
 }
 
-/// The combination of the chosen motions that the walls and periods resist least, if they hardly
-/// do.
-std::optional<std::array<Point, 2>> free_motion(const Space &space,
-                                                const std::vector<int> &chosen) {
+/// The combinations of the chosen motions that the walls and periods hardly resist, each as a
+/// translation and a rotation.
+std::vector<std::array<Point, 2>> free_motions(const Space &space, const std::vector<int> &chosen) {
   const Box &box = space.mesh().bounding_box();
   const int n = count_of(chosen);
   Vector resistance(std::size_t(n) * n);
@@ -54,31 +53,45 @@ std::optional<std::array<Point, 2>> free_motion(const Space &space,
   const double bound = space.constraints().has_curved_slip()
                            ? free_between_curved_walls * slenderness * slenderness
                            : free_between_flat_walls;
-  if (symmetric_eigenvalues(resistance, n)[0] > bound)
-    return std::nullopt;
-  std::array<Point, 2> motion;
-  for (int k = 0; k < n; ++k)
-    motion[chosen[k] / 3][chosen[k] % 3] = std::round(1e3 * resistance[k]) / 1e3;
-  return motion;
+  const Vector eigenvalues = symmetric_eigenvalues(resistance, n);
+  std::vector<std::array<Point, 2>> motions;
+  for (int m = 0; m < n && eigenvalues[m] <= bound; ++m) {
+    std::array<Point, 2> &motion = motions.emplace_back();
+    for (int k = 0; k < n; ++k)
+      motion[chosen[k] / 3][chosen[k] % 3] = resistance[m * n + k];
+  }
+  return motions;
 }
 } // namespace
 
-void refuse_free_motions(const Space &space, const std::string &settings_file) {
+std::vector<Vector> free_rotations(const Space &space, const std::string &settings_file) {
   if (space.mesh().has_boundary(fixes_velocity))
-    return;
-  const auto refuse = [&](const std::string &motion) {
-    throw InputError(settings_file +
-                     ": the boundary conditions leave the velocity undetermined: any " + motion +
-                     " can be added; give some boundary the type 'no slip' or 'velocity'");
-  };
+    return {};
   const bool is_flat = space.dim() == 2;
-  if (const auto motion = free_motion(space, is_flat ? std::vector{0, 1} : std::vector{0, 1, 2}))
-    refuse("uniform flow along " + to_text((*motion)[0], space.dim()));
+  if (const auto motions = free_motions(space, is_flat ? std::vector{0, 1} : std::vector{0, 1, 2});
+      !motions.empty()) {
+    Point along = motions[0][0];
+    for (double &component : along)
+      component = std::round(1e3 * component) / 1e3;
+    throw InputError(
+        settings_file +
+        ": the boundary conditions leave the velocity undetermined: any uniform flow along " +
+        to_text(along, space.dim()) +
+        " can be added; give some boundary the type 'no slip' or 'velocity'");
+  }
   if (!space.has_symmetric_stress())
-    return;
-  if (const auto motion =
-          free_motion(space, is_flat ? std::vector{0, 1, 5} : std::vector{0, 1, 2, 3, 4, 5}))
-    refuse("rigid rotation" + (is_flat ? "" : " about an axis along " + to_text((*motion)[1], 3)));
+    return {};
+  const Box &box = space.mesh().bounding_box();
+  const std::vector<Point> places = space.velocity().positions();
+  std::vector<Vector> rotations;
+  for (const auto &[shift, turn] :
+       free_motions(space, is_flat ? std::vector{0, 1, 5} : std::vector{0, 1, 2, 3, 4, 5})) {
+    Vector &velocity = rotations.emplace_back(space.velocity_size());
+    for (std::size_t node = 0; node < places.size(); ++node)
+      store_point(shift + cross(turn, (2 / box.diameter()) * (places[node] - box.centre())),
+                  &velocity[node * space.dim()], space.dim());
+  }
+  return rotations;
 }
 
 } // namespace ethos

@@ -3,6 +3,7 @@
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
 #include <ethos/base/vector_kernels.h>
+#include <ethos/nonlinear/newton.h>
 #include <ethos/stepping/flow_step.h>
 
 #include <algorithm>
@@ -12,22 +13,13 @@
 namespace ethos {
 
 namespace {
-/// Of the size of the state itself: a residual that one product's round-off may leave.
-constexpr double noise = 10 * std::numeric_limits<double>::epsilon();
-constexpr double wide_margin = 1000;
-/// In units of the tolerance, as in the test of a steady flow.
-constexpr double force_bound = 100;
 /// A cell's flux stays this far within the tolerance, since the flux through a section is known
 /// only roughly.
 constexpr double cell_margin = 4;
 /// Of the flow's own norm. A uniform flow has no force to measure against.
 constexpr double least_force = 1e-4;
-/// One pass may not gain more digits than a cycle in single precision leaves it.
-constexpr double deepest_pass = 1e-9;
 /// In steps. The size of the forces costs a product, and is needed only roughly.
 constexpr int force_lifetime = 10;
-/// As for the preconditioners' medium.
-constexpr double most_ratio = 1.5;
 
 Vector weighted(Vector residual, ConstValues weights) {
   std::transform(residual.begin(), residual.end(), weights.begin(), residual.begin(),
@@ -74,7 +66,7 @@ void FlowStep::add_inertia(ConstValues past) {
 }
 
 void FlowStep::prepare(double inertia, ConstValues past, ConstValues expected) {
-  equations_ = problem_.about(expected, problem_.model.at_rest().viscosity);
+  equations_ = problem_.about(expected);
   problem_.data.step_load.assign(space_.velocity_size(), 0);
   if (!problem_.settings.flow.is_newtonian())
     add_viscosity_derivative(expected);
@@ -105,11 +97,12 @@ void FlowStep::add_viscosity_derivative(ConstValues expected) {
 }
 
 void FlowStep::fit_scales() {
-  if (equations_.medium().ratio_to(scaled_medium_) <= most_ratio)
+  if (equations_.medium().is_near(scaled_medium_))
     return;
   scaled_medium_ = equations_.medium();
   problem_.scales = ResidualScales(space_, equations_);
   state_weights_ = reciprocals(problem_.scales.weights());
+  unit_force_ = norm(weighted(weighted(volume_roots_, volume_roots_), problem_.scales.weights()));
   recycled_ = {};
   force_age_ = 0;
 }
@@ -122,29 +115,42 @@ FlowStep::Allowance FlowStep::allowance(ConstValues x, double force) const {
   const double flow = state_norm(space_.velocity_of(x));
   const ConstValues pressure = space_.pressure_of(x);
   const double round_off =
-      noise * std::sqrt(flow * flow +
-                        mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
-                                                       pressure.data(), pressure.size())));
+      unit_force_ * problem_.data.loads.force_round_off +
+      rounding * std::sqrt(flow * flow +
+                           mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
+                                                          pressure.data(), pressure.size())));
   // The flow's norm alone would let a very short step have any pressure.
-  const double scale = flow > 0 ? std::clamp(force_bound * force, least_force * flow, flow) : force;
+  const double scale =
+      flow > 0 ? std::clamp(change_bound * force, least_force * flow, flow) : force;
   const double flux = velocity_norm(x) * std::sqrt(volume_) /
                       space_.mesh().bounding_box().diameter(); // through a typical section
-  return {std::isfinite(flow) ? std::max(tolerance_ * scale, round_off) : NAN, round_off,
-          tolerance_ * flux};
+  return {std::isfinite(flow) ? tolerance_ * scale : NAN, round_off, tolerance_ * flux};
 }
 
-double FlowStep::excess(ConstValues residual, double size, const Allowance &allowed) const {
-  if (size == 0)
-    return 0;
-  if (!std::isfinite(size + allowed.size))
-    return infinity;
+Verdict FlowStep::test(ConstValues residual, const Allowance &allowed) const {
+  const double size = norm(residual);
+  Verdict verdict;
+  verdict.round_off = allowed.round_off;
+  verdict.require(size, allowed.size, allowed.round_off, "that of the flow is above the tolerance");
+  if (size == 0 || verdict.excess == infinity || allowed.flux == 0)
+    return verdict;
   const ConstValues masses = space_.pressure_of(residual);
   const Vector sources =
       weighted({masses.begin(), masses.end()}, space_.pressure_of(state_weights_));
   const double lost = std::max(cell_margin * max_norm(sources),
                                std::abs(sum(space_.frame().continuous(ConstValues(sources)))));
-  return std::max(size / allowed.size,
-                  allowed.flux > 0 ? std::min(lost / allowed.flux, size / allowed.round_off) : 0);
+  verdict.require(lost, allowed.flux, lost * allowed.round_off / size,
+                  "that of the mass is above the tolerance");
+  return verdict;
+}
+
+/// The scalars are known only to the tolerance, and so is the force that they exert.
+double FlowStep::velocity_noise(double size, const Allowance &allowed) const {
+  const double damping =
+      equations_.inertia +
+      equations_.viscosity / std::pow(space_.mesh().bounding_box().diameter(), 2);
+  return std::max(size, allowed.round_off) / std::sqrt(equations_.inertia) +
+         tolerance_ * problem_.data.loads.buoyancy * std::sqrt(volume_) / damping;
 }
 
 Vector FlowStep::residual_of(ConstValues x) const {
@@ -154,47 +160,45 @@ Vector FlowStep::residual_of(ConstValues x) const {
 StepSolve FlowStep::iterate(Vector &x, Vector &residual, double force) {
   last_ = solver_.describe();
   last_.history = {norm(residual)};
-  StepSolve result;
-  for (double last_size = infinity;;) {
-    const Allowance allowed = allowance(x, force);
-    const double round_off = allowed.round_off;
-    const double size = norm(residual);
-    const double excess = this->excess(residual, size, allowed);
-    const bool has_stalled = !(size < 0.9 * last_size);
-    last_.true_residual = size > 0 ? size / std::max(force, last_.history[0]) : 0;
-    result.noise = std::max(size, round_off) / std::sqrt(equations_.inertia);
-    if (excess == infinity)
-      result.failure = "the solution is no longer finite";
-    else if (excess > 1 && !(has_stalled && size <= wide_margin * round_off) &&
-             (has_stalled || last_.iterations() >= solver_.maximum_iterations()))
-      result.failure =
-          format("the linear solver left %.1e times the allowed residual after %d iterations",
-                 excess, last_.iterations());
-    if (excess <= 1 || has_stalled || !result.failure.empty())
-      break;
-    LinearGoal goal{std::clamp(0.9 / excess, deepest_pass, 0.5)};
+  last_.stages = {0};
+  Allowance allowed{};
+  const auto correct = [&](double excess) {
+    if (last_.iterations() >= solver_.settings().maximum_iterations)
+      return false;
+    // A cell's flux may fall more slowly than the norm, so GMRES has room to go on until the test
+    // passes.
+    LinearGoal goal{std::clamp(0.2 / excess, deepest_pass, 0.1)};
     goal.iterations_spent = last_.iterations();
     // Far above round-off the recurrence of GMRES has the true residual, which saves a product.
     bool is_known = false;
-    goal.suffices = [&](const Vector &rest) {
-      const double left = norm(rest);
-      is_known = left > wide_margin * round_off && left > deepest_pass * size &&
-                 this->excess(rest, left, allowed) <= 1;
+    goal.suffices = [&, least = std::max(wide_margin * allowed.round_off,
+                                         deepest_pass * norm(residual))](const Vector &rest) {
+      is_known = norm(rest) > least && test(rest, allowed).excess <= 1;
       if (is_known)
         residual = rest;
       return is_known;
     };
-    const Vector earlier(last_.history.begin(), last_.history.end() - 1);
-    last_ =
-        solver_.solve(equations_, weighted(std::exchange(residual, {}), state_weights_), x, goal);
-    last_.history.insert(last_.history.begin(), earlier.begin(), earlier.end());
+    last_.append(
+        solver_.solve(equations_, weighted(std::exchange(residual, {}), state_weights_), x, goal),
+        false);
     if (!is_known)
       residual = residual_of(x);
-    last_size = size;
-  }
-  last_.stages = {last_.iterations()};
-  last_.inf_sup.clear();
-  last_.converged = result.failure.empty();
+    return true;
+  };
+  const Verdict verdict =
+      solve_until_passed([&] { return test(residual, allowed = allowance(x, force)); }, correct);
+
+  const double size = norm(residual);
+  last_.true_residual = size > 0 ? size / std::max(force, last_.history[0]) : 0;
+  last_.converged = verdict.passes();
+  StepSolve result{"", velocity_noise(size, allowed)};
+  if (verdict.excess == infinity)
+    result.failure = "the solution is no longer finite";
+  else if (!verdict.passes())
+    result.failure =
+        format("the linear solver left %.1e times the allowed residual after %d iterations",
+               verdict.excess, last_.iterations());
+
   return result;
 }
 
@@ -203,13 +207,45 @@ void FlowStep::constrain(Vector &x) const {
   space_.frame().remove_null_vectors(space_.pressure(x));
 }
 
-StepSolve FlowStep::solve(Vector &x, ConstValues before) {
+void FlowStep::measure_force(ConstValues before) {
   if (force_age_++ % force_lifetime == 0) {
     Vector unmoved(space_.size());
     assign(unmoved, space_.velocity_of(before));
     problem_.data.boundary_values.impose(unmoved);
     force_ = problem_.scales.norm(problem_.residual(equations_, unmoved));
   }
+}
+
+StepSolve FlowStep::solve_with_scalars(Transport &transport, Vector &x, ConstValues before) {
+  measure_force(before);
+  constrain(x);
+  const System system(transport, transport.active(), true, &equations_);
+  for (int s = 0; s < system.n_scalars(); ++s)
+    system.scalar(s).scheme->impose(system.scalar(s).unknowns());
+  StepSolve result;
+  double force = force_;
+  SystemSolver solver(system, tolerance_, &solver_, [&](ConstValues state, ConstValues residual) {
+    const Vector rest = weighted({residual.begin(), residual.end()}, problem_.scales.weights());
+    const Allowance allowed = allowance(state, force = std::max(force, norm(rest)));
+    result.noise = velocity_noise(norm(rest), allowed);
+    return test(rest, allowed);
+  });
+  NewtonOptions options{problem_.settings.nonlinear.maximum_steps};
+  options.is_silent = true;
+
+  Newton newton(solver, system.state(x), options, transport.progress());
+  converge_from_near(newton, true, equations_.inertia);
+  system.store(newton.state());
+  assign(x, newton.state().flow());
+  last_ = newton.all_solves();
+  last_.converged = true; // Newton's loop says what has failed
+
+  result.failure = newton.is_solved() ? "" : newton.failure("the flow and its scalars");
+  return result;
+}
+
+StepSolve FlowStep::solve(Vector &x, ConstValues before) {
+  measure_force(before);
   constrain(x);
   Vector start = x;
   Vector first = residual_of(x);
@@ -271,7 +307,10 @@ FlowReport FlowStep::report() const {
   report.linear = last_.history.empty() ? solver_.describe() : last_;
   report.total_iterations = solver_.total_iterations();
   report.warnings = solver_.warnings();
-  report.advice = solver_.broken_preconditioner();
+  // A solver fails on a flow that has blown up, and is not to blame for that.
+  if (!last_.history.empty() && !last_.converged &&
+      (std::isfinite(last_.history.back()) || !solver_.broken_preconditioner().empty()))
+    report.advice = solver_.advice(last_);
   return report;
 }
 

@@ -1,4 +1,5 @@
 #include <ethos/assembled/mass.h>
+#include <ethos/nonlinear/scalars.h>
 #include <ethos/stepping/stepper.h>
 
 #include <cmath>
@@ -18,6 +19,7 @@ constexpr double least_variation = 1e-3;
 
 Stepper::Stepper(Transport &transport, Progress &progress)
     : transport_(transport), problem_(transport.problem()), order_(problem_.settings.time.order),
+      is_buoyant_(problem_.scalars.stand_in(problem_.settings.flow.body_force)),
       flow_(problem_, progress) {
   for (int k = 0; k < transport.size(); ++k)
     scalar_volumes_.push_back(mass_diagonal(transport[k].scheme->unknowns()));
@@ -53,8 +55,8 @@ void Stepper::prepare(const TimeLevels &levels, const TimeLevel &base, double ti
   *problem_.settings.time.clock = time;
   for (int k = 0; k < transport_.size(); ++k) {
     transport_.update_data(k, base.parts[1 + k]);
-    transport_[k].scheme->inertia = difference.inertia;
-    transport_[k].scheme->past = difference.past.parts[1 + k];
+    transport_[k].scheme->equation.inertia = difference.inertia;
+    transport_[k].scheme->equation.past = std::make_shared<Vector>(difference.past.parts[1 + k]);
   }
   if (problem_.settings.has_active_scalars())
     show_scalars(expected);
@@ -69,10 +71,8 @@ void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &resu
     return std::sqrt(dot(c, diagonal_operator(scalar_volumes_[k])(c)));
   };
   transport_.set_flow(next.parts[0]);
-  for (int k = 0; k < transport_.size(); ++k)
-    transport_[k].state = next.parts[1 + k];
-  result.failure =
-      transport_.solve({}, {base.parts.begin() + 1, base.parts.end()}, next.time - base.time);
+  result.failure = solve_scalars(transport_, is_buoyant_ ? transport_.active() : std::vector<int>(),
+                                 {base.parts.begin() + 1, base.parts.end()}, next.time - base.time);
   for (int k = 0; k < transport_.size(); ++k) {
     Vector &state = next.parts[1 + k];
     add(state, -1, transport_[k].state);
@@ -93,7 +93,12 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
   result.order = std::min(order_, count_of(levels) - 1);
   const TimeLevel predicted = extrapolate(levels, result.order, time);
   TimeLevel next = predicted;
-  const StepSolve solved = flow_.solve(next.parts[0], levels[0].parts[0]);
+  for (int k = 0; k < transport_.size(); ++k)
+    transport_[k].state = next.parts[1 + k];
+  // With an extrapolated force, any step longer than the period of buoyancy would be unstable.
+  const StepSolve solved =
+      is_buoyant_ ? flow_.solve_with_scalars(transport_, next.parts[0], levels[0].parts[0])
+                  : flow_.solve(next.parts[0], levels[0].parts[0]);
   result.failure = solved.failure;
 
   // The predictor's error and the step's own are multiples of the same derivative.
@@ -160,10 +165,12 @@ FlowSolution Stepper::solution() {
     for (int k = 0; k < transport_.size(); ++k)
       transport_.update_source(k, false);
   }
-  return {x,
-          levels_.size() > 1 ? flow_.equations()
-                             : problem_.about(x, problem_.model.at_rest().viscosity),
-          flow_.report()};
+  Linearisation equations = levels_.size() > 1 ? flow_.equations() : problem_.about(x);
+  if (is_buoyant_) {
+    problem_.update_loads();
+    problem_.data.loads.give_force_to(equations);
+  }
+  return {x, equations, flow_.report()};
 }
 
 void Stepper::return_to_start() {
@@ -171,7 +178,8 @@ void Stepper::return_to_start() {
   *problem_.settings.time.clock = time();
   for (int k = 0; k < transport_.size(); ++k) {
     transport_.update_data(k, levels_[0].parts[1 + k]);
-    transport_[k].scheme->inertia = 0;
+    transport_[k].scheme->equation.inertia = 0;
+    transport_[k].scheme->equation.past = nullptr;
   }
   show_scalars(levels_[0]);
   problem_.update();

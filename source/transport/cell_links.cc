@@ -1,4 +1,5 @@
 #include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/krylov/cg.h>
 #include <ethos/preconditioners/poisson_inverse.h>
 #include <ethos/space/face_values.h>
@@ -133,6 +134,41 @@ SparseMatrix CellLinks::matrix(ConstValues own, ConstValues other, ConstValues d
     put(link.other, link.cell, -own[l]);
   }
   return SparseMatrix::summed(ghosts_, ghosts_.numbering(), std::move(rows));
+}
+
+SparseMatrix
+CellLinks::link_matrix(int width,
+                       const std::function<std::array<Point, 2>(std::size_t)> &entries) const {
+  return matrix_by_rows(Numbering(count_of(links_)), ghosts_.numbering().times(width),
+                        [&](int l, Rows &rows) {
+                          const auto [own, other] = entries(l);
+                          for (int k = 0; k < width; ++k) {
+                            rows.add(ghosts_.global(links_[l].cell) * width + k, own[k]);
+                            if (links_[l].other >= 0)
+                              rows.add(ghosts_.global(links_[l].other) * width + k, other[k]);
+                          }
+                        });
+}
+
+SparseMatrix CellLinks::outflow_matrix() const {
+  return transpose(link_matrix(1, [](std::size_t) {
+    return std::array{Point(1, 0, 0), Point(-1, 0, 0)};
+  }));
+}
+
+SparseMatrix CellLinks::flux_matrix() const {
+  const Field &velocity = space_.velocity();
+  const int dim = space_.dim();
+  const std::size_t per_link = velocity.element().face_nodes(0).size();
+  return matrix_by_rows(
+      Numbering(count_of(links_)), velocity.numbering().times(dim), [&](int l, Rows &rows) {
+        for (std::size_t k = l * per_link; k < (l + 1) * per_link; ++k)
+          velocity.for_each_master(node_fluxes_[k].node, [&](int node, double weight) {
+            for (int c = 0; c < dim; ++c)
+              rows.add(velocity.ghosts().global(node) * dim + c,
+                       weight * node_fluxes_[k].normal[c]);
+          });
+      });
 }
 
 Vector CellLinks::open_conductances() const {

@@ -75,14 +75,14 @@ public:
     boundary_fluxes = fluxes.over_all_ranks();
   }
 
-  void set_flow(std::shared_ptr<const Vector> wind, bool is_solved) override {
+  std::shared_ptr<const Advection> advection(std::shared_ptr<const Vector> wind,
+                                             bool is_solved) const override {
     Vector fluxes = cells_.fluxes(*wind);
     const bool conserves = space_.frame().enriched;
     if (is_solved && conserves)
       cells_.balance(fluxes);
-    level_outflows_ = cells_.outflows(fluxes);
-    scale(level_outflows_, is_solved || !conserves ? 0 : level());
-    flow_ = std::make_shared<Vector>(std::move(fluxes));
+    return std::make_shared<Advection>(
+        Advection{std::move(wind), is_solved || !conserves ? 0 : level(), {}, std::move(fluxes)});
   }
 
   ScalarField field(ConstValues c) const override {
@@ -105,27 +105,72 @@ public:
     return result;
   }
 
-  Vector residual(ConstValues c) const override {
-    Vector r = level_outflows_;
-    add(r, -1, all_outflows(cells_, rates(c)));
-    for (std::size_t cell = 0; cell < size() && inertia > 0; ++cell)
-      r[cell] -= inertia * cells_.volumes()[cell] * (c[cell] - past[cell]);
+  SparseMatrix by_velocity(const ScalarEquation &terms, ConstValues c) const override {
+    const Vector &flow = terms.advection->fluxes;
+    const Vector local = cells_.expand(c);
+    const Vector slopes = gradients(local, 1);
+    Vector carried;
+    for (std::size_t l = 0; l < links_.size(); ++l)
+      carried.push_back(apply(upwind_value(l, flow[l]), l, local, slopes, 1) -
+                        terms.advection->level);
+    if (!fluxes_by_velocity_)
+      fluxes_by_velocity_ = cells_.flux_matrix();
+    return cells_.outflow_matrix() * diagonal_matrix(carried) * fluxes_by_velocity_;
+  }
+
+  CellBasis source_tests(const ScalarEquation & /*terms*/, Vector values) const override {
+    return {&space_.cells(), 1,
+            [values = std::move(values)](const CellMap &map, const FieldValues &, Values table) {
+              for (int q = 0; q < map.size(); ++q)
+                table[q] = map.weight(q) * values[std::size_t(map.cell()) * map.size() + q];
+            }};
+  }
+
+  LazyMatrix acting_on(const CellBasis &tests) const override {
+    const CellBasis means{&space_.cells(), 1,
+                          [](const CellMap &, const FieldValues &, Values table) {
+                            std::fill(table.begin(), table.end(), 1);
+                          }};
+    const CellBasis slopes{
+        &space_.cells(), 3, [&](const CellMap &map, const FieldValues &, Values table) {
+          for (int q = 0; q < map.size(); ++q)
+            store_point(map.point(q) - cells_.centroids()[map.cell()], &table[3 * q], 3);
+        }};
+    return LazyMatrix(coupling_matrix(space_, tests, means)) +
+           LazyMatrix(coupling_matrix(space_, tests, slopes)) * gradient_matrix();
+  }
+
+  Vector own_residual(const ScalarEquation &terms, ConstValues c) const override {
+    Vector r = cells_.outflows(terms.advection->fluxes);
+    scale(r, terms.advection->level);
+    add(r, -1, all_outflows(cells_, rates(terms, c)));
+    for (std::size_t cell = 0; cell < size() && terms.past; ++cell)
+      r[cell] -= terms.inertia * cells_.volumes()[cell] * (c[cell] - (*terms.past)[cell]);
     return r;
   }
 
-  Operator matrix(double with_inertia) const override {
-    Vector diagonal = cell_integrals(sink);
-    add(diagonal, with_inertia, cells_.volumes());
-    return diagonal_operator(diagonal) +
-           Operator(size(), size(), [this, flow = flow_](ConstValues c, Values y) {
-             assign(y, cells_.outflows(accurate_fluxes(*flow, c, 0)));
-           });
+  LazyMatrix own_matrix(const ScalarEquation &terms) const override {
+    Vector diagonal = cell_integrals(terms.sink);
+    add(diagonal, terms.inertia, cells_.volumes());
+    const Operator outflows(size(), size(),
+                            [this, flow = terms.advection](ConstValues c, Values y) {
+                              assign(y, cells_.outflows(accurate_fluxes(flow->fluxes, c, 0)));
+                            });
+    return {diagonal_operator(diagonal) + outflows, [this, diagonal, flow = terms.advection] {
+              const SparseMatrix by_values = cells_.link_matrix(1, [&](std::size_t l) {
+                const Stencil stencil = flux_stencil(l, flow->fluxes[l]);
+                return std::array{Point(stencil.own, 0, 0), Point(stencil.beyond, 0, 0)};
+              });
+              const SparseMatrix by_slopes = cells_.link_matrix(
+                  3, [&](std::size_t l) { return flux_stencil(l, flow->fluxes[l]).slopes; });
+              return diagonal_matrix(diagonal) +
+                     cells_.outflow_matrix() *
+                         (by_values + by_slopes * gradient_matrix().assemble());
+            }};
   }
 
-  Vector mass(ConstValues c) const override { return diagonal_operator(cells_.volumes())(c); }
-
-  Approximation approximate(double with_inertia) const override {
-    const MonotoneFluxes upwind = monotone(with_inertia);
+  Approximation own_approximation(const ScalarEquation &terms) const override {
+    const MonotoneFluxes upwind = monotone(terms, terms.inertia);
     const SparseMatrix entries = upwind.matrix(cells_);
     Vector weights = reciprocals(entries.diagonal());
     double share = 1;
@@ -133,16 +178,17 @@ public:
       share = std::min(share, upwind.storage[cell] * weights[cell]);
     return {convection_cycle(entries,
                              mpi::min(share) > short_step_share ? nullptr : &cells_.hierarchy()),
-            std::move(weights), matrix(with_inertia)};
+            std::move(weights), own_matrix(terms).action};
   }
 
   std::optional<int> finish(Vector &state, ConstValues base, double step) const override {
     const Values c = Values(state).part(0, size());
-    Vector fluxes = rates(c);
+    const double inertia = equation.inertia;
+    Vector fluxes = rates(equation, c);
     // Their means over the step.
     for (std::size_t k = 0; k < fluxes.size() && inertia > 0; ++k)
-      fluxes[k] = (past[size() + k] - base[size() + k] + fluxes[k] / inertia) / step;
-    MonotoneFluxes upwind = monotone(inertia > 0 ? 1 / step : 0);
+      fluxes[k] = ((*equation.past)[size() + k] - base[size() + k] + fluxes[k] / inertia) / step;
+    MonotoneFluxes upwind = monotone(equation, inertia > 0 ? 1 / step : 0);
     for (std::size_t cell = 0, k = links_.size(); cell < size(); ++cell, ++k)
       if (upwind.own[k] > 0)
         upwind.outside[k] =
@@ -155,8 +201,11 @@ public:
 
   ScalarIntegrals integrate(ConstValues state) const override {
     const auto rate = [&](std::size_t k) {
-      return inertia > 0 ? inertia * (state[size() + k] - past[size() + k]) : state[size() + k];
+      return equation.inertia > 0
+                 ? equation.inertia * (state[size() + k] - (*equation.past)[size() + k])
+                 : state[size() + k];
     };
+    const Vector &flow = equation.advection->fluxes;
     const Mesh &mesh = space_.mesh();
     ScalarIntegrals result{infinity, -infinity, 0, 0,
                            std::vector<FaceTransport>(mesh.boundary_faces().size())};
@@ -175,7 +224,7 @@ public:
       if (link.boundary_face < 0)
         continue;
       const bool is_given =
-          link.other < 0 && terms_[l].has_value && (settings_.diffusivity > 0 || (*flow_)[l] < 0);
+          link.other < 0 && terms_[l].has_value && (settings_.diffusivity > 0 || flow[l] < 0);
       const double value =
           is_given ? data_[l]
                    : std::clamp(local[link.cell] + inner(slope(slopes, link.cell), link.to_face),
@@ -183,7 +232,7 @@ public:
                                 std::max(bounds.upper, local[link.cell]));
       // What the limiter has changed counts as diffusion only where the scalar can diffuse.
       const double diffusive = !terms_[l].has_value        ? -data_[l]
-                               : settings_.diffusivity > 0 ? rate(l) - (*flow_)[l] * value
+                               : settings_.diffusivity > 0 ? rate(l) - flow[l] * value
                                                            : 0;
       const double area = faces_.at(link.cell, face_of(link).face).first.total_weight();
       const FaceTransport face =
@@ -205,6 +254,12 @@ private:
   struct LinkTerms {
     bool has_value; ///< beyond it: a cell's, or a boundary's
     double conductance;
+  };
+
+  /// The weights of a link's two values, and of the gradients of its two cells.
+  struct Stencil {
+    double own, beyond;
+    std::array<Point, 2> slopes;
   };
 
   const BoundaryFace &face_of(const Link &link) const {
@@ -242,49 +297,73 @@ private:
                          3);
   }
 
+  LazyMatrix gradient_matrix() const {
+    const Operator action(3 * size(), size(), [this](ConstValues c, Values slopes) {
+      assign(slopes, ConstValues(gradients(cells_.expand(c), 0)).part(0, slopes.size()));
+    });
+    return {action, [this] { return vertex_fit_ ? vertex_fit_->matrix() : face_fit_->matrix(); }};
+  }
+
+  Stencil upwind_value(std::size_t l, double flow) const {
+    const Link &link = links_[l];
+    if (flow > 0)
+      return {1, 0, {link.to_face, {}}};
+    return terms_[l].has_value ? Stencil{0, 1, {Point(), link.to_face - link.to_other}}
+                               : Stencil{1, 0, {}};
+  }
+
+  /// But for a flux that the boundary gives.
+  Stencil flux_stencil(std::size_t l, double flow) const {
+    const Link &link = links_[l];
+    const Stencil value = upwind_value(l, flow);
+    const double diffusivity = terms_[l].has_value ? settings_.diffusivity : 0;
+    const double along = diffusivity * terms_[l].conductance;
+    const Point across = along * link.to_other - diffusivity * link.area;
+    const double own_share = link.other < 0 ? 1 : 0.5;
+    return {flow * value.own + along,
+            flow * value.beyond - along,
+            {flow * value.slopes[0] + own_share * across,
+             flow * value.slopes[1] + (1 - own_share) * across}};
+  }
+
+  double apply(const Stencil &stencil, std::size_t l, const Vector &local, const Vector &slopes,
+               double data_share) const {
+    const Link &link = links_[l];
+    const double own = local[link.cell];
+    const double beyond = link.other < 0 ? data_share * data_[l] : local[link.other];
+    return stencil.own * own + stencil.beyond * beyond +
+           inner(stencil.slopes[0], slope(slopes, link.cell)) +
+           (link.other < 0 ? 0 : inner(stencil.slopes[1], slope(slopes, link.other)));
+  }
+
   Vector accurate_fluxes(const Vector &flow, ConstValues c, double data_share) const {
     const Vector local = cells_.expand(c);
     const Vector slopes = gradients(local, data_share);
     Vector fluxes(links_.size());
-    for (std::size_t l = 0; l < links_.size(); ++l) {
-      const Link &link = links_[l];
-      const double own = local[link.cell];
-      const Point own_slope = slope(slopes, link.cell);
-      const double leaving = own + inner(own_slope, link.to_face);
-      if (!terms_[l].has_value) {
-        fluxes[l] = flow[l] * (flow[l] > 0 ? leaving : own) - data_share * data_[l];
-        continue;
-      }
-      const double beyond = link.other < 0 ? data_share * data_[l] : local[link.other];
-      const Point other_slope = link.other < 0 ? own_slope : slope(slopes, link.other);
-      const double carried =
-          flow[l] > 0 ? leaving : beyond + inner(other_slope, link.to_face - link.to_other);
-      const double across =
-          0.5 * inner(own_slope + other_slope, link.area - terms_[l].conductance * link.to_other);
-      fluxes[l] = flow[l] * carried -
-                  settings_.diffusivity * (terms_[l].conductance * (beyond - own) + across);
-    }
+    for (std::size_t l = 0; l < links_.size(); ++l)
+      fluxes[l] = apply(flux_stencil(l, flow[l]), l, local, slopes, data_share) -
+                  (terms_[l].has_value ? 0 : data_share * data_[l]);
     return fluxes;
   }
 
   /// Those, and then what each cell's source takes out.
-  Vector rates(ConstValues c) const {
-    Vector fluxes = accurate_fluxes(*flow_, c, 1);
-    for (const double made : cell_integrals(source))
+  Vector rates(const ScalarEquation &terms, ConstValues c) const {
+    Vector fluxes = accurate_fluxes(terms.advection->fluxes, c, 1);
+    for (const double made : cell_integrals(terms.source))
       fluxes.push_back(-made);
     return fluxes;
   }
 
-  MonotoneFluxes monotone(double with_inertia) const {
+  MonotoneFluxes monotone(const ScalarEquation &terms, double with_inertia) const {
     MonotoneFluxes result{{}, {}, data_, cells_.volumes()};
     scale(result.storage, with_inertia);
     for (std::size_t l = 0; l < links_.size(); ++l) {
-      const double flux = (*flow_)[l];
+      const double flux = terms.advection->fluxes[l];
       const double diffusion = settings_.diffusivity * terms_[l].conductance;
       result.own.push_back(terms_[l].has_value ? std::max(flux, 0.) + diffusion : flux);
       result.other.push_back(terms_[l].has_value ? std::max(-flux, 0.) + diffusion : 0);
     }
-    for (const double rate : cell_integrals(sink)) {
+    for (const double rate : cell_integrals(terms.sink)) {
       result.own.push_back(rate);
       result.other.push_back(rate);
     }
@@ -299,8 +378,7 @@ private:
   std::optional<FaceFit> face_fit_;     ///< on hypercubes
   std::optional<VertexFit> vertex_fit_; ///< on simplices
   Vector data_; ///< of each link on the boundary: the mean value, or the flux that enters
-  std::shared_ptr<const Vector> flow_;
-  Vector level_outflows_;
+  mutable SparseMatrix fluxes_by_velocity_; ///< built when first needed
 };
 } // namespace
 

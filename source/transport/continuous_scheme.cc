@@ -60,15 +60,21 @@ public:
     flux_load_ = field_.reduce(std::move(load));
   }
 
-  void set_flow(std::shared_ptr<const Vector> wind, bool is_solved) override {
-    DivergenceTerm::Divergences divergences = divergence_term_.of(*wind);
-    flow_ = std::make_shared<Flow>(
-        Flow{std::move(wind), std::move(divergences), is_solved ? 0 : level()});
+  std::shared_ptr<const Advection> advection(std::shared_ptr<const Vector> wind,
+                                             bool is_solved) const override {
+    return std::make_shared<Advection>(
+        Advection{wind, is_solved ? 0 : level(), divergence_term_.of(*wind)});
   }
 
   void impose(Values c) const override {
     for (const FixedNode &fixed : fixed_)
       c[fixed.node] = fixed.value;
+  }
+
+  Vector free_flags() const override {
+    Vector flags(size(), 1);
+    clear(flags);
+    return flags;
   }
 
   ScalarField field(ConstValues c) const override {
@@ -80,49 +86,64 @@ public:
     return result;
   }
 
-  Vector residual(ConstValues c) const override {
-    Vector r = whole_residual(c);
+  SparseMatrix by_velocity(const ScalarEquation &terms, ConstValues c) const override {
+    Linearisation forced = in_kernels(terms, 0);
+    forced.coefficients[coefficient::force] = terms.source;
+    pad(c);
+    const PointValues residuals = kernels_.strong_residual(forced, padded_)[0];
+    return convection_by_wind(space_, forced, residuals, field_.expand(c),
+                              terms.past ? field_.expand(*terms.past) : Vector()) +
+           divergence_term_.by_wind(c, terms.advection->level);
+  }
+
+  CellBasis source_tests(const ScalarEquation &terms, Vector values) const override {
+    return streamline_tests(space_, in_kernels(terms, 0), std::move(values));
+  }
+
+  LazyMatrix acting_on(const CellBasis &tests) const override {
+    return coupling_matrix(
+        space_, tests, {&field_, 1, [](const CellMap &, const FieldValues &shapes, Values table) {
+                          for (int k = 0; k < count_of(table); ++k)
+                            table[k] = shapes.shape(k / shapes.size(), k % shapes.size());
+                        }});
+  }
+
+  Vector own_residual(const ScalarEquation &terms, ConstValues c) const override {
+    Vector r = whole_residual(terms, c);
     clear(r);
     return r;
   }
 
-  Operator matrix(double with_inertia) const override {
-    return {size(), size(),
-            [this, terms = equations(with_inertia, sink), flow = flow_](ConstValues c, Values y) {
-              assign(y, by_kernels(terms, c));
-              divergence_term_.add_to(y, flow->divergences, c, 0);
-              clear(y);
+  LazyMatrix own_matrix(const ScalarEquation &terms) const override {
+    const Operator action(size(), size(), [this, terms](ConstValues c, Values y) {
+      assign(y, by_kernels(in_kernels(terms, terms.sink), c));
+      divergence_term_.add_to(y, terms.advection->divergences, c, 0);
+      clear(y);
+    });
+    return {action, [this, terms] {
+              return decouple(assemble(field_, space_.quadrature_degree(), terms_on_cells(terms)) +
+                                  divergence_term_.matrix(terms.advection->divergences),
+                              fixed_flags());
             }};
   }
 
-  Vector mass(ConstValues c) const override {
-    Linearisation terms{0};
-    terms.inertia = 1;
-    Vector y = by_kernels(terms, c);
-    clear(y);
-    return y;
-  }
-
-  Approximation approximate(double with_inertia) const override {
-    const Linearisation terms = equations(with_inertia, sink);
-    Linearisation still = terms.decoupled();
-    still.wind = nullptr;
-    std::vector<Term> parts = component_terms(field_, still);
-    parts.push_back(convection_term(space_, terms));
-    parts.push_back(divergence_term_.on_cells(flow_->divergences));
+  Approximation own_approximation(const ScalarEquation &terms) const override {
+    std::vector<Term> parts = terms_on_cells(terms);
+    parts.push_back(divergence_term_.on_cells(terms.advection->divergences));
     const SparseMatrix entries =
         decouple(assemble(field_, space_.quadrature_degree(), parts), fixed_flags());
     Vector weights = entries.diagonal();
     for (double &weight : weights)
       weight = 1 / std::abs(weight);
-    const Vector masses = with_inertia > 0 ? mass_diagonal(field_) : Vector(size());
+    const Vector masses = terms.inertia > 0 ? mass_diagonal(field_) : Vector(size());
     double share = 1;
     for (std::size_t i = 0; i < size(); ++i)
-      share = std::min(share, with_inertia * masses[i] * weights[i]);
+      share = std::min(share, terms.inertia * masses[i] * weights[i]);
     return {convection_cycle(entries, mpi::min(share) > short_step_share ? nullptr : &hierarchy()),
             std::move(weights),
             // At a hanging vertex the interpolant is not the cell's own.
-            space_.mesh().has_hanging_nodes() ? matrix(with_inertia) : completed(entries)};
+            space_.mesh().has_hanging_nodes() ? own_matrix(terms).action
+                                              : completed(entries, terms.advection)};
   }
 
   ScalarIntegrals integrate(ConstValues c) const override {
@@ -138,11 +159,11 @@ public:
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q) {
         result.integral += map.weight(q) * values.scalar(local, q);
-        result.source += map.weight(q) * source.at(cell, q);
+        result.source += map.weight(q) * equation.source.at(cell, q);
       }
     }
     Vector remainder = surface_integrals(local, result.faces);
-    add(remainder, 1, whole_residual(c));
+    add(remainder, 1, whole_residual(equation, c));
     share_out(field_.expand(remainder), result.faces);
     return result;
   }
@@ -153,12 +174,6 @@ private:
     const ScalarCondition *condition;
     Point place, normal;
     double value;
-  };
-
-  struct Flow {
-    std::shared_ptr<const Vector> wind;
-    DivergenceTerm::Divergences divergences;
-    double level;
   };
 
   /// Where two values meet, the later one counts.
@@ -209,30 +224,45 @@ private:
       r[fixed.node] = 0;
   }
 
-  Linearisation equations(double with_inertia, const PointValues &with_sink) const {
-    Linearisation terms{std::max(settings_.diffusivity, least_diffusivity), flow_->wind};
-    terms.stabilisation.streamline = true;
-    terms.inertia = with_inertia;
-    terms.coefficients[coefficient::drag] = with_sink;
-    return terms;
+  Linearisation in_kernels(const ScalarEquation &terms, const PointValues &sink) const {
+    Linearisation result{std::max(settings_.diffusivity, least_diffusivity), terms.advection->wind};
+    result.stabilisation.streamline = true;
+    result.inertia = terms.inertia;
+    result.coefficients[coefficient::drag] = sink;
+    return result;
+  }
+
+  /// All but the divergence term.
+  std::vector<Term> terms_on_cells(const ScalarEquation &terms) const {
+    const Linearisation all = in_kernels(terms, terms.sink);
+    Linearisation still = all.decoupled();
+    still.wind = nullptr;
+    std::vector<Term> parts = component_terms(field_, still);
+    parts.push_back(convection_term(space_, all));
+    return parts;
   }
 
   /// Adds what the cells' matrices leave out.
-  Operator completed(const SparseMatrix &entries) const {
+  Operator completed(const SparseMatrix &entries,
+                     const std::shared_ptr<const Advection> &flow) const {
     return {size(), size(),
-            [this, on_cells = entries.as_operator(), flow = flow_](ConstValues c, Values y) {
+            [this, on_cells = entries.as_operator(), flow](ConstValues c, Values y) {
               on_cells.apply(c, y);
               divergence_term_.add_at_nodes(y, flow->divergences, c, 0);
               clear(y);
             }};
   }
 
+  void pad(ConstValues c) const {
+    padded_.resize(space_.size());
+    for (std::size_t node = 0; node < size(); ++node)
+      padded_[node * space_.dim()] = c[node];
+  }
+
   Vector by_kernels(const Linearisation &terms, ConstValues c) const {
     const std::size_t dim = space_.dim();
-    padded_.resize(space_.size());
+    pad(c);
     image_.resize(space_.size());
-    for (std::size_t node = 0; node < size(); ++node)
-      padded_[node * dim] = c[node];
     kernels_.apply(terms, padded_, image_);
     Vector result(size());
     for (std::size_t node = 0; node < size(); ++node)
@@ -241,15 +271,18 @@ private:
   }
 
   /// At a node with a value, it is the diffusive flux that leaves there.
-  Vector whole_residual(ConstValues c) const {
-    Linearisation terms = equations(inertia, 0);
-    terms.has_force = true;
-    terms.coefficients[coefficient::force] = source;
-    Vector image = by_kernels(terms, c);
-    divergence_term_.add_to(image, flow_->divergences, c, flow_->level);
-    if (inertia > 0) {
-      add(image, -1, by_kernels(equations(inertia, 0), past));
-      add(image, 1, by_kernels(equations(0, 0), past));
+  Vector whole_residual(const ScalarEquation &terms, ConstValues c) const {
+    const PointValues &source = terms.source;
+    Linearisation unforced = in_kernels(terms, 0);
+    Linearisation forced = unforced;
+    forced.has_force = true;
+    forced.coefficients[coefficient::force] = source;
+    Vector image = by_kernels(forced, c);
+    divergence_term_.add_to(image, terms.advection->divergences, c, terms.advection->level);
+    if (terms.past) {
+      add(image, -1, by_kernels(unforced, *terms.past));
+      unforced.inertia = 0;
+      add(image, 1, by_kernels(unforced, *terms.past));
     }
     Vector r(field_.n_local());
     CellMap map(space_.mesh(), space_.quadrature());
@@ -277,7 +310,8 @@ private:
         const double c = map.weight(q) * values.scalar(local, q);
         total.area += map.weight(q);
         total.integral += c;
-        total.advective_flux += c * inner(values.vector(*flow_->wind, q), map.normal(q));
+        total.advective_flux +=
+            c * inner(values.vector(*equation.advection->wind, q), map.normal(q));
         double entering = 0;
         if (condition != nullptr && condition->is_flux)
           entering = condition->field.unchecked(map.point(q), map.normal(q))[0];
@@ -341,9 +375,8 @@ private:
                 : mesh_prolongations(selected(vertex_parents(space_.linear())), coarsest_size));
     if (selection.columns().size() == 0)
       return levels;
-    Vector open(size(), 1);
-    clear(open);
-    levels.prolongations.insert(levels.prolongations.begin(), diagonal_matrix(open) *
+
+    levels.prolongations.insert(levels.prolongations.begin(), diagonal_matrix(free_flags()) *
                                                                   divergence_term_.interpolation() *
                                                                   selection);
     levels.restrictions.insert(levels.restrictions.begin(), transpose(levels.prolongations[0]));
@@ -358,7 +391,7 @@ private:
   DivergenceTerm divergence_term_;
   std::vector<FixedNode> fixed_;
   Vector flux_load_;
-  std::shared_ptr<const Flow> flow_;
+
   mutable Vector padded_, image_;
   mutable std::optional<Hierarchy> hierarchy_;
 };

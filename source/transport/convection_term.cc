@@ -8,9 +8,9 @@ namespace ethos {
 
 namespace {
 template <int dim>
-class ConvectionTerm {
+class ScalarConvection {
 public:
-  ConvectionTerm(const Space &space, Linearisation equations)
+  ScalarConvection(const Space &space, Linearisation equations)
       : equations_(std::move(equations)), derivatives_(point_derivatives(space)) {}
 
   void operator()(const CellMap &map, const FieldValues &values, Values matrix) {
@@ -72,12 +72,85 @@ private:
   std::vector<Vec<double, dim>> gradients_, slopes_;
   Vector laplacians_, tests_, trials_;
 };
+
+template <int dim>
+SparseMatrix by_wind(const Space &space, const Linearisation &equations,
+                     const PointValues &residuals, const Vector &c, const Vector &past) {
+  CellMap map(space.mesh(), space.quadrature());
+  const FieldValues shapes(space.velocity(), map);
+  const Form form = equations.form();
+  const int n = shapes.size();
+  Vector tests(std::size_t(map.size()) * n * dim);
+  Vector trials;
+  for (int k = 0; k < map.size() * n; ++k)
+    trials.push_back(shapes.shape(k / n, k % n));
+  Vector product(std::size_t(n) * n * dim);
+  std::vector<Vec<double, dim>> gradients(n);
+  return assemble(
+      space.velocity(), space.velocity(),
+      [&](int cell, Values matrix) {
+        map.reinit(cell);
+        for (int q = 0; q < map.size(); ++q) {
+          const Known<double, dim> known = known_at<dim>(equations, map, shapes, q);
+          const double tau = streamline_time(form, known);
+          const double residual = residuals.at(cell, q) -
+                                  (past.empty() ? 0 : equations.inertia * shapes.scalar(past, q));
+          Vec<double, dim> slope{};
+          for (int i = 0; i < n; ++i)
+            slope +=
+                c[shapes.nodes()[i]] * (gradients[i] = to_vec<dim>(shapes.shape_gradient(q, i)));
+          for (int d = 0; d < dim; ++d) {
+            const double growth =
+                streamline_time_growth(known, tau, to_vec<dim>(Point(d == 0, d == 1, d == 2)));
+            for (int i = 0; i < n; ++i) {
+              const double along_wind = tau * dot(known.wind, gradients[i]);
+              tests[(q * n + i) * dim + d] =
+                  map.weight(q) * ((shapes.shape(q, i) + along_wind) * slope[d] +
+                                   residual * (tau * gradients[i][d] + growth * along_wind));
+            }
+          }
+        }
+        set_zero(product);
+        add_transposed_product(tests.data(), trials.data(), map.size(), n * dim, n, product.data());
+        for (int i = 0; i < n * dim; ++i)
+          for (int j = 0; j < n; ++j)
+            matrix[(i / dim * n + j) * dim + i % dim] = product[i * n + j];
+      },
+      1, dim);
+}
+
+template <int dim>
+CellBasis tests_in(const Space &space, const Linearisation &equations, Vector values) {
+  return {&space.velocity(), 1,
+          [equations, values = std::move(values)](const CellMap &map, const FieldValues &shapes,
+                                                  Values table) {
+            const Form form = equations.form();
+            for (int q = 0, k = 0; q < map.size(); ++q) {
+              const Known<double, dim> known = known_at<dim>(equations, map, shapes, q);
+              const Point drift = to_point(streamline_time(form, known) * known.wind);
+              const double weight =
+                  map.weight(q) * values[std::size_t(map.cell()) * map.size() + q];
+              for (int i = 0; i < shapes.size(); ++i)
+                table[k++] =
+                    weight * (shapes.shape(q, i) + inner(drift, shapes.shape_gradient(q, i)));
+            }
+          }};
+}
 } // namespace
+
+SparseMatrix convection_by_wind(const Space &space, const Linearisation &equations,
+                                const PointValues &residuals, const Vector &c, const Vector &past) {
+  return (space.dim() == 2 ? by_wind<2> : by_wind<3>)(space, equations, residuals, c, past);
+}
+
+CellBasis streamline_tests(const Space &space, const Linearisation &equations, Vector values) {
+  return (space.dim() == 2 ? tests_in<2> : tests_in<3>)(space, equations, std::move(values));
+}
 
 Term convection_term(const Space &space, const Linearisation &equations) {
   if (space.dim() == 2)
-    return {ConvectionTerm<2>(space, equations)};
-  return {ConvectionTerm<3>(space, equations)};
+    return {ScalarConvection<2>(space, equations)};
+  return {ScalarConvection<3>(space, equations)};
 }
 
 } // namespace ethos

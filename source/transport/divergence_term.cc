@@ -1,6 +1,7 @@
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/multigrid/transfers.h>
+#include <ethos/transport/coupling.h>
 #include <ethos/transport/divergence_term.h>
 
 #include <numeric>
@@ -8,16 +9,22 @@
 
 namespace ethos {
 
+namespace {
+bool may_be_crossed(BoundaryType type) {
+  return type != BoundaryType::periodic && type != BoundaryType::no_slip;
+}
+} // namespace
+
 DivergenceTerm::DivergenceTerm(const Space &space)
     : space_(space), field_(space.velocity()),
       table_(field_.element().tabulate(space.quadrature().points)),
       faces_(field_, 2 * field_.element().degree() + 2),
       interpolation_(interpolation_matrix(field_, space.linear())),
+      injection_(interpolation_matrix(space.linear(), field_)),
       to_nodes_(interpolation_.as_operator()),
       sum_at_vertices_(transpose(interpolation_).as_operator()) {
-  const SparseMatrix injection = interpolation_matrix(space.linear(), field_);
-  to_vertices_ = injection.as_operator();
-  from_vertices_ = transpose(injection).as_operator();
+  to_vertices_ = injection_.as_operator();
+  from_vertices_ = to_vertices_.transposed();
 }
 
 DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
@@ -51,10 +58,7 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
     }
   }
   faces_.for_each_point(
-      space_.mesh(),
-      [](BoundaryType type) {
-        return type != BoundaryType::periodic && type != BoundaryType::no_slip;
-      },
+      space_.mesh(), may_be_crossed,
       [&](const BoundaryFace &, const CellMap &face, const FieldValues &shapes, int q) {
         shapes.add_tested_scalar(by_parts, q,
                                  face.weight(q) * inner(shapes.vector(wind, q), face.normal(q)));
@@ -107,6 +111,89 @@ Term DivergenceTerm::on_cells(const Divergences &divergences) const {
         weighted[q * n + i] = factors[q] / 2 * tests[q * n + i];
     add_transposed_product(weighted.data(), trials.data(), n_points, n, n, matrix.data());
   }};
+}
+
+SparseMatrix DivergenceTerm::matrix(const Divergences &divergences) const {
+  const auto values = [&](bool is_weighted) {
+    return CellBasis{
+        &field_, 1, [&, is_weighted](const CellMap &map, const FieldValues &, Values table) {
+          for (int k = 0; k < count_of(table); ++k)
+            table[k] = table_.values[k] *
+                       (is_weighted ? divergences.at_points[std::size_t(map.cell()) * map.size() +
+                                                            k / table_.n_nodes] /
+                                          2
+                                    : 1);
+        }};
+  };
+  const SparseMatrix identity = diagonal_matrix(Vector(field_.n_owned(), 1));
+  const SparseMatrix interpolant = interpolation_ * injection_;
+  const SparseMatrix tested =
+      (identity + transpose(interpolant)) * coupling_matrix(space_, values(true), values(false));
+  return (tested + diagonal_matrix(divergences.unseen)) * (identity + -1 * interpolant) +
+         transpose(injection_) * diagonal_matrix(divergences.at_vertices) * injection_;
+}
+
+SparseMatrix DivergenceTerm::weighted_divergence(const Vector &f) const {
+  const int dim = space_.dim();
+  const int n = table_.n_nodes;
+  return coupling_matrix(
+      space_,
+      {&field_, 1,
+       [&](const CellMap &map, const FieldValues &shapes, Values table) {
+         for (int q = 0; q < map.size(); ++q) {
+           const double weight = map.weight(q) * (f.empty() ? 1 : shapes.scalar(f, q));
+           for (int i = 0; i < n; ++i)
+             table[q * n + i] = weight * shapes.shape(q, i);
+         }
+       }},
+      {&field_, dim, [&](const CellMap &map, const FieldValues &shapes, Values table) {
+         for (int k = 0; k < map.size() * n; ++k)
+           store_point(shapes.shape_gradient(k / n, k % n), &table[k * dim], dim);
+       }});
+}
+
+SparseMatrix DivergenceTerm::divergence_by_parts() const {
+  const Mesh &mesh = space_.mesh();
+  const int dim = space_.dim();
+  const int n = table_.n_nodes;
+  CellMap map(mesh, space_.quadrature());
+  const FieldValues shapes(field_, map);
+  auto face = mesh.boundary_faces().begin();
+  return assemble(
+      field_, field_,
+      [&](int cell, Values matrix) {
+        const auto add_row = [&](int i, const Point &test, const FieldValues &trials, int q) {
+          for (int k = 0; k < n * dim; ++k)
+            matrix[i * n * dim + k] += test[k % dim] * trials.shape(q, k / dim);
+        };
+        map.reinit(cell);
+        set_zero(matrix);
+        for (int k = 0; k < map.size() * n; ++k)
+          add_row(k % n, -map.weight(k / n) * shapes.shape_gradient(k / n, k % n), shapes, k / n);
+        for (; face != mesh.boundary_faces().end() && face->cell == cell; ++face) {
+          const auto [side, values] = faces_.at(cell, face->face);
+          for (int k = 0; k < side.size() * n && may_be_crossed(mesh.boundary(*face).type()); ++k)
+            add_row(k % n, side.weight(k / n) * values.shape(k / n, k % n) * side.normal(k / n),
+                    values, k / n);
+        }
+      },
+      1, dim);
+}
+
+SparseMatrix DivergenceTerm::by_wind(ConstValues c, double offset) const {
+  if (!unseen_by_wind_) {
+    const SparseMatrix by_parts = divergence_by_parts();
+    unseen_by_wind_ = by_parts + -1 * weighted_divergence({});
+    vertices_by_wind_ = transpose(interpolation_) * by_parts;
+  }
+  const Vector rest = less_its_interpolant(c);
+  const SparseMatrix tested = 0.5 * weighted_divergence(field_.expand(rest));
+  Vector vertices = to_vertices_(c);
+  for (double &value : vertices)
+    value -= offset;
+  return tested + diagonal_matrix(rest) * unseen_by_wind_ +
+         transpose(injection_) *
+             (transpose(interpolation_) * tested + diagonal_matrix(vertices) * vertices_by_wind_);
 }
 
 void DivergenceTerm::add_to(Values y, const Divergences &divergences, ConstValues c,

@@ -1,3 +1,5 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/transport/face_fit.h>
 
 namespace ethos {
@@ -29,6 +31,23 @@ FaceFit::FaceFit(const CellLinks &cells, std::vector<Known> beyond_links, double
     moment[2][2] += dim == 2 ? 1 : 0;
     inverse_moments_.push_back(inverse_transposed(moment));
   }
+}
+
+SparseMatrix FaceFit::matrix() const {
+  Vector inverses;
+  for (const Tensor &inverse : inverse_moments_)
+    for (const Point &row : inverse)
+      inverses.insert(inverses.end(), row.begin(), row.end());
+  const SparseMatrix differences = cells_.link_matrix(1, [&](std::size_t l) {
+    const double sign = known_[l] == Known::value ? 1 : 0;
+    return std::array{Point(-sign, 0, 0), Point(sign, 0, 0)};
+  });
+  return node_blocks(inverses, 3) *
+         transpose(cells_.link_matrix(3,
+                                      [&](std::size_t l) {
+                                        return std::array{slopes_[l], slopes_[l]};
+                                      })) *
+         differences;
 }
 
 Vector FaceFit::gradients(ConstValues means, ConstValues data, double data_share) const {

@@ -1,23 +1,9 @@
 #include <ethos/base/text.h>
-#include <ethos/transport/coupled_newton.h>
 #include <ethos/transport/transport.h>
 
 #include <algorithm>
 
 namespace ethos {
-
-namespace {
-bool contains(const std::vector<int> &numbers, int number) {
-  return std::count(numbers.begin(), numbers.end(), number) > 0;
-}
-
-Bounds range_of(ConstValues values) {
-  Bounds range;
-  for (const double value : values)
-    range.include(value);
-  return range.over_all_ranks();
-}
-} // namespace
 
 void Transport::Relay::note(const std::string &text) {
   if (target != nullptr)
@@ -30,7 +16,8 @@ void Transport::Relay::linear_iteration(int iteration, double relative_residual)
 }
 
 Transport::Transport(Problem &problem)
-    : problem_(problem), tolerance_(step_tolerance(problem.settings)) {
+    : problem_(problem), sources_(problem.space, problem.settings.scalars),
+      tolerance_(step_tolerance(problem.settings)) {
   const Space &space = problem.space;
   for (const ScalarSettings &settings : problem.settings.scalars) {
     std::unique_ptr<ScalarScheme> scheme =
@@ -39,23 +26,20 @@ Transport::Transport(Problem &problem)
             : conservative_scheme(space, settings);
     const ScalarScheme &made = *scheme;
     const int k = size();
+    const std::optional<double> guess = problem.scalars.replaced_guess(k);
     scalars_.push_back({settings,
                         std::move(scheme),
                         {made, problem.settings.linear, relay_},
                         made.initial_state(),
-                        range_of(problem.scalars[k].cell_values)});
+                        guess ? Bounds{0, 0} : range_of(problem.scalars[k].cell_values)});
+    if (guess && problem.settings.time.is_steady())
+      std::fill_n(scalars_[k].state.begin(), made.size(), *guess);
     made.conditions.check_inflow(
         space.velocity(),
         space.velocity().expand(space.velocity_of(problem.boundary_state()), space.dim()),
         problem.settings.time.is_steady() && space.frame().enclosed);
     scalars_.back().scheme->update_boundaries();
   }
-}
-
-bool Transport::source_uses_scalars(int k) const {
-  return std::any_of(scalars_.begin(), scalars_.end(), [&](const Scalar &other) {
-    return scalars_[k].settings.source.uses(other.settings.name);
-  });
 }
 
 std::vector<int> Transport::active() const {
@@ -65,7 +49,7 @@ std::vector<int> Transport::active() const {
       found.push_back(k);
   for (std::size_t next = 0; next < found.size(); ++next)
     for (int k = 0; k < size(); ++k)
-      if (!contains(found, k) &&
+      if (std::count(found.begin(), found.end(), k) == 0 &&
           scalars_[found[next]].settings.source.uses(scalars_[k].settings.name))
         found.push_back(k);
   return found;
@@ -75,52 +59,18 @@ void Transport::publish(int k) {
   problem_.scalars[k] = scalars_[k].scheme->field(scalars_[k].unknowns());
 }
 
-Vector Transport::sample_source(int k, const std::function<double(double)> &change,
-                                bool is_checked) const {
-  const Space &space = problem_.space;
-  const Expression &source = scalars_[k].settings.source;
-  CellMap map(space.mesh(), space.quadrature());
-  const FieldValues shapes(space.velocity(), map);
-  const bool uses_place = source.uses_place();
-  Vector values;
-  mpi::agree([&] {
-    for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
-      map.select(cell);
-      for (int q = 0; q < map.size(); ++q) {
-        const Values variables = problem_.scalars.at(shapes, q);
-        variables[k] = change(variables[k]);
-        const double value = values.emplace_back(
-            source.unchecked(uses_place ? map.point(q) : Point(), variables)[0]);
-        if (is_checked && !std::isfinite(value))
-          source(map.point(q), variables); // which throws
-      }
-    }
-  });
-  return values;
+PointValues Transport::sink_of(Vector derivative) const {
+  for (double &slope : derivative)
+    slope = std::max(0., -slope);
+  return {std::move(derivative), problem_.space.quadrature().size()};
 }
 
 void Transport::update_source(int k, bool with_sink) {
-  Scalar &scalar = scalars_[k];
-  const Expression &source = scalar.settings.source;
-  if (!source)
-    return;
-  if (source.is_constant()) {
-    scalar.scheme->source = source.scalar({});
-    return;
-  }
-  const int n_points = problem_.space.quadrature().size();
-  Vector values = sample_source(
-      k, [](double value) { return value; }, true);
-  if (with_sink && source.uses(scalar.settings.name)) {
-    const double largest = max_norm(scalar.unknowns());
-    const double step = 1e-7 * (largest > 0 ? largest : 1);
-    Vector sinks = sample_source(
-        k, [&](double value) { return value + step; }, false);
-    for (std::size_t i = 0; i < sinks.size(); ++i)
-      sinks[i] = std::fmax(0, (values[i] - sinks[i]) / step);
-    scalar.scheme->sink = {std::move(sinks), n_points};
-  }
-  scalar.scheme->source = {std::move(values), n_points};
+  const ScalarSettings &settings = scalars_[k].settings;
+  ScalarEquation &equation = scalars_[k].scheme->equation;
+  equation.source = sources_.values(k, problem_.scalars);
+  if (with_sink && settings.source.uses(settings.name))
+    equation.sink = sink_of(sources_.derivative(k, k, problem_.scalars));
 }
 
 /// A bound holds if the source does not push a scalar across it that has reached it. Decay passes
@@ -129,8 +79,7 @@ void Transport::widen_bounds_by_source(int k) {
   Bounds &bounds = scalars_[k].scheme->bounds;
   const auto widen = [&](double &bound, double outwards) {
     const auto holds = [&](double value) {
-      const Vector sources = sample_source(
-          k, [&](double) { return value; }, false);
+      const Vector sources = sources_.with_scalar_at(k, value, problem_.scalars);
       return !mpi::any(!std::all_of(sources.begin(), sources.end(),
                                     [&](double source) { return outwards * source <= 0; }));
     };
@@ -145,6 +94,10 @@ void Transport::update_data(int k, ConstValues base) {
   Scalar &scalar = scalars_[k];
   ScalarScheme &scheme = *scalar.scheme;
   scheme.update_boundaries();
+  Bounds data = scheme.boundary_values;
+  if (!problem_.settings.time.is_steady() || data.is_empty())
+    data.include(scalar.initial_values);
+  sources_.expect(k, data);
   if (scalar.settings.scheme != Scheme::conservative)
     return;
   Bounds &bounds = scheme.bounds = scheme.boundary_values;
@@ -173,8 +126,33 @@ void Transport::set_flow(ConstValues x, bool is_solved) {
     if (is_solved)
       warnings_.insert(scalar.scheme->conditions.check_inflow(space.velocity(), *wind,
                                                               problem_.settings.time.is_steady()));
-    scalar.scheme->set_flow(wind, is_solved);
+    scalar.scheme->equation.advection = scalar.scheme->advection(wind, is_solved);
   }
+}
+
+std::string Transport::solve_alone(int k, ConstValues base) {
+  Scalar &scalar = scalars_[k];
+  update_source(k, false);
+  const std::string failure = scalar.solver.solve(
+      scalar.unknowns(), base.part(0, base.empty() ? 0 : scalar.scheme->size()), tolerance_);
+  return failure.empty() ? "" : "the scalar " + quote(scalar.settings.name) + " " + failure;
+}
+
+void Transport::check_balance(int k) {
+  // Of the gains and losses. Flat faces on a round wall miss its area by less.
+  constexpr double most_imbalance = 0.01;
+  const ScalarSettings &settings = scalars_[k].settings;
+  const auto [net, gross] = scalars_[k].scheme->imbalance();
+  const std::string figures = format("add up to %.3g, which is %.2g%% of what they bring and take",
+                                     net, 100 * std::abs(net) / gross);
+  if (std::abs(net) > most_imbalance * gross)
+    throw InputError(
+        settings.label +
+        ": there is no steady state without 'Values', since its 'Source' and 'Fluxes' " + figures +
+        "; balance them, give it a value on some boundary, or solve in time");
+  if (std::abs(net) > 1e-4 * most_imbalance * gross)
+    warnings_.insert("On this mesh the source and the fluxes of " + quote(settings.name) + " " +
+                     figures + ". That was taken out evenly.");
 }
 
 std::string Transport::complete(int k, ConstValues base, double step) {
@@ -182,6 +160,8 @@ std::string Transport::complete(int k, ConstValues base, double step) {
   if (source_uses_scalars(k))
     update_data(k, base);
   update_source(k, true);
+  if (scalar.settings.floats)
+    check_balance(k);
   scalar.solver.balance(scalar.unknowns());
   if (scalar.settings.source.uses(scalar.settings.name)) {
     publish(k);
@@ -192,37 +172,6 @@ std::string Transport::complete(int k, ConstValues base, double step) {
   scalar.solver.iterations += iterations.value_or(0);
   publish(k);
   return iterations ? "" : "the limiter of " + quote(scalar.settings.name) + " did not converge";
-}
-
-std::string Transport::solve(const std::vector<int> &solved, const std::vector<Vector> &bases,
-                             double step) {
-  const auto base = [&](int k) { return bases.empty() ? ConstValues() : ConstValues(bases[k]); };
-  std::vector<int> reacting;
-  for (int k = 0; k < size(); ++k) {
-    Scalar &scalar = scalars_[k];
-    if (!contains(solved, k) && source_uses_scalars(k)) {
-      reacting.push_back(k);
-      continue;
-    }
-    update_source(k, false);
-    if (!source_uses_scalars(k))
-      if (const std::string failure = scalar.solver.solve(
-              scalar.unknowns(), base(k).part(0, bases.empty() ? 0 : scalar.scheme->size()),
-              tolerance_);
-          !failure.empty())
-        return "the scalar " + quote(scalar.settings.name) + " " + failure;
-    if (std::string failure = complete(k, base(k), step); !failure.empty())
-      return failure;
-  }
-  if (reacting.empty())
-    return "";
-  for (const int k : reacting)
-    update_data(k, base(k));
-  std::string failure = solve_reactions(*this, reacting);
-  for (const int k : reacting)
-    if (const std::string own = complete(k, base(k), step); failure.empty())
-      failure = own;
-  return failure;
 }
 
 std::vector<ScalarResults> Transport::results(bool with_errors) const {

@@ -1,3 +1,4 @@
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/mesh/cell_map.h>
 #include <ethos/transport/vertex_fit.h>
 
@@ -54,6 +55,36 @@ VertexFit::VertexFit(const Field &vertices, const std::vector<Point> &centroids)
 
 Vector VertexFit::shared(Vector local, int width) const {
   return vertices_.expand(vertices_.reduce(std::move(local), width), width);
+}
+
+SparseMatrix VertexFit::matrix() const {
+  const Numbering &cells = vertices_.mesh().cell_numbering();
+  const int n_vertices = vertices_.element().n_nodes();
+  // Each vertex has the sum of its cells' means, and their moments. `entries` are for those, from a
+  // cell's offset.
+  const auto by_vertices = [&](int rows_a_cell, const auto &entries) {
+    return matrix_by_rows(
+        cells.times(rows_a_cell), vertices_.numbering().times(4), [&](int i, Rows &rows) {
+          for (int v = 0; v < n_vertices; ++v) {
+            const std::pair<double, Point> own =
+                entries(i, offsets_[std::size_t(i / rows_a_cell) * n_vertices + v]);
+            vertices_.for_each_master(vertices_.nodes(i / rows_a_cell)[v], [&](int vertex, double) {
+              for (int k = 0; k < 4; ++k)
+                rows.add(4 * vertices_.ghosts().global(vertex) + k,
+                         k == 0 ? own.first : own.second[k - 1]);
+            });
+          }
+        });
+  };
+  const auto row_of = [&](int i) { return fits_[i / 3].inverse_moment[i % 3]; };
+  const SparseMatrix sums =
+      by_vertices(1, [](int, const Point &offset) { return std::pair(1., offset); });
+  const SparseMatrix fits = by_vertices(3, [&](int i, const Point &offset) {
+    return std::pair(-inner(row_of(i), offset), row_of(i));
+  });
+  return fits * transpose(sums) + matrix_by_rows(cells.times(3), cells, [&](int i, Rows &rows) {
+           rows.add(cells.first() + i / 3, -inner(row_of(i), fits_[i / 3].sum));
+         });
 }
 
 Vector VertexFit::gradients(ConstValues means) const {

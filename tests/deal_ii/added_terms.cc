@@ -65,6 +65,41 @@ TEST(AddedTerms, ACellTermActsAsTheSameBuiltInOne) {
   }
 }
 
+/// (u . grad u, v)
+void convection(const OnCell &values, const dealii::TrilinosWrappers::MPI::BlockVector &state,
+                dealii::FullMatrix<double> &matrix, dealii::Vector<double> &right_hand_side) {
+  const auto &shapes = values[velocities];
+  std::vector<dealii::Tensor<1, 2>> u(values.n_quadrature_points);
+  std::vector<dealii::Tensor<2, 2>> gradients(values.n_quadrature_points);
+  shapes.get_function_values(state, u);
+  shapes.get_function_gradients(state, gradients);
+  for (const unsigned int q : values.quadrature_point_indices())
+    for (const unsigned int i : values.dof_indices()) {
+      const dealii::Tensor<1, 2> v = shapes.value(i, q) * values.JxW(q);
+      right_hand_side(i) -= gradients[q] * u[q] * v;
+      for (const unsigned int j : values.dof_indices())
+        matrix(i, j) += (shapes.gradient(j, q) * u[q] + gradients[q] * shapes.value(j, q)) * v;
+    }
+}
+
+TEST(AddedTerms, ANonlinearTermActsAsTheSameBuiltInOne) {
+  const Case base = cavity()
+                        .set("Flow/Viscosity", "0.02")
+                        .set("Mesh/Cell type", "simplex")
+                        .set("Nonlinear solver/Tolerance", "1e-10");
+  const Results stokes = base.solve();
+  const Results expected = Case(base).set("Flow/Equations", "Navier-Stokes").solve();
+  register_cell_term<2>("mine", NonlinearCellTerm<2>(convection));
+  const Results found = base.solve();
+  unregister_term("mine");
+  EXPECT_LE(found.number("/nonlinear/steps"), 8);
+  for (const std::string path :
+       {"/probes/0/velocity/1", "/probes/0/pressure", "/boundaries/top/force/0"}) {
+    EXPECT_NEAR(found.number(path), expected.number(path), 1e-7) << path;
+    EXPECT_GT(std::abs(stokes.number(path) - expected.number(path)), 1e-3) << path;
+  }
+}
+
 TEST(AddedTerms, AFaceTermGivesNaviersSlip) {
   // du/dy = 3 u at y = -1 and u = 1 at y = 1 give u(-1) = 1/7, and the shear 3/7 along a length
   // of 2.

@@ -1,5 +1,5 @@
-#include <ethos/flow/problem.h>
 #include <ethos/mesh_files/make_mesh.h>
+#include <ethos/nonlinear/steady_flow.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/postprocess/mass_balance.h>
 #include <ethos/space/carried_solution.h>
@@ -17,7 +17,7 @@ TEST(Flow, DefaultsAgreeWithTheDirectSolverOnEverySpace) {
     Settings settings = test.settings;
     settings.flow.body_force = Expression(dim == 2 ? "y; x*x" : "y; x*x; x", dim, dim, {}, "force");
     settings.linear.tolerance = 1e-10;
-    const Problem problem(test.space, settings);
+    Problem problem(test.space, settings);
     Progress silence;
     const FlowSolution fast = solve_flow(problem, {}, silence);
     EXPECT_TRUE(fast.report.converged);

@@ -3,7 +3,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
-#include <ethos/flow/problem.h>
+#include <ethos/nonlinear/steady_flow.h>
 #include <ethos/preconditioners/built_in.h>
 
 #include "support/cases.h"
@@ -57,7 +57,7 @@ TEST(InfSup, EstimateMeetsTheDenseEigenvalue) {
          "Linear solver/Schur complement=mass", "Linear solver/Velocity block=direct",
          "Linear solver/Pressure mass=direct", "Linear solver/Tolerance=1e-13"},
         {true, false});
-    const Problem problem(test.space, test.settings);
+    Problem problem(test.space, test.settings);
     Progress silence;
     const LinearReport report = solve_flow(problem, {}, silence).report.linear;
     EXPECT_EQ(count_of(report.inf_sup), report.iterations());
@@ -85,7 +85,7 @@ TEST(InfSup, IsTheDenseEigenvalueOnLongDomainsAndThinCells) {
     SCOPED_TRACE(join(overrides, "; "));
     const TestSpace test(overrides);
     Progress silence;
-    const Problem problem(test.space, test.settings);
+    Problem problem(test.space, test.settings);
     const FlowReport report = solve_flow(problem, {}, silence).report;
     EXPECT_TRUE(report.converged);
     EXPECT_LE(report.linear.iterations(), 100);
@@ -97,7 +97,8 @@ TEST(InfSup, DefaultsKeepTheExactBlocksEstimateOnSkewedHexahedra) {
   const TestSpace test({"Dimension=3", "Mesh/Subdivisions=9"}, {true, false});
   const auto solve = [&](const Settings &settings) {
     Progress silence;
-    return solve_flow(Problem(test.space, settings), {}, silence).report.linear;
+    Problem problem(test.space, settings);
+    return solve_flow(problem, {}, silence).report.linear;
   };
   const LinearReport fast = solve(test.settings);
   Settings settings = test.settings;

@@ -7,7 +7,6 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/equations/model.h>
 #include <ethos/flow/problem.h>
 #include <ethos/matrix_free/single_operator.h>
 
@@ -27,38 +26,42 @@ void for_each_instruction_set(const std::function<void()> &test) {
   use_instruction_set(instruction_sets()[0]);
 }
 
+Linearisation newtons_equations(const TestSpace &test) {
+  Settings settings = test.settings;
+  settings.flow.viscosity = 0.3;
+  return Problem(test.space, settings).about(random_values(test.space.size(), 2), true);
+}
+
 TEST(BackEnds, MatrixFreeEqualsAssembled) {
-  for_each_space([](const TestSpace &test) {
-    const Space &space = test.space;
-    const Vector x = test.random_vector(1);
-    const ScalarFields scalars(space.velocity(), {});
-    for (const bool convective : {false, true}) {
-      const Linearisation coefficients = convective
-                                             ? Model(space, test.settings.flow, scalars)
-                                                   .about(random_values(space.size(), 2), 0.3, true)
-                                             : Linearisation{0.3, nullptr};
-      const SparseMatrix b = divergence_matrix(space);
-      const Vector expected =
-          from_blocks(
-              {{FlowOperator(space, convective).velocity_matrix(coefficients), transpose(b)},
-               {b, {}}})
-              .as_operator()(x);
-      for_each_instruction_set([&] {
-        EXPECT_LT(
-            relative_difference(FlowOperator(space, convective).matrix(coefficients)(x), expected),
-            1e-12);
-      });
-    }
-  });
+  for_each_space(
+      [](const TestSpace &test) {
+        const Space &space = test.space;
+        const Vector x = test.random_vector(1);
+        for (const bool convective : {false, true}) {
+          const Linearisation coefficients =
+              convective ? newtons_equations(test) : Linearisation{0.3, nullptr};
+          const SparseMatrix b = divergence_matrix(space);
+          const Vector expected =
+              from_blocks(
+                  {{FlowOperator(space, convective).velocity_matrix(coefficients), transpose(b)},
+                   {b, {}}})
+                  .as_operator()(x);
+          for_each_instruction_set([&] {
+            EXPECT_LT(relative_difference(FlowOperator(space, convective).matrix(coefficients)(x),
+                                          expected),
+                      1e-12);
+          });
+        }
+      },
+      {"Flow/Equations=Navier-Stokes"});
 }
 
 TEST(BackEnds, DealIIAssemblesWhatTheKernelsApply) {
   for_each_space(
       [](const TestSpace &test) {
         const Space &space = test.space;
-        const Linearisation equations =
-            Problem(space, test.settings).about(random_values(space.size(), 2), 0.3, true);
-        const FlowOperator assembled(space, true, make_deal_ii_system(space, test.settings));
+        const Linearisation equations = newtons_equations(test);
+        const FlowOperator assembled(space, true, deal_ii_back_end(space, test.settings));
         const Vector x = random_values(space.size(), 1);
         const Vector expected = assembled.unconstrained(equations)(x);
         for_each_instruction_set([&] {
@@ -88,18 +91,18 @@ void expect_derivative(const TestSpace &test) {
   const auto residual = [&](double step) {
     Vector moved = x;
     add(moved, step, direction);
-    return problem.flow.residual(problem.about(moved, 0.1), {}, moved);
+    return problem.flow.residual(problem.about(moved), {}, moved);
   };
   Vector slope = residual(-1e-6);
   add(slope, -1, residual(1e-6));
   scale(slope, 0.5e6);
-  EXPECT_LT(relative_difference(slope, problem.flow.matrix(problem.about(x, 0.1, true))(direction)),
+  EXPECT_LT(relative_difference(slope, problem.flow.matrix(problem.about(x, true))(direction)),
             1e-7);
 }
 
 TEST(Terms, NewtonsMatrixIsTheDerivativeOfTheResidual) {
-  for_each_space(expect_derivative,
-                 {"Flow/Equations=Navier-Stokes", "Flow/Drag=3 + x * y", "Flow/Stabilisation=all"});
+  for_each_space(expect_derivative, {"Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.1",
+                                     "Flow/Drag=3 + x * y", "Flow/Stabilisation=all"});
   for (const std::string equations : {"Stokes", "Oseen", "Navier-Stokes"})
     for (const std::string stress : {"gradient", "symmetric"})
       expect_derivative(
@@ -139,9 +142,8 @@ TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
 void expect_single_as_double(const TestSpace &test) {
   const Space &space = test.space;
   const Problem problem(space, test.settings);
-  const Linearisation equations = problem.flow.is_convective()
-                                      ? problem.about(random_values(space.size(), 2), 0.3, true)
-                                      : Linearisation{0.3, nullptr};
+  const Linearisation equations =
+      problem.flow.is_convective() ? newtons_equations(test) : Linearisation{0.3, nullptr};
   const std::size_t n = space.velocity_size();
   const double length = SingleOperator::length_unit(space);
   const double area = std::pow(length, space.dim() - 1);

@@ -1,6 +1,7 @@
 #include <ethos/assembled/mass.h>
 #include <ethos/preconditioners/block_forms.h>
 #include <ethos/preconditioners/built_in.h>
+#include <ethos/preconditioners/planning.h>
 
 #include "support/cases.h"
 
@@ -21,7 +22,9 @@ TEST(Preconditioners, AreSymmetricAndPositiveForMinres) {
           {direct_velocity_block, MassInverse::direct}}) {
       LinearSettings settings;
       settings.pressure_mass = mass;
-      Ingredients in(flow, settings);
+      Ingredients in(flow);
+      PlanChoice choice;
+      plan_for(in, settings, choice);
       const Operator inverse = block_diagonal(test.space, velocity(in), viscous_schur(in));
       // One block at a time, so that the larger cannot hide the other.
       for (const auto part : {&Space::velocity_of, &Space::pressure_of}) {
@@ -38,7 +41,7 @@ TEST(Preconditioners, AreSymmetricAndPositiveForMinres) {
 TEST(Preconditioners, MassInversesInvertTheSingularMassMatrix) {
   const TestSpace test({"Mesh/Subdivisions=6"}, {true, true});
   const FlowOperator flow(test.space, false);
-  Ingredients in(flow, {});
+  Ingredients in(flow);
   const Operator mass = frame_mass_matrix(test.space).as_operator();
   const Vector r = mass(random_values(mass.rows(), 1));
   EXPECT_LT(relative_difference(mass(bordered_mass_inverse(in)(r)), r), 1e-10);

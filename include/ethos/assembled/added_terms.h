@@ -10,9 +10,9 @@ namespace ethos {
 struct AddedTerm {
   std::string name;
   int dim;
-  bool is_on_faces;
+  bool is_on_faces, is_linear;
   std::string boundary;
-  std::any function; ///< a CellTerm or a FaceTerm
+  std::any function; ///< one of the four kinds in deal_ii.h
 };
 
 const std::vector<AddedTerm> &added_terms();

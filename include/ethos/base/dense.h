@@ -18,6 +18,8 @@ bool solve_positive(Vector matrix, Vector &b);
 /// The eigenvalues in rising order; the rows of the symmetric matrix become the eigenvectors.
 Vector symmetric_eigenvalues(Vector &matrix, int n);
 
+/// The largest real eigenvalue of any matrix, and its eigenvector; minus infinity if none is real.
+double largest_real_eigenvalue(Vector matrix, int n, Vector &vector);
 /// The eigenvalue of a symmetric tridiagonal matrix that has `position` smaller ones.
 double tridiagonal_eigenvalue(const Vector &diagonal, const Vector &off_diagonal, int position);
 

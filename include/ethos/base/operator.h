@@ -3,6 +3,7 @@
 #include <ethos/base/vector.h>
 
 #include <functional>
+#include <memory>
 #include <optional>
 
 namespace ethos {
@@ -26,6 +27,10 @@ public:
   std::optional<std::size_t> columns() const { return columns_; }
   /// The same map, which now checks that it is given this many values.
   Operator taking(std::size_t columns) const;
+  /// The same map, with a transpose that `make` builds when it is asked for.
+  Operator with_transpose(std::function<Operator()> make) const;
+  /// Sums and products have one if their parts do. Throws std::invalid_argument if there is none.
+  Operator transposed() const;
   explicit operator bool() const { return static_cast<bool>(action_); }
   void apply(ConstValues x, Values y) const;
   Vector operator()(ConstValues x) const;
@@ -34,6 +39,13 @@ private:
   std::size_t rows_ = 0;
   std::optional<std::size_t> columns_;
   Action action_;
+  std::shared_ptr<const std::function<Operator()>> transpose_;
+
+  /// With the transpose alone, which is cheap to copy.
+  Operator without_action() const;
+  friend Operator operator*(const Operator &left, const Operator &right);
+  friend Operator operator+(const Operator &left, const Operator &right);
+  friend Operator operator*(double factor, const Operator &op);
 };
 
 Operator operator*(const Operator &left, const Operator &right);

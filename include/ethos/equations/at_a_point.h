@@ -21,6 +21,22 @@ struct Form {
   bool needs_state() const { return is_newton || has_viscosity_slope; }
 };
 
+/// What a term asks of those that apply, assemble or precondition it.
+struct TermTraits {
+  bool couples_components = false;
+  bool is_unsymmetric = false;
+  bool needs_coefficients = false; ///< which the kernels' common sums leave out
+  bool needs_geometry = false;     ///< the cell's size and shape
+
+  TermTraits operator|(const TermTraits &other) const {
+    return {couples_components || other.couples_components, is_unsymmetric || other.is_unsymmetric,
+            needs_coefficients || other.needs_coefficients, needs_geometry || other.needs_geometry};
+  }
+};
+
+/// Of all the terms that the form has.
+TermTraits traits_of(const Form &form);
+
 /// The coefficients that may vary from point to point.
 namespace coefficient {
 enum Name {

@@ -5,11 +5,19 @@
 namespace ethos {
 
 /// (drag u, v): Brinkman's resistance of a porous medium.
-template <class N, int dim>
-ETHOS_INLINE void add_drag_term(const Form &form, const Known<N, dim> &known,
-                                const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
-  if (form.has_drag)
-    tested.source += known.coefficients[coefficient::drag] * u.velocity;
-}
+struct DragTerm {
+  static TermTraits traits(const Form &form) {
+    TermTraits traits;
+    traits.needs_coefficients = form.has_drag;
+    return traits;
+  }
+
+  template <class N, int dim>
+  ETHOS_INLINE static void add(const Form &form, const Known<N, dim> &known,
+                               const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
+    if (form.has_drag)
+      tested.source += known.coefficients[coefficient::drag] * u.velocity;
+  }
+};
 
 } // namespace ethos

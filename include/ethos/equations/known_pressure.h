@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/equations/boundary_term.h>
 #include <ethos/space/scalar_fields.h>
 #include <ethos/space/space.h>
 
@@ -19,21 +20,21 @@ public:
   void add_to(Values x, double factor) const;
 
   // What is left of the data. These two throw as an Expression does.
-  Point remaining_force(const FieldValues &velocity_shapes, int q) const;
+  Point remaining_force(const ScalarFields &scalars, const FieldValues &velocity_shapes,
+                        int q) const;
   /// Of what a natural condition prescribes for viscosity du/dn - p n.
-  Point remaining_traction(const BoundarySettings &condition, const Point &point,
-                           const Point &normal) const;
+  Point remaining_traction(int boundary, const Point &point, const Point &normal) const;
   /// The round-off of the prescribed tractions, relative to what is left of them; 0 if nothing is.
   double traction_round_off() const { return traction_round_off_; }
 
 private:
-  void balance_force();
+  void balance_force(const ScalarFields &scalars);
   void balance_tractions();
-  double round_off(const Point &traction, const Point &point) const;
+  double round_off(int boundary, const Point &point, const Point &normal) const;
 
   const Space *space_;
   Expression body_force_;
-  const ScalarFields *scalars_;
+  BoundaryTerms boundaries_;
   Point gradient_, origin_;
   double level_ = 0, traction_round_off_ = 0;
 };

@@ -26,6 +26,8 @@ public:
   }
   double mean(int cell) const;
   PointValues times(double factor) const;
+  /// With each negative value multiplied by its share.
+  PointValues with_negatives_cut(const PointValues &shares) const;
   bool operator==(const PointValues &other) const {
     return factor_ == other.factor_ && values_ == other.values_;
   }
@@ -37,6 +39,10 @@ private:
   int per_cell_ = 0;
   double factor_;
 };
+
+/// What was built for some coefficients serves until they have changed by this factor, by which the
+/// condition number then grows.
+constexpr double most_coefficient_ratio = 1.5;
 
 /// The coefficients of one linear problem.
 struct Linearisation {
@@ -55,21 +61,23 @@ struct Linearisation {
   /// second.
   double inertia = 0;
   std::shared_ptr<const Vector> past = {}; ///< at all local nodes
+  /// The owned velocity about which registered terms are linearised; null if they are linear, or at
+  /// rest.
+  std::shared_ptr<const Vector> added_state = {};
 
   const PointValues &drag() const { return coefficients[coefficient::drag]; }
   const PointValues &viscosity_ratio() const { return coefficients[coefficient::viscosity_ratio]; }
   Form form() const;
+  TermTraits traits() const { return traits_of(form()); }
   /// The velocity of all derivatives.
   const Vector &about() const { return state ? *state : *wind; }
   /// On the cells it has a constant viscosity, the pressure and perhaps a wind, and nothing else.
   bool is_plain() const { return inertia == 0 && is_plain_in_space(); }
-  bool is_plain_in_space() const;
+  bool is_plain_in_space() const { return !traits().needs_coefficients; }
   /// What multiplies the velocity itself, on average over a cell.
   double reaction(int cell) const { return inertia + drag().mean(cell); }
   bool has_reaction() const { return inertia > 0 || !drag().is_zero(); }
-  bool couples_components() const {
-    return newton || is_symmetric || state || form().stabilisation.on_cells();
-  }
+
   bool is_uniform() const {
     return !wind && !state && drag().is_uniform() && viscosity_ratio().is_uniform();
   }
@@ -83,8 +91,8 @@ struct Linearisation {
   Linearisation medium(double unit = 1) const;
   /// Collective.
   bool is_same_as(const Linearisation &other) const;
-  /// The same for the coefficients of two media. Collective.
-  double ratio_to(const Linearisation &other) const;
+  /// Whether what was built for another medium serves this one. Collective.
+  bool is_near(const Linearisation &medium) const;
 };
 
 } // namespace ethos

@@ -25,13 +25,14 @@ public:
   const Linearisation &at_rest() const { return at_rest_; }
   /// The same for a given shear rate.
   Linearisation at_shear_rate(double shear_rate) const;
-  /// With the velocity in x as the wind.
-  Linearisation about(ConstValues x, double viscosity, bool newton = false) const;
   /// Gives the equations the viscosity of a velocity at all local nodes, and perhaps its
-  /// derivative.
+  /// derivative. `scalars` may take the place of the model's own.
   void shear(Linearisation &equations, const std::shared_ptr<const Vector> &velocity,
-             bool with_derivative) const;
-
+             bool with_derivative, const ScalarFields *scalars = nullptr) const;
+  /// For each point of a fluid that thins: the stress that the linear `equations` predict for the
+  /// `velocity`, as a share of its true one in the `next` equations. They were taken at `before`.
+  PointValues predicted_stress_shares(const Linearisation &equations, const Vector &before,
+                                      const Linearisation &next, const Vector &velocity) const;
   /// Whether the viscosity mostly rises with the shear rate, in equations that have its derivative.
   /// Collective.
   bool thickens(const Linearisation &equations) const;
@@ -45,6 +46,7 @@ private:
 
   const Space &space_;
   const FlowSettings &settings_;
+  const ScalarFields &scalars_;
   ViscosityModel viscosities_;
   Linearisation at_rest_;
 };

@@ -15,22 +15,46 @@ ETHOS_INLINE N streamline_time(const Form &form, const Known<N, dim> &known) {
                     drag * drag));
 }
 
+template <class N, int dim>
+ETHOS_INLINE N streamline_time_by_viscosity(const Form &form, const Known<N, dim> &known,
+                                            const N &tau) {
+  const N rate = constant<N>(12 * known.degree * known.degree) * known.mean_metric();
+  return -tau * tau * tau * rate * rate * viscosity_at(form, known);
+}
+
+/// Its derivative along a change of the wind, over itself.
+template <class N, int dim>
+ETHOS_INLINE N streamline_time_growth(const Known<N, dim> &known, const N &tau,
+                                      const Vec<N, dim> &change) {
+  return constant<N>(-4 * known.degree * known.degree) * tau * tau *
+         known.metric(known.wind, change);
+}
+
 /// SUPG: (tau (r - f), w . grad v), where r = source - div(stress) comes from the sum of the other
 /// terms. The stress is differentiated as the polynomial through its values at the points of the
 /// cell.
-template <class N, int dim>
-ETHOS_INLINE void add_streamline_term(const Form &form, const Known<N, dim> &known,
-                                      const Vec<N, dim> &velocity, Vec<N, dim> &residual,
-                                      Mat<N, dim> &stress) {
-  if (form.has_force)
-    residual += constant<N>(-1) * known.vector(coefficient::force);
-  const N tau = streamline_time(form, known);
-  stress += outer(tau * residual, known.wind);
-  if (!form.is_newton)
-    return;
-  const N change = constant<N>(-4 * known.degree * known.degree) * tau * tau *
-                   known.metric(known.wind, velocity);
-  stress += outer(tau * known.vector(coefficient::state_residual), velocity + change * known.wind);
-}
+struct StreamlineTerm {
+  static TermTraits traits(const Form &form) {
+    TermTraits traits;
+    traits.couples_components = traits.is_unsymmetric = traits.needs_coefficients =
+        traits.needs_geometry = form.stabilisation.streamline;
+    return traits;
+  }
+
+  template <class N, int dim>
+  ETHOS_INLINE static void add(const Form &form, const Known<N, dim> &known,
+                               const Vec<N, dim> &velocity, Vec<N, dim> &residual,
+                               Mat<N, dim> &stress) {
+    if (form.has_force)
+      residual += constant<N>(-1) * known.vector(coefficient::force);
+    const N tau = streamline_time(form, known);
+    stress += outer(tau * residual, known.wind);
+    if (!form.is_newton)
+      return;
+    const N change = streamline_time_growth(known, tau, velocity);
+    stress +=
+        outer(tau * known.vector(coefficient::state_residual), velocity + change * known.wind);
+  }
+};
 
 } // namespace ethos

@@ -10,18 +10,28 @@
 
 namespace ethos {
 
+template <class... Term>
+struct TermList {
+  static TermTraits traits(const Form &form) { return (Term::traits(form) | ...); }
+
+  template <class N, int dim>
+  ETHOS_INLINE static void add(const Form &form, const Known<N, dim> &known,
+                               const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
+    (Term::add(form, known, u, tested), ...);
+  }
+};
+
+/// The streamline term follows from their sum.
+using FlowTerms =
+    TermList<InertiaTerm, ViscousTerm, PressureTerm, ConvectionTerm, DragTerm, GradDivTerm>;
+
 /// The equations at a point. The kernels, all matrices, the forces and the error estimate derive
-/// from this sum. It is linear in the unknowns. The streamline term follows from it.
+/// from this sum. It is linear in the unknowns.
 template <class N, int dim>
 ETHOS_INLINE Tested<N, dim> sum_of_terms(const Form &form, const Known<N, dim> &known,
                                          const Unknowns<N, dim> &u) {
   Tested<N, dim> tested{};
-  add_inertia_term(form, known, u, tested);
-  add_viscous_term(form, known, u, tested);
-  add_pressure_term(form, known, u, tested);
-  add_convection_term(form, known, u, tested);
-  add_drag_term(form, known, u, tested);
-  add_grad_div_term(form, known, u, tested);
+  FlowTerms::add(form, known, u, tested);
   return tested;
 }
 

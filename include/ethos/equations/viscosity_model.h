@@ -22,12 +22,15 @@ public:
   Samples at_shear_rate(double shear_rate) const;
   /// For a velocity at all local nodes.
   Samples in_flow(const Vector &velocity, bool with_slopes) const;
+  /// As the viscosity sees them at the points, for a velocity at all local nodes; and their root
+  /// mean square.
+  std::pair<Vector, double> shear_rates(const Vector &velocity) const;
   /// Unchecked, at a place close to a point of the velocity's shape functions.
   double at(const Point &place, const FieldValues &shapes, int q, double shear_rate,
             double typical_shear_rate) const;
 
 private:
-  Samples sample(const Vector &shear_rates, bool with_slopes) const;
+  Samples sample(const Vector &rates, double typical_rate, bool with_slopes) const;
 
   const Space &space_;
   Expression field_;

@@ -24,15 +24,25 @@ ETHOS_INLINE N shear_rate(const Mat<N, dim> &gradient) {
 }
 
 /// (viscosity grad u, grad v), or the same with grad u + grad u^T.
-template <class N, int dim>
-ETHOS_INLINE void add_viscous_term(const Form &form, const Known<N, dim> &known,
-                                   const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
-  tested.stress += viscosity_at(form, known) * strain_rate(form, u.gradient);
-  if (form.has_viscosity_slope) {
-    const N change = known.viscosity * known.coefficients[coefficient::viscosity_slope] *
-                     contract(plus_transposed(known.state_gradient), u.gradient);
-    tested.stress += change * strain_rate(form, known.state_gradient);
+struct ViscousTerm {
+  static TermTraits traits(const Form &form) {
+    TermTraits traits;
+    traits.couples_components = form.is_symmetric || form.has_viscosity_slope;
+    traits.needs_coefficients = traits.couples_components || form.has_viscosity_ratio;
+    traits.is_unsymmetric = form.has_viscosity_slope && !form.is_symmetric;
+    return traits;
   }
-}
+
+  template <class N, int dim>
+  ETHOS_INLINE static void add(const Form &form, const Known<N, dim> &known,
+                               const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
+    tested.stress += viscosity_at(form, known) * strain_rate(form, u.gradient);
+    if (form.has_viscosity_slope) {
+      const N change = known.viscosity * known.coefficients[coefficient::viscosity_slope] *
+                       contract(plus_transposed(known.state_gradient), u.gradient);
+      tested.stress += change * strain_rate(form, known.state_gradient);
+    }
+  }
+};
 
 } // namespace ethos

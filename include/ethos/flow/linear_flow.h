@@ -1,12 +1,14 @@
 #pragma once
 
+#include <ethos/flow/linear_solver.h>
 #include <ethos/flow/problem.h>
 
 namespace ethos {
 
-/// Stokes or Oseen flow, from the state in solution.x, which has its boundary values. Without a
-/// given wind, Picard steps from Stokes flow find one first, as in the paper.
-void solve_linear_flow(const Problem &problem, const SolveOptions &options, bool has_guess,
-                       FlowSolution &solution, Progress &progress);
+/// Solves a linear problem from the state x until the goal is met and test_flow() passes. The
+/// report has no count of all iterations. Collective.
+FlowReport solve_linear_flow(const Problem &problem, LinearSolver &solver,
+                             const Linearisation &equations, Values x, const LinearGoal &goal,
+                             double flow_tolerance);
 
 } // namespace ethos

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <ethos/base/progress.h>
 #include <ethos/equations/flow_data.h>
 #include <ethos/equations/model.h>
 #include <ethos/flow/reports.h>
@@ -14,16 +13,27 @@ struct Problem {
   /// Collective. Evaluates the force, the tractions and the wind, and refuses what is not finite.
   Problem(const Space &space, const Settings &settings);
 
-  /// Evaluates again what depends on the time or the scalars. Unless it `rebalances`, the known
-  /// pressure and the boundary values stay.
-  void update(bool rebalances = true);
+  /// Evaluates again what depends on the time or the scalars.
+  void update();
+  /// The same, but the known pressure and the boundary values stay. Refuses a torque that would
+  /// turn the fluid for ever.
+  void update_loads();
 
   /// The boundary values, and zero elsewhere.
   Vector boundary_state() const;
   /// The equations about the state x: it gives them their viscosity, and their wind unless they are
   /// Stokes's or have a given one.
-  Linearisation about(ConstValues x, double viscosity, bool newton = false) const;
-  Vector residual(const Linearisation &coefficients, ConstValues x) const;
+  Linearisation about(ConstValues x, bool newton = false) const {
+    return about(x, newton, data.loads);
+  }
+  /// The same with other loads, with a share of the convection, and perhaps with other scalars.
+  Linearisation about(ConstValues x, bool newton, const Loads &loads, double convection = 1,
+                      const ScalarFields *others = nullptr) const;
+  Vector residual(const Linearisation &equations, ConstValues x) const {
+    return residual(equations, x, data.loads);
+  }
+  Vector residual(const Linearisation &equations, ConstValues x, const Loads &loads) const;
+  bool is_linear() const { return settings.flow.is_linear() && flow.added().are_linear; }
   /// Whether it is an Oseen problem whose wind is yet to be computed.
   bool needs_wind() const {
     return settings.flow.equations == Equations::oseen && !given_equations.wind;
@@ -39,12 +49,13 @@ struct Problem {
   std::vector<Point> inlet_profiles;
   FlowData data;
   FlowOperator flow;
-  mutable ResidualScales scales; ///< follow a viscosity that depends on the flow
+  ResidualScales scales; ///< follow a viscosity that depends on the flow
   /// Those of the model, with the wind if the user gave one.
   Linearisation given_equations;
 
 private:
   void set_given_equations();
+  void refuse_torque() const;
 };
 
 struct FlowSolution {
@@ -52,18 +63,5 @@ struct FlowSolution {
   Linearisation coefficients; ///< of the equations that x solves
   FlowReport report;
 };
-
-struct SolveOptions {
-  std::optional<Vector> initial_guess; ///< as the user sees it
-  /// The discretisation error of an iterate in the energy norm, for balanced stopping.
-  std::function<double(ConstValues x)> error_estimate;
-  /// gamma^2 on a coarser mesh. From a good guess, MINRES is slow to find it again.
-  double known_inf_sup = 1;
-  /// Hears each iterate of a nonlinear solve.
-  std::function<void(const Vector &x)> on_step = [](const Vector &) {};
-};
-
-/// Solves the equations that the settings name, and normalises the pressure.
-FlowSolution solve_flow(const Problem &problem, SolveOptions options, Progress &progress);
 
 } // namespace ethos

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ethos/input/choices.h>
 #include <ethos/krylov/iteration.h>
+#include <ethos/plan/solver_plan.h>
 
 #include <optional>
 #include <string>
@@ -15,10 +15,9 @@ struct StageSwitch {
   double cell_term = 0;    ///< |B0 u1|
 };
 
-/// One linear solve, with every `auto` resolved. A choice that played no part is empty.
+/// One linear solve.
 struct LinearReport : IterationResult {
-  LinearMethod method = LinearMethod::automatic;
-  std::string velocity_block, pressure_mass, pressure_laplacian, schur_complement;
+  SolverPlan plan; ///< the last that was in force
   std::vector<int> stages;
   std::optional<StageSwitch> stage_switch;
   Vector inf_sup; ///< gamma^2 at each iteration of MINRES, or at each Rayleigh-Ritz step
@@ -26,7 +25,10 @@ struct LinearReport : IterationResult {
   double seconds = 0;
   bool stopped_balanced = false;
   bool is_euclidean = false; ///< the residuals are not weighted
-  bool is_slender = false;   ///< the Schur complement has the lubrication term
+
+  /// Goes on with a further pass over the same problem. Where the `norm_changes`, that would show
+  /// as a jump.
+  void append(const LinearReport &pass, bool norm_changes);
 };
 
 struct NonlinearReport {
@@ -34,7 +36,7 @@ struct NonlinearReport {
   double reference = 0;
   std::vector<int> linear_iterations;
   std::vector<std::string> methods;
-  Vector viscosities;
+  Vector viscosities; ///< the typical one, over the share of convection
 
   int steps() const { return static_cast<int>(methods.size()); }
 };

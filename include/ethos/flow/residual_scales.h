@@ -11,6 +11,9 @@ public:
   /// Collective.
   ResidualScales(const Space &space, const Linearisation &equations);
 
+  /// Takes the viscosity of other steady equations, unless it is much the same. Collective.
+  void follow(Linearisation equations);
+
   /// One over the root of each diagonal entry.
   const Vector &weights() const { return weights_; }
   /// As in cell_viscosities(), but not relative.

@@ -15,6 +15,9 @@ using Constants = std::map<std::string, double>;
 /// The `t` that all expressions of one case share. A steady case has none.
 using Clock = std::shared_ptr<double>;
 
+/// Of a variable's size, in the difference that gives the derivative by it.
+constexpr double difference_step = 1e-7;
+
 /// A scalar or vector field in x, y and z. Its errors are InputErrors that start with `label`.
 class Expression {
 public:
@@ -29,6 +32,7 @@ public:
   /// It has no variable.
   bool is_constant() const;
   bool uses(const std::string &variable) const;
+  bool uses(const std::string &variable, int component) const;
   bool uses_place() const { return uses("x") || uses("y") || uses("z"); }
   bool uses_more_than_place() const;
   Expression times(double factor) const;

@@ -129,7 +129,14 @@ struct ScalarSettings {
   Expression source; ///< of the place and the scalars
   Expression initial_value, exact;
   std::vector<ScalarCondition> conditions;
+  /// It is steady, and any constant could be added to it; the first guess gives its mean.
+  bool floats = false;
   std::string label;
+
+  bool has_values() const {
+    return std::any_of(conditions.begin(), conditions.end(),
+                       [](const ScalarCondition &condition) { return !condition.is_flux; });
+  }
 };
 
 struct LineSettings {

@@ -1,64 +1,73 @@
 #pragma once
 
-#include <ethos/assembled/deal_ii_system.h>
-#include <ethos/assembled/resistances.h>
-#include <ethos/matrix_free/kernel_operator.h>
+#include <ethos/assembled/low_rank_term.h>
+#include <ethos/operators/kernel_back_end.h>
 
 namespace ethos {
+
+/// The rigid rotations that nothing resists, and the drag that holds them.
+struct FreeRotations {
+  std::vector<Vector> velocities;
+  double drag = 0;
+};
 
 /// The matrix [F B^T; B 0] that is solved, on either back end.
 class FlowOperator {
 public:
-  /// Without a `system`, the kernels apply it. `convective` says whether there will be a wind.
-  FlowOperator(const Space &space, bool convective, std::shared_ptr<DealIISystem> system = {})
-      : space_(space), convective_(convective), kernels_(space), resistances_(space),
-        system_(std::move(system)) {}
+  /// Without a `back_end`, the kernels apply it. `convective` says whether there will be a wind.
+  FlowOperator(const Space &space, bool convective,
+               const std::shared_ptr<FlowBackEnd> &back_end = {}, FreeRotations rotations = {});
+
+  FlowOperator(const FlowOperator &) = delete; // its operators refer to it
+  FlowOperator &operator=(const FlowOperator &) = delete;
 
   const Space &space() const { return space_; }
   bool is_convective() const { return convective_; }
-  BackEnd back_end() const { return system_ ? BackEnd::deal_ii : BackEnd::matrix_free; }
-  const std::shared_ptr<DealIISystem> &system() const { return system_; }
-  bool has_added_terms() const { return system_ && system_->added().exist; }
+  FlowBackEnd &back_end() const { return *back_end_; }
+  bool is_assembled() const { return back_end_ != by_kernels_; }
+  const AddedTraits &added() const { return back_end_->added(); }
   /// On either back end these measure flows, and serve the preconditioners' own problems.
-  const KernelOperator &kernels() const { return kernels_; }
-
-  const Resistances &resistances() const { return resistances_; }
+  const KernelOperator &kernels() const { return by_kernels_->kernels(); }
+  const FreeRotations &free_rotations() const { return rotations_; }
+  /// The resistances, and what holds the free rotations.
+  const LowRankTerm &low_rank() const { return low_rank_; }
 
   /// Tests with all functions, those on the boundary too.
-  Operator unconstrained(const Linearisation &equations) const;
-  /// The same without the terms on faces, which leaves the tractions in the residual.
-  /// They are right in the velocity's rows on the boundary only.
-  Vector cell_terms(const Linearisation &equations, ConstValues x) const;
-  /// On vectors with zero boundary values, like the rest.
-  Operator matrix(const Linearisation &equations) const;
+  Operator unconstrained(const Linearisation &equations, bool with_low_rank = true) const;
+  /// On vectors with zero boundary values, like the rest. It has a transpose, like the next.
+  Operator matrix(const Linearisation &equations, bool with_low_rank = true) const;
   /// F alone.
   Operator velocity_block(const Linearisation &equations) const;
-  /// The same by the kernels, whatever the back end.
+  /// The terms on the cells alone, by the kernels, whatever the back end.
   Operator kernel_velocity_block(const Linearisation &equations) const;
   /// B^T.
-  Operator gradient() const;
+  Operator gradient() const { return back_end_->gradient(); }
   /// B.
-  Operator divergence() const;
+  Operator divergence() const { return gradient().transposed(); }
+
   /// load - matrix x, for an x that has its boundary values.
   Vector residual(const Linearisation &equations, ConstValues load, ConstValues x) const;
-
   /// The streamline term's part of the load; empty if there is none.
   Vector streamline_load(Linearisation equations) const;
 
-  /// F on all components, as constrained() leaves it, and without the resistances.
+  /// F on all components, as constrained() leaves it, and without the term of low rank.
   SparseMatrix velocity_matrix(const Linearisation &equations) const;
-  SparseMatrix divergence_matrix() const;
+  SparseMatrix divergence_matrix() const { return back_end_->divergence_block(); }
+  /// The upper right block, for a given B.
+  SparseMatrix gradient_matrix(const Linearisation &equations,
+                               const SparseMatrix &divergence) const;
 
 private:
-  Operator by_kernels(const Linearisation &equations) const;
-  /// The rows of the velocity, or else of the pressure, applied to a velocity.
-  Operator block_of(const Operator &whole, bool velocity_rows) const;
+  std::vector<RankOne> terms_of_rank_one() const;
+  /// From a matrix on velocities, or on whole states, the transposed operator.
+  Operator transposed(const SparseMatrix &matrix, bool with_low_rank = true) const;
 
   const Space &space_;
   bool convective_;
-  KernelOperator kernels_;
-  Resistances resistances_;
-  std::shared_ptr<DealIISystem> system_;
+  std::shared_ptr<KernelBackEnd> by_kernels_;
+  std::shared_ptr<FlowBackEnd> back_end_;
+  FreeRotations rotations_;
+  LowRankTerm low_rank_;
 };
 
 } // namespace ethos

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/direct/rough_factorisation.h>
+#include <ethos/base/lazy_matrix.h>
 #include <ethos/multigrid/cycle.h>
 #include <ethos/preconditioners/ingredients.h>
 
@@ -10,13 +10,14 @@ namespace ethos {
 
 // Approximations of F^-1.
 Operator multigrid_velocity_block(Ingredients &in);
-/// What that is without inertia. Its single cycle is for F in the units of SingleOperator.
-CycleOperator steady_multigrid(Ingredients &in);
-/// The same for the medium alone.
-Operator medium_multigrid(Ingredients &in);
-/// Where inertia outweighs the rest of F, one incomplete factorisation does the work of a cycle.
-/// Empty elsewhere.
-Operator inertial_velocity_block(Ingredients &in);
+/// The cycle itself, for any coefficients of the medium. Its single cycle is for F in the units of
+/// SingleOperator.
+CycleOperator velocity_multigrid(Ingredients &in, const Linearisation &coefficients,
+                                 bool may_be_one_sided = true);
+/// ILU(0) of one component's matrix, on each.
+Operator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping);
+/// Undamped, ILU amplifies some modes of a recirculating flow.
+constexpr double ilu_damping = 0.75;
 Operator amg_velocity_block(Ingredients &in);
 Operator direct_velocity_block(Ingredients &in);
 
@@ -28,8 +29,8 @@ Operator bordered_mass_inverse(Ingredients &in, ConstValues weights = {});
 // Approximations of (B F^-1 B^T)^+.
 Operator mass_schur(Ingredients &in);
 Operator slender_mass(Ingredients &in);
-bool needs_slender_mass(Ingredients &in);
-/// The slender mass where the domain needs it, and else the plain one.
+
+/// The slender mass if the plan has it, and else the plain one.
 Operator viscous_schur(Ingredients &in);
 Operator two_field_pcd(Ingredients &in);
 Operator least_squares_commutator(Ingredients &in);
@@ -40,6 +41,11 @@ Operator continuous_pcd(Ingredients &in);
 // Approximations of the whole inverse.
 Operator augmented_lagrangian(Ingredients &in);
 Operator coupled_multigrid(Ingredients &in);
-Operator monolithic_inverse(Ingredients &in, RoughFactorisation *rough = nullptr);
+/// The rows and columns that scalars add behind the flow's.
+struct Border {
+  LazyMatrix on_velocity, from_velocity, own;
+};
+/// The factorised matrix, with the `scalars` unless they are null.
+Operator monolithic_inverse(Ingredients &in, const Border *scalars);
 
 } // namespace ethos

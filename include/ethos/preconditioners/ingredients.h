@@ -1,86 +1,34 @@
 #pragma once
 
-#include <ethos/mesh/cell_map.h>
 #include <ethos/operators/flow_operator.h>
+#include <ethos/plan/solver_plan.h>
 #include <ethos/preconditioners/context.h>
-
-#include <any>
-#include <set>
+#include <ethos/preconditioners/diagnostics.h>
+#include <ethos/preconditioners/parts.h>
 
 namespace ethos {
 
-enum class DependsOn { space, medium };
-
-/// The Context of one space, with all that the built-in preconditioners need beyond it. It builds
-/// each piece when first asked, and keeps those that do not depend on the coefficients.
+/// The Context of one linear problem, with all that the built-in preconditioners need beyond it.
+/// All functions are collective.
 class Ingredients final : public Context {
 public:
-  /// `settings` has no `auto` left for the inner solvers.
-  Ingredients(const FlowOperator &flow, LinearSettings settings)
-      : flow_(flow), settings_(std::move(settings)) {}
+  explicit Ingredients(const FlowOperator &flow)
+      : of_space(std::make_shared<SpaceParts>(flow.space())), flow_(flow) {}
 
   const Space &space() const { return flow_.space(); }
   const FlowOperator &flow() const { return flow_; }
-  const LinearSettings &settings() const { return settings_; }
   const Linearisation &coefficients() const { return coefficients_; }
-  /// Collective. Drops the parts that depend on the medium, unless that is much as it was.
+  /// Drops the parts that depend on the medium, unless that is much as it was.
   void set_coefficients(Linearisation coefficients);
-  /// What the kept parts were built for: the coefficients' medium(), now or a little earlier.
+  /// What those parts were built for: the coefficients' medium(), now or a little earlier.
   const Linearisation &medium() const { return medium_; }
-  bool fits_medium(const Linearisation &coefficients) const;
-  bool has_wind() const { return static_cast<bool>(coefficients_.wind); }
-  bool is_convective() const { return flow_.is_convective(); }
-  /// Then nothing needs symmetry, and the Schur complement is too rough to reward accurate parts.
-  bool serves_own_gmres() const;
-  int pressure_smoother_degree() {
-    return serves_own_gmres() && space().degree() == 2 && !has_thin_cells() ? 1 : 2;
-  }
-  bool exact_laplacians() const { return settings_.pressure_laplacian == LaplacianInverse::direct; }
+  MeshTraits &mesh() const { return of_space->mesh; }
+  bool has_thin_cells() const { return mesh().traits().has_thin_cells; }
 
-  /// Builds a part unless it is there. No part may depend on the wind, or on the viscosity itself.
-  template <class Builder>
-  auto kept(const std::string &name, DependsOn dependency, const Builder &build) {
-    auto &parts = dependency == DependsOn::space ? of_space_ : of_medium_;
-    if (parts.count(name) == 0) {
-      auto part = build();
-      parts[name] = std::move(part);
-    }
-    return std::any_cast<decltype(build())>(parts[name]);
-  }
-  /// Takes over what another has built for the same space, if its inner solvers are the same.
-  void inherit(Ingredients &other) {
-    if (other.settings_.pressure_mass == settings_.pressure_mass &&
-        other.settings_.pressure_laplacian == settings_.pressure_laplacian) {
-      of_space_ = std::move(other.of_space_);
-      of_medium_ = std::move(other.of_medium_);
-      medium_ = other.medium_;
-    }
-  }
-
-  Stretch stretch();
-  /// thin_clusters() of the degree-1 field.
-  SparseMatrix clusters();
-  bool has_thin_cells() { return clusters().columns().size() > 0; }
-  /// Whether single precision would lose the softest modes of a Laplacian on this mesh. Without
-  /// walls to hold it, those are as long as the domain.
-  bool needs_double_precision(bool has_long_modes);
-
-  /// The most node widths that a velocity at the local nodes crosses in a time of 1 / inertia.
-  /// Collective, like the next two.
-  double courant_number(ConstValues velocity, double inertia);
-  /// That of the coefficients; infinite in a steady flow.
-  double courant_number();
-  /// Whether a time step is so short that viscosity carries nothing further than a cell or two in
-  /// it.
-  bool is_inertial();
-
-  /// An inner iteration stopped at its limit. Each text is kept once.
-  void warn(const std::string &text) { warnings_.insert(text); }
-  const std::set<std::string> &warnings() const { return warnings_; }
-
-  /// Of a user's preconditioner that has returned NaN or infinity, the name; else empty.
-  const std::string &culprit() const { return culprit_; }
-  void blame(const std::string &name) { culprit_ = name; }
+  SolverPlan plan; ///< the builders make no choice of their own
+  std::shared_ptr<SpaceParts> of_space;
+  MediumParts of_medium;
+  Diagnostics diagnostics;
 
   /// 1 at the owned vertices whose velocity is not fixed.
   Vector free_vertices();
@@ -112,17 +60,8 @@ public:
   Operator convection() override;
 
 private:
-  /// The roots of the mass matrix's diagonal over the Laplacian's: about a third of the least
-  /// distance of nodes.
-  std::shared_ptr<const Vector> node_widths();
-
   const FlowOperator &flow_;
-  LinearSettings settings_;
-  Linearisation coefficients_;
-  Linearisation medium_;
-  std::map<std::string, std::any> of_space_, of_medium_;
-  std::set<std::string> warnings_;
-  std::string culprit_;
+  Linearisation coefficients_, medium_;
 };
 
 } // namespace ethos

@@ -12,10 +12,8 @@ namespace ethos {
 /// some cells are longer than their passage is wide.
 Operator lubrication_inverse(Ingredients &in);
 
-/// The least eigenvalue of (K_k, Q1), which is about gamma^2 in a passage. It is 1 in a stout box.
+/// The least eigenvalue of (K_k, Q1) times the typical viscosity ratio, which is about gamma^2 in a
+/// passage. It is 1 in a stout box.
 double longest_wave_eigenvalue(Ingredients &in);
-
-/// Whether some pressure wave is so long that the lubrication term saves more time than it costs.
-bool is_slender(Ingredients &in);
 
 } // namespace ethos

@@ -15,6 +15,7 @@ public:
   /// Refuses a name that is taken, or that a .prm file could not hold.
   void add(const std::string &name, Builder builder);
   std::vector<std::string> added_names() const;
+  bool has(Kind kind) const { return built_in_.count(kind) > 0; }
   Operator build(const Choice<Kind> &choice, Ingredients &in) const;
 
 private:
@@ -25,5 +26,7 @@ private:
 Registry<VelocityBlock> &velocity_blocks();
 /// Those that are one operator on the pressure.
 Registry<SchurComplement> &schur_complements();
+/// Those that act on the whole system, though a file names them as its Schur complement.
+const Registry<SchurComplement> &monolithic_preconditioners();
 
 } // namespace ethos

@@ -6,9 +6,8 @@
 
 namespace ethos {
 
-/// Whether the matrix has only terms that SingleOperator has, on a mesh that single precision
-/// suits. Collective.
-bool suits_single_precision(Ingredients &in, const Linearisation &equations);
+/// Whether SingleOperator has all terms of these equations on the cells and faces. Collective.
+bool single_precision_has(const Space &space, const Linearisation &equations);
 
 /// The matrix with its rows weighted, and block_triangular() for it, in single precision. Only the
 /// Schur complement's inverse works on doubles.

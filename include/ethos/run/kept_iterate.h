@@ -24,10 +24,10 @@ public:
         "interrupted; the last iterate is saved, and 'Nonlinear solver/Initial guess = " +
         std::filesystem::absolute(folder_->path()).string() + "' goes on from it");
   }
-  void keep(const Vector &x) {
+  void keep(ConstValues x) {
     if (folder_ == nullptr)
       return;
-    last_ = problem_.physical(x);
+    last_ = problem_.physical({x.begin(), x.end()});
     scalars_.clear();
     for (int k = 0; k < transport_.size(); ++k)
       scalars_.push_back(transport_[k].state);

@@ -4,8 +4,8 @@
 
 namespace ethos {
 
-/// Refuses boundary conditions that leave a uniform flow free, or with the symmetric stress a
-/// rotation. Collective.
-void refuse_free_motions(const Space &space, const std::string &settings_file);
+/// The rigid rotations that the walls leave free, as velocities. Only the symmetric stress has any.
+/// Refuses boundary conditions that leave a uniform flow free. Collective.
+std::vector<Vector> free_rotations(const Space &space, const std::string &settings_file);
 
 } // namespace ethos

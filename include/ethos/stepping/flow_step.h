@@ -2,7 +2,9 @@
 
 #include <ethos/flow/linear_solver.h>
 #include <ethos/flow/problem.h>
+#include <ethos/flow/verdict.h>
 #include <ethos/krylov/recycled_guess.h>
+#include <ethos/transport/transport.h>
 
 namespace ethos {
 
@@ -22,6 +24,8 @@ public:
   const Linearisation &equations() const { return equations_; }
   /// x holds a guess, and `before` the last step's state.
   StepSolve solve(Vector &x, ConstValues before);
+  /// The same together with the scalars that drive it, from their states.
+  StepSolve solve_with_scalars(Transport &transport, Vector &x, ConstValues before);
   /// Moves x to the nearest velocity that conserves mass and meets the boundary conditions.
   StepSolve project(Vector &x);
 
@@ -39,8 +43,10 @@ private:
   /// The norm in which a state compares with a weighted residual.
   double state_norm(ConstValues x) const;
   Allowance allowance(ConstValues x, double force) const;
-  /// The factor by which a residual must still fall. Residuals are weighted, here and below.
-  double excess(ConstValues residual, double size, const Allowance &allowed) const;
+  /// Residuals are weighted, here and below.
+  Verdict test(ConstValues residual, const Allowance &allowed) const;
+  double velocity_noise(double size, const Allowance &allowed) const;
+  void measure_force(ConstValues before);
   void constrain(Vector &x) const;
   Vector residual_of(ConstValues x) const;
   StepSolve iterate(Vector &x, Vector &residual, double force);
@@ -58,6 +64,7 @@ private:
   Linearisation equations_, scaled_medium_;
   Vector volume_roots_, state_weights_;
   double volume_ = 0, force_ = 0;
+  double unit_force_ = 0; ///< the norm of the residual of a force of 1
   int force_age_ = 0;
   RecycledGuess recycled_;
   LinearReport last_;

@@ -51,6 +51,7 @@ private:
   Transport &transport_;
   Problem &problem_;
   int order_;
+  bool is_buoyant_;
   FlowStep flow_;
   std::vector<Vector> scalar_volumes_;
   TimeLevels levels_;

@@ -41,6 +41,14 @@ public:
   Vector outflows(ConstValues fluxes) const;
   /// The matrix of the outflows, where each flux is own c[cell] - other c[other].
   SparseMatrix matrix(ConstValues own, ConstValues other, ConstValues diagonal) const;
+  /// With a row for each link, and `width` columns for each cell. `entries` gives those of the
+  /// link's cell and of the other.
+  SparseMatrix
+  link_matrix(int width,
+              const std::function<std::array<Point, 2>(std::size_t link)> &entries) const;
+  /// The matrices of outflows() and of fluxes().
+  SparseMatrix outflow_matrix() const;
+  SparseMatrix flux_matrix() const;
   /// Aggregates that follow the conductances.
   const Hierarchy &hierarchy() const;
 

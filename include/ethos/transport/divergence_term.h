@@ -27,6 +27,9 @@ public:
   Divergences of(const Vector &wind) const;
   /// Adds the term to y. The solver's part acts on c less an offset.
   void add_to(Values y, const Divergences &divergences, ConstValues c, double offset) const;
+  SparseMatrix matrix(const Divergences &divergences) const;
+  /// The term's derivative by the wind.
+  SparseMatrix by_wind(ConstValues c, double offset) const;
   /// Without hanging nodes, the term is the sum of these two: its integral by the space's
   /// quadrature, and the rest.
   Term on_cells(const Divergences &divergences) const;
@@ -37,12 +40,17 @@ public:
 
 private:
   Vector less_its_interpolant(ConstValues c) const;
+  /// The matrix of (f div w, v), for f at the local nodes, or 1 if that is empty.
+  SparseMatrix weighted_divergence(const Vector &f) const;
+  /// The same for f = 1, as Gauss's theorem gives it.
+  SparseMatrix divergence_by_parts() const;
 
   const Space &space_;
   const Field &field_;
   ShapeTable table_;
   mutable FaceValues faces_;
-  SparseMatrix interpolation_;
+  SparseMatrix interpolation_, injection_;
+  mutable SparseMatrix unseen_by_wind_, vertices_by_wind_; ///< built when first needed
   Operator to_nodes_, sum_at_vertices_, to_vertices_, from_vertices_;
 };
 

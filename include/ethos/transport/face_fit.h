@@ -15,6 +15,8 @@ public:
   /// Of the owned cells, with three components each. The means are those of the local cells. Each
   /// link on the boundary has `data_share` of its datum: the mean value, or the flux that enters.
   Vector gradients(ConstValues means, ConstValues data, double data_share) const;
+  /// The same without the data.
+  SparseMatrix matrix() const;
 
 private:
   const CellLinks &cells_;

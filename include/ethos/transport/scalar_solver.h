@@ -1,9 +1,14 @@
 #pragma once
 
 #include <ethos/base/progress.h>
+#include <ethos/flow/verdict.h>
+#include <ethos/krylov/iteration.h>
 #include <ethos/transport/scheme.h>
 
 namespace ethos {
+
+/// Of GMRES for scalars.
+constexpr int scalar_restart = 100;
 
 /// Solves one scalar's linear problems, and keeps a preconditioner for as long as it pays. Its
 /// functions are collective.
@@ -12,22 +17,21 @@ public:
   ScalarSolver(const ScalarScheme &scheme, const LinearSettings &settings, Progress &progress)
       : scheme_(scheme), settings_(settings), progress_(progress) {}
 
-  /// Builds the preconditioner for the scheme as it stands, with this inertia.
-  void prepare(double inertia);
-  /// The same, unless the last one still serves. Returns whether it does.
-  bool keep_or_prepare();
+  /// Builds the preconditioner for an equation, unless the last one still serves a time step.
+  /// Returns whether it does.
+  bool prepare(const ScalarEquation &equation);
+  const Operator &inverse() const { return approximation_.inverse; }
   const Vector &weights() const { return approximation_.weights; }
   double norm(ConstValues residual) const;
-
   /// That of a scalar which is the same everywhere but on the boundary, and so knows nothing of its
   /// level.
-  double reference(ConstValues c) const;
-  double round_off(ConstValues c) const;
+  double reference(const ScalarEquation &equation, ConstValues c) const;
+  static double round_off(ConstValues c) { return rounding * ethos::norm(c); }
+  /// Counts a solve, whose iterations tell when the preconditioner has grown too old.
+  void count(const IterationResult &result);
 
-  /// Adds the solution for a residual to c.
-  void correct(Vector residual, Values c, double reduction, int most_iterations);
-  /// For a source that does not depend on c. In time, `before` is the last step's c. Returns why it
-  /// failed, or nothing.
+  /// The scheme's own equation, for a source that does not depend on c. In time, `before` is the
+  /// last step's c. Returns why it failed, or nothing.
   std::string solve(Values c, ConstValues before, double tolerance);
   /// Adds the constant to the free unknowns that makes the residuals sum to zero, so that the
   /// scalar balances to round-off.
@@ -36,6 +40,10 @@ public:
   int iterations = 0; ///< in all
 
 private:
+  /// The last resort. Returns whether it could.
+  bool factorise();
+  void correct(const Vector &residual, Values c, double reduction, int most_iterations);
+
   const ScalarScheme &scheme_;
   const LinearSettings &settings_;
   Progress &progress_;

@@ -4,8 +4,10 @@
 #include <ethos/base/operator.h>
 #include <ethos/equations/linearisation.h>
 #include <ethos/matrix_free/kernel_operator.h>
+#include <ethos/space/scalar_conditions.h>
 #include <ethos/space/scalar_fields.h>
-#include <ethos/transport/scalar_conditions.h>
+#include <ethos/transport/coupling.h>
+#include <ethos/transport/divergence_term.h>
 
 namespace ethos {
 
@@ -31,15 +33,23 @@ struct ScalarIntegrals {
   std::vector<FaceTransport> faces;                  ///< for the mesh's boundary faces
 };
 
-struct Bounds {
-  double lower = infinity, upper = -infinity;
+/// What a scheme needs of a flow.
+struct Advection {
+  std::shared_ptr<const Vector> wind; ///< at all local nodes
+  /// A flow that is being solved does not conserve mass, and that error must not grow with the
+  /// scalar's level. It acts on the scalar less this.
+  double level = 0;
+  DivergenceTerm::Divergences divergences = {}; ///< for `continuous`
+  Vector fluxes = {};                           ///< of the links, for `conservative`
+};
 
-  void include(double value) {
-    lower = std::min(lower, value);
-    upper = std::max(upper, value);
-  }
-  /// Collective.
-  Bounds over_all_ranks() const { return {mpi::min(lower), mpi::max(upper)}; }
+/// The coefficients of a scalar's equation.
+struct ScalarEquation {
+  std::shared_ptr<const Advection> advection;
+  PointValues source; ///< at the space's quadrature points
+  PointValues sink; ///< how fast it falls as the scalar rises; not negative, and in matrices alone
+  double inertia = 0; ///< in a time step, dc/dt = inertia (c - past)
+  std::shared_ptr<const Vector> past;
 };
 
 /// One scalar's equation in space. A state holds its unknowns, and after them what else the scheme
@@ -61,24 +71,37 @@ public:
 
   /// Evaluates the conditions at the present time.
   virtual void update_boundaries() = 0;
-  /// `wind` is at all local nodes. While a flow is being solved it does not conserve mass, and that
-  /// error must not grow with the scalar's level.
-  virtual void set_flow(std::shared_ptr<const Vector> wind, bool is_solved) = 0;
+  virtual std::shared_ptr<const Advection> advection(std::shared_ptr<const Vector> wind,
+                                                     bool is_solved) const = 0;
   virtual void impose(Values /*c*/) const {}
+  /// 0 at the unknowns that have a value, and 1 at the others.
+  virtual Vector free_flags() const { return Vector(size(), 1); }
   virtual ScalarField field(ConstValues c) const = 0;
 
-  virtual Vector residual(ConstValues c) const = 0;
-  /// Its derivative, negated, with the sink and this inertia. Like the next, it outlasts changes to
-  /// the scheme.
-  virtual Operator matrix(double with_inertia) const = 0;
-  /// What a unit of inertia adds to that, but for the streamline term.
-  virtual Vector mass(ConstValues c) const = 0;
+  /// A scalar that floats keeps the mean of this one.
+  void hold_mean(ConstValues c);
+  /// What such a one would gain in a unit of time, and the sum of its gains and losses. Its
+  /// residual leaves out the first.
+  std::pair<double, double> imbalance() const;
+
+  Vector residual(const ScalarEquation &terms, ConstValues c) const;
+  /// Its derivative, negated, with the sink for that of the source.
+  LazyMatrix matrix(const ScalarEquation &terms) const;
   struct Approximation {
     Operator inverse;
     Vector weights;  ///< give a residual the units of the scalar
-    Operator matrix; ///< as matrix() is at this moment, in its cheapest form
+    Operator matrix; ///< in its cheapest form
   };
-  virtual Approximation approximate(double with_inertia) const = 0;
+  Approximation approximate(const ScalarEquation &terms) const;
+
+  // The rest of Newton's matrix, with the rows that have a value too.
+  /// The negated residual's derivative by the velocity.
+  virtual SparseMatrix by_velocity(const ScalarEquation &terms, ConstValues c) const = 0;
+  /// What a source with these values at the points adds to the residual.
+  virtual CellBasis source_tests(const ScalarEquation &terms, Vector values) const = 0;
+  /// The coupling of those tests with this scalar's unknowns.
+  virtual LazyMatrix acting_on(const CellBasis &tests) const = 0;
+
   /// Completes a state whose unknowns are solved. In time, `base` is the state a `step` earlier.
   /// Returns its iterations, or nothing if it failed.
   virtual std::optional<int> finish(Vector & /*state*/, ConstValues /*base*/,
@@ -91,21 +114,24 @@ public:
   Bounds boundary_values;             ///< their range
   Bounds boundary_fluxes;             ///< of those that enter
   Bounds bounds{-infinity, infinity}; ///< what the data keep the scalar within
-  PointValues source;                 ///< at the space's quadrature points
-  PointValues sink;                   ///< how fast it falls as the scalar rises; not negative
-  double inertia = 0;                 ///< in a time step, dc/dt = inertia (c - past)
-  Vector past;
+  ScalarEquation equation;            ///< of its latest state
 
 protected:
-  /// What a flow that is being solved must not see of the scalar.
-  double level() const {
-    return boundary_values.lower <= boundary_values.upper
-               ? (boundary_values.lower + boundary_values.upper) / 2
-               : 0;
-  }
+  virtual Vector own_residual(const ScalarEquation &terms, ConstValues c) const = 0;
+  virtual LazyMatrix own_matrix(const ScalarEquation &terms) const = 0;
+  virtual Approximation own_approximation(const ScalarEquation &terms) const = 0;
+  double level() const { return boundary_values.is_empty() ? mean_ : boundary_values.middle(); }
 
   const Space &space_;
   const ScalarSettings &settings_;
+
+private:
+  double holding_rate() const;
+  /// With that as the sink, which makes a matrix that can be inverted.
+  ScalarEquation held(ScalarEquation terms) const;
+
+  Vector shares_; ///< of the volume, for each unknown of a scalar that floats
+  double mean_ = 0, volume_ = 0;
 };
 
 std::unique_ptr<ScalarScheme> continuous_scheme(const Space &space, const KernelOperator &kernels,

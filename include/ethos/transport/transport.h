@@ -3,6 +3,7 @@
 #include <ethos/flow/problem.h>
 #include <ethos/transport/scalar_results.h>
 #include <ethos/transport/scalar_solver.h>
+#include <ethos/transport/sources.h>
 
 #include <deque>
 #include <set>
@@ -24,7 +25,7 @@ public:
     Values unknowns() { return Values(state).part(0, scheme->size()); }
   };
 
-  /// The states are the initial values. Refuses conditions that do not fit the mesh, or the
+  /// The states are the first guesses. Refuses conditions that do not fit the mesh, or the
   /// prescribed inflow.
   explicit Transport(Problem &problem);
   Transport(const Transport &) = delete;
@@ -40,7 +41,12 @@ public:
 
   /// Those that act on the flow, if only through the source of one that does.
   std::vector<int> active() const;
-  bool source_uses_scalars(int k) const;
+  bool source_uses_scalars(int k) const {
+    return problem_.scalars.stand_in(scalars_[k].settings.source);
+  }
+  const Sources &sources() const { return sources_; }
+  /// How fast a source falls as its own scalar rises, from that `derivative`.
+  PointValues sink_of(Vector derivative) const;
 
   /// Gives a scalar's state to the problem's coefficients and to the sources.
   void publish(int k);
@@ -52,11 +58,12 @@ public:
   /// Checks the inflow of a flow that `is_solved`.
   void set_flow(ConstValues x, bool is_solved = true);
 
-  /// Solves the scalars that are not `solved` already, in the flow that is set, and completes all.
-  /// In time, the `bases` are the states a `step` earlier. Returns why it failed, as a clause, or
-  /// nothing.
-  std::string solve(const std::vector<int> &solved, const std::vector<Vector> &bases = {},
-                    double step = 0);
+  // These two act in the flow that is set, and return why they failed, as a clause, or nothing. In
+  // time, `base` is the state a `step` earlier.
+  /// For a source that does not use the scalars.
+  std::string solve_alone(int k, ConstValues base);
+  /// Balances and limits a scalar that is solved. Refuses one that floats and does not balance.
+  std::string complete(int k, ConstValues base, double step);
 
   std::vector<ScalarResults> results(bool with_errors) const;
   std::vector<std::string> warnings() const;
@@ -71,12 +78,11 @@ private:
     Progress *target = nullptr;
   };
 
-  /// At the points of the quadrature, with this scalar's value at each replaced by change(value).
-  Vector sample_source(int k, const std::function<double(double)> &change, bool is_checked) const;
   void widen_bounds_by_source(int k);
-  std::string complete(int k, ConstValues base, double step);
+  void check_balance(int k);
 
   Problem &problem_;
+  Sources sources_;
   Relay relay_;
   double tolerance_, speed_ = 0;
   std::deque<Scalar> scalars_;

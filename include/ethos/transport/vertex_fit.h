@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/base/sparse_matrix.h>
 #include <ethos/space/field.h>
 
 namespace ethos {
@@ -13,6 +14,7 @@ public:
 
   /// Of the owned cells, with three components each.
   Vector gradients(ConstValues means) const;
+  SparseMatrix matrix() const;
 
 private:
   struct Fit {

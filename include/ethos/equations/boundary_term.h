@@ -1,0 +1,29 @@
+#pragma once
+
+#include <ethos/mesh/mesh.h>
+
+#include <memory>
+#include <optional>
+
+namespace ethos {
+
+/// What a boundary's condition adds to the equations. An open one prescribes
+///   viscosity du/dn - p n = traction - (pressure + resistance * outward flux) n.
+/// This one adds nothing, as an outflow does, or a wall, whose velocity the space constrains. The
+/// functions throw as an Expression does.
+class BoundaryTerm {
+public:
+  virtual ~BoundaryTerm() = default;
+
+  // Its load.
+  virtual double pressure(const Point & /*place*/, const Point & /*normal*/) const { return 0; }
+  virtual Point traction(const Point & /*place*/, const Point & /*normal*/) const { return {}; }
+  /// Its part of the matrix, which is of rank one.
+  virtual std::optional<double> resistance() const { return std::nullopt; }
+};
+
+/// One for each of the mesh's boundaries.
+using BoundaryTerms = std::vector<std::shared_ptr<const BoundaryTerm>>;
+BoundaryTerms boundary_terms(const Mesh &mesh);
+
+} // namespace ethos

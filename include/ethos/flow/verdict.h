@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <string>
+#include <vector>
+
+namespace ethos {
+
+/// Of a residual's entry, relative to the terms that it sums.
+constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
+/// What a residual may keep of its estimated round-off, once nothing more is gained.
+constexpr double wide_margin = 1000;
+/// Round-off of more than this share of a result is worth a warning.
+constexpr double doubtful_above = 1e-5;
+/// One pass may not gain more digits than a cycle in single precision leaves it.
+constexpr double deepest_pass = 1e-9;
+
+/// In tolerances, what a residual may be of the flow's own energy norm, or in a time step of what
+/// changes the state. A very short step must still tell the rate of change.
+constexpr double change_bound = 100;
+
+/// How far a state is from being a solution.
+struct Verdict {
+  /// The factor by which the residual must still fall; the state passes at 1 or less.
+  double excess = 0;
+  /// The same with a wide margin for round-off.
+  double lenient_excess = 0;
+  /// The last step towards it has gained too little.
+  bool has_stalled = false;
+  /// The test that is furthest from passing, with its figures, as a clause.
+  std::string shortfall;
+  /// The weighted residual norm that round-off leaves.
+  double round_off = 0;
+  /// What round-off makes doubtful about a state that passes.
+  std::vector<std::string> warnings;
+
+  /// Adds the test that `size` is within what is `allowed` and its `noise`.
+  void require(double size, double allowed, double noise, const std::string &otherwise);
+  /// Notes whether it has stalled, from the excess before the last step.
+  void compare(double earlier_excess) { has_stalled = !(excess < 0.7 * earlier_excess); }
+  /// A result at round-off is converged.
+  bool passes() const { return (has_stalled ? lenient_excess : excess) <= 1; }
+};
+
+/// Tests, and corrects from the true residual for as long as the test asks for it and it helps.
+/// `correct` is told the excess, and returns false if it may do no more. Returns the last verdict.
+Verdict solve_until_passed(const std::function<Verdict()> &test,
+                           const std::function<bool(double excess)> &correct);
+
+} // namespace ethos

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <ethos/base/bounds.h>
+#include <ethos/equations/linearisation.h>
+#include <ethos/space/scalar_fields.h>
+#include <ethos/space/space.h>
+
+namespace ethos {
+
+/// The scalars' sources, at the points of the space's quadrature. One such as -sqrt(A) has an edge
+/// beyond which it is not defined, and a discrete scalar passes that as it runs out. From just
+/// inside the edge, the sources go on as straight lines. All functions are collective.
+class Sources {
+public:
+  Sources(const Space &space, const std::vector<ScalarSettings> &settings)
+      : space_(space), settings_(settings), ranges_(settings.size()), edges_(settings.size()) {}
+
+  /// Tells it values that scalar k takes, whose ends, or zero, may be edges.
+  void expect(int k, const Bounds &range);
+  bool have_edges() const;
+
+  /// Refuses a value that is not finite.
+  PointValues values(int k, const ScalarFields &scalars) const;
+  /// That of source k by scalar j.
+  Vector derivative(int k, int j, const ScalarFields &scalars) const;
+  /// Unchecked, with scalar k at one value everywhere.
+  Vector with_scalar_at(int k, double value, const ScalarFields &scalars) const;
+
+private:
+  struct Edges {
+    double lower = -infinity, upper = infinity;
+    double margin = 0; ///< the straight lines start this far inside
+  };
+
+  void find_edges();
+  /// Whether all sources are finite at the cells' centres, with these values of the scalars.
+  bool are_finite(ConstValues values) const;
+  double at(int k, const Point &place, ConstValues scalars) const;
+  /// The straight lines take the place of a scheme's cut-off.
+  ScalarFields uncut(ScalarFields scalars) const;
+  Vector sample(int k, const ScalarFields &scalars, std::optional<double> own_value) const;
+
+  const Space &space_;
+  const std::vector<ScalarSettings> &settings_;
+  std::vector<Bounds> ranges_;
+  std::vector<Edges> edges_;
+};
+
+} // namespace ethos

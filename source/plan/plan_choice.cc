@@ -1,0 +1,61 @@
+#include <ethos/base/index.h>
+#include <ethos/plan/plan_choice.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace ethos {
+
+void PlanChoice::offer(std::vector<SolverPlan> plans) {
+  plans_ = std::move(plans);
+  accounts_.resize(plans_.size());
+}
+
+void PlanChoice::start_solve() {
+  work_ /= 2;
+  decades_ /= 2;
+}
+
+void PlanChoice::charge(double work, double decades) {
+  work_ += work;
+  decades_ += decades;
+  for (int k = 0; k < count_of(plans_); ++k)
+    if (Account &account = accounts_[k]; k > current_ || (k < current_ && account.decade))
+      account.regret = std::max(0., account.regret + work -
+                                        account.decade.value_or(plans_[k].cost.decade) * decades);
+}
+
+std::optional<int> PlanChoice::better() const {
+  // Any turn throws away the present set-up, and the Krylov space.
+  for (int k = count_of(plans_) - 1; k >= 0; --k)
+    if (const Account &account = accounts_[k];
+        k != current_ && !account.is_ruled_out &&
+        account.regret > account.patience * std::max(plans_[k].cost.set_up, plan().cost.set_up))
+      return k;
+  return std::nullopt;
+}
+
+std::optional<int> PlanChoice::safer() const {
+  for (int k = current_ + 1; k < count_of(plans_); ++k)
+    if (!accounts_[k].is_ruled_out)
+      return k;
+  return std::nullopt;
+}
+
+void PlanChoice::turn_to(int plan) {
+  Account &left = accounts_[current_];
+  // One that has gained less than a decade may have been about to.
+  left.decade = work_ / std::max(decades_, 0.5);
+  left.patience *= 2;
+  left.regret = accounts_[plan].regret = work_ = decades_ = 0;
+  last_ = std::exchange(current_, plan);
+}
+
+bool PlanChoice::rule_out() {
+  accounts_[current_].is_ruled_out = true;
+  const std::optional<int> next = accounts_[last_].is_ruled_out ? safer() : last_;
+  current_ = next.value_or(current_);
+  return next.has_value();
+}
+
+} // namespace ethos

@@ -1,0 +1,20 @@
+#include <ethos/multigrid/smoother.h>
+#include <ethos/preconditioners/built_in.h>
+
+namespace ethos {
+
+Operator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping) {
+  const Space &space = in.space();
+  const double unit = max_norm(matrix.diagonal());
+  Level<float> level;
+  level.size = space.velocity_size();
+  level.smoother = ilu_smoother<float>(matrix, space.dim(), 1 / unit,
+                                       {in.has_thin_cells() || space.has_bubbles()});
+  level.steps = {{1, 0, damping}};
+  level.project = [&constraints = space.constraints()](float *u) {
+    constraints.clear_normal_parts(u);
+  };
+  return multigrid_cycle<float>({level}, {}, unit);
+}
+
+} // namespace ethos
