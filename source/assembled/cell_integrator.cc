@@ -37,8 +37,9 @@ void CellIntegrator<dim>::add_streamline_terms(const Form &form, const CellFunct
       });
   }
   for (std::size_t k = 0; k < tested_.size(); ++k)
-    StreamlineTerm::add(form, known[k / n], trials.values[k].velocity, residuals_[k],
-                        tested_[k].stress);
+    StreamlineTerm::add(form, known[k / n], trials.values[k].velocity,
+                        viscosity_change(form, known[k / n], trials.values[k].gradient),
+                        residuals_[k], tested_[k].stress);
 }
 
 template <int dim>

@@ -52,6 +52,7 @@ struct PointKernel {
   N coefficients[coefficient::count][capacity];
   // For the streamline term.
   Vec<N, dim> velocities[capacity], residuals[capacity];
+  N viscosity_changes[capacity];
   V stresses[dim][dim][capacity];
   V divergence_squares[1][1];
 

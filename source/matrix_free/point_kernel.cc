@@ -39,8 +39,8 @@ public:
                                       gradient_at(at.gradients, metric.inverse, q),
                                       has_pressure ? to_pack<T>(at.pressure[q]) : N{}};
 
-      const Tested<N, dim> tested =
-          sum_of_terms(form, known_at(at, form, uniform, metric, q), unknowns);
+      const Known<N, dim> known = known_at(at, form, uniform, metric, q);
+      const Tested<N, dim> tested = sum_of_terms(form, known, unknowns);
 
       const N volume = weights[q] * metric.determinant;
       for (int c = 0; c < dim; ++c) {
@@ -56,6 +56,7 @@ public:
         squares += volume * tested.continuity * tested.continuity;
       if (form.stabilisation.streamline) {
         at.velocities[q] = unknowns.velocity;
+        at.viscosity_changes[q] = viscosity_change(form, known, unknowns.gradient);
         at.residuals[q] = tested.source;
         for (int k = 0; k < dim * dim; ++k)
           at.stresses[k / dim][k % dim][q] = to_lanes<T>(tested.stress[k / dim][k % dim]);
@@ -71,7 +72,7 @@ public:
       const PointMetric<T, dim> &metric = at.metrics[q * at.metric_stride];
       Mat<N, dim> stress{};
       StreamlineTerm::add(form, known_at(at, form, uniform, metric, q), at.velocities[q],
-                          at.residuals[q], stress);
+                          at.viscosity_changes[q], at.residuals[q], stress);
       const N volume = at.in.tables->weights[q] * metric.determinant;
       for (int c = 0; c < dim; ++c) {
         const Vec<N, dim> fluxes = times(metric.inverse, volume * stress[c]);

@@ -39,9 +39,11 @@ double Newton::linear_tolerance(const Strategy &strategy, double excess) const {
   const double useful = std::min(
       nonlinearity_,
       strategy.is_newton ? std::min(roughest, contraction_ * contraction_ / 2) : 2.5 * roughest);
-  const double sufficient = std::min(0.5, (options_.is_inexact ? 0.3 : 0.01) / excess);
-  return std::max({sufficient, options_.is_inexact && !is_near_round_off() ? useful : 0,
-                   options_.linear_tolerance});
+  // Near round-off the norm is mostly noise, of which a rough solve would leave a share in the
+  // mass.
+  const bool is_inexact = options_.is_inexact && !is_near_round_off();
+  const double sufficient = std::min(0.5, (is_inexact ? 0.3 : 0.01) / excess);
+  return std::max({sufficient, is_inexact ? useful : 0, options_.linear_tolerance});
 }
 
 State Newton::try_residual(const State &state) {
@@ -63,7 +65,7 @@ void Newton::step(Strategy &strategy, double excess) {
   size_ = solver_.norm(residual_.values);
 
   State direction = state_.with(Vector(state_.values.size()));
-  last_ = solver_.solve(jacobian, residual_.values, direction.values,
+  last_ = solver_.solve(jacobian, solver_.without_noise(state_, residual_), direction.values,
                         linear_tolerance(strategy, excess));
   last_.true_residual = last_.history.back() / std::max(last_.history[0], 1e-300);
   all_.append(last_, true);

@@ -72,6 +72,14 @@ Verdict SystemSolver::test(const State &state, const State &residual) const {
   return verdict;
 }
 
+Vector SystemSolver::without_noise(const State &state, State residual) const {
+  for (int s = 0; s < system_.n_scalars(); ++s)
+    if (const std::string &name = system_.name(s);
+        system_.scalar(s).solver.norm(residual[name]) <= ScalarSolver::round_off(state[name]))
+      set_zero(residual[name]);
+  return std::move(residual.values);
+}
+
 Operator SystemSolver::scalar_inverse() const {
   return {weights_.size(), [this](ConstValues r, Values d) {
             for (std::size_t s = 0, first = 0; s < units_.size();

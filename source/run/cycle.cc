@@ -70,6 +70,7 @@ Settings case_settings(const Parameters &parameters) {
     throw InputError(settings.file +
                      ": balanced stopping needs the error estimate, which leaves out " + term);
   settings.linear.back_end = BackEnd::deal_ii;
+  settings.flow.has_added_terms = true;
   return settings;
 }
 

@@ -78,7 +78,7 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
   const int degree = velocity_.element().degree();
   const bool has_more_terms = settings.flow.equations != Equations::stokes ||
                               !settings.flow.is_plain() || !settings.time.is_steady() ||
-                              !settings.scalars.empty();
+                              !settings.scalars.empty() || settings.flow.has_added_terms;
   quadrature_degree_ = mesh_->shape().simplex
                            ? std::max(2 * degree - 2, has_more_terms || mesh_->is_curved() ? 5 : 0)
                            : 2 * degree + 1;

@@ -52,7 +52,7 @@ std::string refusal(const Case &settings) {
 
 TEST(AddedTerms, ACellTermActsAsTheSameBuiltInOne) {
   for (const std::string equations : {"Stokes", "Navier-Stokes"}) {
-    const Case base = cavity().set("Flow/Equations", equations).set("Mesh/Cell type", "hypercube");
+    const Case base = cavity().set("Flow/Equations", equations);
     const Results expected =
         Case(base).set("Flow/Drag", "5").set("Flow/Body force", "2; 0").solve();
     register_cell_term<2>("mine", friction<OnCell>(5, 2));
@@ -83,10 +83,8 @@ void convection(const OnCell &values, const dealii::TrilinosWrappers::MPI::Block
 }
 
 TEST(AddedTerms, ANonlinearTermActsAsTheSameBuiltInOne) {
-  const Case base = cavity()
-                        .set("Flow/Viscosity", "0.02")
-                        .set("Mesh/Cell type", "simplex")
-                        .set("Nonlinear solver/Tolerance", "1e-10");
+  const Case base =
+      cavity().set("Flow/Viscosity", "0.02").set("Nonlinear solver/Tolerance", "1e-10");
   const Results stokes = base.solve();
   const Results expected = Case(base).set("Flow/Equations", "Navier-Stokes").solve();
   register_cell_term<2>("mine", NonlinearCellTerm<2>(convection));

@@ -29,7 +29,7 @@ Vector dense(const Operator &op) {
 
 /// The smallest nonzero eigenvalue of B A^-1 B^T v = lambda M_Q v, on the range of M_Q.
 double dense_inf_sup(const Problem &problem) {
-  Ingredients in(problem.flow, {});
+  Ingredients in(problem.flow);
   const Vector schur = dense(in.divergence() * direct_velocity_block(in) * in.gradient());
   Vector basis = dense(frame_mass_matrix(problem.space).as_operator());
   const int n = static_cast<int>(problem.space.global_pressure_size());

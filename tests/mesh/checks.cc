@@ -100,7 +100,7 @@ TEST(MeshChecks, DisguisingAMeshChangesNoSolution) {
           boundary.value = Expression(dim == 2 ? "cos(a); sin(a)" : "cos(a); sin(a); 0", dim, dim,
                                       {{"a", angle}}, "lid");
       const Space space(make_mesh(coarse, settings), settings);
-      const Problem problem(space, settings);
+      Problem problem(space, settings);
       Progress silence;
       return mass_balance(problem.flow, solve_flow(problem, {}, silence).x).divergence_l2 /
              std::pow(size, dim / 2. - 1);

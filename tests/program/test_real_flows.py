@@ -84,9 +84,10 @@ class Exact(ProgramTest):
         for case in self.solve(self.case(*rigid), ranks=2):
             self.assertNear(case.probes[0].velocity[1], 1.5, 0.01)
 
-    def test_a_free_rotation_and_the_gradient_form_are_refused(self):
+    def test_a_driven_rotation_and_the_gradient_form_are_refused(self):
         mesh = from_file(self.gmsh(INPUTS / "annulus.geo", "a.msh", "-2", "-order", "2"))
-        self.refuse(self.case(*mesh, *condition("inner, outer", "slip")), naming=["rigid rotation"])
+        self.refuse(self.case(*mesh, *condition("inner, outer", "slip"), "Flow/Body force=-y; x"),
+                    naming=["torque", "rigid rotation"])
         self.refuse(self.case(*mesh, *condition("outer", "slip"), "Flow/Stress=gradient"), naming=["is curved"])
 
     def test_poiseuille_flow_from_a_flow_rate_in_a_tilted_pipe(self):

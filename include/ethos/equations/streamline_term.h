@@ -43,15 +43,17 @@ struct StreamlineTerm {
 
   template <class N, int dim>
   ETHOS_INLINE static void add(const Form &form, const Known<N, dim> &known,
-                               const Vec<N, dim> &velocity, Vec<N, dim> &residual,
-                               Mat<N, dim> &stress) {
+                               const Vec<N, dim> &velocity, const N &viscosity_change,
+                               Vec<N, dim> &residual, Mat<N, dim> &stress) {
     if (form.has_force)
       residual += constant<N>(-1) * known.vector(coefficient::force);
     const N tau = streamline_time(form, known);
     stress += outer(tau * residual, known.wind);
     if (!form.is_newton)
       return;
-    const N change = streamline_time_growth(known, tau, velocity);
+    N change = streamline_time_growth(known, tau, velocity);
+    if (form.has_viscosity_slope)
+      change += streamline_time_by_viscosity(form, known, tau) * viscosity_change / tau;
     stress +=
         outer(tau * known.vector(coefficient::state_residual), velocity + change * known.wind);
   }

@@ -23,6 +23,16 @@ ETHOS_INLINE N shear_rate(const Mat<N, dim> &gradient) {
   return root(N(contract(twice, twice) / 2));
 }
 
+/// The viscosity's derivative along a change of the velocity's gradient.
+template <class N, int dim>
+ETHOS_INLINE N viscosity_change(const Form &form, const Known<N, dim> &known,
+                                const Mat<N, dim> &gradient) {
+  return form.has_viscosity_slope
+             ? known.viscosity * known.coefficients[coefficient::viscosity_slope] *
+                   contract(plus_transposed(known.state_gradient), gradient)
+             : N{};
+}
+
 /// (viscosity grad u, grad v), or the same with grad u + grad u^T.
 struct ViscousTerm {
   static TermTraits traits(const Form &form) {
@@ -37,11 +47,9 @@ struct ViscousTerm {
   ETHOS_INLINE static void add(const Form &form, const Known<N, dim> &known,
                                const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
     tested.stress += viscosity_at(form, known) * strain_rate(form, u.gradient);
-    if (form.has_viscosity_slope) {
-      const N change = known.viscosity * known.coefficients[coefficient::viscosity_slope] *
-                       contract(plus_transposed(known.state_gradient), u.gradient);
-      tested.stress += change * strain_rate(form, known.state_gradient);
-    }
+    if (form.has_viscosity_slope)
+      tested.stress +=
+          viscosity_change(form, known, u.gradient) * strain_rate(form, known.state_gradient);
   }
 };
 

@@ -50,6 +50,7 @@ struct FlowSettings {
   int picard_steps = 0;
   Expression drag; ///< empty if it is zero
   Stabilisation stabilisation;
+  bool has_added_terms = false; ///< which a program has registered
 
   /// The viscosity is constant, and there is no term but those of Navier and Stokes.
   bool is_plain() const {

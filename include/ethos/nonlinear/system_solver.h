@@ -26,6 +26,8 @@ public:
   /// Its round-off is in that norm.
   Verdict test(const State &state, const State &residual) const;
 
+  /// Leaves out each scalar's residual that is all round-off, and would hide a slow flow's.
+  Vector without_noise(const State &state, State residual) const;
   /// Adds the solution for a residual to the direction.
   LinearReport solve(const Jacobian &jacobian, const Vector &residual, Values direction,
                      double reduction) const;
