@@ -147,7 +147,8 @@ private:
         rounding * std::sqrt(integral([](const CellSizes &cell) {
           return cell.viscosity * std::pow((cell.speed + cell.pressure) / cell.thickness, 2);
         }));
-    require(problem_.scales.norm(residual_), energy, change_bound, verdict_.round_off,
+    verdict_.size = problem_.scales.norm(residual_);
+    require(verdict_.size, energy, change_bound, verdict_.round_off,
             "the residual is %.1e of the flow's own energy norm, where %.0e is needed");
     const double share = ratio(verdict_.round_off, energy);
     is_at_rest_ = share > 0.1;

@@ -25,7 +25,7 @@ FlowReport solve_linear_flow(const Problem &problem, LinearSolver &solver,
     report.true_residual = measure(residual) / (reference > 0 ? reference : 1);
     Verdict verdict =
         report.stopped_balanced ? Verdict() : test_flow(problem, x, residual, flow_tolerance);
-    is_at_round_off = problem.scales.norm(residual) <= wide_margin * verdict.round_off;
+    is_at_round_off = verdict.size <= wide_margin * verdict.round_off;
     return verdict;
   };
   const auto correct = [&](double excess) {

@@ -2,14 +2,16 @@
 #include <ethos/flow/verdict.h>
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace ethos {
 
-void Verdict::require(double size, double allowed, double noise, const std::string &otherwise) {
+void Verdict::require(double value, double allowed, double noise, const std::string &otherwise) {
   const auto ratio = [&](double bound) {
-    if (size == 0)
+    if (value == 0)
       return 0.;
-    return size / bound >= 0 ? size / bound : infinity; // which NaN fails
+    return value / bound >= 0 ? value / bound : infinity; // which NaN fails
   };
   if (ratio(allowed + noise) > excess)
     shortfall = otherwise;
@@ -19,13 +21,13 @@ void Verdict::require(double size, double allowed, double noise, const std::stri
 
 Verdict solve_until_passed(const std::function<Verdict()> &test,
                            const std::function<bool(double)> &correct) {
-  for (double last_excess = infinity;;) {
-    Verdict verdict = test();
-    verdict.compare(last_excess);
-    if (verdict.passes() || verdict.has_stalled || !correct(verdict.excess))
-      return verdict;
-    last_excess = verdict.excess;
+  Verdict verdict = test();
+  while (!verdict.passes() && !verdict.has_stalled && std::isfinite(verdict.excess) &&
+         correct(verdict.excess)) {
+    const Verdict earlier = std::exchange(verdict, test());
+    verdict.compare(earlier);
   }
+  return verdict;
 }
 
 } // namespace ethos

@@ -109,10 +109,9 @@ void Newton::step(Strategy &strategy, double excess) {
     std::swap(state_, next);
     residual_ = std::move(residual);
     size_ = size;
-    const double excess_before = verdict_.excess;
-    verdict_ = solver_.test(state_, residual_);
+    const Verdict earlier = std::exchange(verdict_, solver_.test(state_, residual_));
     if (is_polishing)
-      verdict_.compare(excess_before);
+      verdict_.compare(earlier);
     contraction_ = trial.contraction;
     nonlinearity_ = trial.nonlinearity;
     if (options_.is_inexact && system_.has_flow() && system_.is_steady() &&

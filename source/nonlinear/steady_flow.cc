@@ -21,8 +21,8 @@ public:
       : problem_(problem), progress_(progress), system_(problem),
         solver_(system_, 0, &linear, [this, tolerance](ConstValues state, ConstValues residual) {
           Verdict verdict = test_flow(problem_, state, residual, tolerance);
-          verdict.require(problem_.scales.norm(residual), tolerance * reference(),
-                          verdict.round_off, "it is above the tolerance");
+          verdict.require(verdict.size, tolerance * reference(), verdict.round_off,
+                          "it is above the tolerance");
           return verdict;
         }) {
     if (!has_guess) {

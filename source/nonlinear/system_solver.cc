@@ -58,6 +58,7 @@ double SystemSolver::norm(ConstValues residual) const {
 
 Verdict SystemSolver::test(const State &state, const State &residual) const {
   Verdict verdict = system_.has_flow() ? test_(state.flow(), residual.flow()) : Verdict();
+  verdict.size = system_.n_scalars() > 0 ? norm(residual.values) : verdict.size;
   verdict.round_off /= flow_unit_;
   for (int s = 0; s < system_.n_scalars(); ++s) {
     const std::string &name = system_.name(s);

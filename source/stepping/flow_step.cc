@@ -130,6 +130,7 @@ FlowStep::Allowance FlowStep::allowance(ConstValues x, double force) const {
 Verdict FlowStep::test(ConstValues residual, const Allowance &allowed) const {
   const double size = norm(residual);
   Verdict verdict;
+  verdict.size = size;
   verdict.round_off = allowed.round_off;
   verdict.require(size, allowed.size, allowed.round_off, "that of the flow is above the tolerance");
   if (size == 0 || verdict.excess == infinity || allowed.flux == 0)

@@ -30,15 +30,17 @@ struct Verdict {
   bool has_stalled = false;
   /// The test that is furthest from passing, with its figures, as a clause.
   std::string shortfall;
-  /// The weighted residual norm that round-off leaves.
-  double round_off = 0;
+  /// The norm of the residual that the solver lowers, and what round-off leaves of it.
+  double size = 0, round_off = 0;
   /// What round-off makes doubtful about a state that passes.
   std::vector<std::string> warnings;
 
-  /// Adds the test that `size` is within what is `allowed` and its `noise`.
-  void require(double size, double allowed, double noise, const std::string &otherwise);
-  /// Notes whether it has stalled, from the excess before the last step.
-  void compare(double earlier_excess) { has_stalled = !(excess < 0.7 * earlier_excess); }
+  /// Adds the test that a `value` is within what is `allowed` and its `noise`.
+  void require(double value, double allowed, double noise, const std::string &otherwise);
+  /// Notes whether it has stalled. The other tests may lag behind the norm for a step.
+  void compare(const Verdict &earlier) {
+    has_stalled = !(excess < 0.7 * earlier.excess || size < 0.7 * earlier.size);
+  }
   /// A result at round-off is converged.
   bool passes() const { return (has_stalled ? lenient_excess : excess) <= 1; }
 };
