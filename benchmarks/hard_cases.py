@@ -10,8 +10,8 @@ from pathlib import Path
 sys.path[0] = str(Path(__file__).resolve().parent.parent / "tests")
 CASES = importlib.import_module("hard_cases")
 MOST_RATIO = 3
-MOST_DIFFERENCE = 1e-3
-MOST_SECONDS = 120
+MOST_SECONDS = 30
+START_SECONDS = 0.35  # no process starts sooner
 
 
 def race(seed: int) -> tuple[float, bool]:
@@ -20,11 +20,13 @@ def race(seed: int) -> tuple[float, bool]:
         case = CASES.HardCase(seed, folder)
         seconds, ours = case.solve(limit=MOST_SECONDS)
         best, winner, difference = float("inf"), "none", 0.0
-        for named in CASES.NAMED_SOLVERS:
-            if case.is_in_time and named[0].startswith("Nonlinear"):
+        for named in case.named_solvers():
+            # One has to finish, for the comparison. Another matters only if it leaves the defaults far behind.
+            limit = MOST_SECONDS if isinstance(ours, str) else MOST_RATIO * seconds
+            if winner != "none":
+                limit = min(best, 1.1 * seconds / MOST_RATIO)
+            if limit < START_SECONDS:
                 continue
-            # Once one has finished, another matters only if it leaves the defaults far behind.
-            limit = MOST_SECONDS if winner == "none" else min(best, seconds / 2)
             time, theirs = case.solve(named, limit=limit)
             if isinstance(theirs, str):
                 continue
@@ -32,8 +34,8 @@ def race(seed: int) -> tuple[float, bool]:
                 difference = case.difference(ours, theirs)
             best, winner = time, ", ".join(setting.split("=")[1] for setting in named)
     ratio = seconds / best
-    passes = winner == "none" or not (isinstance(ours, str) or ratio > MOST_RATIO or difference > MOST_DIFFERENCE)
-    plan = "NOT FINISHED" if isinstance(ours, str) else ours.linear.plan
+    passes = winner == "none" or not (isinstance(ours, str) or ratio > MOST_RATIO or difference > CASES.MOST_DIFFERENCE)
+    plan = "NOT FINISHED" if isinstance(ours, str) else ours.linear.plan.name
     print(f"| {case} | {plan} | {seconds:.1f} | {winner} | {ratio:.2f} | {difference:.0e} | {'' if passes else 'FAILS'} |",
           flush=True)
     return ratio, passes

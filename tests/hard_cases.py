@@ -11,7 +11,7 @@ from harness import command, condition, from_file, load
 RECTANGLE = """Point(1) = {0, 0, 0}; Point(2) = {L, 0, 0}; Point(3) = {L, 1, 0}; Point(4) = {0, 1, 0};
 Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
 Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
-Transfinite Curve{1, 3} = n * Sqrt(L) + 1 Using Bump (L > 2 ? 1 : grading);
+Transfinite Curve{1, 3} = 4 * Round(n * Sqrt(L) / 4) + 1 Using Bump (L > 2 ? 1 : grading);
 Transfinite Curve{2, 4} = n + 1 Using Bump grading;
 Transfinite Surface{1};
 """
@@ -48,11 +48,7 @@ GEOMETRIES = {
 # The density, the kinematic viscosity, the thermal diffusivity and the expansion coefficient.
 FLUIDS = {"water": (998, 1e-6, 1.4e-7, 2.1e-4), "air": (1.2, 1.5e-5, 2.1e-5, 3.3e-3),
           "blood": (1060, 3.3e-6, 1.4e-7, 3e-4), "oil": (900, 1e-4, 2e-6, 7e-4)}
-NAMED_SOLVERS = [["Linear solver/Method=direct"],
-                 *([f"Linear solver/Schur complement={name}"]
-                   for name in ("additive PCD", "coupled multigrid", "augmented Lagrangian")),
-                 *([f"Nonlinear solver/Method={name}", *linear]
-                   for name in ("Newton", "Picard") for linear in ([], ["Linear solver/Method=direct"]))]
+MOST_DIFFERENCE = 1e-3
 
 
 class HardCase:
@@ -110,9 +106,11 @@ class HardCase:
             if self.has_heat and self.pick("lid", "no lid") == "no lid":
                 return walls + condition("side", self.pick("no slip", "slip"))
             return walls + condition("side", "velocity", self.vector(lid + pulse))
+        friction = 12 if self.dim == 2 else 30
         if self.shape != "pipe" and self.pick("", "", "slip") == "slip":
             walls += condition("side", "slip")
-        gradient = f"{12 if self.dim == 2 else 30} * nu * U / H^2"
+            friction -= 9
+        gradient = f"{friction} * nu * U / H^2"
         self.inlet = self.pick("flow rate", "flow rate", "velocity", "pressure", "traction",
                                *["periodic"] * 2 * (self.shape in ("channel", "duct")))
         if self.inlet == "periodic":
@@ -130,11 +128,13 @@ class HardCase:
 
     def medium(self):
         laws = {"": "nu", "Carreau": "nu * (1 + 15 * (1 + (3 * H / U * shear_rate)^2)^(-0.32))",
-                "power law": f"nu * (1e-4 + H / U * shear_rate)^({self.between(0.3, 1.6)} - 1)",
+                "power law": f"nu * (1e-4 + H / U / 6 * shear_rate)^({self.between(0.3, 1.6)} - 1)",
                 "Bingham": f"nu * (1 + {self.between(0.3, 10)} / sqrt(1e-4 + (H / U * shear_rate)^2))",
                 "layered": f"nu * {self.between(3, 1e3)}^(y / H)", "warm": "nu * exp((300 - T) / 40)"}
+        # A tight filter must begin and end on faces of the mesh.
+        tightest = 1e8 if self.shape in ("channel", "duct") else 1e4
         drags = {"": "0", "porous": f"{self.between(1, 1e4)} * nu / H^2",
-                 "filter": f"abs(x / L - 0.6) < 0.1 ? {self.between(1e2, 1e8)} * nu / H^2 : 0"}
+                 "filter": f"abs(x / L - 0.625) < 0.125 ? {self.between(1e2, tightest)} * nu / H^2 : 0"}
         law = self.pick("", "", "", "", "Carreau", "power law", "Bingham", "layered", "warm" * self.has_heat)
         return ["Flow/Equations=Navier-Stokes", "Flow/Density=rho", f"Flow/Viscosity={laws[law]}",
                 f"Flow/Drag={drags[self.pick('', '', '', 'porous', 'filter')]}"]
@@ -163,6 +163,16 @@ class HardCase:
             step = end / self.draw.choice([8, 20]) if self.pick("", "", "automatic step") == "" else "auto"
             settings += [f"Time/End={end}", f"Time/Step={step}", "Time/Tolerance=1e-3"]
         return settings
+
+    def named_solvers(self):
+        """The first is the one to compare results with."""
+        direct = "Linear solver/Method=direct"
+        linear = [f"Linear solver/Schur complement={name}"
+                  for name in ("coupled multigrid", "additive PCD", "augmented Lagrangian")]
+        linear.insert(0 if self.dim == 2 else 2, direct)
+        nonlinear = [["Nonlinear solver/Method=Newton"], ["Nonlinear solver/Method=Newton", direct],
+                     ["Nonlinear solver/Method=Picard"]]
+        return [[setting] for setting in linear] + ([] if self.is_in_time else nonlinear)
 
     def solve(self, settings=(), ranks=1, limit=600):
         """The seconds and the summary; in its place, why it did not finish."""

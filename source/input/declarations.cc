@@ -105,9 +105,8 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
       {"Linear solver", "Pressure Laplacian", "auto",
        "The inverse of the pressure Laplacian inside PCD and LSC.", names_of<LaplacianInverse>()},
       {"Linear solver", "Schur complement", "auto",
-       "`auto` is `mass` or `slender mass` for Stokes, as the domain needs. Otherwise it is "
-       "`additive PCD`, "
-       "and turns to `coupled multigrid` or a factorisation if that is slow.",
+       "`auto` starts with `mass` or `slender mass` for Stokes, and else with `additive PCD`. It "
+       "turns to another plan if that is slow.",
        names_with<SchurComplement>(schur_complements)},
       {"Linear solver", "Inf-sup estimate", "true",
        "`false` lets `auto` solve Stokes flow by whatever is fastest.", flag},
@@ -115,13 +114,13 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
        "Step I of two-stage PCD stops at this many times the tolerance."},
 
       {"Nonlinear solver", "Method", "auto",
-       "`auto` goes from Picard to Newton, with a line search and continuation in the viscosity.",
+       "`auto` chooses its way to Newton's method by the problem, and leaves an unstable buoyant "
+       "state. `Newton` finds the nearest solution.",
        names_of<NonlinearMethod>()},
       {"Nonlinear solver", "Tolerance", "1e-8",
        "Of the weighted residual, relative to that of the boundary data and force alone. The "
        "result is then tested against the flow itself."},
-      {"Nonlinear solver", "Maximum steps", "100",
-       "Over all viscosities, if there is continuation."},
+      {"Nonlinear solver", "Maximum steps", "100", "In all, with those of any continuation."},
       {"Nonlinear solver",
        "Initial guess",
        "",

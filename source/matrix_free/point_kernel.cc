@@ -29,7 +29,7 @@ public:
     const Form form = form_of(at);
     const bool has_pressure = is_double || at.in.is_full;
     const T *weights = at.in.tables->weights.data();
-    const Known<N, dim> uniform = known_everywhere(at);
+    Known<N, dim> known = known_everywhere(at);
     const PointMetric<T, dim> *HWY_RESTRICT metrics = at.metrics;
     const int stride = is_cartesian ? 0 : at.metric_stride;
     N squares{};
@@ -39,7 +39,7 @@ public:
                                       gradient_at(at.gradients, metric.inverse, q),
                                       has_pressure ? to_pack<T>(at.pressure[q]) : N{}};
 
-      const Known<N, dim> known = known_at(at, form, uniform, metric, q);
+      move_to_point(known, at, form, metric, q);
       const Tested<N, dim> tested = sum_of_terms(form, known, unknowns);
 
       const N volume = weights[q] * metric.determinant;
@@ -67,12 +67,13 @@ public:
 
   static HWY_INLINE void add_streamline_terms(Points &HWY_RESTRICT at) {
     const Form form = form_of(at);
-    const Known<N, dim> uniform = known_everywhere(at);
+    Known<N, dim> known = known_everywhere(at);
     for (int q = 0; q < at.n_points; ++q) {
       const PointMetric<T, dim> &metric = at.metrics[q * at.metric_stride];
       Mat<N, dim> stress{};
-      StreamlineTerm::add(form, known_at(at, form, uniform, metric, q), at.velocities[q],
-                          at.viscosity_changes[q], at.residuals[q], stress);
+      move_to_point(known, at, form, metric, q);
+      StreamlineTerm::add(form, known, at.velocities[q], at.viscosity_changes[q], at.residuals[q],
+                          stress);
       const N volume = at.in.tables->weights[q] * metric.determinant;
       for (int c = 0; c < dim; ++c) {
         const Vec<N, dim> fluxes = times(metric.inverse, volume * stress[c]);
@@ -126,16 +127,17 @@ private:
     return known;
   }
 
-  static HWY_INLINE Known<N, dim> known_at(const Points &at, const Form &form, Known<N, dim> known,
-                                           const PointMetric<T, dim> &metric, int q) {
+  /// In place, since a copy of all that is known would take longer than the terms.
+  static HWY_INLINE void move_to_point(Known<N, dim> &known, const Points &at, const Form &form,
+                                       const PointMetric<T, dim> &metric, int q) {
     for (int k = 0; k < coefficient::count && terms == Terms::any; ++k)
       known.coefficients[k] = at.coefficients[k][q];
     if (form.has_wind)
       known.wind = vector_at(at.wind, q);
     if (form.needs_state())
       known.state_gradient = gradient_at(at.state_gradients, metric.inverse, q);
-    known.inverse_jacobian = metric.inverse;
-    return known;
+    if constexpr (terms == Terms::any)
+      known.inverse_jacobian = metric.inverse;
   }
 };
 

@@ -71,16 +71,18 @@ public:
                                       : "Newton's method did not converge from where it started"));
       newton.move_to(anchor, *next);
     }
-    if (newton.convection() < 1) {
+    if (newton.convection() < 1)
       newton.move_to(anchor);
-      progress_.note(
-          format("With all of the convection, the residual is %.2e", newton.size() / reference()));
-    }
     reached = homotopy.reached();
     const double inertia = first_inertia(problem_.space, max_norm(newton.state()["velocity"]), 0);
     PseudoTime pseudo_time(inertia, inertia);
     FullSteps full_steps;
-    newton.run(reached > 0 ? static_cast<Strategy &>(pseudo_time) : full_steps);
+    if (newton.run(reached > 0 ? static_cast<Strategy &>(pseudo_time) : full_steps))
+      return;
+    if (solver_.norm(system_.residual(anchor).values) < newton.size())
+      newton.move_to(anchor);
+    progress_.note(
+        format("Ending at the best state, whose residual is %.2e", newton.size() / reference()));
   }
 
   double reached = 0; ///< the share of the convection that the homotopy has solved

@@ -146,10 +146,10 @@ SolverPlan completed(SolverPlan plan, const LinearSettings &asked, const Problem
   // Rounding would let a trace of fluid through a slip wall.
   plan.stores_in_single = plan.method == LinearMethod::gmres && has_cycle && !traits.has_slip &&
                           !plan.pressure_in_double;
-  if (!plan.is_rough || !has_cycle || traits.has_inertia ||
+  if (!plan.is_rough || !has_cycle || traits.is_inertial ||
       schur == SchurComplement::coupled_multigrid)
     return plan;
-  plan.iterates_in_single = plan.stores_in_single && !traits.is_assembled &&
+  plan.iterates_in_single = plan.stores_in_single && !traits.is_assembled && !traits.has_inertia &&
                             !traits.has_low_rank_term && !traits.has_double_only_term &&
                             !traits.has_thin_cells;
   // The pressure's eigenvalues lie below the velocity's, and this moves them among those. In
@@ -166,6 +166,8 @@ SolverPlan coupled_cycle_plan(SolverPlan plan) {
   plan.schur_complement = choice_of(SchurComplement::coupled_multigrid);
   plan.velocity_block = choice_of(VelocityBlock::multigrid);
   plan.cost = coupled_cycle_cost;
+  if (getenv("CD"))
+    plan.cost.decade = atof(getenv("CD"));
   return plan;
 }
 

@@ -8,8 +8,10 @@ namespace ethos {
 /// equation for those that are longer than their passage is wide. In a short time step k is
 /// viscosity / inertia, which gives Cahouet and Chabard's formula.
 Operator slender_mass(Ingredients &in) {
+  constexpr double share = 0.6; // both terms answer the waves in between
   if (in.plan.has_uniform_mobility)
-    return mass_schur(in) + in.embedding() * (in.coefficients().inertia * in.laplacian_inverse()) *
+    return mass_schur(in) + in.embedding() *
+                                (share * in.coefficients().inertia * in.laplacian_inverse()) *
                                 in.continuous_part();
   const Operator short_waves = in.weighted_mass_inverse();
   const Operator all_waves = short_waves + lubrication_inverse(in);

@@ -19,8 +19,7 @@ constexpr double least_variation = 1e-3;
 
 Stepper::Stepper(Transport &transport, Progress &progress)
     : transport_(transport), problem_(transport.problem()), order_(problem_.settings.time.order),
-      is_buoyant_(problem_.scalars.stand_in(problem_.settings.flow.body_force)),
-      flow_(problem_, progress) {
+      thickness_(cell_stretch(problem_.space.mesh()).mean_thickness), flow_(problem_, progress) {
   for (int k = 0; k < transport.size(); ++k)
     scalar_volumes_.push_back(mass_diagonal(transport[k].scheme->unknowns()));
 }
@@ -63,6 +62,9 @@ void Stepper::prepare(const TimeLevels &levels, const TimeLevel &base, double ti
   problem_.update();
   flow_.prepare(difference.inertia, difference.past.parts[0], expected.parts[0]);
   prepared_time_ = time;
+  // With an extrapolated force, a step longer than the period of buoyancy would be unstable. That
+  // period is shortest if the force changes wholly across one cell.
+  is_coupled_ = 4 * problem_.data.loads.buoyancy / thickness_ > std::pow(difference.inertia, 2);
 }
 
 void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result) {
@@ -71,7 +73,7 @@ void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &resu
     return std::sqrt(dot(c, diagonal_operator(scalar_volumes_[k])(c)));
   };
   transport_.set_flow(next.parts[0]);
-  result.failure = solve_scalars(transport_, is_buoyant_ ? transport_.active() : std::vector<int>(),
+  result.failure = solve_scalars(transport_, is_coupled_ ? transport_.active() : std::vector<int>(),
                                  {base.parts.begin() + 1, base.parts.end()}, next.time - base.time);
   for (int k = 0; k < transport_.size(); ++k) {
     Vector &state = next.parts[1 + k];
@@ -95,9 +97,8 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
   TimeLevel next = predicted;
   for (int k = 0; k < transport_.size(); ++k)
     transport_[k].state = next.parts[1 + k];
-  // With an extrapolated force, any step longer than the period of buoyancy would be unstable.
   const StepSolve solved =
-      is_buoyant_ ? flow_.solve_with_scalars(transport_, next.parts[0], levels[0].parts[0])
+      is_coupled_ ? flow_.solve_with_scalars(transport_, next.parts[0], levels[0].parts[0])
                   : flow_.solve(next.parts[0], levels[0].parts[0]);
   result.failure = solved.failure;
 
@@ -166,7 +167,7 @@ FlowSolution Stepper::solution() {
       transport_.update_source(k, false);
   }
   Linearisation equations = levels_.size() > 1 ? flow_.equations() : problem_.about(x);
-  if (is_buoyant_) {
+  if (is_coupled_) {
     problem_.update_loads();
     problem_.data.loads.give_force_to(equations);
   }

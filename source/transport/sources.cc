@@ -70,24 +70,21 @@ void Sources::find_edges() {
   }
 }
 
-double Sources::at(int k, const Point &place, ConstValues scalars) const {
-  const Expression &source = settings_[k].source;
-  if (!have_edges())
-    return source.unchecked(place, scalars)[0];
-  Vector inside(scalars.begin(), scalars.end());
-  for (std::size_t j = 0; j < inside.size(); ++j)
-    inside[j] = std::clamp(inside[j], edges_[j].lower + edges_[j].margin,
-                           edges_[j].upper - edges_[j].margin);
-  const double start = source.unchecked(place, inside)[0];
-  double value = start;
-  for (std::size_t j = 0; j < inside.size(); ++j)
-    if (const double own = inside[j]; own != scalars[j]) {
-      inside[j] = scalars[j] < own ? edges_[j].lower : edges_[j].upper;
-      value +=
-          (source.unchecked(place, inside)[0] - start) * (scalars[j] - own) / (inside[j] - own);
-      inside[j] = own;
-    }
-  return value;
+double Sources::at(int k, const Point &place, Values scalars, int first) const {
+  for (int j = first; j < count_of(edges_); ++j) {
+    const double value = scalars[j];
+    const Edges &edges = edges_[j];
+    const double inside = std::clamp(value, edges.lower + edges.margin, edges.upper - edges.margin);
+    if (!(std::abs(value - inside) > 0))
+      continue;
+    const double edge = scalars[j] = value < inside ? edges.lower : edges.upper;
+    const double at_edge = at(k, place, scalars, j + 1);
+    scalars[j] = inside;
+    const double rise = at(k, place, scalars, j + 1) - at_edge;
+    scalars[j] = value;
+    return at_edge + rise * (value - edge) / (inside - edge);
+  }
+  return settings_[k].source.unchecked(place, scalars)[0];
 }
 
 ScalarFields Sources::uncut(ScalarFields scalars) const {

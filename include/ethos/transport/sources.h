@@ -35,7 +35,8 @@ private:
   void find_edges();
   /// Whether all sources are finite at the cells' centres, with these values of the scalars.
   bool are_finite(ConstValues values) const;
-  double at(int k, const Point &place, ConstValues scalars) const;
+  /// With the straight lines of the scalars from the `first` on. It leaves them as they were.
+  double at(int k, const Point &place, Values scalars, int first = 0) const;
   /// The straight lines take the place of a scheme's cut-off.
   ScalarFields uncut(ScalarFields scalars) const;
   Vector sample(int k, const ScalarFields &scalars, std::optional<double> own_value) const;
