@@ -41,7 +41,6 @@ find_dependency_files(hwy hwy/highway.h)
 find_dependency_files(muparser muParser.h)
 find_dependency_files(metis metis.h)
 
-
 # MUMPS is called directly, since Amesos prints its errors and then aborts. Without it, KLU serves.
 find_path(dmumps_INCLUDE_DIR dmumps_c.h)
 find_library(dmumps_LIBRARY dmumps)

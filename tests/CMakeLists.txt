@@ -32,6 +32,7 @@ endfunction()
 add_unit_tests(ethos_tests ethos_library)
 foreach(ranks 1 3)
   add_ethos_test(unit/ethos_tests-${ranks} sanitize ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:ethos_tests>)
+  set_tests_properties(unit/ethos_tests-${ranks} PROPERTIES PROCESSORS ${ranks})
 endforeach()
 add_ethos_test(unit/partition-7 "" ${MPIEXEC_EXECUTABLE} -n 7 $<TARGET_FILE:ethos_tests> --gtest_filter=Partition*)
 
@@ -69,6 +70,10 @@ foreach(case ${cases})
   endif()
   list(REMOVE_ITEM labels debug)
   add_ethos_test(regression/${name} "${labels}" ${check} $<TARGET_FILE:ethos>)
+  file(STRINGS ${case} is_parallel REGEX "^# ranks: [2-9]")
+  if(is_parallel)
+    set_tests_properties(regression/${name} PROPERTIES PROCESSORS 2)
+  endif()
 endforeach()
 
 # These take minutes each, and run only with `ctest -C long`.
@@ -85,5 +90,7 @@ foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   add_ethos_test(program/${name} "" ${ETHOS_PYTHON} ${script})
 endforeach()
+# Ranks that wait for a core slow each other down, and these spend most of their time on several.
+set_tests_properties(program/test_scalars program/test_shapes PROPERTIES PROCESSORS 2)
 # These two run the build system, which must not race with itself.
 set_tests_properties(program/test_install program/test_manual PROPERTIES RESOURCE_LOCK build)

@@ -151,17 +151,23 @@ class HardCase:
             hot, cold = self.draw.choice([("inlet", "outlet"), ("wall", "side"), ("side", "wall")])
         else:
             hot, cold = "wall", "side" if self.inlet == "periodic" else "inlet"
+        scheme = self.pick("continuous", "continuous", "conservative")
         return [f"Scalar T/Diffusivity={self.diffusivity}", f"Scalar T/Values={hot}: 300 + {rise}; {cold}: 300",
-                "Scalar T/Initial value=300", f"Scalar T/Scheme={self.pick('continuous', 'continuous', 'conservative')}"]
+                "Scalar T/Initial value=300", f"Scalar T/Scheme={scheme}"]
 
     def method(self):
-        settings = [f"Flow/Stabilisation={'all' if self.pick('', 'stabilised') else 'none'}",
-                    f"Element/Pressure={'continuous' if self.pick('', '', '', 'plain') else 'enriched'}",
-                    "Output/Fields=false", "Output/Report=false"]
+        # Without these two, the discrete problem has no solution that any solver finds.
+        needs_stabilising = (self.shape in ("pipe", "bump") and self.inlet in ("pressure", "traction")
+                             and self.reynolds > 100)
+        needs_enriching = "conservative" in self.words
+        stabilised = self.pick("stabilised" * needs_stabilising, "stabilised")
+        plain = self.pick("", "", "", "" if needs_enriching else "plain")
+        settings = [f"Flow/Stabilisation={'all' if stabilised else 'none'}", "Output/Fields=false",
+                    f"Element/Pressure={'continuous' if plain else 'enriched'}", "Output/Report=false"]
         if self.is_in_time:
             end = 2 * self.width**2 / (self.reynolds * self.viscosity)
             step = end / self.draw.choice([8, 20]) if self.pick("", "", "automatic step") == "" else "auto"
-            settings += [f"Time/End={end}", f"Time/Step={step}", "Time/Tolerance=1e-3"]
+            settings += [f"Time/End={end}", "Time/Tolerance=1e-3" if step == "auto" else f"Time/Step={step}"]
         return settings
 
     def named_solvers(self):
@@ -188,7 +194,7 @@ class HardCase:
     def difference(self, first, second):
         """Of two summaries: the larger one of their speeds' and of their forces' on the wall, as a share."""
         least_speed = 1e-4 * self.viscosity / self.width
-        speeds = [math.sqrt(2 * summary.kinetic_energy / (self.density * summary.volume)) for summary in (first, second)]
+        speeds = [math.sqrt(2 * run.kinetic_energy / (self.density * run.volume)) for run in (first, second)]
         forces = [summary.boundaries.wall.force for summary in (first, second)]
         least_force = self.density * (speeds[0] + least_speed)**2 * first.boundaries.wall.area
         return max(abs(speeds[0] - speeds[1]) / (speeds[0] + least_speed),

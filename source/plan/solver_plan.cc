@@ -166,8 +166,6 @@ SolverPlan coupled_cycle_plan(SolverPlan plan) {
   plan.schur_complement = choice_of(SchurComplement::coupled_multigrid);
   plan.velocity_block = choice_of(VelocityBlock::multigrid);
   plan.cost = coupled_cycle_cost;
-  if (getenv("CD"))
-    plan.cost.decade = atof(getenv("CD"));
   return plan;
 }
 

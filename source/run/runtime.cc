@@ -59,9 +59,7 @@ void start_runtime() {
   static std::array<char *, 2> arguments = {name.data(), nullptr};
   int argc = 1;
   char **argv = arguments.data();
-
   static const dealii::Utilities::MPI::MPI_InitFinalize runtime(argc, argv, 1);
-
   claim_blas_buffer();
 }
 

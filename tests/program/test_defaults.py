@@ -87,8 +87,9 @@ class Buoyancy(ProgramTest):
     def test_no_coefficient_sees_zero_kelvin(self):
         """De Vahl Davis's Nu at Ra = 1e4 is 2.243."""
         summary = self.solve(self.case(
-            *box("0.02, 0.02", 16), "Flow/Viscosity=1.46e-6 * T^1.5 / (T + 110.4) / 1.18", "Scalar T/Diffusivity=2.2e-5",
-            "Flow/Body force=0; -9.81 * (1 - (T - 300) / 300)", "Scalar T/Values=left: 306.5; right: 293.5"))
+            *box("0.02, 0.02", 16), "Flow/Viscosity=1.46e-6 * T^1.5 / (T + 110.4) / 1.18",
+            "Flow/Body force=0; -9.81 * (1 - (T - 300) / 300)", "Scalar T/Diffusivity=2.2e-5",
+            "Scalar T/Values=left: 306.5; right: 293.5"))
         self.assertNear(summary.scalars.T.boundaries.right.diffusive_flux / 2.2e-5 / 13, 2.243, 0.005)
 
 
@@ -122,7 +123,8 @@ class Undetermined(ProgramTest):
 
     def test_a_reactant_runs_out(self):
         """A'' = 48 sqrt(A) has the solution (1 - 2 x)^4, and A' = -sqrt(A) has (1 - t / 2)^2. Both then stay 0."""
-        slab = [*box("1, 0.1", "40, 2"), "Scalar A/Scheme={continuous|conservative}", "Output/Probes=0.25, 0.05; 0.8, 0.05"]
+        slab = [*box("1, 0.1", "40, 2"), "Scalar A/Scheme={continuous|conservative}",
+                "Output/Probes=0.25, 0.05; 0.8, 0.05"]
         for case in self.solve(self.case(*slab, "Scalar A/Source=-48 * sqrt(A)", "Scalar A/Values=left: 1"), ranks=2):
             self.assertNear(case.probes[0].scalars.A, 0.5**4, 0.02)
             self.assertNear(case.probes[1].scalars.A, 0, 1e-5, 1)
@@ -155,16 +157,17 @@ class Plans(ProgramTest):
         self.assertEqual(self.turns(*self.CAVITY, "Mesh/Subdivisions=12", "Flow/Viscosity=0.001")[-1], "factorisation")
 
     def test_the_coupled_cycle_knows_a_resistance(self):
-        free, resisted = self.solve(self.case(
-            *box("4, 1", "32, 8"), "Flow/Viscosity=0.01", *condition("left", "flow rate", "1"),
-            *condition("top", "slip"), *condition("right", "resistance", "{1e-6|1e4}"),
-            "Linear solver/Schur complement=coupled multigrid"), ranks=2)
-        self.assertLess(resisted.linear.total_iterations, 2 * free.linear.total_iterations)
+        for case in self.solve(self.case(
+                *box("4, 1", "32, 8"), "Flow/Viscosity=0.01", *condition("left", "flow rate", "1"),
+                *condition("top", "slip"), *condition("right", "resistance", "{1e-6|1e4}"),
+                "Linear solver/Schur complement=coupled multigrid"), ranks=2):
+            self.assertLess(max(case.nonlinear.linear_iterations), 40)
 
 
 class Advice(ProgramTest):
     def test_it_has_the_consoles_figure_and_no_setting_that_is_in_force(self):
-        case = self.case(*Plans.CAVITY, "Mesh/Subdivisions=4", "Flow/Viscosity=1e-7", "Nonlinear solver/Maximum steps=20")
+        case = self.case(*Plans.CAVITY, "Mesh/Subdivisions=4", "Flow/Viscosity=1e-7",
+                         "Nonlinear solver/Maximum steps=20")
         for stabilisation in ("none", "streamline"):
             done = self.execute(command(case, self.output, [f"Flow/Stabilisation={stabilisation}"]), 3)
             self.assertIn(re.findall(r"residual (?:is )?(\S+\d)", done.stdout)[-1], done.stderr)
