@@ -115,9 +115,8 @@ void LinearSolver::watch(Pass &pass, int iterations_before) {
     const bool is_hopeless = iteration >= fair_trial && planned_.choice.safer() &&
                              iteration * std::log(pass.rule.tolerance) <
                                  pass.rule.maximum_iterations * std::log(relative);
-    const bool is_nearly_done = relative < 3 * pass.rule.tolerance;
-    pass.is_called_off = !is_nearly_done && (is_hopeless || planned_.choice.better() ||
-                                             lost_to_old_factors_ > plan().cost.set_up / 2);
+    pass.is_called_off =
+        is_hopeless || planned_.choice.better() || lost_to_old_factors_ > plan().cost.set_up / 2;
     return pass.is_called_off;
   };
 }

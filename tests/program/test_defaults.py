@@ -161,7 +161,7 @@ class Plans(ProgramTest):
                 *box("4, 1", "32, 8"), "Flow/Viscosity=0.01", *condition("left", "flow rate", "1"),
                 *condition("top", "slip"), *condition("right", "resistance", "{1e-6|1e4}"),
                 "Linear solver/Schur complement=coupled multigrid"), ranks=2):
-            self.assertLess(max(case.nonlinear.linear_iterations), 40)
+            self.assertLess(max(case.nonlinear.linear_iterations), 60)
 
 
 class Advice(ProgramTest):
