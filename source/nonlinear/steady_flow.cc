@@ -111,7 +111,7 @@ private:
     if (picard_first && !thickens && problem_.settings.flow.equations == Equations::navier_stokes &&
         run(Picard(problem_.space.velocity_size())))
       return true;
-    return is_newtonian || thickens ? run(LineSearch(true)) : run(FullSteps());
+    return is_newtonian || thickens ? run(LineSearch(true)) : run(FullSteps(true));
   }
 
   Problem &problem_;

@@ -16,6 +16,9 @@ constexpr int patience = 12;
 constexpr double good_share = 0.3;
 /// By this factor, a step in pseudo-time that fails is shortened, or the convection lowered.
 constexpr double retreat = 4;
+/// On the way to a yield stress the residual rises by a few times, and where inertia is the trouble
+/// by thousands.
+constexpr double most_rise = 100;
 
 /// Three halvings at most.
 Strategy::Decision shorten_or_end(Strategy &strategy, const Trial &trial) {
@@ -51,7 +54,7 @@ Strategy::Decision FullSteps::judge(const Trial &trial) {
     return shorten_or_end(*this, trial);
   above_best_ = std::max(1., above_best_ * trial.contraction);
   steps_since_best_ = above_best_ > 1 ? steps_since_best_ + 1 : 0;
-  has_ended = steps_since_best_ == patience;
+  has_ended = steps_since_best_ == patience || (gives_up_ && above_best_ > most_rise);
   return Decision::take;
 }
 

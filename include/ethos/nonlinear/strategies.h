@@ -67,10 +67,12 @@ private:
 /// that runs out.
 class FullSteps final : public Strategy {
 public:
-  FullSteps() { follows_stress = true; }
+  /// One that `gives_up` does so once the residual has risen further than kinks explain.
+  explicit FullSteps(bool gives_up = false) : gives_up_(gives_up) { follows_stress = true; }
   Decision judge(const Trial &trial) override;
 
 private:
+  bool gives_up_;
   double above_best_ = 1;
   int steps_since_best_ = 0;
 };
