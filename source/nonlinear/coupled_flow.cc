@@ -139,7 +139,10 @@ private:
   }
 
   bool converge(Newton &newton) const {
-    PseudoTime pseudo_time(inertia_, inertia_of(newton.state().flow()));
+    // A fluid nearly at rest is near its solution. If that is unstable, a push leaves it sooner
+    // than steps in time would.
+    PseudoTime pseudo_time(peclet_number(newton.state()) < 1 ? 0 : inertia_,
+                           inertia_of(newton.state().flow()));
     return newton.run(pseudo_time);
   }
 

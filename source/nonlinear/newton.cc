@@ -29,7 +29,7 @@ bool Newton::run(Strategy &strategy, double reduction) {
   };
   contraction_ = 1;
   nonlinearity_ = strategy.nonlinearity;
-  const double runaway = wide_margin * wide_margin * std::max(size_, record_.history[0]);
+  const double runaway = wide_margin * wide_margin * std::max(size_, options_.reference());
   while (!is_done() && !is_spent() && !strategy.has_ended && size_ <= runaway)
     step(strategy, reduction > 0 ? size_ / target : verdict_.excess);
   return is_done();

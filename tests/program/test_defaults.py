@@ -59,6 +59,10 @@ class Buoyancy(ProgramTest):
         for case in self.solve(self.case(*self.LAYER, CELLS), ranks=2):
             self.assertNear(case.scalars.T.boundaries.top.diffusive_flux, 3.91, 0.005)
 
+    def test_heated_from_below_with_finite_volumes(self):
+        summary = self.solve(self.case(*self.LAYER, "Scalar T/Scheme=conservative", "Mesh/Subdivisions=32"))
+        self.assertNear(summary.scalars.T.boundaries.top.diffusive_flux, 3.91, 0.02)
+
     def test_newtons_method_finds_the_nearest_state(self):
         summary = self.solve(self.case(*self.LAYER, "Nonlinear solver/Method=Newton"))
         self.assertNear(summary.scalars.T.boundaries.top.diffusive_flux, 1, 1e-6)
