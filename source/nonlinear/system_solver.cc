@@ -116,7 +116,7 @@ LinearReport SystemSolver::solve(const Jacobian &jacobian, const Vector &residua
   if (system_.n_scalars() == 0)
     return flow_solver_->solve(jacobian.flow, residual, direction, {reduction});
   const ScalarRows rows{system_.border(jacobian), scalar_inverse(), weights_};
-  const LinearReport report =
+  LinearReport report =
       system_.has_flow()
           ? flow_solver_->solve(jacobian.flow, residual, direction, {reduction}, &rows)
           : solve_scalars(rows.blocks.own, residual, direction, reduction);

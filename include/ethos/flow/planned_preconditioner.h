@@ -20,7 +20,7 @@ public:
   PlannedPreconditioner(const FlowOperator &flow, const LinearSettings &asked);
 
   /// Throws a SystemError if a factorisation fails.
-  void prepare(const Linearisation &equations, const ScalarRows *scalars);
+  void prepare(const Linearisation &given, const ScalarRows *scalars);
   /// The next is built anew.
   void drop();
   /// They are of an earlier matrix.
