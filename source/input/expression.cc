@@ -17,7 +17,7 @@ struct Expression::Parsers {
   Vector values;
   Clock clock;
   std::vector<mu::Parser> components;
-  std::map<std::string, std::set<int>> used; ///< by which components ///< variables
+  std::map<std::string, std::set<int>> used; ///< the components that use each variable
 };
 
 namespace {

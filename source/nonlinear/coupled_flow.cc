@@ -59,18 +59,13 @@ public:
   }
 
 private:
-  double diffusivity() const {
-    double largest = 0;
-    for (int s = 0; s < system_.n_scalars(); ++s)
-      largest = std::max(largest, system_.scalar(s).settings.diffusivity);
-    return largest;
-  }
   double inertia_of(ConstValues x) const {
-    return first_inertia(problem_.space, max_norm(problem_.space.velocity_of(x)), diffusivity());
+    return first_inertia(problem_.space, max_norm(problem_.space.velocity_of(x)),
+                         system_.diffusivity());
   }
   double peclet_number(const State &state) const {
     return max_norm(state["velocity"]) * problem_.space.mesh().bounding_box().diameter() /
-           diffusivity();
+           system_.diffusivity();
   }
 
   void show_scalars(bool with_values) {
@@ -98,7 +93,8 @@ private:
     // Inertia keeps a buoyant fluid far slower than Stokes flow.
     for (int pass = 0;
          pass < 2 && problem_.flow.is_convective() && problem_.data.loads.buoyancy > 0 &&
-         inertia_ > 2 * first_inertia(problem_.space, 0, diffusivity() + equations.viscosity);
+         inertia_ >
+             2 * first_inertia(problem_.space, 0, system_.diffusivity() + equations.viscosity);
          ++pass) {
       equations.inertia = inertia_;
       x = problem_.boundary_state();

@@ -7,11 +7,8 @@ namespace ethos {
 
 namespace {
 std::string solve_reactions(Transport &transport, const std::vector<int> &scalars) {
-  double diffusivity = 0;
-  for (const int k : scalars) {
+  for (const int k : scalars)
     transport[k].scheme->impose(transport[k].unknowns());
-    diffusivity = std::max(diffusivity, transport[k].settings.diffusivity);
-  }
   const Problem &problem = transport.problem();
   const System system(transport, scalars, false);
   // The scalars' balances must hold to the tolerance, and those sum their residuals.
@@ -21,7 +18,7 @@ std::string solve_reactions(Transport &transport, const std::vector<int> &scalar
   Newton newton(solver, system.state({}), options, transport.progress());
   converge_from_near(newton, transport.sources().have_edges(),
                      transport[scalars[0]].scheme->equation.inertia +
-                         first_inertia(problem.space, transport.speed(), diffusivity));
+                         first_inertia(problem.space, transport.speed(), system.diffusivity()));
   system.store(newton.state());
   return newton.is_solved() ? "" : newton.failure("the scalars' sources");
 }

@@ -26,6 +26,13 @@ System::System(Transport &transport, std::vector<int> scalars, bool has_flow,
   }
 }
 
+double System::diffusivity() const {
+  double largest = 0;
+  for (int s = 0; s < n_scalars(); ++s)
+    largest = std::max(largest, scalar(s).settings.diffusivity);
+  return largest;
+}
+
 State System::state(ConstValues flow) const {
   State state;
   if (has_flow_) {

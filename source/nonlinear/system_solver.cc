@@ -19,9 +19,7 @@ void SystemSolver::prepare(const State &state, const Linearisation &flow,
   if (system_.has_flow()) {
     // A flow that is slower than the scalars' diffusion, or than the viscosity's without any,
     // hardly matters to them.
-    double diffusivity = 0;
-    for (int s = 0; s < system_.n_scalars(); ++s)
-      diffusivity = std::max(diffusivity, system_.scalar(s).settings.diffusivity);
+    const double diffusivity = system_.diffusivity();
     const double diameter = space.mesh().bounding_box().diameter();
     const double speed =
         std::max(max_norm(state["velocity"]),

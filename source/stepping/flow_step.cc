@@ -287,8 +287,7 @@ StepSolve FlowStep::project(Vector &x) {
   // A step so short that the viscosity does nothing in it, nor any force.
   constexpr double shortness = 1e12;
   equations_ = {problem_.model.at_rest().viscosity};
-  equations_.inertia =
-      shortness * equations_.viscosity / std::pow(cell_stretch(space_.mesh()).mean_thickness, 2);
+  equations_.inertia = shortness * equations_.viscosity / std::pow(mean_thickness(), 2);
   problem_.data.step_load.assign(space_.velocity_size(), 0);
   add_inertia(x);
   fit_scales();

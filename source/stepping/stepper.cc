@@ -19,7 +19,7 @@ constexpr double least_variation = 1e-3;
 
 Stepper::Stepper(Transport &transport, Progress &progress)
     : transport_(transport), problem_(transport.problem()), order_(problem_.settings.time.order),
-      thickness_(cell_stretch(problem_.space.mesh()).mean_thickness), flow_(problem_, progress) {
+      flow_(problem_, progress) {
   for (int k = 0; k < transport.size(); ++k)
     scalar_volumes_.push_back(mass_diagonal(transport[k].scheme->unknowns()));
 }
@@ -64,7 +64,8 @@ void Stepper::prepare(const TimeLevels &levels, const TimeLevel &base, double ti
   prepared_time_ = time;
   // With an extrapolated force, a step longer than the period of buoyancy would be unstable. That
   // period is shortest if the force changes wholly across one cell.
-  is_coupled_ = 4 * problem_.data.loads.buoyancy / thickness_ > std::pow(difference.inertia, 2);
+  is_coupled_ =
+      4 * problem_.data.loads.buoyancy / flow_.mean_thickness() > std::pow(difference.inertia, 2);
 }
 
 void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result) {

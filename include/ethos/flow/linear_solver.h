@@ -45,6 +45,7 @@ public:
   void complete_inf_sup(LinearReport &report);
 
   const LinearSettings &settings() const { return asked_; }
+  const MeshTraits &mesh() const { return planned_.in.mesh(); }
   /// If a user's preconditioner is why a solve failed, a sentence that says so; else empty.
   std::string broken_preconditioner() const;
   /// What to do about a solve that has failed, as sentences.

@@ -41,6 +41,9 @@ public:
   Transport::Scalar &scalar(int s) const { return (*transport_)[scalars_[s]]; }
   const std::string &name(int s) const { return scalar(s).settings.name; }
 
+  /// The largest of the scalars'.
+  double diffusivity() const;
+
   /// A flow, if that takes part, with the scalars as the transport has them.
   State state(ConstValues flow) const;
   /// Gives the transport and the problem the scalars of a state.

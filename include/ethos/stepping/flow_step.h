@@ -31,6 +31,7 @@ public:
 
   /// In L2, with the diagonal of the mass matrix.
   double velocity_norm(ConstValues x) const;
+  double mean_thickness() const { return solver_.mesh().mean_thickness(); }
   /// With the last linear solve.
   FlowReport report() const;
 

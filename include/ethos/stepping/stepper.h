@@ -51,7 +51,6 @@ private:
   Transport &transport_;
   Problem &problem_;
   int order_;
-  double thickness_;        ///< of a typical cell
   bool is_coupled_ = false; ///< the prepared step solves its scalars with the flow
   FlowStep flow_;
   std::vector<Vector> scalar_volumes_;
