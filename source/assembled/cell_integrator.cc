@@ -43,6 +43,21 @@ void CellIntegrator<dim>::add_streamline_terms(const Form &form, const CellFunct
 }
 
 template <int dim>
+void CellIntegrator<dim>::add_conservative_terms(const Form &form,
+                                                 const CellFunctions<dim> &trials) {
+  const int n = count_of(trials.components);
+  for (int j = 0; j < n; ++j) {
+    ConservativeTerm<double, dim> term;
+    for (int q = 0; q < count_of(weights); ++q)
+      term.average(shares_[q], trials.values[q * n + j].velocity, known[q].wind);
+    for (int q = 0; q < count_of(weights); ++q)
+      term.add(form, known[q], trials.values[q * n + j], weights[q], tested_[q * n + j]);
+    for (int q = 0; q < count_of(weights); ++q)
+      tested_[q * n + j].source += shares_[q] / weights[q] * term.on_mean;
+  }
+}
+
+template <int dim>
 void CellIntegrator<dim>::integrate(const Form &form, const CellFunctions<dim> &tests,
                                     const CellFunctions<dim> &trials, Values matrix) {
   const int n_points = count_of(weights);
@@ -55,6 +70,8 @@ void CellIntegrator<dim>::integrate(const Form &form, const CellFunctions<dim> &
 
   if (form.stabilisation.streamline)
     add_streamline_terms(form, trials);
+  if (form.is_conservative)
+    add_conservative_terms(form, trials);
 
   // The rows of each component are one dense product.
   std::vector<int> rows;

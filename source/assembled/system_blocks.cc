@@ -3,11 +3,9 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/system_blocks.h>
-#include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
-#include <ethos/equations/backflow_term.h>
 #include <ethos/equations/known_values.h>
-#include <ethos/space/face_values.h>
+#include <ethos/space/field_values.h>
 
 namespace ethos {
 
@@ -83,7 +81,7 @@ SparseMatrix block(const Space &space, const Field &test, const Field &trial,
 } // namespace
 
 SparseMatrix velocity_block_matrix(const Space &space, const Linearisation &equations) {
-  if (!equations.traits().couples_components)
+  if (equations.traits().is_decoupled())
     return for_components(component_matrix(space, equations), space.dim());
   return block(space, space.velocity(), space.velocity(), equations);
 }
@@ -94,36 +92,6 @@ SparseMatrix gradient_matrix(const Space &space, const Linearisation &equations)
          (space.frame().enriched ? from_blocks({{continuous, block(space, space.velocity(),
                                                                    space.cells(), equations)}})
                                  : continuous);
-}
-
-SparseMatrix backflow_matrix(const Space &space, const Linearisation &equations) {
-  const Form form = equations.form();
-  if (!form.stabilisation.backflow)
-    return {};
-  const Mesh &mesh = space.mesh();
-  const int dim = space.dim();
-  const int size = space.velocity().element().n_nodes() * dim;
-  std::map<int, Vector> matrices;
-  std::vector<bool> cells(mesh.n_cells());
-  FaceValues(space.velocity(), 3 * space.degree())
-      .for_each_point(
-          mesh, is_natural,
-          [&](const BoundaryFace &face, const CellMap &map, const FieldValues &values, int q) {
-            const Tensor term =
-                backflow_term(form, values.vector(*equations.wind, q), map.normal(q));
-            if (trace(term) == 0)
-              return;
-            cells[face.cell] = true;
-            Vector &matrix = matrices.try_emplace(face.cell, size * size).first->second;
-            for (int k = 0; k < size * size; ++k)
-              matrix[k] += map.weight(q) * values.shape(q, k / size / dim) *
-                           values.shape(q, k % size / dim) * term[k / size % dim][k % dim];
-          });
-  if (!mpi::any(!matrices.empty()))
-    return {};
-  return assemble(
-      space.velocity(), space.velocity(),
-      [&](int cell, Values matrix) { assign(matrix, matrices[cell]); }, dim, dim, cells);
 }
 
 SparseMatrix divergence_matrix(const Space &space, const Field &pressure,

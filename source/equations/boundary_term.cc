@@ -1,5 +1,6 @@
 #include <ethos/base/error.h>
 #include <ethos/equations/boundary_term.h>
+#include <ethos/equations/coarseness.h>
 
 namespace ethos {
 
@@ -17,6 +18,10 @@ struct PressureBoundary final : WithValue {
   double pressure(const Point &place, const Point &normal) const override {
     return value_.scalar(place, normal);
   }
+  bool stands_in_weight() const override { return !value_.uses_place() && !value_.uses_normal(); }
+  double outlet_share(double leaving, double entering) const override {
+    return entering > 0 ? Ramp<double>(std::pow(leaving / entering, 2), 0.05, 0.1).value : 1;
+  }
 };
 
 struct TractionBoundary final : WithValue {
@@ -24,6 +29,9 @@ struct TractionBoundary final : WithValue {
   Point traction(const Point &place, const Point &normal) const override {
     return value_(place, normal);
   }
+  bool has_true_stress() const override { return true; }
+  bool stands_in_weight() const override { return false; }
+  double outlet_share(double /*leaving*/, double /*entering*/) const override { return 0; }
 };
 
 struct ResistanceBoundary final : WithValue {

@@ -27,14 +27,15 @@ Vector grad_div_viscosities(const Space &space, const Linearisation &equations) 
     return {};
   CellMap centre(space.mesh(), at_points({space.mesh().shape().centre()}));
   const FieldValues velocity(space.velocity(), centre);
+  const auto viscosity = [form = equations.form()](const auto &known) {
+    return coarseness(form, known) * grad_div_viscosity(known) / known.viscosity;
+  };
   Vector viscosities;
   for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
     centre.reinit(cell);
-    const double metric = space.dim() == 2
-                              ? known_at<2>(equations, centre, velocity, 0).mean_metric()
-                              : known_at<3>(equations, centre, velocity, 0).mean_metric();
-    viscosities.push_back(grad_div_share * length(velocity.vector(*equations.wind, 0)) /
-                          (std::sqrt(metric) * equations.viscosity));
+    viscosities.push_back(space.dim() == 2
+                              ? viscosity(known_at<2>(equations, centre, velocity, 0))
+                              : viscosity(known_at<3>(equations, centre, velocity, 0)));
   }
   return viscosities;
 }

@@ -37,8 +37,9 @@ Point without_part_along(const Point &vector, const Point &direction) {
 }
 } // namespace
 
-KnownPressure::KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars)
-    : space_(&space), body_force_(std::move(body_force)),
+KnownPressure::KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars,
+                             const OpenSurface *surface)
+    : space_(&space), surface_(surface), body_force_(std::move(body_force)),
       boundaries_(boundary_terms(space.mesh())) {
   if (body_force_)
     balance_force(scalars);
@@ -84,29 +85,36 @@ void KnownPressure::balance_tractions() {
       faces.for_each_point(
           mesh, is_natural,
           [&](const BoundaryFace &face, const CellMap &map, const FieldValues &, int q) {
-            visit(face.boundary, map.point(q), map.normal(q), std::abs(map.weight(q)));
+            visit(face, map.point(q), map.normal(q), std::abs(map.weight(q)));
           });
     });
   };
   Mean level;
-  for_each_point([&](int boundary, const Point &point, const Point &normal, double area) {
-    const BoundaryTerm &term = *boundaries_[boundary];
-    level.add(area, term.pressure(point, normal) - inner(term.traction(point, normal), normal) -
-                        (*this)(point));
-  });
+  for_each_point(
+      [&](const BoundaryFace &face, const Point &point, const Point &normal, double area) {
+        const BoundaryTerm &term = *boundaries_[face.boundary];
+        level.add(area, term.pressure(point, normal) - inner(term.traction(point, normal), normal) -
+                            (*this)(anchor(face, point)));
+      });
   level_ = level.result()[0];
 
   Vector largest(2);
-  for_each_point([&](int boundary, const Point &point, const Point &normal, double) {
-    largest[0] = std::max(largest[0], round_off(boundary, point, normal));
-    largest[1] = std::max(largest[1], length(remaining_traction(boundary, point, normal)));
+  for_each_point([&](const BoundaryFace &face, const Point &point, const Point &normal, double) {
+    largest[0] = std::max(largest[0], round_off(face, point, normal));
+    largest[1] = std::max(largest[1], length(remaining_traction(face, point, normal)));
   });
   mpi::max_each(largest);
   traction_round_off_ = largest[1] > 0 ? largest[0] / largest[1] : 0;
 }
 
-double KnownPressure::round_off(int boundary, const Point &point, const Point &normal) const {
-  const BoundaryTerm &term = *boundaries_[boundary];
+const Point &KnownPressure::anchor(const BoundaryFace &face, const Point &point) const {
+  const int piece = surface_ != nullptr ? surface_->piece(face) : -1;
+  return piece < 0 ? point : surface_->centroid(piece);
+}
+
+double KnownPressure::round_off(const BoundaryFace &face, const Point &point,
+                                const Point &normal) const {
+  const BoundaryTerm &term = *boundaries_[face.boundary];
   double size = std::max({length(term.traction(point, normal)),
                           std::abs(term.pressure(point, normal)), std::abs(level_)});
   for (int d = 0; d < 3; ++d)
@@ -121,14 +129,14 @@ Point KnownPressure::remaining_force(const ScalarFields &scalars,
              : Point();
 }
 
-Point KnownPressure::remaining_traction(int boundary, const Point &point,
+Point KnownPressure::remaining_traction(const BoundaryFace &face, const Point &point,
                                         const Point &normal) const {
-  const BoundaryTerm &term = *boundaries_[boundary];
+  const BoundaryTerm &term = *boundaries_[face.boundary];
   // Subtracting the level first is exact where it matters.
   const Point rest = term.traction(point, normal) +
                      (level_ - term.pressure(point, normal)) * normal +
-                     inner(gradient_, point - origin_) * normal;
-  return length(rest) > 4 * round_off(boundary, point, normal) ? rest : Point();
+                     inner(gradient_, anchor(face, point) - origin_) * normal;
+  return length(rest) > 4 * round_off(face, point, normal) ? rest : Point();
 }
 
 void KnownPressure::add_to(Values x, double factor) const {

@@ -57,7 +57,8 @@ Form Linearisation::form() const {
           has_force,
           is_symmetric,
           static_cast<bool>(state),
-          inertia != 0};
+          inertia != 0,
+          wind && is_conservative};
 }
 
 Linearisation Linearisation::picard() const {
@@ -69,7 +70,7 @@ Linearisation Linearisation::picard() const {
 
 Linearisation Linearisation::decoupled() const {
   Linearisation result = picard();
-  result.is_symmetric = false;
+  result.is_symmetric = result.is_conservative = false;
   result.stabilisation = {};
   return result;
 }
@@ -87,7 +88,7 @@ bool Linearisation::is_same_as(const Linearisation &other) const {
   return !mpi::any(!same(wind, other.wind) || !same(added_state, other.added_state)) &&
          viscosity == other.viscosity && inertia == other.inertia && newton == other.newton &&
          state == other.state && is_symmetric == other.is_symmetric &&
-         coefficients == other.coefficients &&
+         is_conservative == other.is_conservative && coefficients == other.coefficients &&
          traits().couples_components == other.traits().couples_components;
 }
 

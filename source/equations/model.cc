@@ -33,13 +33,14 @@ PointValues sample_drag(const Space &space, const Expression &drag) {
 
 Model::Model(const Space &space, const FlowSettings &settings, const ScalarFields &scalars)
     : space_(space), settings_(settings), scalars_(scalars),
-      viscosities_(space, settings.viscosity_field, scalars), at_rest_{settings.viscosity} {
+      viscosities_(space, settings, scalars), at_rest_{settings.viscosity} {
   at_rest_.coefficients[coefficient::drag] = sample_drag(space, settings.drag);
   at_rest_.stabilisation = settings.stabilisation;
+  at_rest_.is_conservative = settings.is_conservative;
   at_rest_.is_symmetric = space.has_symmetric_stress();
   if (!settings.viscosity_field)
     return;
-  ViscosityModel::Samples samples = viscosities_.at_shear_rate(1);
+  ViscosityModel::Samples samples = viscosities_.at_shear_rate(settings.rate_unit);
   at_rest_.viscosity = geometric_mean(samples.values);
   set_viscosities(at_rest_, std::move(samples));
 }
@@ -81,9 +82,9 @@ void Model::shear(Linearisation &equations, const std::shared_ptr<const Vector> 
       (scalars == nullptr || !scalars->stand_in(settings_.viscosity_field)))
     return;
   with_derivative = with_derivative && !settings_.is_newtonian();
-  set_viscosities(equations, ViscosityModel(space_, settings_.viscosity_field,
-                                            scalars != nullptr ? *scalars : scalars_)
-                                 .in_flow(*velocity, with_derivative));
+  set_viscosities(equations,
+                  ViscosityModel(space_, settings_, scalars != nullptr ? *scalars : scalars_)
+                      .in_flow(*velocity, with_derivative));
   equations.state = with_derivative ? velocity : nullptr;
 }
 

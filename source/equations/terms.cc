@@ -3,7 +3,9 @@
 namespace ethos {
 
 TermTraits traits_of(const Form &form) {
-  return FlowTerms::traits(form) | StreamlineTerm::traits(form);
+  TermTraits traits = FlowTerms::traits(form) | StreamlineTerm::traits(form);
+  traits.spans_cell = form.is_conservative || form.stabilisation.streamline;
+  return traits;
 }
 
 } // namespace ethos

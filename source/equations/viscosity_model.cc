@@ -10,6 +10,8 @@ namespace {
 /// Of the typical shear rate. A power law is singular where the shear vanishes, as on a centre
 /// line.
 constexpr double least_shear = 1e-7;
+/// Of the unit rate: on the plateau of a law that has one, and yet no stiff start for a power law.
+constexpr double shear_at_rest = 1e-3;
 
 double floored(double shear_rate, double typical) {
   const double floor = least_shear * typical;
@@ -41,9 +43,9 @@ std::pair<Vector, double> ViscosityModel::shear_rates(const Vector &velocity) co
           shear_rate(to_mat<3>(shapes.vector_gradient(velocity, q)));
   }
   const double typical = norm(rates) / std::sqrt(mpi::sum(static_cast<double>(rates.size())));
-  // Fluid at rest has any viscosity, and a state that has blown up is refused by its residual.
-  if (!(typical > 0) || !std::isfinite(typical))
-    return {Vector(rates.size(), floored(1, 1)), 1};
+  // A state that has blown up is refused by its residual.
+  if (const double rest = shear_at_rest * rate_unit_; !(typical > 0) || !std::isfinite(typical))
+    return {Vector(rates.size(), rest), rest};
   for (double &rate : rates)
     rate = floored(rate, typical);
   return {std::move(rates), typical};

@@ -129,12 +129,6 @@ private:
     return mpi::sum(total);
   }
 
-  static double ratio(double size, double bound) {
-    if (size == 0)
-      return 0;
-    return size / bound >= 0 ? size / bound : infinity; // which NaN fails
-  }
-
   /// `pattern` takes the size over its scale, and the bound on that.
   void require(double size, double scale, double bound, double round_off, const char *pattern) {
     verdict_.require(size, bound * tolerance_ * scale, round_off,

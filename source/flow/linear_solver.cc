@@ -36,7 +36,11 @@ Operator bordered(const Space &space, const Operator &flow, const Border &scalar
                     add(rows, 1, scalars.from_velocity.action(space.velocity_of(x)));
                   })
       .with_transpose([&space, flow, scalars] {
-        const auto turned = [](const LazyMatrix &block) { return transpose(block.assemble()); };
+        const auto turned = [](const LazyMatrix &block) {
+          LazyMatrix result;
+          result.action = block.action.transposed();
+          return result;
+        };
         return bordered(
             space, flow.transposed(),
             {turned(scalars.from_velocity), turned(scalars.on_velocity), turned(scalars.own)});
@@ -278,7 +282,7 @@ LinearReport LinearSolver::run_gmres(Pass &pass, Vector residual, Vector &correc
   IterationResult &result = report;
   if (is_first && rule.may_round && plan().iterates_in_single && trusts_single_precision_ &&
       planned_.velocity_inverse.single && !goal.is_euclidean && !goal.suffices &&
-      single_precision_has(flow_.space(), pass.equations)) {
+      !pass.equations.state) {
     const SingleResult single = single_gmres(
         matrix,
         single_triangular(planned_.in, pass.equations, weights, planned_.velocity_inverse.single,

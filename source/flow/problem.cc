@@ -2,6 +2,7 @@
 #include <ethos/base/error.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
+#include <ethos/equations/coarse_cells.h>
 #include <ethos/flow/problem.h>
 #include <ethos/space/rigid_motions.h>
 
@@ -24,8 +25,7 @@ FlowOperator make_operator(const Space &space, const Settings &settings,
 
 Problem::Problem(const Space &space, const Settings &settings)
     : space(space), settings(settings), scalars(space.velocity(), settings),
-      model(space, settings.flow, scalars), inlet_profiles(ethos::inlet_profiles(space)),
-      data(space, settings, scalars, inlet_profiles),
+      model(space, settings.flow, scalars), data(space, settings, scalars, inlet_profiles(space)),
       flow(make_operator(space, settings, model.at_rest())), scales(space, model.at_rest()),
       given_equations(model.at_rest()) {
   flow.low_rank().pressures(Vector(space.velocity_size())); // which refuses a negative resistance
@@ -64,13 +64,13 @@ void Problem::update() {
   const auto changes = [](const BoundarySettings &boundary) { return boundary.value.uses("t"); };
   if (settings.flow.body_force.uses_more_than_place() ||
       std::any_of(settings.boundaries.begin(), settings.boundaries.end(), changes))
-    data = FlowData(space, settings, scalars, inlet_profiles);
+    data.update(scalars);
   set_given_equations();
 }
 
 void Problem::update_loads() {
   model.update();
-  data.loads = Loads(space, settings.flow, data.known_pressure, scalars);
+  data.loads = data.loads_for(scalars);
   refuse_torque();
   set_given_equations();
 }
@@ -83,6 +83,7 @@ void Problem::set_given_equations() {
       (!wind || settings.flow.wind.uses("t")))
     given_equations.wind = std::make_shared<Vector>(
         space.velocity().expand(space.interpolate(settings.flow.wind), space.dim()));
+  drop_idle_stabilisation(space, given_equations);
   data.loads.give_force_to(given_equations);
 }
 
@@ -109,6 +110,7 @@ Linearisation Problem::about(ConstValues x, bool newton, const Loads &loads, dou
   }
   if (!flow.added().are_linear)
     equations.added_state = std::make_shared<Vector>(x.begin(), x.begin() + space.velocity_size());
+  drop_idle_stabilisation(space, equations);
   loads.give_force_to(equations);
   if (equations.newton && equations.stabilisation.streamline) {
     const std::array<PointValues, 3> residual = flow.kernels().strong_residual(equations, x);
@@ -136,8 +138,18 @@ Vector Problem::from_physical(Vector x) const {
 
 Vector Problem::physical(Vector x) const {
   data.known_pressure.add_to(x, 1);
+  for (double &value : space.frame().continuous(space.pressure(x)))
+    value += data.loads.level;
   scale(space.pressure(x), settings.flow.density);
   return x;
+}
+
+LocalSolution Problem::local_physical(Vector x) const {
+  const auto fine =
+      data.loads.fine_pressure ? std::make_shared<Vector>(*data.loads.fine_pressure) : nullptr;
+  if (fine)
+    scale(*fine, settings.flow.density);
+  return {space, physical(std::move(x)), fine};
 }
 
 } // namespace ethos

@@ -8,15 +8,10 @@
 namespace ethos {
 
 void Verdict::require(double value, double allowed, double noise, const std::string &otherwise) {
-  const auto ratio = [&](double bound) {
-    if (value == 0)
-      return 0.;
-    return value / bound >= 0 ? value / bound : infinity; // which NaN fails
-  };
-  if (ratio(allowed + noise) > excess)
+  if (ratio(value, allowed + noise) > excess)
     shortfall = otherwise;
-  excess = std::max(excess, ratio(allowed + noise));
-  lenient_excess = std::max(lenient_excess, ratio(allowed + wide_margin * noise));
+  excess = std::max(excess, ratio(value, allowed + noise));
+  lenient_excess = std::max(lenient_excess, ratio(value, allowed + wide_margin * noise));
 }
 
 Verdict solve_until_passed(const std::function<Verdict()> &test,

@@ -19,13 +19,16 @@ ETHOS_CHOICES(Equations, {E::stokes, "Stokes"}, {E::oseen, "Oseen"},
               {E::navier_stokes, "Navier-Stokes"})
 ETHOS_CHOICES(Stress, {E::automatic, "auto"}, {E::gradient, "gradient"},
               {E::symmetric, "symmetric"})
-ETHOS_CHOICES(Stabiliser, {E::none, "none"}, {E::all, "all"}, {E::streamline, "streamline"},
-              {E::grad_div, "grad-div"}, {E::backflow, "backflow"})
+ETHOS_CHOICES(Convection, {E::automatic, "auto"}, {E::conservative, "conservative"},
+              {E::standard, "standard"})
+ETHOS_CHOICES(Stabiliser, {E::automatic, "auto"}, {E::none, "none"}, {E::all, "all"},
+              {E::streamline, "streamline"}, {E::grad_div, "grad-div"}, {E::backflow, "backflow"})
 ETHOS_CHOICES(BoundaryType, {E::no_slip, "no slip"}, {E::velocity, "velocity"},
               {E::outflow, "outflow"}, {E::pressure, "pressure"}, {E::traction, "traction"},
               {E::slip, "slip"}, {E::periodic, "periodic"}, {E::flow_rate, "flow rate"},
               {E::resistance, "resistance"})
-ETHOS_CHOICES(Scheme, {E::continuous, "continuous"}, {E::conservative, "conservative"})
+ETHOS_CHOICES(Scheme, {E::automatic, "auto"}, {E::continuous, "continuous"},
+              {E::conservative, "conservative"})
 ETHOS_CHOICES(BackEnd, {E::automatic, "auto"}, {E::matrix_free, "matrix-free"},
               {E::deal_ii, "deal.II"})
 ETHOS_CHOICES(LinearMethod, {E::automatic, "auto"}, {E::minres, "MINRES"}, {E::gmres, "GMRES"},

@@ -63,9 +63,13 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
        "A vector field, as an acceleration, which may use the scalars; zero if empty."},
       {"Flow", "Drag", "0",
        "A field sigma >= 0 that adds sigma u to the momentum equation (Brinkman)."},
-      {"Flow", "Stabilisation", "none",
-       "For convection on a coarse mesh: `none`, `all`, or a list of `streamline` (SUPG), "
-       "`grad-div` and `backflow`."},
+      {"Flow", "Convection", "auto",
+       "`conservative` keeps energy and momentum on any mesh. `auto` is that for Navier-Stokes "
+       "flow with the enriched pressure.",
+       names_of<Convection>()},
+      {"Flow", "Stabilisation", "auto",
+       "`auto` acts only where a cell is too coarse for its wind, or flow comes back. Else `none`, "
+       "`all`, or a list of `streamline` (SUPG), `grad-div` and `backflow`, which act everywhere."},
       {"Flow", "Wind", "",
        "Oseen: the convecting vector field. If empty, the velocity after `Picard steps` from "
        "Stokes."},
@@ -146,8 +150,9 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
       {"Scalar", "Diffusivity", "1", "A number that is not negative."},
       {"Scalar", "Source", "", "A field, which may use any scalar by its name."},
       {"Scalar", "Initial value", "0", "A field; also the first guess of a steady solve."},
-      {"Scalar", "Scheme", "continuous",
-       "The velocity's element with SUPG, or finite volumes that keep the bounds.",
+      {"Scalar", "Scheme", "auto",
+       "`continuous` is the velocity's element with SUPG, and `auto` the same within the bounds of "
+       "the data. `conservative` is finite volumes, which keep them too.",
        names_of<Scheme>()},
       {"Scalar", "Values", "",
        "Boundaries with their values, as in `left: 1; inlet: y > 0.5 ? 1 : 0`."},

@@ -16,6 +16,7 @@ struct Expression::Parsers {
   Point position;
   Vector values;
   Clock clock;
+  Constants constants;
   std::vector<mu::Parser> components;
   std::map<std::string, std::set<int>> used; ///< the components that use each variable
 };
@@ -29,8 +30,26 @@ bool comma_between_digits(const std::string &text, std::size_t i) {
   return text[i] == ',' && i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1]);
 }
 
+/// The least or the largest. Unlike muParser's, it does not hide a NaN.
+template <class Order>
+double extreme(const double *values, int count) {
+  const double *end = values + count;
+  return std::any_of(values, end, [](double value) { return std::isnan(value); })
+             ? NAN
+             : *std::min_element(values, end, Order());
+}
+
 /// Beside muParser's own, the functions that deal.II's FunctionParser offers.
 void define_functions(mu::Parser &parser) {
+  parser.DefineFun("min", extreme<std::less<>>);
+  parser.DefineFun("max", extreme<std::greater<>>);
+  // muParser's formulas lose their digits for tiny and large arguments.
+  parser.DefineFun(
+      "asinh", +[](double a) { return std::asinh(a); });
+  parser.DefineFun(
+      "acosh", +[](double a) { return std::acosh(a); });
+  parser.DefineFun(
+      "atanh", +[](double a) { return std::atanh(a); });
   parser.DefineFun(
       "if", +[](double test, double yes, double no) { return test != 0 ? yes : no; });
   parser.DefineFun(
@@ -100,6 +119,27 @@ void refuse_chained_comparisons(const std::string &text, const std::string &labe
   }
 }
 
+/// Those of the weakest operators outside parentheses; or else what is inside them.
+std::vector<std::string> operands(const std::string &text) {
+  for (const std::string_view operators : {"?:,", "|", "&", "<>=!", "+-", "*/", "^"}) {
+    std::vector<std::string> parts(1);
+    int depth = 0;
+    for (const char letter : text) {
+      depth += (letter == '(' ? 1 : 0) - (letter == ')' ? 1 : 0);
+      if (depth == 0 && operators.find(letter) != std::string::npos)
+        parts.emplace_back();
+      else
+        parts.back() += letter;
+    }
+    if (parts.size() > 1)
+      return parts;
+  }
+  const std::size_t first = text.find('(');
+  if (first == std::string::npos)
+    return {};
+  return {text.substr(first + 1, text.rfind(')') - first - 1)};
+}
+
 std::string explanation(const mu::ParserError &error, const mu::Parser &parser) {
   const std::string token = trim(error.GetToken());
   if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN ||
@@ -166,10 +206,14 @@ Expression::Expression(const std::string &text, int components, int dim, const C
 
   parsers_->values.resize(variables.size());
   parsers_->clock = clock;
+  parsers_->constants = constants;
   parsers_->components.resize(components);
   for (int c = 0; c < components; ++c) {
     mu::Parser &parser = parsers_->components[c];
     try {
+      // It would multiply out (a - y) / b, which then misses 0, and truncate constants in && and
+      // ||.
+      parser.EnableOptimizer(false);
       define_functions(parser);
       parser.DefineConst("pi", pi);
       parser.DefineConst("Pi", pi);
@@ -215,6 +259,28 @@ bool Expression::uses_more_than_place() const {
          std::any_of(parsers_->used.begin(), parsers_->used.end(), [](const auto &used) {
            return used.first != "x" && used.first != "y" && used.first != "z";
          });
+}
+
+std::vector<Expression> Expression::parts_in_time() const {
+  std::vector<std::string> texts;
+  for (const mu::Parser &parser : parsers_->components)
+    texts.push_back(parser.GetExpr());
+  std::vector<Expression> parts;
+  for (std::set<std::string> seen; !texts.empty();) {
+    const std::string text = trim(texts.back());
+    texts.pop_back();
+    if (text.find('t') == std::string::npos || !seen.insert(text).second)
+      continue;
+    try {
+      if (Expression part(text, 1, 0, parsers_->constants, label_, {}, parsers_->clock);
+          part.uses("t"))
+        parts.push_back(std::move(part));
+    } catch (const InputError &) { // it has other variables
+      for (std::string &operand : operands(text))
+        texts.push_back(std::move(operand));
+    }
+  }
+  return parts;
 }
 
 Expression Expression::times(double factor) const {

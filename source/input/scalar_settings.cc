@@ -85,7 +85,10 @@ ScalarSettings read_scalar(const SectionReader &in, const Section &section,
   scalar.name = section.name;
   scalar.label = section.origin + ": " + section.header();
   scalar.diffusivity = in.not_negative("Diffusivity");
-  scalar.scheme = in.choice<Scheme>("Scheme");
+  const auto scheme = in.choice<Scheme>("Scheme");
+  scalar.scheme = scheme == Scheme::automatic ? Scheme::continuous : scheme;
+  scalar.keeps_bounds = scheme != Scheme::continuous;
+  scalar.has_initial_value = in.is_set("Initial value");
   scalar.source = in.field("Source", 1, names);
   scalar.initial_value = in.field("Initial value", 1);
   if (!scalar.initial_value)

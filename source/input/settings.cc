@@ -66,10 +66,11 @@ Stabilisation read_stabilisation(const SectionReader &in) {
     if (found == table.end())
       in.fail("Stabilisation",
               quote(name) + " is not offered" + suggestion(name, names_of<Stabiliser>()));
-    if (found->value == Stabiliser::none && names.size() > 1)
-      in.fail("Stabilisation", "'none' cannot stand in a list");
+    chosen.is_automatic = found->value == Stabiliser::automatic;
+    if ((found->value == Stabiliser::none || chosen.is_automatic) && names.size() > 1)
+      in.fail("Stabilisation", quote(found->name) + " cannot stand in a list");
     const auto is = [&](Stabiliser term) {
-      return found->value == term || found->value == Stabiliser::all;
+      return found->value == term || found->value == Stabiliser::all || chosen.is_automatic;
     };
     chosen.streamline |= is(Stabiliser::streamline);
     chosen.grad_div |= is(Stabiliser::grad_div);
@@ -78,7 +79,8 @@ Stabilisation read_stabilisation(const SectionReader &in) {
   return chosen;
 }
 
-FlowSettings read_flow(const SectionReader &in, int dim, const std::vector<std::string> &scalars) {
+FlowSettings read_flow(const SectionReader &in, int dim, const ElementSettings &element,
+                       const std::vector<std::string> &scalars) {
   std::vector<std::string> variables = scalars;
   variables.insert(variables.begin(), "shear_rate");
   FlowSettings flow;
@@ -100,6 +102,10 @@ FlowSettings read_flow(const SectionReader &in, int dim, const std::vector<std::
   // Each term has the wind as a factor, and so vanishes in Stokes flow.
   if (const Stabilisation chosen = read_stabilisation(in); flow.equations != Equations::stokes)
     flow.stabilisation = chosen;
+  const auto convection = in.choice<Convection>("Convection");
+  flow.is_conservative = convection == Convection::automatic
+                             ? flow.equations == Equations::navier_stokes && element.enriched
+                             : convection == Convection::conservative;
   return flow;
 }
 
@@ -159,7 +165,7 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   linear.estimates_inf_sup = asks_for_estimate && flow.is_plain();
   linear.prefers_minres =
       linear.estimates_inf_sup || (asks_for_estimate && flow.drag && !flow.viscosity_field);
-  linear.follows_shear = !flow.is_newtonian();
+
   linear.stage_factor = in.positive("Stage factor");
 
   const SchurComplement schur = linear.schur_complement.value;
@@ -295,7 +301,7 @@ Settings make_settings(const Parameters &parameters) {
                       element.choice<PressureElement>("Pressure") == PressureElement::enriched,
                       element.label("Velocity degree")};
   const std::vector<std::string> scalars = scalar_names(parameters, constants);
-  settings.flow = read_flow(in("Flow"), settings.dim, scalars);
+  settings.flow = read_flow(in("Flow"), settings.dim, settings.element, scalars);
   settings.linear = read_linear(in("Linear solver"), settings.flow);
   settings.nonlinear = read_nonlinear(in("Nonlinear solver"));
   settings.adaptivity = read_adaptivity(in("Adaptivity"));

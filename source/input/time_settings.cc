@@ -86,6 +86,7 @@ void fit_to_time(const Parameters &parameters, Settings &settings) {
                 "'Time/Initial velocity' is given", settings);
   warn_unused(parameters, "Nonlinear solver", {"Method", "Tolerance", "Start from last case"},
               "each time step is one linear solve", settings);
+  settings.flow.rate_unit = 1 / settings.time.end;
   settings.linear.estimates_inf_sup = false;
   settings.linear.is_in_sequence = true;
   mark_final_quantities(settings.output.quantities);

@@ -149,8 +149,8 @@ private:
     gather<dim>(in_.wind, nodes, batch.at_edge, nodal_);
     for (int c = 0; c < dim; ++c) {
       basis_.values(nodal_[c], at_.wind[c]);
-      if (is_full() && in_.equations.newton)
-        basis_.gradients(nodal_[c], at_.wind[c], at_.state_gradients[c]);
+      if (is_full() && (at_.form.is_newton || at_.form.is_conservative))
+        basis_.gradients(nodal_[c], at_.wind[c], at_.wind_gradients[c]);
     }
   }
 
@@ -202,8 +202,8 @@ private:
       gather_pressure(batch, number);
       basis_.pressure_values(nodal_pressure_[0], at_.pressure);
     }
-    const bool needs_values =
-        Basis::is_tensor || terms_ == Terms::any || at_.form.is_newton || at_.form.has_inertia;
+    const bool needs_values = Basis::is_tensor || terms_ == Terms::any || at_.form.is_newton ||
+                              at_.form.has_inertia || at_.form.is_conservative;
     for (int c = 0; c < dim; ++c) {
       if (!in_.has_velocity) {
         for (auto &along_axis : at_.gradients[c])
@@ -217,7 +217,7 @@ private:
     at_.metrics = geometry_.measure(batch);
     at_.metric_stride = batch.kind <= Batch::affine ? 0 : 1;
     at_.apply(terms_, batch, number);
-    if (at_.form.stabilisation.streamline) {
+    if (at_.is_stabilised) {
       subtract_stress_divergence();
       at_.add_streamline_terms(batch, number);
     }

@@ -48,7 +48,8 @@ struct PointKernel {
   V pressure[capacity];
   V divergence[capacity];
   V wind[dim][capacity];
-  PointGradients<T, dim> state_gradients[dim];
+  PointGradients<T, dim> wind_gradients[dim];
+  PointGradients<T, dim> state_gradients[dim]; ///< unless the state is the wind
   N coefficients[coefficient::count][capacity];
   // For the streamline term.
   Vec<N, dim> velocities[capacity], residuals[capacity];
@@ -61,6 +62,7 @@ struct PointKernel {
   const PointMetric<T, dim> *metrics = nullptr;
   int metric_stride = 0, n_points = 0;
   bool has_coefficients = false;
+  bool is_stabilised = false; ///< the streamline term acts somewhere in the batch
 };
 
 } // namespace ethos::HWY_NAMESPACE

@@ -33,6 +33,12 @@ public:
     const PointMetric<T, dim> *HWY_RESTRICT metrics = at.metrics;
     const int stride = is_cartesian ? 0 : at.metric_stride;
     N squares{};
+    N coarse{};
+    const T unit_share = static_cast<T>(at.in.tables->shape.simplex ? dim * (dim - 1) : 1);
+    ConservativeTerm<N, dim> conservative;
+    for (int q = 0; q < at.n_points && form.is_conservative; ++q)
+      conservative.average(unit_share * weights[q], vector_at(at.values, q),
+                           form.is_newton ? vector_at(at.wind, q) : Vec<N, dim>{});
     for (int q = 0, end = at.n_points; q < end; ++q) {
       const PointMetric<T, dim> &metric = metrics[q * stride];
       const Unknowns<N, dim> unknowns{vector_at(at.values, q),
@@ -40,9 +46,18 @@ public:
                                       has_pressure ? to_pack<T>(at.pressure[q]) : N{}};
 
       move_to_point(known, at, form, metric, q);
-      const Tested<N, dim> tested = sum_of_terms(form, known, unknowns);
-
+      Tested<N, dim> tested = sum_of_terms(form, known, unknowns);
+      if (form.stabilisation.streamline) {
+        coarse += coarseness(form, known);
+        at.velocities[q] = unknowns.velocity;
+        at.viscosity_changes[q] = viscosity_change(form, known, unknowns.gradient);
+        at.residuals[q] = tested.source;
+        for (int k = 0; k < dim * dim; ++k)
+          at.stresses[k / dim][k % dim][q] = to_lanes<T>(tested.stress[k / dim][k % dim]);
+      }
       const N volume = weights[q] * metric.determinant;
+      if (form.is_conservative)
+        conservative.add(form, known, unknowns, volume, tested);
       for (int c = 0; c < dim; ++c) {
         if constexpr (terms != Terms::stokes)
           at.values[c][q] = to_lanes<T>(volume * tested.source[c]);
@@ -54,14 +69,14 @@ public:
         at.divergence[q] = to_lanes<T>(volume * tested.continuity);
       if constexpr (is_double && terms == Terms::stokes)
         squares += volume * tested.continuity * tested.continuity;
-      if (form.stabilisation.streamline) {
-        at.velocities[q] = unknowns.velocity;
-        at.viscosity_changes[q] = viscosity_change(form, known, unknowns.gradient);
-        at.residuals[q] = tested.source;
-        for (int k = 0; k < dim * dim; ++k)
-          at.stresses[k / dim][k % dim][q] = to_lanes<T>(tested.stress[k / dim][k % dim]);
-      }
     }
+    for (int q = 0; q < at.n_points && form.is_conservative; ++q)
+      for (int c = 0; c < dim; ++c)
+        at.values[c][q] =
+            at.values[c][q] + to_lanes<T>(unit_share * weights[q] * conservative.on_mean[c]);
+    at.is_stabilised = false;
+    for (int lane = 0; lane < width<T> && form.stabilisation.streamline; ++lane)
+      at.is_stabilised |= coarse[lane] != 0;
     at.divergence_squares[0][0] = to_lanes<T>(squares);
   }
 
@@ -90,6 +105,7 @@ private:
         terms == Terms::navier_stokes || (terms == Terms::any && at.in.wind.owned != nullptr);
     form.is_newton = (is_double || at.in.is_full) && terms != Terms::stokes && at.form.is_newton;
     form.has_inertia = terms != Terms::stokes && at.form.has_inertia;
+    form.is_conservative = terms != Terms::stokes && at.form.is_conservative;
     return form;
   }
 
@@ -135,7 +151,10 @@ private:
     if (form.has_wind)
       known.wind = vector_at(at.wind, q);
     if (form.needs_state())
-      known.state_gradient = gradient_at(at.state_gradients, metric.inverse, q);
+      known.state_gradient =
+          gradient_at(form.is_newton ? at.wind_gradients : at.state_gradients, metric.inverse, q);
+    if (form.is_conservative)
+      known.wind_divergence = trace(gradient_at(at.wind_gradients, metric.inverse, q));
     if constexpr (terms == Terms::any)
       known.inverse_jacobian = metric.inverse;
   }

@@ -207,6 +207,13 @@ void Mesh::check_boundaries(const Vector &samples) const {
         "; add a 'subsection Boundary NAME' for each, or 'subsection Boundary others'");
 }
 
+Span<const BoundaryFace> Mesh::boundary_faces(int cell) const {
+  const auto [first, end] = std::equal_range(
+      boundary_faces_.begin(), boundary_faces_.end(), BoundaryFace{cell, 0, 0},
+      [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
+  return {boundary_faces_.data() + (first - boundary_faces_.begin()), std::size_t(end - first)};
+}
+
 bool Mesh::has_boundary(bool (*test)(BoundaryType)) const {
   for (int b = 0; b < count_of(boundaries()); ++b)
     if (has_faces(b) && test(boundaries()[b].type()))

@@ -54,8 +54,7 @@ CoarseStart start_from_coarser(const Problem &problem, Progress &progress) {
   settings.nonlinear.tolerance = coarse_tolerance;
   settings.nonlinear.maximum_steps = (settings.nonlinear.maximum_steps + 1) / 2;
   // Where the coarser mesh does not resolve the flow, plain Galerkin may have no solution near it.
-  settings.flow.stabilisation = {true, settings.flow.stabilisation.grad_div,
-                                 settings.flow.stabilisation.backflow};
+  settings.flow.stabilisation.streamline = true;
   try {
     const Space space(make_mesh(settings), settings);
     Problem coarse(space, settings);

@@ -37,9 +37,8 @@ public:
     };
     Newton newton(solver_, std::move(start), own, transport_.progress());
     std::string doubt;
-    if (settings_.method != NonlinearMethod::automatic)
-      run_named(newton, settings_.method);
-    else if (converge(newton) && problem_.scalars.stand_in(problem_.settings.flow.body_force))
+    if (converge(newton) && settings_.method == NonlinearMethod::automatic &&
+        problem_.scalars.stand_in(problem_.settings.flow.body_force))
       doubt = leave_unstable_state(newton);
 
     system_.store(newton.state());
@@ -134,7 +133,25 @@ private:
     return system_.state(rough_flow());
   }
 
-  bool converge(Newton &newton) const {
+  bool converge(Newton &newton) {
+    // The sources may push across bounds that held for the first guess.
+    for (int round = 0; iterate(newton) && round < system_.n_scalars(); ++round) {
+      system_.store(newton.state());
+      bool have_widened = false;
+      for (const int k : transport_.active())
+        have_widened |= transport_.update_data(k, {});
+      if (!have_widened)
+        break;
+      newton.move_to(newton.state());
+    }
+    return newton.is_solved();
+  }
+
+  bool iterate(Newton &newton) const {
+    if (settings_.method != NonlinearMethod::automatic) {
+      run_named(newton, settings_.method);
+      return newton.is_solved();
+    }
     // A fluid nearly at rest is near its solution. If that is unstable, a push leaves it sooner
     // than steps in time would.
     PseudoTime pseudo_time(peclet_number(newton.state()) < 1 ? 0 : inertia_,

@@ -42,9 +42,17 @@ std::string solve_scalars(Transport &transport, const std::vector<int> &solved,
   }
   if (reacting.empty())
     return "";
-  for (const int k : reacting)
-    transport.update_data(k, base(k));
+  const auto have_widened = [&] {
+    bool any = false;
+    for (const int k : reacting)
+      any |= transport.update_data(k, base(k));
+    return any;
+  };
+  have_widened();
+  // Their sources may push across bounds that held for the first guess.
   std::string failure = solve_reactions(transport, reacting);
+  for (int round = 0; round < count_of(reacting) && failure.empty() && have_widened(); ++round)
+    failure = solve_reactions(transport, reacting);
   for (const int k : reacting)
     if (const std::string own = transport.complete(k, base(k), step); failure.empty())
       failure = own;

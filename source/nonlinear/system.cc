@@ -1,5 +1,6 @@
 #include <ethos/assembled/constrained.h>
 #include <ethos/nonlinear/system.h>
+#include <ethos/transport/momentum_coupling.h>
 
 namespace ethos {
 
@@ -61,10 +62,8 @@ std::optional<ScalarFields> System::fields(const State &state) const {
 }
 
 Loads System::loads(const ScalarFields &fields) const {
-  const FlowSettings &flow = problem_.settings.flow;
-  return fields.stand_in(flow.body_force)
-             ? Loads(problem_.space, flow, problem_.data.known_pressure, fields)
-             : problem_.data.loads;
+  return fields.stand_in(problem_.settings.flow.body_force) ? problem_.data.loads_for(fields)
+                                                            : problem_.data.loads;
 }
 
 Linearisation System::flow_equations(ConstValues x, bool is_newton, const Loads &loads,
@@ -191,10 +190,9 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
     all.from_velocity = all.from_velocity + free_to_all_[s] * by_velocity;
     if (problem_.settings.acts_on_flow(scalar(s).settings))
       all.on_velocity =
-          all.on_velocity +
-          scheme.acting_on(momentum_tests(space, problem_.settings.flow, fields, scalars_[s],
-                                          jacobian.flow, state.flow(), is_steady())) *
-              from_all_[s];
+          all.on_velocity + momentum_by_scalar(problem_, scheme, fields, scalars_[s], jacobian.flow,
+                                               state.flow(), is_steady()) *
+                                from_all_[s];
   }
   if (has_flow_)
     all.on_velocity = free_projection(space) * all.on_velocity;

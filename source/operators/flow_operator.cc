@@ -10,7 +10,7 @@ FlowOperator::FlowOperator(const Space &space, bool convective,
                            const std::shared_ptr<FlowBackEnd> &back_end, FreeRotations rotations)
     : space_(space), convective_(convective), by_kernels_(std::make_shared<KernelBackEnd>(space)),
       back_end_(back_end ? back_end : by_kernels_), rotations_(std::move(rotations)),
-      low_rank_(space, terms_of_rank_one()) {}
+      low_rank_(space, terms_of_rank_one()), open_faces_(space) {}
 
 std::vector<RankOne> FlowOperator::terms_of_rank_one() const {
   std::vector<RankOne> terms = outlet_terms(space_);
@@ -24,15 +24,13 @@ std::vector<RankOne> FlowOperator::terms_of_rank_one() const {
 
 Operator FlowOperator::unconstrained(const Linearisation &equations, bool with_low_rank) const {
   Operator whole = back_end_->matrix(equations);
-  const SparseMatrix backflow = backflow_matrix(space_, equations);
-  if (!backflow && !low_rank_)
+  const FaceMatrix on_faces = open_faces_.matrix(equations);
+  if (!on_faces && !low_rank_)
     return whole;
   return {space_.size(), space_.size(),
-          [this, whole, with_low_rank,
-           on_faces = backflow ? backflow.as_operator() : Operator()](ConstValues x, Values y) {
+          [this, whole, with_low_rank, on_faces](ConstValues x, Values y) {
             whole.apply(x, y);
-            if (on_faces)
-              add(space_.velocity(y), 1, on_faces(space_.velocity_of(x)));
+            on_faces.add_to(y.data(), 1, x.data());
             if (with_low_rank)
               low_rank_.add_to(space_.velocity(y), space_.velocity_of(x));
           }};
@@ -103,8 +101,8 @@ Vector FlowOperator::streamline_load(Linearisation equations) const {
 
 SparseMatrix FlowOperator::velocity_matrix(const Linearisation &equations) const {
   const SparseMatrix on_cells = back_end_->velocity_block(equations);
-  const SparseMatrix on_faces = backflow_matrix(space_, equations);
-  return constrained(on_faces ? on_cells + on_faces : on_cells, free_directions(space_),
+  const FaceMatrix on_faces = open_faces_.matrix(equations);
+  return constrained(on_faces ? on_cells + on_faces.assembled() : on_cells, free_directions(space_),
                      space_.dim());
 }
 

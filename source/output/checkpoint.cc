@@ -15,13 +15,16 @@
 namespace ethos {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StepControl::State, step, steps, rejected, shortest_in_a_row,
-                                   first_jump, largest_sizes, largest_errors)
+                                   first_jump, largest_sizes, largest_errors, last_error)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Bounds, lower, upper)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Doubt, kind, size, flux, text)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, iterations, max_cell_flux, projection, averages_from,
-                                   output_times, parameters, warnings)
+                                   output_times, parameters, warnings, doubts, largest_speed)
 
 namespace {
 const std::string checkpoint_mark = "ETHOSCHK";
-constexpr int checkpoint_format = 1;
+constexpr int checkpoint_format = 2;
+const std::string volumes_prefix = "volumes of ";
 
 std::vector<PlacedValues> tables_of(const Transport &transport, Checkpoint &checkpoint,
                                     bool with_walls) {
@@ -43,8 +46,13 @@ std::vector<PlacedValues> tables_of(const Transport &transport, Checkpoint &chec
       const std::size_t size = transport[k].scheme->size();
       tables.push_back(scalar_table(transport[k], state.part(0, size)));
       tables.back().name += format(" %d", l);
-      tables.push_back({"transfers of " + tables.back().name, transport[k].scheme->further_places(),
-                        1, state.part(size, state.size() - size)});
+      const std::string name = tables.back().name;
+      std::vector<Point> places = transport[k].scheme->further_places();
+      tables.push_back({"transfers of " + name, places, 1, state.part(size, places.size())});
+      const Values volumes = state.part(size + places.size(), state.size() - size - places.size());
+      places.resize(volumes.size());
+      if (transport[k].settings.scheme == Scheme::conservative)
+        tables.push_back({volumes_prefix + name, std::move(places), 1, volumes});
     }
   }
   if (with_walls) {
@@ -53,6 +61,42 @@ std::vector<PlacedValues> tables_of(const Transport &transport, Checkpoint &chec
     tables.push_back({"wall shear", std::move(places), WallAverages::width, checkpoint.walls.sums});
   }
   return tables;
+}
+
+/// Keys that format 1 lacks keep their defaults.
+template <class T>
+T with_defaults(const nlohmann::json &stored) {
+  nlohmann::json all = T();
+  all.update(stored);
+  return all.get<T>();
+}
+
+/// Format 1 has neither the scalars' histories nor the volumes that have crossed the links. The
+/// first follow from the last state, and the second from the flows, by the trapezoidal rule.
+void complete_format_1(Transport &transport, TimeLevels &levels) {
+  const Space &space = transport.problem().space;
+  for (int k = 0; k < transport.size(); ++k) {
+    const ScalarScheme &scheme = *transport[k].scheme;
+    transport[k].history.include(
+        range_of(ConstValues(levels[0].parts[1 + k]).part(0, scheme.size())));
+    Vector volumes;
+    Vector later;
+    for (std::size_t l = 0;
+         l < levels.size() && transport[k].settings.scheme == Scheme::conservative; ++l) {
+      const Vector fluxes = scheme
+                                .advection(std::make_shared<Vector>(space.velocity().expand(
+                                               space.velocity_of(levels[l].parts[0]), space.dim())),
+                                           true)
+                                ->fluxes;
+      volumes.resize(fluxes.size());
+      if (l > 0) {
+        add(later, 1, fluxes);
+        add(volumes, (levels[l].time - levels[l - 1].time) / 2, later);
+      }
+      later = fluxes;
+      std::copy_backward(volumes.begin(), volumes.end(), levels[l].parts[1 + k].end());
+    }
+  }
 }
 
 /// A checkpoint must be on the disk before it replaces the last one.
@@ -70,18 +114,22 @@ void Checkpoint::save(const std::filesystem::path &file, const Transport &transp
   Vector times;
   for (const TimeLevel &level : levels)
     times.push_back(level.time);
+  std::vector<Bounds> histories;
+  for (int k = 0; k < transport.size(); ++k)
+    histories.push_back(transport[k].history);
   mpi::on_root([&] { write_file(file, checkpoint_mark); });
   append_tables(file,
                 {{"format", checkpoint_format},
                  {"times", times},
                  {"control", nlohmann::json(control)},
                  {"record", nlohmann::json(record)},
-                 {"averaged", walls.duration}},
+                 {"averaged", walls.duration},
+                 {"ranges", nlohmann::json(histories)}},
                 tables_of(transport, *this, mpi::any(!walls.sums.empty())));
   mpi::agree([&] { flush_to_disk(file); });
 }
 
-Checkpoint Checkpoint::load(const std::filesystem::path &file, const Transport &transport) {
+Checkpoint Checkpoint::load(const std::filesystem::path &file, Transport &transport) {
   const std::string label = "--resume: '" + file.string() + "'";
   mpi::agree([&] {
     std::ifstream stream(file, std::ios::binary);
@@ -95,12 +143,13 @@ Checkpoint Checkpoint::load(const std::filesystem::path &file, const Transport &
   });
   const StoredTables stored(file, checkpoint_mark.size(), label);
   const nlohmann::json notes = stored.notes();
-  if (notes["format"] != checkpoint_format)
+  const bool is_format_1 = notes["format"] == 1;
+  if (!is_format_1 && notes["format"] != checkpoint_format)
     throw InputError(label + " has format " + notes["format"].dump() +
                      ", which a later Ethos wrote");
   Checkpoint result{{},
-                    notes["control"].get<StepControl::State>(),
-                    notes["record"].get<RunRecord>(),
+                    with_defaults<StepControl::State>(notes["control"]),
+                    with_defaults<RunRecord>(notes["record"]),
                     {notes["averaged"].get<double>(), {}}};
   for (const double time : notes["times"].get<Vector>()) {
     result.levels.push_back({time, {Vector(transport.problem().space.size())}});
@@ -108,7 +157,13 @@ Checkpoint Checkpoint::load(const std::filesystem::path &file, const Transport &
       result.levels.back().parts.emplace_back(transport[k].state.size());
   }
   for (const PlacedValues &table : tables_of(transport, result, stored.has("wall shear")))
-    stored.fill(table, transport.problem().space.mesh().bounding_box());
+    if (!is_format_1 || table.name.rfind(volumes_prefix, 0) != 0)
+      stored.fill(table, transport.problem().space.mesh().bounding_box());
+  if (is_format_1)
+    complete_format_1(transport, result.levels);
+  else
+    for (int k = 0; k < transport.size(); ++k)
+      transport[k].history = notes["ranges"].at(k).get<Bounds>();
   return result;
 }
 

@@ -11,7 +11,7 @@ namespace ethos {
 
 namespace {
 /// Samples for each column, and for all together.
-constexpr std::size_t most_samples = 8192;
+constexpr std::size_t most_samples = 4096;
 constexpr std::size_t samples_in_all = 1U << 20U;
 constexpr std::size_t samples_in_a_chart = 2048;
 

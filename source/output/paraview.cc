@@ -93,14 +93,10 @@ std::vector<Group> describe(const Space &space, const LocalSolution &local,
                          : Point(g[2][1] - g[1][2], g[0][2] - g[2][0], g[1][0] - g[0][1]);
        })}};
   if (quantities.streamfunction)
-    points.arrays.push_back(at_points(
-        "streamfunction", 1, [&psi = quantities.streamfunction->cell_values](At v, int q) {
-          const FieldValues &shapes = v.velocity_shapes();
-          double value = 0;
-          for (int i = 0; i < shapes.size(); ++i)
-            value += shapes.shape(q, i) * psi[std::size_t(v.map().cell()) * shapes.size() + i];
-          return value;
-        }));
+    points.arrays.push_back(at_points("streamfunction", 1,
+                                      [&psi = quantities.streamfunction->cell_values](At v, int q) {
+                                        return v.velocity_shapes().cellwise(psi, q);
+                                      }));
   Group cells{"CellData",
               {{"pressure_cell", 1, [&] { return local.cell_pressure; }},
                {"cell_flux", 1, [&] { return quantities.mass.cell_flux; }},
@@ -111,7 +107,7 @@ std::vector<Group> describe(const Space &space, const LocalSolution &local,
       return scalar.field.at(v.velocity_shapes(), q);
     }));
     if (scalar.scheme == Scheme::conservative)
-      cells.arrays.push_back({scalar.name, 1, [&scalar] { return scalar.cell_means; }});
+      cells.arrays.push_back({scalar.name, 1, [&scalar] { return scalar.values; }});
   }
   if (quantities.estimate)
     cells.arrays.push_back({"error_indicator", 1, [&] { return quantities.error_indicators; }});
@@ -178,7 +174,7 @@ std::string write_grid(const std::filesystem::path &folder, const std::string &s
                        const Space &space, ConstValues x, const Quantities &quantities,
                        bool separate_cells) {
   const VtkCell cell = vtk_cell(space.mesh().shape(), space.degree());
-  const LocalSolution local(space, x);
+  const LocalSolution local(space, x, quantities.fine_pressure);
   const SharedPoints points(space, cell.points, separate_cells);
   SolutionValues values(space, local, at_points(cell.points));
   const std::vector<Group> groups = describe(space, local, points, values, quantities);

@@ -89,13 +89,6 @@ PlacedValues scalar_table(const Transport::Scalar &scalar, Values unknowns) {
           distinct_places(scalar.scheme->unknowns()), 1, unknowns};
 }
 
-std::vector<PlacedValues> scalar_tables(Transport &transport) {
-  std::vector<PlacedValues> tables;
-  for (int k = 0; k < transport.size(); ++k)
-    tables.push_back(scalar_table(transport[k], transport[k].unknowns()));
-  return tables;
-}
-
 std::optional<StoredTables> saved_scalars(const std::filesystem::path &folder, const Space &space,
                                           const std::string &label) {
   const std::filesystem::path file = file_in(folder);

@@ -1,4 +1,5 @@
 #include <ethos/base/mpi.h>
+#include <ethos/equations/open_boundary_terms.h>
 #include <ethos/postprocess/boundary_integrals.h>
 #include <ethos/space/solution_values.h>
 
@@ -26,12 +27,31 @@ void operator+=(BoundaryIntegrals &total, const BoundaryIntegrals &part) {
   total.force += part.force;
 }
 
-/// grad u^T n for a velocity without divergence, from its derivatives along the face alone. Those
-/// of a wall are prescribed, and so exact.
-Point transposed_traction(Tensor gradient, const Point &normal) {
-  for (Point &row : gradient)
-    row = row - inner(row, normal) * normal;
-  return transposed_times(gradient, normal) - trace(gradient) * normal;
+void add_force_at_node(const Problem &problem, CellMap &nodes, std::size_t face, int node,
+                       const Point &force, BoundaryIntegrals &total) {
+  nodes.select(problem.space.mesh().boundary_faces()[face].cell);
+  total.force += force;
+  total.torque += cross(nodes.point(node) - problem.settings.output.moment_centre, force);
+}
+
+/// The backflow term, and the stress that developed flow keeps, add to what an open boundary
+/// prescribes.
+void add_open_terms(const Problem &problem, Linearisation equations, const Vector &velocity,
+                    Vector &surface_part, std::vector<BoundaryIntegrals> &integrals) {
+  const Space &space = problem.space;
+  if (space.frame().enclosed)
+    return;
+  equations.is_conservative = false;
+  const FaceMatrix matrix = problem.flow.open_faces().matrix(equations);
+  matrix.for_each_image(velocity, [&](int face, int i, const Point &image) {
+    const std::size_t node = space.velocity().nodes(space.mesh().boundary_faces()[face].cell)[i];
+    add(Values(surface_part).part(node * space.dim(), space.dim()), -1, image);
+  });
+  CellMap nodes(space.mesh(), at_points(space.velocity().element().nodes()));
+  (equations.state ? problem.flow.open_faces().matrix(equations.picard()) : matrix)
+      .for_each_image(velocity, [&](int face, int i, const Point &image) {
+        add_force_at_node(problem, nodes, face, i, image, integrals[face]);
+      });
 }
 
 /// At each node the momentum residual is the traction tested with that node's function, more
@@ -59,8 +79,7 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
     for (std::size_t f = 0; f < integrals.size(); ++f)
       if (const BoundaryFace &face = mesh.boundary_faces()[f];
           is_wall(mesh.boundary(face).type()) ||
-          (is_natural(mesh.boundary(face).type()) &&
-           solution.coefficients.form().stabilisation.backflow) ||
+
           problem.flow.added().boundaries.count(face.boundary) > 0)
         for (const int i : velocity.element().face_nodes(face.face))
           velocity.for_each_master(velocity.nodes(face.cell)[i],
@@ -71,11 +90,10 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   node_areas = velocity.expand(velocity.reduce(std::move(node_areas)));
   CellMap nodes(mesh, at_points(velocity.element().nodes()));
   for_each_wall_node([&](std::size_t f, int i, int node, double area) {
-    const Point force =
-        -area / node_areas[node] * load_point(&remainder[std::size_t(node) * dim], dim);
-    nodes.select(mesh.boundary_faces()[f].cell);
-    integrals[f].force += force;
-    integrals[f].torque += cross(nodes.point(i) - problem.settings.output.moment_centre, force);
+    add_force_at_node(problem, nodes, f, i,
+                      -area / node_areas[node] *
+                          load_point(&remainder[std::size_t(node) * dim], dim),
+                      integrals[f]);
   });
 }
 } // namespace
@@ -83,14 +101,14 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
 std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
                                                   const FlowSolution &solution) {
   const Space &space = problem.space;
-  const LocalSolution local(space, solution.x);
+  const LocalSolution local(space, solution.x, problem.data.loads.fine_pressure);
   const Mesh &mesh = space.mesh();
   const Vector outlet_pressures = problem.flow.low_rank().pressures(space.velocity_of(solution.x));
   Linearisation viscous = solution.coefficients; // the stress needs no more
   viscous.wind = viscous.past = nullptr;
   std::vector<BoundaryIntegrals> on_faces;
   Vector surface_part(local.velocity.size());
-  const auto faces = solution_on_faces(space, local, 2 * space.velocity().element().degree() + 1);
+  const auto faces = solution_on_faces(space, local, space.face_quadrature_degree());
   for (const BoundaryFace &face : mesh.boundary_faces()) {
     SolutionValues &values = *faces[face.face];
     const CellMap &map = values.reinit(face.cell);
@@ -101,7 +119,7 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
       const Point &n = map.normal(q);
       const Point u = map.weight(q) * values.velocity(q);
       const Point place = map.point(q);
-      const double known_pressure = problem.data.known_pressure(place);
+      const double known_pressure = problem.data.known_pressure(place) + problem.data.loads.level;
       total.pressure += map.weight(q) * (values.pressure(q) + known_pressure);
       total.flux += inner(u, n);
       total.gross_flux += std::abs(inner(u, n));
@@ -110,8 +128,7 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
 
       Point traction =
           is_natural(condition.type)
-              ? problem.data.known_pressure.remaining_traction(face.boundary, place, n) -
-                    outlet_pressures[face.boundary] * n
+              ? problem.data.traction(face, values, q) - outlet_pressures[face.boundary] * n
               : problem.model.balance(viscous, values, q).stress * n;
       if (condition.type == BoundaryType::slip)
         traction = inner(traction, n) * n;
@@ -121,10 +138,16 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
         force += -map.weight(q) * problem.model.viscosity(solution.coefficients, values, q) *
                  transposed_traction(values.velocity_gradient(q), n);
       total.torque += cross(place - problem.settings.output.moment_centre, force);
+      // The cells' part of conservative convection leaves this out.
+      if (const Linearisation &equations = solution.coefficients;
+          equations.wind && equations.is_conservative)
+        traction +=
+            -inner(values.velocity_shapes().vector(*equations.wind, q), n) / 2 * values.velocity(q);
       if (condition.type != BoundaryType::periodic) // in the residual, opposite sides cancel
         values.velocity_shapes().add_tested(surface_part, q, map.weight(q) * traction);
     }
   }
+  add_open_terms(problem, solution.coefficients, local.velocity, surface_part, on_faces);
   add_remainders(problem, solution, std::move(surface_part), on_faces);
 
   std::vector<BoundaryIntegrals> integrals(mesh.boundaries().size() + 1);

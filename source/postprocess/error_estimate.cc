@@ -1,6 +1,7 @@
 #include <ethos/base/dense.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/vector_kernels.h>
+#include <ethos/equations/open_boundary_terms.h>
 #include <ethos/postprocess/bubble_space.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/postprocess/mass_balance.h>
@@ -18,7 +19,8 @@ class Estimator {
 public:
   Estimator(const Problem &problem, const Linearisation &coefficients, ConstValues x)
       : problem_(problem), coefficients_(coefficients), space_(problem.space), dim_(space_.dim()),
-        local_(space_, x),
+        local_(space_, x, problem.data.loads.fine_pressure),
+        boundaries_(boundary_terms(space_.mesh())),
         outlet_pressures_(problem.flow.low_rank().pressures(space_.velocity_of(x))),
         nodes_(space_, local_, at_points(space_.velocity().element().nodes())),
         inside_(space_, local_, cell_quadrature(shape(), 2 * space_.degree() + 2)),
@@ -151,6 +153,16 @@ private:
     }
   }
 
+  Point open_traction(const BoundaryFace &face, int q) const {
+    const SolutionValues &values = *faces_[face.face];
+    const Point &n = values.map().normal(q);
+    Point traction = problem_.data.traction(face, values, q) - outlet_pressures_[face.boundary] * n;
+    if (space_.has_symmetric_stress() && !boundaries_[face.boundary]->has_true_stress())
+      traction += problem_.model.viscosity(coefficients_, values, q) *
+                  transposed_traction(values.velocity_gradient(q), n);
+    return traction;
+  }
+
   void add_traction(const BoundaryFace &face) {
     const BoundarySettings &condition = space_.mesh().boundary(face).condition;
     if (!is_natural(condition.type) && condition.type != BoundaryType::slip)
@@ -164,10 +176,7 @@ private:
         for (int c = 0; c < dim_; ++c)
           traction[c] += shapes.shape(q, i) * inner(recovered(shapes.nodes()[i], c), n);
       const Point wanted =
-          is_natural(condition.type)
-              ? problem_.data.known_pressure.remaining_traction(face.boundary, map.point(q), n) -
-                    outlet_pressures_[face.boundary] * n
-              : inner(traction, n) * n;
+          is_natural(condition.type) ? open_traction(face, q) : inner(traction, n) * n;
       add_tested(face_bubbles_[face.face], q, map.weight(q) * (wanted - traction));
     }
   }
@@ -207,6 +216,7 @@ private:
   const Space &space_;
   int dim_;
   LocalSolution local_;
+  BoundaryTerms boundaries_;
   Vector outlet_pressures_;
   SolutionValues nodes_, inside_;
   CellMap centre_;

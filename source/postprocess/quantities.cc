@@ -75,9 +75,10 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
   const Problem &problem = transport.problem();
   const Space &space = problem.space;
   const OutputSettings &settings = problem.settings.output;
-  const LocalSolution local(space, problem.physical(solution.x));
+  const LocalSolution local = problem.local_physical(solution.x);
   Quantities result;
   result.dim = space.dim();
+  result.fine_pressure = local.fine_pressure;
   if (wanted.volume)
     result.volume = sum(cell_volumes(space.mesh()));
   result.kinetic_energy =
@@ -87,14 +88,18 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
   result.boundaries =
       on_boundaries(problem, solution.coefficients, integrals, local, wanted.wall_profiles);
   result.mass.imbalance = flux_imbalance(integrals.back());
-  if (solution.report.converged && wanted.doubts)
-    result.warnings = doubts(problem, solution, result.boundaries);
+  if (solution.report.converged && problem.settings.time.is_steady())
+    result.warnings = warnings_of(doubts(problem, solution, result.boundaries),
+                                  boundary_speed(result.boundaries));
   if (solution.report.linear.stopped_balanced && result.mass.imbalance > 1e-2)
     result.warnings.push_back(format("Balanced stopping left a net flux of %.1e of the gross flux; "
                                      "stop at the tolerance if fluxes matter.",
                                      result.mass.imbalance));
   result.scalars = transport.results(wanted.errors);
-  auto samples = sampler.sample(space, local, problem.scalars, wanted.lines);
+  ScalarFields scalars = problem.scalars;
+  for (int k = 0; k < scalars.size(); ++k)
+    scalars[k] = result.scalars[k].field;
+  auto samples = sampler.sample(space, local, scalars, wanted.lines);
   result.probes = std::move(samples[0]);
   for (std::size_t l = 0; l < settings.lines.size() && wanted.lines; ++l)
     result.lines.push_back({settings.lines[l].name, std::move(samples[l + 1])});
@@ -114,8 +119,8 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
     std::vector<bool> is_solid(space.mesh().boundaries().size());
     for (const BoundaryQuantities &boundary : result.boundaries)
       is_solid[boundary.number] = boundary.is_wall && boundary.type != BoundaryType::slip;
-    result.pictures = take_pictures(space, settings, local, problem.scalars,
-                                    result.mass.divergence_error, result.surface.value(), is_solid);
+    result.pictures = take_pictures(space, settings, local, scalars, result.mass.divergence_error,
+                                    result.surface.value(), is_solid);
   }
   return result;
 }

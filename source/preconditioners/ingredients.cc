@@ -56,9 +56,7 @@ Vector Ingredients::cell_viscosities() {
 Operator Ingredients::weighted_mass_inverse() {
   if (Vector viscosities = grad_div_viscosities(space(), coefficients_);
       coefficients_.form().stabilisation.grad_div) {
-    // The streamline term stiffens the velocity too.
-    constexpr double stiffening = 1.8;
-    scale(viscosities, stiffening);
+
     add(viscosities, 1, medium_.is_plain() ? Vector(viscosities.size(), 1) : cell_viscosities());
     return chosen_mass_inverse(*this, reciprocals(viscosities));
   }

@@ -1,4 +1,3 @@
-#include <ethos/assembled/system_blocks.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/matrix_free/single_operator.h>
 #include <ethos/preconditioners/block_forms.h>
@@ -27,6 +26,7 @@ public:
       : space_(in.space()), units_(space_, equations.viscosity),
         matrix_(space_, in.of_space->single_loop([&] { return SingleOperator::loop_for(space_); }),
                 equations),
+        on_faces_(in.flow().open_faces().matrix(equations)),
         velocity_cycle_(std::move(velocity_cycle)),
         schur_inverse_(without_null_vectors(space_.frame(), schur_inverse)),
         weights_(weights.size()), fluxes_(space_.frame().size()), pressure_(fluxes_) {
@@ -57,8 +57,9 @@ public:
     const auto finish = [&](std::size_t first, std::size_t end) {
       weigh(image + first, weights_.data() + first, end - first);
     };
-    matrix_.apply(z, image, finish);
-    finish(space_.velocity_size(), space_.size());
+    matrix_.apply(z, image, on_faces_ ? SingleOperator::Finish() : finish);
+    on_faces_.add_to(image, units_.velocity() / units_.force, z);
+    finish(on_faces_ ? 0 : space_.velocity_size(), space_.size());
   }
 
 private:
@@ -71,16 +72,13 @@ private:
   const Space &space_;
   Units units_;
   SingleOperator matrix_;
+  FaceMatrix on_faces_;
   SingleCycle velocity_cycle_;
   Operator schur_inverse_;
   std::vector<float> weights_; ///< zero where the velocity is fixed
   Vector fluxes_, pressure_;
 };
 } // namespace
-
-bool single_precision_has(const Space &space, const Linearisation &equations) {
-  return !equations.state && !backflow_matrix(space, equations);
-}
 
 SingleSystem single_triangular(Ingredients &in, const Linearisation &equations, ConstValues weights,
                                const SingleCycle &velocity_cycle, const Operator &schur_inverse) {

@@ -1,6 +1,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/mesh/size_limit.h>
+#include <ethos/mesh_files/make_mesh.h>
 #include <ethos/postprocess/error_estimate.h>
 #include <ethos/run/adaptivity.h>
 #include <ethos/space/carried_solution.h>
@@ -8,9 +9,17 @@
 
 namespace ethos {
 
-bool refine(const std::shared_ptr<Mesh> &mesh, const Vector &indicators,
-            std::unique_ptr<Cycle> &cycle, Vector &x, Progress &progress) {
+namespace {
+void refine_cells(Mesh &mesh, const std::vector<bool> &flags) {
+  mesh.refine(flags);
+  match_periodic_refinement(mesh);
+}
+} // namespace
+
+bool refine(AdaptedMesh &adapted, const Vector &indicators, std::unique_ptr<Cycle> &cycle,
+            Vector &x, Progress &progress) {
   const Settings &settings = cycle->problem.settings;
+  std::shared_ptr<Mesh> &mesh = adapted.mesh;
   const std::vector<bool> flags = mark_bulk(indicators, settings.adaptivity.fraction);
   const double marked = mpi::sum(static_cast<double>(std::count(flags.begin(), flags.end(), true)));
   try {
@@ -25,18 +34,30 @@ bool refine(const std::shared_ptr<Mesh> &mesh, const Vector &indicators,
     return false;
   }
   const CarriedSolution carried(cycle->space, x);
+  std::vector<Vector> scalars;
+  for (int k = 0; k < cycle->transport.size(); ++k)
+    scalars.push_back(std::move(cycle->transport[k].state));
   cycle.reset();
-  mesh->refine(flags);
-  match_periodic_refinement(*mesh);
+  refine_cells(*mesh, flags);
   cycle = std::make_unique<Cycle>(mesh, settings);
-  x = carried.on(cycle->space);
   if (const int most = settings.adaptivity.maximum_unknowns;
-      most > 0 && cycle->space.global_size() > most) {
-    progress.note("Stopping: the next mesh would have " + with_commas(cycle->space.global_size()) +
-                  " unknowns");
-    return false;
+      most == 0 || cycle->space.global_size() <= most) {
+    adapted.refinements.push_back(flags);
+    x = carried.on(cycle->space);
+    return true;
   }
-  return true;
+  progress.note("Stopping: the next mesh would have " + with_commas(cycle->space.global_size()) +
+                " unknowns");
+  // Only the refined forest tells its size, and it cannot take a refinement back.
+  cycle.reset();
+  mesh.reset();
+  mesh = make_mesh(settings);
+  for (const std::vector<bool> &earlier : adapted.refinements)
+    refine_cells(*mesh, earlier);
+  cycle = std::make_unique<Cycle>(mesh, settings);
+  for (int k = 0; k < cycle->transport.size(); ++k)
+    cycle->transport[k].state = std::move(scalars[k]);
+  return false;
 }
 
 } // namespace ethos

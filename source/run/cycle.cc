@@ -47,9 +47,10 @@ bool Cycle::take_saved_scalars() {
     // In time a given initial value wins, as the initial velocity does.
     if (!settings.time.is_steady() && (initial.lower != 0 || initial.upper != 0))
       continue;
-    if (saved && saved->has(table.name))
+    if (saved && saved->has(table.name)) {
       saved->fill(table, space.mesh().bounding_box());
-    else {
+      transport[k].history = transport[k].initial_values = range_of(table.values);
+    } else {
       has_all = false;
       warnings.push_back("The 'Initial guess' has no " + table.name +
                          ", which starts from its 'Initial value'.");

@@ -65,8 +65,9 @@ public:
   Run(const Parameters &parameters, const std::filesystem::path &folder, Console &console,
       const CaseOptions &options)
       : parameters_(parameters), options_(options),
-        settings_(checked_settings(parameters, options)), console_(console),
-        mesh_(make_mesh(settings_)), cycle_(std::make_unique<Cycle>(mesh_, settings_)),
+        settings_(checked_settings(parameters, options)),
+        console_(console), adapted_{make_mesh(settings_)},
+        cycle_(std::make_unique<Cycle>(adapted_.mesh, settings_)),
         guess_(options.resumes ? std::nullopt : cycle_->saved_guess()) {
     if (guess_)
       has_guessed_scalars_ = cycle_->take_saved_scalars();
@@ -74,12 +75,14 @@ public:
       guess_ = options.guess(cycle_->transport);
       has_guessed_scalars_ = guess_.has_value();
     }
-    console.show_mesh_notes(*mesh_);
+    if (!options.resumes)
+      cycle_->transport.refuse_distant_starts();
+    console.show_mesh_notes(*adapted_.mesh);
     if (folder.empty())
       return;
     InputFiles inputs = input_files(parameters);
     inputs.insert(options.other_inputs.begin(), options.other_inputs.end());
-    folder_.emplace(folder, std::move(inputs)).claim(names_of_results(settings_, *mesh_));
+    folder_.emplace(folder, std::move(inputs)).claim(names_of_results(settings_, *adapted_.mesh));
   }
 
   Json run() {
@@ -169,15 +172,19 @@ private:
   }
 
   bool adapt() {
-    if (!refine(mesh_, quantities_.error_indicators, cycle_, solution_.x, console_))
+    if (!refine(adapted_, quantities_.error_indicators, cycle_, solution_.x, console_))
       return false;
     guess_ = std::move(solution_.x);
     return true;
   }
 
   void write_fields() {
-    if (settings_.output.save_solution)
-      folder_->save(cycle_->space, solution_.x, scalar_tables(cycle_->transport));
+    if (settings_.output.save_solution) {
+      std::vector<PlacedValues> scalars;
+      for (int k = 0; k < cycle_->transport.size(); ++k)
+        scalars.push_back(scalar_table(cycle_->transport[k], quantities_.scalars[k].values));
+      folder_->save(cycle_->space, solution_.x, scalars);
+    }
     if (!settings_.output.fields)
       return;
     const bool is_series = settings_.adaptivity.cycles > 0;
@@ -231,7 +238,7 @@ private:
   const CaseOptions &options_;
   const Settings settings_;
   Console &console_;
-  std::shared_ptr<Mesh> mesh_;
+  AdaptedMesh adapted_;
   std::unique_ptr<Cycle> cycle_;
   std::optional<Vector> guess_;
   bool has_guessed_scalars_ = false;
@@ -269,6 +276,7 @@ void validate_case(const Parameters &parameters, Console &console) {
   Cycle cycle(make_mesh(settings), settings);
   cycle.saved_guess();
   cycle.take_saved_scalars();
+  cycle.transport.refuse_distant_starts();
   console.show_mesh_notes(cycle.space.mesh());
   console.show_problem(cycle.problem);
   console.show_warnings({{"warnings", cycle.warnings}});

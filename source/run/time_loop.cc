@@ -24,7 +24,7 @@ std::string advice_in_time(const Settings &settings) {
                              !(terms.streamline && terms.grad_div && terms.backflow);
   return std::string(settings.time.step > 0 ? "Shorten 'Time/Step' or make it 'auto'. " : "") +
          "If the flow blows up, check that its data stay bounded" +
-         (may_stabilise ? ", refine the mesh, or set 'Flow/Stabilisation = all'."
+         (may_stabilise ? ", refine the mesh, or set 'Flow/Stabilisation = auto'."
                         : ", or refine the mesh.");
 }
 
@@ -77,7 +77,7 @@ std::string changes(const std::string &before, const std::string &now, double ti
 
 TimeLoop::TimeLoop(Cycle &cycle, OutputFolder *folder, Console &console, std::string parameters)
     : cycle_(cycle), problem_(cycle.problem), settings_(problem_.settings), folder_(folder),
-      console_(console), stepper_(cycle.transport, *this), control_(settings_.time),
+      console_(console), stepper_(cycle.transport, *this), control_(problem_),
       history_(blank_summary(problem_), settings_) {
   record_.parameters = std::move(parameters);
   record_.averages_from = settings_.time.statistics_from;
@@ -191,7 +191,8 @@ std::string TimeLoop::advance() {
   const double before = stepper_.time();
   for (;;) {
     const double time = control_.next_time(before);
-    Attempt attempt = stepper_.attempt(time, control_.needs_fresh_start());
+    Attempt attempt =
+        stepper_.attempt(time, control_.needs_fresh_start(), control_.state.last_error);
     const StepControl::Decision decision = control_.judge(attempt, time - before);
     if (decision == StepControl::Decision::give_up)
       return attempt.failure;
@@ -237,6 +238,7 @@ void TimeLoop::record_step(double before) {
       compute_quantities(cycle_.transport, solution, cycle_.sampler, {}, wanted);
   record_.iterations = earlier_iterations_ + solution.report.total_iterations;
   record_.max_cell_flux = std::max(record_.max_cell_flux, quantities.mass.max_cell_flux);
+  record_doubts(solution, quantities);
   mpi::on_root([&] {
     Json results = summarise(problem_, solution.report, quantities);
     results["time"] = summary(false);
@@ -255,6 +257,20 @@ void TimeLoop::record_step(double before) {
   console_.time_step(control_.state.steps, time, time - before, solution.report.linear.iterations(),
                      std::min(1e9, seconds_a_step_ * (end - time) / (time - before)),
                      steps_timed_ == 1 || time == end);
+}
+
+void TimeLoop::record_doubts(const FlowSolution &solution, const Quantities &quantities) {
+  record_.largest_speed = std::max(record_.largest_speed, boundary_speed(quantities.boundaries));
+  std::vector<Doubt> &worst = record_.doubts;
+  for (Doubt &doubt : doubts(problem_, solution, quantities.boundaries, worst)) {
+    doubt.text += format(" It was worst at t = %.6g.", stepper_.time());
+    const auto same = std::find_if(worst.begin(), worst.end(),
+                                   [&](const Doubt &other) { return other.kind == doubt.kind; });
+    if (same == worst.end())
+      worst.push_back(doubt);
+    else if (doubt.size > same->size)
+      *same = doubt;
+  }
 }
 
 FlowSolution TimeLoop::run() {
@@ -292,7 +308,8 @@ FlowSolution TimeLoop::run() {
   report.total_iterations =
       static_cast<int>(std::min(2e9, earlier_iterations_ + report.total_iterations));
   for (const std::vector<std::string> &texts :
-       {record_.warnings, control_.warnings(), cycle_.transport.warnings()})
+       {record_.warnings, control_.warnings(), cycle_.transport.warnings(),
+        warnings_of(record_.doubts, record_.largest_speed)})
     report.warnings.insert(report.warnings.end(), texts.begin(), texts.end());
   report.converged = failure_.empty();
   if (!report.converged)

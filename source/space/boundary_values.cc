@@ -3,6 +3,7 @@
 #include <ethos/space/boundary_values.h>
 #include <ethos/space/face_values.h>
 #include <ethos/space/flux_balance.h>
+#include <ethos/space/given_fluxes.h>
 #include <ethos/space/wall_normals.h>
 
 namespace ethos {
@@ -23,6 +24,25 @@ bool is_impermeable(const Boundary &boundary, const CellMap &face) {
   return true;
 }
 
+/// Flags the owned nodes where two walls meet.
+Vector shared_nodes(const Field &velocity) {
+  const Mesh &mesh = velocity.mesh();
+  // The highest and, negated, the lowest of the walls that meet at each node.
+  std::array<Vector, 2> extremes = {Vector(velocity.n_local(), -infinity),
+                                    Vector(velocity.n_local(), -infinity)};
+  for (const BoundaryFace &face : mesh.boundary_faces())
+    for (const int i : velocity.element().face_nodes(face.face))
+      for (int k = 0; k < 2 && is_wall(mesh.boundary(face).type()); ++k) {
+        double &extreme = extremes[k][velocity.nodes(face.cell)[i]];
+        extreme = std::max<double>(extreme, k == 0 ? face.boundary : -face.boundary);
+      }
+  for (Vector &extreme : extremes)
+    extreme = velocity.reduce_maximum(std::move(extreme));
+  Vector flags(velocity.n_owned());
+  for (std::size_t node = 0; node < flags.size(); ++node)
+    flags[node] = extremes[0][node] + extremes[1][node] > 0 ? 1 : 0;
+  return flags;
+}
 } // namespace
 
 BoundaryValues::BoundaryValues(const Space &space, const std::vector<Point> &profiles,
@@ -37,30 +57,20 @@ BoundaryValues::BoundaryValues(const Space &space, const std::vector<Point> &pro
         values_.push_back(condition.value ? condition.value(place, normal) : Point());
     }
   });
-  close_corners();
+  const Vector shared = shared_nodes(space.velocity());
+  close_corners(shared);
+  carry_given_fluxes(shared);
   if (space.mesh().has_boundary([](BoundaryType type) { return type == BoundaryType::flow_rate; }))
     meet_flow_rates();
   if (space.frame().enclosed)
     removed_flux_ = balance_boundary_flux(space, corners_, settings_file, values_);
 }
 
-void BoundaryValues::close_corners() {
+void BoundaryValues::close_corners(const Vector &shared) {
   const Field &velocity = space_->velocity();
   const std::vector<int> &fixed = space_->constraints().fixed_nodes();
   const Mesh &mesh = velocity.mesh();
-  // The highest and, negated, the lowest of the walls that meet at each node.
-  std::array<Vector, 2> extremes = {Vector(velocity.n_local(), -infinity),
-                                    Vector(velocity.n_local(), -infinity)};
-  for (const BoundaryFace &face : mesh.boundary_faces())
-    for (const int i : velocity.element().face_nodes(face.face))
-      for (int k = 0; k < 2 && is_wall(mesh.boundary(face).type()); ++k) {
-        double &extreme = extremes[k][velocity.nodes(face.cell)[i]];
-        extreme = std::max<double>(extreme, k == 0 ? face.boundary : -face.boundary);
-      }
-  for (Vector &extreme : extremes)
-    extreme = velocity.reduce_maximum(std::move(extreme));
-  const auto is_corner = [&](int node) { return extremes[0][node] + extremes[1][node] > 0; };
-
+  const auto is_corner = [&](int node) { return shared[node] != 0; };
   bool is_moving = false;
   for (std::size_t i = 0; i < fixed.size(); ++i)
     is_moving |= is_corner(fixed[i]) && length(values_[i]) > 0;
@@ -77,6 +87,15 @@ void BoundaryValues::close_corners() {
       values_[i] = tangential * values_[i];
       corners_[i] = tangential;
     }
+}
+
+void BoundaryValues::carry_given_fluxes(const Vector &shared) {
+  Vector velocity(space_->velocity_size());
+  impose(velocity);
+  const Vector change = missing_fluxes(*space_, velocity, shared);
+  const std::size_t dim = space_->dim();
+  for (std::size_t i = 0; i < values_.size() && !change.empty(); ++i)
+    values_[i] += load_point(&change[space_->constraints().fixed_nodes()[i] * dim], space_->dim());
 }
 
 void BoundaryValues::meet_flow_rates() {

@@ -68,8 +68,7 @@ void Constraints::find_normals(const Field &velocity) {
   const Mesh &mesh = velocity.mesh();
   for (int b = 0; b < count_of(mesh.boundaries()); ++b) {
     const Expression &value = mesh.boundaries()[b].condition.value;
-    if (!fixes_velocity(mesh.boundaries()[b].type()) ||
-        !(value.uses("nx") || value.uses("ny") || value.uses("nz")))
+    if (!fixes_velocity(mesh.boundaries()[b].type()) || !value.uses_normal())
       continue;
     const Vector normals = nodal_normals(velocity, b);
     for (std::size_t i = 0; i < fixed_.size(); ++i)

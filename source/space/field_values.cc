@@ -10,6 +10,14 @@ double FieldValues::scalar(const Vector &function, int q) const {
   return value;
 }
 
+double FieldValues::cellwise(const Vector &function, int q) const {
+  const double *values = &function[std::size_t(cell()) * size()];
+  double value = 0;
+  for (int i = 0; i < size(); ++i)
+    value += shape(q, i) * values[i];
+  return value;
+}
+
 Point FieldValues::vector(const Vector &function, int q) const {
   const int dim = field_->mesh().dim();
   const auto cell = nodes();

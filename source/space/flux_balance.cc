@@ -2,6 +2,7 @@
 #include <ethos/base/text.h>
 #include <ethos/space/face_values.h>
 #include <ethos/space/flux_balance.h>
+#include <ethos/space/given_fluxes.h>
 
 namespace ethos {
 
@@ -49,22 +50,6 @@ struct DataFluxes {
   double net = 0, gross = 0, n_faces = 0;
   bool is_balanced = false;
 };
-
-/// Evenly spread points of equal weight, which find a jump where Gauss's points miss it.
-Quadrature even_points(CellShape shape, int face, int count) {
-  const Quadrature centre = face_quadrature(shape, face, 1);
-  Quadrature rule{{}, Vector(count, centre.weights[0] / count), centre.normal};
-  const auto corner = [&](int i) { return shape.vertex(shape.face_vertex(face, i)); };
-  for (int k = 0; k < count; ++k) {
-    const double golden_ratio = (1 + std::sqrt(5.)) / 2;
-    Point place((k + 0.5) / count, shape.dim == 3 ? std::fmod((k + 0.5) * golden_ratio, 1) : 0);
-    if (shape.simplex && place[0] + place[1] > 1)
-      place = Point(1, 1) - place;
-    rule.points.push_back(corner(0) + place[0] * (corner(1) - corner(0)) +
-                          place[1] * (corner(shape.dim - 1) - corner(0)));
-  }
-  return rule;
-}
 
 void refuse_imbalance(const Mesh &mesh, int degree, const std::string &settings_file) {
   const DataFluxes rough(mesh,

@@ -7,14 +7,6 @@
 
 namespace ethos {
 
-double ScalarField::uncut(const FieldValues &shapes, int q) const {
-  const double *values = &cell_values[std::size_t(shapes.cell()) * shapes.size()];
-  double total = 0;
-  for (int i = 0; i < shapes.size(); ++i)
-    total += shapes.shape(q, i) * values[i];
-  return total;
-}
-
 ScalarFields::ScalarFields(const Field &velocity, const Settings &settings) {
   for (const ScalarSettings &scalar : settings.scalars) {
     names_.push_back(scalar.name);

@@ -118,10 +118,10 @@ Vector Space::interpolate(const Expression &field) const {
   return result;
 }
 
-LocalSolution::LocalSolution(const Space &space, ConstValues x)
+LocalSolution::LocalSolution(const Space &space, ConstValues x, std::shared_ptr<const Vector> fine)
     : velocity(space.velocity().expand(space.velocity_of(x), space.dim())),
       continuous_pressure(space.pressure().expand(space.frame().continuous(space.pressure_of(x)))),
-      cell_pressure(space.mesh().n_cells()) {
+      cell_pressure(space.mesh().n_cells()), fine_pressure(std::move(fine)) {
   assign(cell_pressure, space.frame().cells(space.pressure_of(x)));
 }
 

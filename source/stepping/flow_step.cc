@@ -37,6 +37,12 @@ FlowStep::FlowStep(Problem &problem, Progress &progress)
     volume_roots_.insert(volume_roots_.end(), space_.dim(), std::sqrt(volume));
 }
 
+void FlowStep::resolve(double change) {
+  constexpr double sharpest = 1e-11;
+  sharpening_ =
+      change < 1 ? std::min(1., std::max(change / wide_margin, sharpest) / tolerance_) : 1;
+}
+
 double FlowStep::velocity_norm(ConstValues x) const {
   return std::sqrt(
       mpi::sum(local_weighted_square(volume_roots_.data(), x.data(), volume_roots_.size())));
@@ -93,6 +99,9 @@ void FlowStep::add_viscosity_derivative(ConstValues expected) {
     slopes = slopes.times(0.5);
   }
   add_difference(newton, equations_, expected);
+  const OpenFaces &faces = problem_.flow.open_faces();
+  faces.matrix(newton).add_to(problem_.data.step_load.data(), 1, expected.data());
+  faces.matrix(equations_).add_to(problem_.data.step_load.data(), -1, expected.data());
   equations_ = newton;
 }
 
@@ -124,7 +133,8 @@ FlowStep::Allowance FlowStep::allowance(ConstValues x, double force) const {
       flow > 0 ? std::clamp(change_bound * force, least_force * flow, flow) : force;
   const double flux = velocity_norm(x) * std::sqrt(volume_) /
                       space_.mesh().bounding_box().diameter(); // through a typical section
-  return {std::isfinite(flow) ? tolerance_ * scale : NAN, round_off, tolerance_ * flux};
+  return {std::isfinite(flow) ? sharpening_ * tolerance_ * scale : NAN, round_off,
+          tolerance_ * flux};
 }
 
 Verdict FlowStep::test(ConstValues residual, const Allowance &allowed) const {

@@ -31,6 +31,13 @@ TimeLevel extrapolate(const TimeLevels &levels, int degree, double time) {
   return combine(levels, lagrange_weights(levels, degree + 1, time), time);
 }
 
+TimeLevel neutral_extrapolation(const TimeLevels &levels, double time) {
+  Vector weights = lagrange_weights(levels, 3, time);
+  scale(weights, 0.25);
+  add(Values(weights).part(0, 2), 0.75, lagrange_weights(levels, 2, time));
+  return combine(levels, weights, time);
+}
+
 BackwardDifference::BackwardDifference(const TimeLevels &levels, int order, double time) {
   for (int j = 0; j < order; ++j)
     inertia += 1 / (time - levels[j].time);

@@ -7,7 +7,7 @@
 namespace ethos {
 
 namespace {
-// Of the whole time. A longer step might pass over an event in the data.
+// Of the whole time.
 constexpr double longest_step = 0.02;
 constexpr double first_step = 1e-3;
 constexpr double shortest_step = 1e-10;
@@ -43,7 +43,8 @@ double StepControl::next_time(double time) const {
   if (settings_.step > 0)
     return next_multiple(time, settings_.step, settings_.end);
   const double stop = next_output(time);
-  const double step = state.step > 0 ? state.step : first_step * settings_.end;
+  const double step =
+      events_.longest_step(time, state.step > 0 ? state.step : first_step * settings_.end);
   const double count = std::ceil((stop - time) / step - slack);
   return count <= 1 ? stop : time + (stop - time) / count;
 }
@@ -56,6 +57,18 @@ double StepControl::relative_error(const Attempt &attempt) const {
           std::max(error, attempt.errors[part] / std::max(attempt.sizes[part],
                                                           least_size * state.largest_sizes[part]));
   return error;
+}
+
+/// A small disturbance has little part in the error, and long steps would damp it. So a step must
+/// also follow whatever changes most abruptly, however small, unless no instability is that fast.
+double StepControl::growth_for_disturbances(const Attempt &attempt, double step,
+                                            double excess) const {
+  if (attempt.turn == 0 || attempt.fastest_rate == 0)
+    return infinity;
+  const double most_turn = 4 * std::pow(settings_.tolerance, 1. / (attempt.order + 1));
+  // What the tolerance sees is no small disturbance, and its turn may be an inflection's.
+  return std::max({most_turn / attempt.turn, 2 * most_turn / (attempt.fastest_rate * step),
+                   excess > 0.1 ? 1 : 0.5});
 }
 
 StepControl::Decision StepControl::accept(const Attempt &attempt) {
@@ -88,7 +101,7 @@ StepControl::Decision StepControl::judge(Attempt &attempt, double step) {
     if (state.largest_sizes[part] == 0)
       state.largest_sizes[part] = attempt.sizes[part];
   const double excess = relative_error(attempt) / settings_.tolerance;
-  const double factor =
+  double factor =
       std::max(most_cut, safety * std::pow(std::max(excess, 1e-10), -1. / (attempt.order + 1)));
   if (excess > 1 && !is_shortest) {
     ++state.rejected;
@@ -102,6 +115,8 @@ StepControl::Decision StepControl::judge(Attempt &attempt, double step) {
   }
   if (excess > 1 && state.first_jump < 0)
     state.first_jump = attempt.levels[0].time;
+  factor = std::min(factor, growth_for_disturbances(attempt, step, excess));
+  state.last_error = attempt.fastest_rate > 0 ? attempt.errors[0] / attempt.sizes[0] : 1;
   const bool is_near_limit = factor < 0.95;
   state.step = is_near_limit || factor > least_growth ? std::min(factor, most_growth) * step : step;
   state.step = std::clamp(state.step, shortest, longest_step * settings_.end);

@@ -1,4 +1,5 @@
 #include <ethos/assembled/mass.h>
+#include <ethos/base/text.h>
 #include <ethos/nonlinear/scalars.h>
 #include <ethos/stepping/stepper.h>
 
@@ -13,7 +14,7 @@ constexpr double noise_margin = 30;
 /// The same for what a limiter changes, which is not smooth in time and which no shorter step would
 /// remove.
 constexpr double limiter_margin = 10;
-/// Of a scalar, the least that its error is measured against.
+/// Of a scalar's range, the least that its error is measured against.
 constexpr double least_variation = 1e-3;
 } // namespace
 
@@ -33,10 +34,34 @@ Stepper::Start Stepper::start(Vector x) {
     result.projection = changed / std::max(size, flow_.velocity_norm(x));
   levels_ = {{0, {std::move(x)}}};
   for (int k = 0; k < transport_.size(); ++k) {
-    transport_[k].scheme->impose(transport_[k].unknowns());
+    if (result.failure.empty())
+      result.failure = start_scalar(k);
     levels_[0].parts.push_back(transport_[k].state);
   }
   return result;
+}
+
+/// Boundary values that differ from the initial ones come in by a step that takes no time. Merely
+/// setting them would put a share of each cell along the boundary into the domain.
+std::string Stepper::start_scalar(int k) {
+  Transport::Scalar &scalar = transport_[k];
+  const auto given = std::make_shared<Vector>(scalar.state);
+  transport_.update_data(k, *given);
+  transport_.remember(k, *given);
+  scalar.scheme->impose(scalar.unknowns());
+  Vector jump = scalar.state;
+  add(jump, -1, *given);
+  if (max_norm(jump) <= wide_margin * rounding * max_norm(scalar.state))
+    return "";
+  transport_.set_flow(levels_[0].parts[0], false);
+  const double width = flow_.mean_thickness();
+  scalar.scheme->equation.inertia =
+      1e10 * (1 / problem_.settings.time.end +
+              (transport_.speed() + scalar.settings.diffusivity / width) / width);
+  scalar.scheme->equation.past = given;
+  const std::string failure =
+      scalar.solver.solve(scalar.unknowns(), *given, transport_.tolerance());
+  return failure.empty() ? "" : "the scalar " + quote(scalar.settings.name) + " " + failure;
 }
 
 void Stepper::show_scalars(const TimeLevel &level) {
@@ -46,8 +71,9 @@ void Stepper::show_scalars(const TimeLevel &level) {
   }
 }
 
-void Stepper::prepare(const TimeLevels &levels, const TimeLevel &base, double time) {
-  const int order = std::min(order_, count_of(levels));
+void Stepper::prepare(const TimeLevels &levels, const TimeLevel &base, double time, int order) {
+  prepared_order_ = order;
+  order = std::min(order, count_of(levels));
   const BackwardDifference difference(levels, order, time);
   const TimeLevel expected = extrapolate(levels, order - 1, time);
   prepared_time_ = NAN;
@@ -58,14 +84,28 @@ void Stepper::prepare(const TimeLevels &levels, const TimeLevel &base, double ti
     transport_[k].scheme->equation.past = std::make_shared<Vector>(difference.past.parts[1 + k]);
   }
   if (problem_.settings.has_active_scalars())
-    show_scalars(expected);
+    show_scalars(order == 2 && levels.size() > 2 ? neutral_extrapolation(levels, time) : expected);
   problem_.update();
+  // Beyond these, an extrapolated force would feed the waves of buoyancy. So would the solved one
+  // at order 3.
+  is_coupled_ = prepared_order_ < order_ || problem_.data.loads.buoyancy_frequency >
+                                                (order < 3 ? 0.75 : 0.35) * difference.inertia;
+  if (is_coupled_ && order == 3 && problem_.settings.time.step > 0) {
+    prepare(levels, base, time, 2);
+    return;
+  }
   flow_.prepare(difference.inertia, difference.past.parts[0], expected.parts[0]);
   prepared_time_ = time;
-  // With an extrapolated force, a step longer than the period of buoyancy would be unstable. That
-  // period is shortest if the force changes wholly across one cell.
-  is_coupled_ =
-      4 * problem_.data.loads.buoyancy / flow_.mean_thickness() > std::pow(difference.inertia, 2);
+}
+
+double Stepper::fastest_rate(ConstValues x) const {
+  // No flow is unstable below this Reynolds number.
+  constexpr double stable_below = 10;
+  const Linearisation &equations = flow_.equations();
+  const double speed = equations.wind ? max_norm(problem_.space.velocity_of(x)) : 0;
+  const bool is_fast =
+      speed * problem_.space.mesh().bounding_box().diameter() > stable_below * equations.viscosity;
+  return (is_fast ? speed / flow_.mean_thickness() : 0) + problem_.data.loads.buoyancy_frequency;
 }
 
 void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result) {
@@ -83,17 +123,23 @@ void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &resu
     // Its level says nothing of its scale, but sets its round-off.
     Vector variation(transport_[k].unknowns().begin(), transport_[k].unknowns().end());
     remove_means({variation});
-    result.sizes.push_back(std::max(norm_of(k, variation), least_variation * norm_of(k, state)));
+    Bounds range = transport_[k].history;
+    range.include(range_of(transport_[k].unknowns()));
+    const double whole = norm_of(k, state);
+    result.sizes.push_back(std::max(
+        {norm_of(k, variation), least_variation * norm_of(k, Vector(state.size(), range.width())),
+         least_variation * 1e-4 * whole}));
     add(transport_[k].unlimited, -1, state);
-    result.errors.push_back(
-        std::max(0., surprise - limiter_margin * norm_of(k, transport_[k].unlimited)));
+    result.errors.push_back(std::max(0., surprise -
+                                             limiter_margin * norm_of(k, transport_[k].unlimited) -
+                                             wide_margin * rounding * whole));
   }
 }
 
 Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
-  prepare(levels, base, time);
+  prepare(levels, base, time, order_);
   Attempt result;
-  result.order = std::min(order_, count_of(levels) - 1);
+  result.order = std::min(prepared_order_, count_of(levels) - 1);
   const TimeLevel predicted = extrapolate(levels, result.order, time);
   TimeLevel next = predicted;
   for (int k = 0; k < transport_.size(); ++k)
@@ -113,6 +159,14 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
     step_scalars(base, next, result);
   scale(result.errors, share);
   result.errors[0] = std::max(0., result.errors[0] - noise_margin * solved.noise);
+  if (problem_.settings.time.step == 0 && result.errors[0] > 0 && result.order == order_) {
+    // The ratio of two differences in time, one of an order more than the other.
+    Vector change = next.parts[0];
+    add(change, -1, extrapolate(levels, order_ - 1, time).parts[0]);
+    result.turn = result.errors[0] / share / flow_.velocity_norm(change);
+  }
+  result.fastest_rate =
+      problem_.settings.time.step == 0 && result.sizes[0] > 0 ? fastest_rate(next.parts[0]) : 0;
   levels.push_front(std::move(next));
   result.levels = std::move(levels);
   return result;
@@ -141,7 +195,8 @@ Attempt Stepper::first_step(const TimeLevel &start, double time) {
   return step(std::move(levels), start, time);
 }
 
-Attempt Stepper::attempt(double time, bool afresh) {
+Attempt Stepper::attempt(double time, bool afresh, double last_error) {
+  flow_.resolve(last_error);
   TimeLevels levels = levels_;
   thin_out(levels, afresh ? infinity : time - levels[0].time);
   // Euler's method with a given step needs neither a better start nor an estimate.
@@ -153,13 +208,15 @@ Attempt Stepper::attempt(double time, bool afresh) {
 void Stepper::accept(Attempt attempt) {
   levels_ = std::move(attempt.levels);
   levels_.resize(std::min(count_of(levels_), order_ + 1));
+  for (int k = 0; k < transport_.size(); ++k)
+    transport_.remember(k, levels_[0].parts[1 + k]);
 }
 
 FlowSolution Stepper::solution() {
   const Vector &x = levels_[0].parts[0];
   if (prepared_time_ != time()) {
     if (levels_.size() > 1)
-      prepare({levels_.begin() + 1, levels_.end()}, levels_[0], time());
+      prepare({levels_.begin() + 1, levels_.end()}, levels_[0], time(), order_);
     else
       return_to_start();
     transport_.set_flow(x, false);

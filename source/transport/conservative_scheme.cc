@@ -11,9 +11,9 @@ namespace ethos {
 
 namespace {
 /// Finite volumes on the velocity's face fluxes: upwinding and diffusion of a linear
-/// reconstruction, limited afterwards if that passes a bound. A state has each cell's mean, and
-/// then what has gone through each link and been made in each cell; in a steady flow, the rates of
-/// those.
+/// reconstruction, limited afterwards if that passes a bound. A state has each cell's mean, then
+/// what has gone through each link and been made in each cell, and last the volume that has gone
+/// through each link; in a steady flow, the rates of those.
 class ConservativeScheme final : public ScalarScheme {
 public:
   ConservativeScheme(const Space &space, const ScalarSettings &settings)
@@ -33,7 +33,7 @@ public:
   const Field &unknowns() const override { return space_.cells(); }
 
   Vector initial_state() const override {
-    Vector state(2 * size() + links_.size());
+    Vector state(2 * (size() + links_.size()));
     CellMap map(space_.mesh(), space_.quadrature());
     mpi::agree([&] {
       for (int cell = 0; cell < cells_.n_cells(); ++cell) {
@@ -82,7 +82,7 @@ public:
     if (is_solved && conserves)
       cells_.balance(fluxes);
     return std::make_shared<Advection>(
-        Advection{std::move(wind), is_solved || !conserves ? 0 : level(), {}, std::move(fluxes)});
+        Advection{std::move(wind), is_solved || !conserves ? 0 : level, {}, std::move(fluxes)});
   }
 
   ScalarField field(ConstValues c) const override {
@@ -170,7 +170,7 @@ public:
   }
 
   Approximation own_approximation(const ScalarEquation &terms) const override {
-    const MonotoneFluxes upwind = monotone(terms, terms.inertia);
+    const MonotoneFluxes upwind = monotone(terms, terms.advection->fluxes, terms.inertia);
     const SparseMatrix entries = upwind.matrix(cells_);
     Vector weights = reciprocals(entries.diagonal());
     double share = 1;
@@ -185,15 +185,22 @@ public:
     const Values c = Values(state).part(0, size());
     const double inertia = equation.inertia;
     Vector fluxes = rates(equation, c);
+    const std::size_t n_transfers = fluxes.size();
+    fluxes.insert(fluxes.end(), equation.advection->fluxes.begin(),
+                  equation.advection->fluxes.end());
     // Their means over the step.
     for (std::size_t k = 0; k < fluxes.size() && inertia > 0; ++k)
       fluxes[k] = ((*equation.past)[size() + k] - base[size() + k] + fluxes[k] / inertia) / step;
-    MonotoneFluxes upwind = monotone(equation, inertia > 0 ? 1 / step : 0);
+    // Upwinding takes the fluid's mean too, or else the scalar's level would count as an excess.
+    const Vector flow(fluxes.begin() + static_cast<std::ptrdiff_t>(n_transfers), fluxes.end());
+    fluxes.resize(n_transfers);
+    MonotoneFluxes upwind = monotone(equation, flow, inertia > 0 ? 1 / step : 0);
     for (std::size_t cell = 0, k = links_.size(); cell < size(); ++cell, ++k)
       if (upwind.own[k] > 0)
         upwind.outside[k] =
             std::clamp(c[cell] - fluxes[k] / upwind.own[k], bounds.lower, bounds.upper);
     const std::optional<int> iterations = limit_fluxes(cells_, upwind, bounds, base, c, fluxes);
+    fluxes.insert(fluxes.end(), flow.begin(), flow.end());
     for (std::size_t k = 0; k < fluxes.size(); ++k)
       state[size() + k] = inertia > 0 ? base[size() + k] + step * fluxes[k] : fluxes[k];
     return iterations;
@@ -207,11 +214,9 @@ public:
     };
     const Vector &flow = equation.advection->fluxes;
     const Mesh &mesh = space_.mesh();
-    ScalarIntegrals result{infinity, -infinity, 0, 0,
-                           std::vector<FaceTransport>(mesh.boundary_faces().size())};
+    ScalarIntegrals result{0, 0, std::vector<FaceTransport>(mesh.boundary_faces().size())};
     for (std::size_t cell = 0; cell < size(); ++cell) {
-      result.min = std::min(result.min, state[cell]);
-      result.max = std::max(result.max, state[cell]);
+
       result.integral += cells_.volumes()[cell] * state[cell];
       result.source -= rate(links_.size() + cell);
     }
@@ -354,11 +359,12 @@ private:
     return fluxes;
   }
 
-  MonotoneFluxes monotone(const ScalarEquation &terms, double with_inertia) const {
+  MonotoneFluxes monotone(const ScalarEquation &terms, const Vector &flow,
+                          double with_inertia) const {
     MonotoneFluxes result{{}, {}, data_, cells_.volumes()};
     scale(result.storage, with_inertia);
     for (std::size_t l = 0; l < links_.size(); ++l) {
-      const double flux = terms.advection->fluxes[l];
+      const double flux = flow[l];
       const double diffusion = settings_.diffusivity * terms_[l].conductance;
       result.own.push_back(terms_[l].has_value ? std::max(flux, 0.) + diffusion : flux);
       result.other.push_back(terms_[l].has_value ? std::max(-flux, 0.) + diffusion : 0);

@@ -4,9 +4,11 @@
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/convection_cycle.h>
 #include <ethos/multigrid/transfers.h>
+#include <ethos/space/data_range.h>
 #include <ethos/space/face_values.h>
 #include <ethos/transport/convection_term.h>
 #include <ethos/transport/divergence_term.h>
+#include <ethos/transport/nodal_limiter.h>
 #include <ethos/transport/scheme.h>
 
 namespace ethos {
@@ -44,6 +46,7 @@ public:
   void update_boundaries() override {
     Vector load(field_.n_local());
     Bounds range;
+    Bounds fluxes{0, 0};
     mpi::agree([&] {
       for (FixedNode &fixed : fixed_)
         range.include(fixed.value = fixed.condition->field.scalar(fixed.place, fixed.normal));
@@ -51,19 +54,25 @@ public:
         if (const ScalarCondition *condition = conditions.on(face);
             condition != nullptr && condition->is_flux) {
           const auto [map, values] = faces_.at(face.cell, face.face);
-          for (int q = 0; q < map.size(); ++q)
-            values.add_tested_scalar(
-                load, q, map.weight(q) * condition->field.scalar(map.point(q), map.normal(q)));
+          for (int q = 0; q < map.size(); ++q) {
+            const double flux = condition->field.scalar(map.point(q), map.normal(q));
+            values.add_tested_scalar(load, q, map.weight(q) * flux);
+            fluxes.include(flux);
+          }
         }
     });
+    if (settings_.keeps_bounds) {
+      range.include(values_between_nodes());
+      centre_jumps(range.over_all_ranks().width());
+    }
     boundary_values = range.over_all_ranks();
+    boundary_fluxes = fluxes.over_all_ranks();
     flux_load_ = field_.reduce(std::move(load));
   }
 
   std::shared_ptr<const Advection> advection(std::shared_ptr<const Vector> wind,
-                                             bool is_solved) const override {
-    return std::make_shared<Advection>(
-        Advection{wind, is_solved ? 0 : level(), divergence_term_.of(*wind)});
+                                             bool /*is_solved*/) const override {
+    return std::make_shared<Advection>(Advection{wind, level, divergence_term_.of(*wind)});
   }
 
   void impose(Values c) const override {
@@ -79,11 +88,16 @@ public:
 
   ScalarField field(ConstValues c) const override {
     const Vector local = field_.expand(c);
-    ScalarField result;
+    ScalarField result{{}, bounds.lower, bounds.upper};
     for (int cell = 0; cell < space_.mesh().n_cells(); ++cell)
       for (const int node : field_.nodes(cell))
         result.cell_values.push_back(local[node]);
     return result;
+  }
+
+  Vector result(ConstValues c) const override {
+    return settings_.keeps_bounds ? limit_nodes(field_, volumes(), free_flags(), bounds, c)
+                                  : ScalarScheme::result(c);
   }
 
   SparseMatrix by_velocity(const ScalarEquation &terms, ConstValues c) const override {
@@ -122,16 +136,15 @@ public:
     });
     return {action, [this, terms] {
               return decouple(assemble(field_, space_.quadrature_degree(), terms_on_cells(terms)) +
-                                  divergence_term_.matrix(terms.advection->divergences),
+                                  divergence_term_.matrix_at_nodes(terms.advection->divergences),
                               fixed_flags());
             }};
   }
 
   Approximation own_approximation(const ScalarEquation &terms) const override {
-    std::vector<Term> parts = terms_on_cells(terms);
-    parts.push_back(divergence_term_.on_cells(terms.advection->divergences));
-    const SparseMatrix entries =
-        decouple(assemble(field_, space_.quadrature_degree(), parts), fixed_flags());
+
+    const SparseMatrix entries = decouple(
+        assemble(field_, space_.quadrature_degree(), terms_on_cells(terms)), fixed_flags());
     Vector weights = entries.diagonal();
     for (double &weight : weights)
       weight = 1 / std::abs(weight);
@@ -140,19 +153,12 @@ public:
     for (std::size_t i = 0; i < size(); ++i)
       share = std::min(share, terms.inertia * masses[i] * weights[i]);
     return {convection_cycle(entries, mpi::min(share) > short_step_share ? nullptr : &hierarchy()),
-            std::move(weights),
-            // At a hanging vertex the interpolant is not the cell's own.
-            space_.mesh().has_hanging_nodes() ? own_matrix(terms).action
-                                              : completed(entries, terms.advection)};
+            std::move(weights), completed(entries, terms.advection)};
   }
 
   ScalarIntegrals integrate(ConstValues c) const override {
     const Vector local = field_.expand(c);
-    ScalarIntegrals result{infinity, -infinity, 0, 0, {}};
-    for (const double value : c) {
-      result.min = std::min(result.min, value);
-      result.max = std::max(result.max, value);
-    }
+    ScalarIntegrals result;
     CellMap map(space_.mesh(), space_.quadrature());
     const FieldValues values(field_, map);
     for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
@@ -176,6 +182,51 @@ private:
     double value;
   };
 
+  Bounds values_between_nodes() {
+    values_between_.resize(settings_.conditions.size());
+    Bounds range;
+    for (std::size_t k = 0; k < values_between_.size(); ++k) {
+      const ScalarCondition &condition = settings_.conditions[k];
+      if (!condition.is_flux && (values_between_[k].is_empty() || condition.field.uses("t"))) {
+        std::vector<Patch> patches;
+        for (const BoundaryFace &face : space_.mesh().boundary_faces())
+          if (conditions.on(face) == &condition)
+            patches.push_back({face.cell, face.face});
+        values_between_[k] = data_range(space_.mesh(), condition.field, patches);
+      }
+      range.include(values_between_[k]);
+    }
+    return range;
+  }
+
+  /// A node on a jump in its value takes the mean of the sides, or the jump would move by a share
+  /// of a cell.
+  void centre_jumps(double range) {
+    for (const ScalarCondition &condition : settings_.conditions) {
+      if (condition.is_flux || !condition.field.uses_place() || condition.field.uses_normal())
+        continue;
+      CellMap nodes(space_.mesh(), at_points(field_.element().nodes()));
+      Vector sums(2 * std::size_t(field_.n_local())); // of the values beside each node, and of 1
+      for (const BoundaryFace &face : space_.mesh().boundary_faces()) {
+        if (conditions.on(face) != &condition)
+          continue;
+        const CellMap &map = faces_.at(face.cell, face.face).first;
+        nodes.select(face.cell);
+        for (const int i : field_.element().face_nodes(face.face))
+          for (int q = 0; q < map.size() && !field_.is_hanging(field_.nodes(face.cell)[i]); ++q) {
+            const Point beside = nodes.point(i) + 1e-6 * (map.point(q) - nodes.point(i));
+            add(Values(sums).part(2 * std::size_t(field_.nodes(face.cell)[i]), 2), map.weight(q),
+                std::array{condition.field.unchecked(beside)[0], 1.});
+          }
+      }
+      sums = field_.reduce(std::move(sums), 2);
+      for (FixedNode &fixed : fixed_)
+        if (const double mean = sums[2 * fixed.node] / sums[2 * fixed.node + 1];
+            fixed.condition == &condition && std::abs(mean - fixed.value) > 1e-2 * range)
+          fixed.value = mean;
+    }
+  }
+
   /// Where two values meet, the later one counts.
   void find_fixed_nodes() {
     const std::vector<Point> positions = field_.positions();
@@ -188,8 +239,8 @@ private:
           const CellMap &map = faces_.at(face.cell, face.face).first;
           const Point normal = map.normal(map.size() / 2);
           for (const int i : field_.element().face_nodes(face.face))
-            if (const std::size_t node = field_.nodes(face.cell)[i];
-                is_independent_or_periodic(node))
+            if (const std::size_t node = field_.nodes(face.cell)[i]; !field_.is_hanging(
+                    static_cast<int>(node))) // whose masters may lie off its boundary
               add(Values(sums).part(4 * node, 4), 1,
                   std::array{normal[0], normal[1], normal[2], 1.});
         }
@@ -203,13 +254,6 @@ private:
     for (int node = 0; node < field_.n_owned(); ++node)
       if (chosen[node] != nullptr)
         fixed_.push_back({node, chosen[node], positions[node], normals[node], 0});
-  }
-
-  /// A hanging node has several masters, which may lie off its boundary.
-  bool is_independent_or_periodic(std::size_t node) const {
-    int masters = 0;
-    field_.for_each_master(static_cast<int>(node), [&](int, double) { ++masters; });
-    return masters == 1;
   }
 
   Vector fixed_flags() const {
@@ -232,13 +276,13 @@ private:
     return result;
   }
 
-  /// All but the divergence term.
   std::vector<Term> terms_on_cells(const ScalarEquation &terms) const {
     const Linearisation all = in_kernels(terms, terms.sink);
     Linearisation still = all.decoupled();
     still.wind = nullptr;
     std::vector<Term> parts = component_terms(field_, still);
     parts.push_back(convection_term(space_, all));
+    parts.push_back(divergence_term_.on_cells(terms.advection->divergences));
     return parts;
   }
 
@@ -302,16 +346,22 @@ private:
   /// function.
   Vector surface_integrals(const Vector &local, std::vector<FaceTransport> &totals) const {
     Vector tested(local.size());
+    Vector crossing; // the fluid that may leave or enter freely
+    double net_flux = 0;
     for (const BoundaryFace &face : space_.mesh().boundary_faces()) {
+      crossing.push_back(0);
       const auto [map, values] = faces_.at(face.cell, face.face);
       const ScalarCondition *condition = conditions.on(face);
       FaceTransport &total = totals.emplace_back();
       for (int q = 0; q < map.size(); ++q) {
-        const double c = map.weight(q) * values.scalar(local, q);
+        const double c = values.scalar(local, q);
+        const double flux =
+            map.weight(q) * inner(values.vector(*equation.advection->wind, q), map.normal(q));
         total.area += map.weight(q);
-        total.integral += c;
-        total.advective_flux +=
-            c * inner(values.vector(*equation.advection->wind, q), map.normal(q));
+        total.integral += map.weight(q) * std::clamp(c, bounds.lower, bounds.upper);
+        total.advective_flux += c * flux;
+        net_flux += flux;
+        crossing.back() += is_natural(space_.mesh().boundary(face).type()) ? std::abs(flux) : 0;
         double entering = 0;
         if (condition != nullptr && condition->is_flux)
           entering = condition->field.unchecked(map.point(q), map.normal(q))[0];
@@ -324,6 +374,12 @@ private:
         if (conditions.has_value(face))
           values.add_tested_scalar(tested, q, map.weight(q) * entering);
       }
+    }
+    // What the flow's solver has left of the net flux carries the scalar less its level.
+    if (const double gross = sum(crossing); gross > 0) {
+      scale(crossing, equation.advection->level * mpi::sum(net_flux) / gross);
+      for (std::size_t f = 0; f < totals.size(); ++f)
+        totals[f].advective_flux -= crossing[f];
     }
     return field_.reduce(std::move(tested));
   }
@@ -391,6 +447,7 @@ private:
   DivergenceTerm divergence_term_;
   std::vector<FixedNode> fixed_;
   Vector flux_load_;
+  std::vector<Bounds> values_between_; ///< of each condition
 
   mutable Vector padded_, image_;
   mutable std::optional<Hierarchy> hierarchy_;

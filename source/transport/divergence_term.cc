@@ -18,6 +18,8 @@ bool may_be_crossed(BoundaryType type) {
 DivergenceTerm::DivergenceTerm(const Space &space)
     : space_(space), field_(space.velocity()),
       table_(field_.element().tabulate(space.quadrature().points)),
+      potential_(space, space.quadrature_degree()),
+      at_points_(potential_.tabulate(space.quadrature().points, false)),
       faces_(field_, 2 * field_.element().degree() + 2),
       interpolation_(interpolation_matrix(field_, space.linear())),
       injection_(interpolation_matrix(space.linear(), field_)),
@@ -35,7 +37,8 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
       field_.n_local()); // each function's integral with div w, as Gauss's theorem gives it
   Vector directly(field_.n_local());
   CellMap map(space_.mesh(), space_.quadrature());
-  result.at_points.reserve(std::size_t(space_.mesh().n_cells()) * map.size());
+  result.drifts.resize(std::size_t(space_.mesh().n_cells()) * map.size());
+  Vector divergences(map.size());
   std::vector<Point> nodal(n);
   for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
     map.reinit(cell);
@@ -49,13 +52,15 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
         velocity += table_.value(q, i) * nodal[i];
         divergence += inner(nodal[i], map.gradient(q, table_.gradient(q, i)));
       }
-      divergence = result.at_points.emplace_back(map.weight(q) * divergence);
+      divergences[q] = map.weight(q) * divergence;
       const Point flux = map.weight(q) * map.to_reference(q, velocity);
       for (int i = 0; i < n; ++i) {
         by_parts[nodes[i]] -= inner(flux, table_.gradient(q, i));
-        directly[nodes[i]] += divergence * table_.value(q, i);
+        directly[nodes[i]] += divergences[q] * table_.value(q, i);
       }
     }
+    potential_.pull_back(at_points_, cell, divergences,
+                         {&result.drifts[cell * divergences.size()], divergences.size()});
   }
   faces_.for_each_point(
       space_.mesh(), may_be_crossed,
@@ -89,66 +94,33 @@ void DivergenceTerm::add_at_nodes(Values y, const Divergences &divergences, Cons
 }
 
 Term DivergenceTerm::on_cells(const Divergences &divergences) const {
-  const Element &linear = space_.linear().element();
-  const ShapeTable hats = linear.tabulate(space_.quadrature().points);
-  const ShapeTable at_vertices = field_.element().tabulate(linear.nodes());
-  const int n = table_.n_nodes;
-  const int n_points = count_of(table_.values) / n;
-  Vector interpolants(table_.values.size());
-  for (int q = 0; q < n_points; ++q)
-    for (int v = 0; v < hats.n_nodes; ++v)
+  return {[this, &divergences, trials = table_.values](const CellMap &map, const FieldValues &,
+                                                       Values matrix) mutable {
+    const int n = table_.n_nodes;
+    const Point *drifts = &divergences.drifts[std::size_t(map.cell()) * map.size()];
+    for (int q = 0; q < map.size(); ++q)
       for (int i = 0; i < n; ++i)
-        interpolants[q * n + i] += hats.value(q, v) * at_vertices.value(v, i);
-  Vector tests = table_.values;
-  Vector trials = table_.values;
-  add(tests, 1, interpolants);
-  add(trials, -1, interpolants);
-  return {[=, &divergences, weighted = tests](const CellMap &map, const FieldValues &,
-                                              Values matrix) mutable {
-    const double *factors = &divergences.at_points[std::size_t(map.cell()) * n_points];
-    for (int q = 0; q < n_points; ++q)
-      for (int i = 0; i < n; ++i)
-        weighted[q * n + i] = factors[q] / 2 * tests[q * n + i];
-    add_transposed_product(weighted.data(), trials.data(), n_points, n, n, matrix.data());
+        trials[q * n + i] = inner(drifts[q], table_.gradient(q, i));
+    add_transposed_product(table_.values.data(), trials.data(), map.size(), n, n, matrix.data());
   }};
 }
 
-SparseMatrix DivergenceTerm::matrix(const Divergences &divergences) const {
-  const auto values = [&](bool is_weighted) {
-    return CellBasis{
-        &field_, 1, [&, is_weighted](const CellMap &map, const FieldValues &, Values table) {
-          for (int k = 0; k < count_of(table); ++k)
-            table[k] = table_.values[k] *
-                       (is_weighted ? divergences.at_points[std::size_t(map.cell()) * map.size() +
-                                                            k / table_.n_nodes] /
-                                          2
-                                    : 1);
-        }};
-  };
-  const SparseMatrix identity = diagonal_matrix(Vector(field_.n_owned(), 1));
-  const SparseMatrix interpolant = interpolation_ * injection_;
-  const SparseMatrix tested =
-      (identity + transpose(interpolant)) * coupling_matrix(space_, values(true), values(false));
-  return (tested + diagonal_matrix(divergences.unseen)) * (identity + -1 * interpolant) +
-         transpose(injection_) * diagonal_matrix(divergences.at_vertices) * injection_;
+SparseMatrix DivergenceTerm::matrix_at_nodes(const Divergences &divergences) const {
+  const SparseMatrix unseen = diagonal_matrix(divergences.unseen);
+  return unseen + (transpose(injection_) * diagonal_matrix(divergences.at_vertices) +
+                   -1 * unseen * interpolation_) *
+                      injection_;
 }
 
-SparseMatrix DivergenceTerm::weighted_divergence(const Vector &f) const {
+SparseMatrix DivergenceTerm::with_divergence(const decltype(CellBasis::tabulate) &tests) const {
   const int dim = space_.dim();
   const int n = table_.n_nodes;
   return coupling_matrix(
-      space_,
-      {&field_, 1,
-       [&](const CellMap &map, const FieldValues &shapes, Values table) {
-         for (int q = 0; q < map.size(); ++q) {
-           const double weight = map.weight(q) * (f.empty() ? 1 : shapes.scalar(f, q));
-           for (int i = 0; i < n; ++i)
-             table[q * n + i] = weight * shapes.shape(q, i);
-         }
-       }},
+      space_, {&field_, 1, tests},
       {&field_, dim, [&](const CellMap &map, const FieldValues &shapes, Values table) {
          for (int k = 0; k < map.size() * n; ++k)
-           store_point(shapes.shape_gradient(k / n, k % n), &table[k * dim], dim);
+           store_point(map.weight(k / n) * shapes.shape_gradient(k / n, k % n), &table[k * dim],
+                       dim);
        }});
 }
 
@@ -183,45 +155,63 @@ SparseMatrix DivergenceTerm::divergence_by_parts() const {
 SparseMatrix DivergenceTerm::by_wind(ConstValues c, double offset) const {
   if (!unseen_by_wind_) {
     const SparseMatrix by_parts = divergence_by_parts();
-    unseen_by_wind_ = by_parts + -1 * weighted_divergence({});
+    unseen_by_wind_ =
+        by_parts + -1 * with_divergence([&](const CellMap &, const FieldValues &, Values table) {
+          assign(table, table_.values);
+        });
     vertices_by_wind_ = transpose(interpolation_) * by_parts;
   }
-  const Vector rest = less_its_interpolant(c);
-  const SparseMatrix tested = 0.5 * weighted_divergence(field_.expand(rest));
+  const Vector local = field_.expand(c);
+  const int n = table_.n_nodes;
+  std::vector<Point> slopes(table_.values.size() / n);
+  std::vector<Point> forces = slopes;
+  Vector fine;
+  const SparseMatrix tested =
+      with_divergence([&](const CellMap &map, const FieldValues &, Values table) {
+        for (int q = 0; q < map.size(); ++q)
+          slopes[q] = reference_slope(local, map.cell(), q);
+        for (int i = 0; i < n; ++i) {
+          for (int q = 0; q < map.size(); ++q)
+            forces[q] = table_.value(q, i) * slopes[q];
+          potential_.evaluate(at_points_, map.cell(), 0, forces, fine);
+          for (int q = 0; q < map.size(); ++q)
+            table[q * n + i] = fine[q];
+        }
+      });
   Vector vertices = to_vertices_(c);
   for (double &value : vertices)
     value -= offset;
-  return tested + diagonal_matrix(rest) * unseen_by_wind_ +
-         transpose(injection_) *
-             (transpose(interpolation_) * tested + diagonal_matrix(vertices) * vertices_by_wind_);
+  return tested + diagonal_matrix(less_its_interpolant(c)) * unseen_by_wind_ +
+         transpose(injection_) * (diagonal_matrix(vertices) * vertices_by_wind_);
+}
+
+Point DivergenceTerm::reference_slope(const Vector &c, int cell, int q) const {
+  const Span<const int> nodes = field_.nodes(cell);
+  Point slope;
+  for (int i = 1; i < table_.n_nodes; ++i)
+    slope += (c[nodes[i]] - c[nodes[0]]) * table_.gradient(q, i);
+  return slope;
 }
 
 void DivergenceTerm::add_to(Values y, const Divergences &divergences, ConstValues c,
                             double offset) const {
   add_at_nodes(y, divergences, c, offset);
-  const Vector rest = field_.expand(less_its_interpolant(c));
-  Vector tested(rest.size());
+  const Vector local = field_.expand(c);
+  Vector tested(local.size());
   const int n = table_.n_nodes;
   const int n_points = count_of(table_.values) / n;
-  Vector nodal(n);
   Vector sums(n);
   for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
-    const Span<const int> nodes = field_.nodes(cell);
-    for (int i = 0; i < n; ++i)
-      nodal[i] = rest[nodes[i]];
     for (int q = 0; q < n_points; ++q) {
-      const double *shapes = &table_.values[std::size_t(q) * n];
-      const double value = divergences.at_points[std::size_t(cell) * n_points + q] / 2 *
-                           std::inner_product(nodal.begin(), nodal.end(), shapes, 0.);
+      const double value = inner(divergences.drifts[std::size_t(cell) * n_points + q],
+                                 reference_slope(local, cell, q));
       for (int i = 0; i < n; ++i)
-        sums[i] += value * shapes[i];
+        sums[i] += value * table_.value(q, i);
     }
     for (int i = 0; i < n; ++i)
-      tested[nodes[i]] += std::exchange(sums[i], 0);
+      tested[field_.nodes(cell)[i]] += std::exchange(sums[i], 0);
   }
-  tested = field_.reduce(std::move(tested));
-  add(y, 1, tested);
-  add(y, 1, from_vertices_(sum_at_vertices_(tested)));
+  add(y, 1, field_.reduce(std::move(tested)));
 }
 
 } // namespace ethos

@@ -32,8 +32,10 @@ ScalarResults scalar_results(const Space &space, const ScalarSettings &settings,
   const ScalarIntegrals integrals = scheme.integrate(state);
   ScalarResults result = blank_results(mesh, settings);
   result.unknowns = scheme.unknowns().numbering().size();
-  result.min = mpi::min(integrals.min);
-  result.max = mpi::max(integrals.max);
+  result.values = scheme.result(state.part(0, scheme.size()));
+  const Bounds range = range_of(result.values);
+  result.min = range.lower;
+  result.max = range.upper;
   result.integral = mpi::sum(integrals.integral);
   result.source = mpi::sum(integrals.source);
   for (std::size_t f = 0; f < integrals.faces.size(); ++f) {
@@ -42,9 +44,8 @@ ScalarResults scalar_results(const Space &space, const ScalarSettings &settings,
       result.boundaries[sharer].add(1, integrals.faces[f]);
   }
   sum_over_ranks(result.boundaries);
-  result.field = scheme.field(state.part(0, scheme.size()));
-  if (settings.scheme == Scheme::conservative)
-    result.cell_means.assign(state.begin(), state.begin() + scheme.size());
+  result.field = scheme.field(result.values);
+
   result.error_l2 = settings.exact && with_error
                         ? std::optional(error_l2(space, result.field, settings.exact))
                         : std::nullopt;

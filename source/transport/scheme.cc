@@ -2,20 +2,26 @@
 
 namespace ethos {
 
+const Vector &ScalarScheme::volumes() const {
+  if (volumes_)
+    return *volumes_;
+  CellMap map(space_.mesh(), space_.quadrature());
+  const FieldValues shapes(unknowns(), map);
+  Vector local(unknowns().n_local());
+  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
+    map.reinit(cell);
+    for (int q = 0; q < map.size(); ++q)
+      shapes.add_tested_scalar(local, q, map.weight(q));
+  }
+  return volumes_.emplace(unknowns().reduce(std::move(local)));
+}
+
 // A scalar that floats loses its net gain evenly, and decays towards its mean at the holding rate.
 
 void ScalarScheme::hold_mean(ConstValues c) {
   if (!settings_.floats)
     return;
-  CellMap map(space_.mesh(), space_.quadrature());
-  const FieldValues shapes(unknowns(), map);
-  Vector volumes(unknowns().n_local());
-  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
-    map.reinit(cell);
-    for (int q = 0; q < map.size(); ++q)
-      shapes.add_tested_scalar(volumes, q, map.weight(q));
-  }
-  shares_ = unknowns().reduce(std::move(volumes));
+  shares_ = volumes();
   volume_ = sum(shares_);
   scale(shares_, 1 / volume_);
   mean_ = dot(shares_, c);

@@ -10,6 +10,17 @@ namespace {
 constexpr double edge_margin = 1e-6;
 } // namespace
 
+Sources::Sources(const Space &space, const std::vector<ScalarSettings> &settings)
+    : space_(space), settings_(settings), ranges_(settings.size()),
+      edges_(settings.size(), {-infinity, infinity}), limits_(edges_), margins_(settings.size()) {
+  for (const ScalarSettings &scalar : settings) {
+    arguments_.emplace_back();
+    for (int j = 0; j < count_of(settings); ++j)
+      if (scalar.source.uses(settings[j].name))
+        arguments_.back().push_back(j);
+  }
+}
+
 void Sources::expect(int k, const Bounds &range) {
   const Bounds before = ranges_[k];
   ranges_[k].include(range);
@@ -22,8 +33,9 @@ void Sources::expect(int k, const Bounds &range) {
 }
 
 bool Sources::have_edges() const {
-  return std::any_of(edges_.begin(), edges_.end(),
-                     [](const Edges &edges) { return edges.margin > 0; });
+  return std::any_of(edges_.begin(), edges_.end(), [](const Bounds &edges) {
+    return std::isfinite(edges.lower) || std::isfinite(edges.upper);
+  });
 }
 
 bool Sources::are_finite(ConstValues values) const {
@@ -38,49 +50,60 @@ bool Sources::are_finite(ConstValues values) const {
   return !mpi::any(!all);
 }
 
-void Sources::find_edges() {
-  // A product such as sqrt(A * B) shows its edge only where the others are not zero.
-  const auto size_of = [](const Bounds &range) {
-    return range.is_empty() ? 0 : std::max(std::abs(range.lower), std::abs(range.upper));
-  };
+namespace {
+double magnitude(const Bounds &range) {
+  return range.is_empty() ? 0 : std::max(std::abs(range.lower), std::abs(range.upper));
+}
+} // namespace
+
+double Sources::size(int k) const {
   double largest = 0;
   for (const Bounds &range : ranges_)
-    largest = std::max(largest, size_of(range));
-  Vector sizes;
+    largest = std::max(largest, magnitude(range));
+  return magnitude(ranges_[k]) > 0 ? magnitude(ranges_[k]) : largest > 0 ? largest : 1;
+}
+
+void Sources::find_edges() {
+  // A product such as sqrt(A * B) shows its edge only where the others are not zero.
   Vector inside;
-  for (const Bounds &range : ranges_) {
-    sizes.push_back(size_of(range) > 0 ? size_of(range) : largest > 0 ? largest : 1);
-    inside.push_back(size_of(range) > 0 ? range.middle() : edge_margin * sizes.back());
+  for (int k = 0; k < count_of(ranges_); ++k) {
+    margins_[k] = edge_margin * size(k);
+    inside.push_back(magnitude(ranges_[k]) > 0 ? ranges_[k].middle() : margins_[k]);
   }
   for (int k = 0; k < count_of(ranges_); ++k) {
-    const double margin = edge_margin * sizes[k];
     const auto is_edge = [&](double value, double outwards) {
       Vector values = inside;
       values[k] = value;
       const bool holds = std::isfinite(value) && are_finite(values);
-      values[k] += outwards * margin;
+      values[k] += outwards * margins_[k];
       return holds && !are_finite(values);
     };
-    Edges &edges = edges_[k] = {};
+    Bounds &edges = edges_[k] = {-infinity, infinity};
     for (const double value : {0., ranges_[k].lower})
       edges.lower = is_edge(value, -1) ? value : edges.lower;
     for (const double value : {1., ranges_[k].upper})
       edges.upper = is_edge(value, 1) ? value : edges.upper;
-    edges.margin = std::isfinite(edges.lower) || std::isfinite(edges.upper) ? margin : 0;
   }
 }
 
+Bounds Sources::edges(int j) const {
+  const Bounds both{std::max(edges_[j].lower, limits_[j].lower),
+                    std::min(edges_[j].upper, limits_[j].upper)};
+  return both.width() > 4 * margins_[j] ? both : edges_[j];
+}
+
 double Sources::at(int k, const Point &place, Values scalars, int first) const {
-  for (int j = first; j < count_of(edges_); ++j) {
+  for (int a = first; a < count_of(arguments_[k]); ++a) {
+    const int j = arguments_[k][a];
     const double value = scalars[j];
-    const Edges &edges = edges_[j];
-    const double inside = std::clamp(value, edges.lower + edges.margin, edges.upper - edges.margin);
+    const Bounds range = edges(j);
+    const double inside = std::clamp(value, range.lower + margins_[j], range.upper - margins_[j]);
     if (!(std::abs(value - inside) > 0))
       continue;
-    const double edge = scalars[j] = value < inside ? edges.lower : edges.upper;
-    const double at_edge = at(k, place, scalars, j + 1);
+    const double edge = scalars[j] = value < inside ? range.lower : range.upper;
+    const double at_edge = at(k, place, scalars, a + 1);
     scalars[j] = inside;
-    const double rise = at(k, place, scalars, j + 1) - at_edge;
+    const double rise = at(k, place, scalars, a + 1) - at_edge;
     scalars[j] = value;
     return at_edge + rise * (value - edge) / (inside - edge);
   }
@@ -89,7 +112,8 @@ double Sources::at(int k, const Point &place, Values scalars, int first) const {
 
 ScalarFields Sources::uncut(ScalarFields scalars) const {
   for (int k = 0; k < scalars.size(); ++k)
-    if (edges_[k].margin > 0) {
+    if (settings_[k].scheme == Scheme::continuous || std::isfinite(edges_[k].lower) ||
+        std::isfinite(edges_[k].upper)) {
       scalars[k].lower = -infinity;
       scalars[k].upper = infinity;
     }
@@ -124,7 +148,7 @@ PointValues Sources::values(int k, const ScalarFields &scalars) const {
   const Expression &source = settings_[k].source;
   if (!source || source.is_constant())
     return source ? source.scalar({}) : 0;
-  return {have_edges() ? sample(k, uncut(scalars), {}) : sample(k, scalars, {}),
+  return {arguments_[k].empty() ? sample(k, scalars, {}) : sample(k, uncut(scalars), {}),
           space_.quadrature().size()};
 }
 

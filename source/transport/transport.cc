@@ -1,4 +1,5 @@
 #include <ethos/base/text.h>
+#include <ethos/space/data_range.h>
 #include <ethos/transport/transport.h>
 
 #include <algorithm>
@@ -32,13 +33,23 @@ Transport::Transport(Problem &problem)
                         {made, problem.settings.linear, relay_},
                         made.initial_state(),
                         guess ? Bounds{0, 0} : range_of(problem.scalars[k].cell_values)});
+    Scalar &scalar = scalars_.back();
+    if (settings.scheme == Scheme::continuous && settings.keeps_bounds &&
+        settings.initial_value.uses_place()) {
+      std::vector<Patch> cells;
+      for (int cell = 0; cell < space.mesh().n_cells(); ++cell)
+        cells.push_back({cell});
+      scalar.initial_values.include(
+          data_range(space.mesh(), settings.initial_value, cells).over_all_ranks());
+    }
+    scalar.history = scalar.initial_values;
     if (guess && problem.settings.time.is_steady())
       std::fill_n(scalars_[k].state.begin(), made.size(), *guess);
     made.conditions.check_inflow(
         space.velocity(),
         space.velocity().expand(space.velocity_of(problem.boundary_state()), space.dim()),
         problem.settings.time.is_steady() && space.frame().enclosed);
-    scalars_.back().scheme->update_boundaries();
+    scalar.scheme->update_boundaries();
   }
 }
 
@@ -71,48 +82,6 @@ void Transport::update_source(int k, bool with_sink) {
   equation.source = sources_.values(k, problem_.scalars);
   if (with_sink && settings.source.uses(settings.name))
     equation.sink = sink_of(sources_.derivative(k, k, problem_.scalars));
-}
-
-/// A bound holds if the source does not push a scalar across it that has reached it. Decay passes
-/// any bound but 0.
-void Transport::widen_bounds_by_source(int k) {
-  Bounds &bounds = scalars_[k].scheme->bounds;
-  const auto widen = [&](double &bound, double outwards) {
-    const auto holds = [&](double value) {
-      const Vector sources = sources_.with_scalar_at(k, value, problem_.scalars);
-      return !mpi::any(!std::all_of(sources.begin(), sources.end(),
-                                    [&](double source) { return outwards * source <= 0; }));
-    };
-    if (std::isfinite(bound) && !holds(bound))
-      bound = outwards * bound < 0 && holds(0) ? 0 : outwards * infinity;
-  };
-  widen(bounds.lower, -1);
-  widen(bounds.upper, 1);
-}
-
-void Transport::update_data(int k, ConstValues base) {
-  Scalar &scalar = scalars_[k];
-  ScalarScheme &scheme = *scalar.scheme;
-  scheme.update_boundaries();
-  Bounds data = scheme.boundary_values;
-  if (!problem_.settings.time.is_steady() || data.is_empty())
-    data.include(scalar.initial_values);
-  sources_.expect(k, data);
-  if (scalar.settings.scheme != Scheme::conservative)
-    return;
-  Bounds &bounds = scheme.bounds = scheme.boundary_values;
-  if (!problem_.settings.time.is_steady())
-    for (const Bounds &range : {range_of(base.part(0, scheme.size())), scalar.initial_values}) {
-      bounds.include(range.lower);
-      bounds.include(range.upper);
-    }
-  const bool has_none = bounds.lower > bounds.upper;
-  if (has_none || scheme.boundary_fluxes.lower < 0)
-    bounds.lower = -infinity;
-  if (has_none || scheme.boundary_fluxes.upper > 0)
-    bounds.upper = infinity;
-  if (scalar.settings.source)
-    widen_bounds_by_source(k);
 }
 
 void Transport::set_flow(ConstValues x, bool is_solved) {

@@ -18,7 +18,10 @@ struct CellFunctions {
 template <int dim>
 class CellIntegrator {
 public:
-  explicit CellIntegrator(const Space &space) : derivatives_(point_derivatives(space)) {}
+  explicit CellIntegrator(const Space &space)
+      : derivatives_(point_derivatives(space)), shares_(space.quadrature().weights) {
+    scale(shares_, 1 / std::accumulate(shares_.begin(), shares_.end(), 0.));
+  }
 
   /// Set these for each point of the cell.
   std::vector<Known<double, dim>> known;
@@ -30,8 +33,10 @@ public:
 
 private:
   void add_streamline_terms(const Form &form, const CellFunctions<dim> &trials);
+  void add_conservative_terms(const Form &form, const CellFunctions<dim> &trials);
 
   std::array<Rows, 3> derivatives_;
+  Vector shares_; ///< of the reference cell, for each point
   std::vector<Vec<double, dim>> residuals_;
   std::vector<Tested<double, dim>> tested_;
   Vector left_, right_, product_;

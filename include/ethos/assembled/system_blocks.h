@@ -12,9 +12,6 @@ namespace ethos {
 SparseMatrix velocity_block_matrix(const Space &space, const Linearisation &equations);
 /// The upper right block on the free velocities. It is B^T but for the streamline term.
 SparseMatrix gradient_matrix(const Space &space, const Linearisation &equations);
-/// On the velocity, without boundary conditions. Empty where the term is off, or nothing flows
-/// back.
-SparseMatrix backflow_matrix(const Space &space, const Linearisation &equations);
 /// -(q, div u) for the q of one pressure field, on velocities with zero boundary values.
 SparseMatrix divergence_matrix(const Space &space, const Field &pressure,
                                const std::vector<bool> &only = {});

@@ -24,15 +24,19 @@ struct LazyMatrix {
 inline LazyMatrix operator*(const LazyMatrix &left, const LazyMatrix &right) {
   if (!left || !right)
     return {};
-  return {left.action * right.action,
-          [a = left.assemble, b = right.assemble] { return a() * b(); }};
+  LazyMatrix product;
+  product.action = left.action * right.action;
+  product.assemble = [a = left.assemble, b = right.assemble] { return a() * b(); };
+  return product;
 }
 
 inline LazyMatrix operator+(const LazyMatrix &left, const LazyMatrix &right) {
   if (!left || !right)
     return left ? left : right;
-  return {left.action + right.action,
-          [a = left.assemble, b = right.assemble] { return a() + b(); }};
+  LazyMatrix total;
+  total.action = left.action + right.action;
+  total.assemble = [a = left.assemble, b = right.assemble] { return a() + b(); };
+  return total;
 }
 
 } // namespace ethos

@@ -17,6 +17,7 @@ struct Form {
   bool is_symmetric = false;        ///< the stress has grad u + grad u^T
   bool has_viscosity_slope = false; ///< with the derivative of the viscous term by the shear rate
   bool has_inertia = false;
+  bool is_conservative = false; ///< the convection is
 
   bool needs_state() const { return is_newton || has_viscosity_slope; }
 };
@@ -27,11 +28,15 @@ struct TermTraits {
   bool is_unsymmetric = false;
   bool needs_coefficients = false; ///< which the kernels' common sums leave out
   bool needs_geometry = false;     ///< the cell's size and shape
+  bool spans_cell = false;         ///< it reads the unknowns at the cell's other points
 
   TermTraits operator|(const TermTraits &other) const {
     return {couples_components || other.couples_components, is_unsymmetric || other.is_unsymmetric,
-            needs_coefficients || other.needs_coefficients, needs_geometry || other.needs_geometry};
+            needs_coefficients || other.needs_coefficients, needs_geometry || other.needs_geometry,
+            spans_cell || other.spans_cell};
   }
+  /// One scalar matrix, which a point at a time gives, then serves each component.
+  bool is_decoupled() const { return !couples_components && !spans_cell; }
 };
 
 /// Of all the terms that the form has.
@@ -55,6 +60,7 @@ struct Known {
   N viscosity, inertia;
   N coefficients[coefficient::count];
   Vec<N, dim> wind;
+  N wind_divergence;            ///< for conservative convection
   Mat<N, dim> state_gradient;   ///< of the velocity at which Newton's derivatives are taken
   Mat<N, dim> inverse_jacobian; ///< row k is the gradient of reference coordinate k
   bool is_simplex;

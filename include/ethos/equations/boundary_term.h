@@ -18,6 +18,14 @@ public:
   // Its load.
   virtual double pressure(const Point & /*place*/, const Point & /*normal*/) const { return 0; }
   virtual Point traction(const Point & /*place*/, const Point & /*normal*/) const { return {}; }
+  /// With the symmetric stress, its condition is on the whole of that. Developed flow cannot pass
+  /// it.
+  virtual bool has_true_stress() const { return false; }
+  /// Its pressure is a mean, and varies along it as the fluid's weight does.
+  virtual bool stands_in_weight() const { return true; }
+  /// How surely flow that enters is coming back, from the fluxes that leave and enter through it.
+  virtual double outlet_share(double /*leaving*/, double /*entering*/) const { return 1; }
+
   /// Its part of the matrix, which is of rank one.
   virtual std::optional<double> resistance() const { return std::nullopt; }
 };

@@ -1,13 +1,16 @@
 #pragma once
 
-#include <ethos/equations/at_a_point.h>
+#include <ethos/equations/coarseness.h>
 
 namespace ethos {
 
-/// Of |w| h, in the grad-div term.
-constexpr double grad_div_share = 0.05;
+/// 0.05 |w| h
+template <class N, int dim>
+ETHOS_INLINE N grad_div_viscosity(const Known<N, dim> &known) {
+  return constant<N>(0.05) * root(N(dot(known.wind, known.wind) / known.mean_metric()));
+}
 
-/// (0.05 |w| h div u, div v)
+/// (grad_div_viscosity div u, div v)
 struct GradDivTerm {
   static TermTraits traits(const Form &form) {
     TermTraits traits;
@@ -21,13 +24,15 @@ struct GradDivTerm {
                                const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
     if (!form.stabilisation.grad_div)
       return;
-    const N length = constant<N>(grad_div_share) / root(known.mean_metric());
-    const N speed =
-        root(N(dot(known.wind, known.wind) + constant<N>(std::numeric_limits<float>::min())));
-    add_to_diagonal(tested.stress, N(length * speed * trace(u.gradient)));
-    if (form.is_newton)
-      add_to_diagonal(tested.stress, N(length * dot(known.wind, u.velocity) / speed *
-                                       trace(known.state_gradient)));
+    const N viscosity = grad_div_viscosity(known);
+    const N share = coarseness(form, known);
+    add_to_diagonal(tested.stress, N(share * viscosity * trace(u.gradient)));
+    if (!form.is_newton)
+      return;
+    const N change =
+        share * dot(known.wind, u.velocity) / (dot(known.wind, known.wind) + tiny<N>()) +
+        coarseness_change(form, known, u.velocity, viscosity_change(form, known, u.gradient));
+    add_to_diagonal(tested.stress, N(change * viscosity * trace(known.state_gradient)));
   }
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/equations/boundary_term.h>
+#include <ethos/equations/open_surface.h>
 #include <ethos/space/scalar_fields.h>
 #include <ethos/space/space.h>
 
@@ -12,7 +13,9 @@ namespace ethos {
 class KnownPressure {
 public:
   /// Collective. Refuses a force or a traction that is not finite.
-  KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars);
+  /// Without a force, the `surface` is null.
+  KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars,
+                const OpenSurface *surface);
 
   explicit operator bool() const { return level_ != 0 || length(gradient_) > 0; }
   double operator()(const Point &point) const { return level_ + inner(gradient_, point - origin_); }
@@ -22,17 +25,21 @@ public:
   // What is left of the data. These two throw as an Expression does.
   Point remaining_force(const ScalarFields &scalars, const FieldValues &velocity_shapes,
                         int q) const;
-  /// Of what a natural condition prescribes for viscosity du/dn - p n.
-  Point remaining_traction(int boundary, const Point &point, const Point &normal) const;
+  /// Of what a natural condition prescribes for viscosity du/dn - p n. On the open surface it
+  /// leaves out the weight of the remaining force.
+  Point remaining_traction(const BoundaryFace &face, const Point &point, const Point &normal) const;
   /// The round-off of the prescribed tractions, relative to what is left of them; 0 if nothing is.
   double traction_round_off() const { return traction_round_off_; }
 
 private:
   void balance_force(const ScalarFields &scalars);
   void balance_tractions();
-  double round_off(int boundary, const Point &point, const Point &normal) const;
+  /// Where a boundary has the pressure that it names.
+  const Point &anchor(const BoundaryFace &face, const Point &point) const;
+  double round_off(const BoundaryFace &face, const Point &point, const Point &normal) const;
 
   const Space *space_;
+  const OpenSurface *surface_;
   Expression body_force_;
   BoundaryTerms boundaries_;
   Point gradient_, origin_;

@@ -26,6 +26,8 @@ Known<double, dim> known_at(const Linearisation &equations, const CellMap &map,
     known.coefficients[k] = equations.coefficients[k].at(map.cell(), q, map.size());
   if (equations.wind)
     known.wind = to_vec<dim>(velocity.vector(*equations.wind, q));
+  if (equations.wind && equations.is_conservative)
+    known.wind_divergence = trace(velocity.vector_gradient(*equations.wind, q));
   if (equations.newton || equations.state)
     known.state_gradient = to_mat<dim>(velocity.vector_gradient(equations.about(), q));
   if (equations.wind && equations.stabilisation.on_cells())

@@ -52,7 +52,7 @@ struct Linearisation {
   std::array<PointValues, coefficient::count> coefficients = {0, 1};
   Stabilisation stabilisation = {}; ///< counts only with a wind
   bool has_force = false;           ///< as in Form
-  bool is_symmetric = false;
+  bool is_symmetric = false, is_conservative = false;
   /// The velocity at which the derivative by the shear rate is taken, like the wind; null without
   /// that.
   std::shared_ptr<const Vector> state = {};
@@ -84,7 +84,7 @@ struct Linearisation {
 
   /// Without any derivative.
   Linearisation picard() const;
-  /// The terms that act on each component alone.
+  /// The terms that act on each component alone, and at one point.
   Linearisation decoupled() const;
   /// Those of them that are symmetric, over the viscosity: what the
   /// preconditioners take the fluid for. Lengths are measured in `unit`.

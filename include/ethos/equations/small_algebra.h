@@ -135,6 +135,12 @@ ETHOS_INLINE auto constant(double value) {
     return static_cast<std::decay_t<decltype(N{}[0])>>(value);
 }
 
+/// Keeps a division by a square finite.
+template <class N>
+ETHOS_INLINE auto tiny() {
+  return constant<N>(std::numeric_limits<float>::min());
+}
+
 template <int dim>
 Vec<double, dim> to_vec(const Point &point) {
   Vec<double, dim> result;

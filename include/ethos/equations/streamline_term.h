@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/equations/viscous_term.h>
+#include <ethos/equations/coarseness.h>
 
 namespace ethos {
 
@@ -48,14 +48,16 @@ struct StreamlineTerm {
     if (form.has_force)
       residual += constant<N>(-1) * known.vector(coefficient::force);
     const N tau = streamline_time(form, known);
-    stress += outer(tau * residual, known.wind);
+    const N share = coarseness(form, known);
+    stress += outer(N(share * tau) * residual, known.wind);
     if (!form.is_newton)
       return;
-    N change = streamline_time_growth(known, tau, velocity);
+    N growth = streamline_time_growth(known, tau, velocity);
     if (form.has_viscosity_slope)
-      change += streamline_time_by_viscosity(form, known, tau) * viscosity_change / tau;
-    stress +=
-        outer(tau * known.vector(coefficient::state_residual), velocity + change * known.wind);
+      growth += streamline_time_by_viscosity(form, known, tau) * viscosity_change / tau;
+    const N change = share * growth + coarseness_change(form, known, velocity, viscosity_change);
+    stress += outer(tau * known.vector(coefficient::state_residual),
+                    share * velocity + change * known.wind);
   }
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/equations/conservative_term.h>
 #include <ethos/equations/convection_term.h>
 #include <ethos/equations/drag_term.h>
 #include <ethos/equations/grad_div_term.h>
@@ -21,7 +22,7 @@ struct TermList {
   }
 };
 
-/// The streamline term follows from their sum.
+/// The streamline term and the conservative one follow their sum.
 using FlowTerms =
     TermList<InertiaTerm, ViscousTerm, PressureTerm, ConvectionTerm, DragTerm, GradDivTerm>;
 

@@ -10,8 +10,9 @@ namespace ethos {
 /// InputError where it is not positive, on all ranks unless they say otherwise.
 class ViscosityModel {
 public:
-  ViscosityModel(const Space &space, Expression field, const ScalarFields &scalars)
-      : space_(space), field_(std::move(field)), scalars_(scalars) {}
+  ViscosityModel(const Space &space, const FlowSettings &settings, const ScalarFields &scalars)
+      : space_(space), field_(settings.viscosity_field), rate_unit_(settings.rate_unit),
+        scalars_(scalars) {}
 
   struct Samples {
     Vector values,
@@ -34,6 +35,7 @@ private:
 
   const Space &space_;
   Expression field_;
+  double rate_unit_;
   const ScalarFields &scalars_;
 };
 

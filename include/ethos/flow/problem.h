@@ -1,9 +1,9 @@
 #pragma once
 
-#include <ethos/equations/flow_data.h>
 #include <ethos/equations/model.h>
 #include <ethos/flow/reports.h>
 #include <ethos/flow/residual_scales.h>
+#include <ethos/operators/flow_data.h>
 #include <ethos/operators/flow_operator.h>
 
 namespace ethos {
@@ -41,12 +41,14 @@ struct Problem {
   /// A state as the user sees it: with the known pressure, and for the density.
   Vector physical(Vector x) const;
   Vector from_physical(Vector x) const;
+  /// The same with the fine pressure, which no state holds.
+  LocalSolution local_physical(Vector x) const;
 
   const Space &space;
   const Settings &settings;
   ScalarFields scalars; ///< call update() after changing them
   Model model;
-  std::vector<Point> inlet_profiles;
+
   FlowData data;
   FlowOperator flow;
   ResidualScales scales; ///< follow a viscosity that depends on the flow

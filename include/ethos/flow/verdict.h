@@ -1,5 +1,7 @@
 #pragma once
 
+#include <ethos/base/geometry.h>
+
 #include <functional>
 #include <limits>
 #include <string>
@@ -19,6 +21,13 @@ constexpr double deepest_pass = 1e-9;
 /// In tolerances, what a residual may be of the flow's own energy norm, or in a time step of what
 /// changes the state. A very short step must still tell the rate of change.
 constexpr double change_bound = 100;
+
+/// A size over its bound; infinite where either is not a number.
+inline double ratio(double size, double bound) {
+  if (size == 0)
+    return 0;
+  return size / bound >= 0 ? size / bound : infinity;
+}
 
 /// How far a state is from being a solution.
 struct Verdict {

@@ -10,7 +10,8 @@ enum class CellType { hypercube, simplex };
 enum class PressureElement { enriched, continuous };
 enum class Equations { stokes, oseen, navier_stokes };
 enum class Stress { automatic, gradient, symmetric };
-enum class Stabiliser { none, all, streamline, grad_div, backflow };
+enum class Convection { automatic, conservative, standard };
+enum class Stabiliser { automatic, none, all, streamline, grad_div, backflow };
 enum class BoundaryType {
   no_slip,
   velocity,
@@ -22,7 +23,7 @@ enum class BoundaryType {
   flow_rate,
   resistance
 };
-enum class Scheme { continuous, conservative };
+enum class Scheme { automatic, continuous, conservative };
 enum class BackEnd { automatic, matrix_free, deal_ii };
 enum class LinearMethod { automatic, minres, gmres, direct };
 enum class Stopping { tolerance, balanced };
@@ -46,6 +47,7 @@ enum class SchurComplement {
 
 struct Stabilisation {
   bool streamline = false, grad_div = false, backflow = false;
+  bool is_automatic = false; ///< each term acts only where it is needed
 
   bool on_cells() const { return streamline || grad_div; }
 };

@@ -34,7 +34,10 @@ public:
   bool uses(const std::string &variable) const;
   bool uses(const std::string &variable, int component) const;
   bool uses_place() const { return uses("x") || uses("y") || uses("z"); }
+  bool uses_normal() const { return uses("nx") || uses("ny") || uses("nz"); }
   bool uses_more_than_place() const;
+  /// Its largest parts that depend on the time alone.
+  std::vector<Expression> parts_in_time() const;
   Expression times(double factor) const;
   const std::string &label() const { return label_; }
   /// Throws, on this rank alone, where a value is not finite: call it within mpi::agree.

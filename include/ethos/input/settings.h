@@ -45,11 +45,13 @@ struct FlowSettings {
   double viscosity = 1;
   /// Of the place, the shear rate and the scalars. If it is there, `viscosity` is unused.
   Expression viscosity_field;
+  double rate_unit = 1; ///< a shear rate for want of a flow; in time, one over its length
   Stress stress = Stress::automatic;
   Expression body_force, wind;
   int picard_steps = 0;
   Expression drag; ///< empty if it is zero
   Stabilisation stabilisation;
+  bool is_conservative = false; ///< convection conserves energy and momentum
   bool has_added_terms = false; ///< which a program has registered
 
   /// The viscosity is constant, and there is no term but those of Navier and Stokes.
@@ -76,7 +78,7 @@ struct LinearSettings {
   double tolerance = 1e-8;
   int maximum_iterations = 1000;
   bool balanced = false, estimates_inf_sup = true;
-  bool follows_shear = false; ///< the viscosity does
+
   /// Where drag rules, a smooth error leaves little residual in any norm but that of MINRES.
   bool prefers_minres = true;
   bool is_in_sequence = false; ///< many rough solves follow each other, and the caller checks them
@@ -126,7 +128,8 @@ struct ScalarCondition {
 struct ScalarSettings {
   std::string name;
   double diffusivity = 1;
-  Scheme scheme = Scheme::continuous;
+  Scheme scheme = Scheme::continuous; ///< never `auto`, which is `continuous` within bounds
+  bool keeps_bounds = true, has_initial_value = false;
   Expression source; ///< of the place and the scalars
   Expression initial_value, exact;
   std::vector<ScalarCondition> conditions;

@@ -10,7 +10,7 @@ class SingleOperator {
 public:
   using Finish = CellLoop<float>::Finish;
 
-  /// The equations are steady, and have no `state`. Terms on faces, as of backflow, are left out.
+  /// The equations are steady, and have no `state`. Terms on faces are left out.
   SingleOperator(const Space &space, std::shared_ptr<const CellLoop<float>> loop,
                  const Linearisation &equations);
   /// A loop for that, which all equations can share.

@@ -62,6 +62,8 @@ public:
   bool has_faces(int boundary) const { return face_counts_[boundary] > 0; }
   bool has_boundary(bool (*test)(BoundaryType)) const;
   const std::vector<BoundaryFace> &boundary_faces() const { return boundary_faces_; }
+  /// Those of one cell.
+  Span<const BoundaryFace> boundary_faces(int cell) const;
   const Boundary &boundary(const BoundaryFace &face) const { return boundaries()[face.boundary]; }
 
   /// Hypercubes that are to be refined lie on a forest. Without one, coarse() is this rank's piece.

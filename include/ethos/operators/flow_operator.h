@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/assembled/low_rank_term.h>
+#include <ethos/assembled/open_faces.h>
 #include <ethos/operators/kernel_back_end.h>
 
 namespace ethos {
@@ -28,6 +29,7 @@ public:
   const AddedTraits &added() const { return back_end_->added(); }
   /// On either back end these measure flows, and serve the preconditioners' own problems.
   const KernelOperator &kernels() const { return by_kernels_->kernels(); }
+  const OpenFaces &open_faces() const { return open_faces_; }
   const FreeRotations &free_rotations() const { return rotations_; }
   /// The resistances, and what holds the free rotations.
   const LowRankTerm &low_rank() const { return low_rank_; }
@@ -68,6 +70,7 @@ private:
   std::shared_ptr<FlowBackEnd> back_end_;
   FreeRotations rotations_;
   LowRankTerm low_rank_;
+  OpenFaces open_faces_;
 };
 
 } // namespace ethos

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/output/placed_values.h>
+#include <ethos/postprocess/doubts.h>
 #include <ethos/postprocess/wall_averages.h>
 #include <ethos/stepping/step_control.h>
 
@@ -16,14 +17,17 @@ struct RunRecord {
   Vector output_times;
   std::string parameters; ///< as parameters.prm has them
   std::vector<std::string> warnings;
+  std::vector<Doubt> doubts; ///< the worst of each kind
+  double largest_speed = 0;  ///< integrated over the boundary
 };
 
 /// All that a run in time needs to go on. doc/output.md has the format. Its functions are
 /// collective.
 struct Checkpoint {
   void save(const std::filesystem::path &file, const Transport &transport);
-  /// Refuses a file that is missing or damaged, or from another mesh.
-  static Checkpoint load(const std::filesystem::path &file, const Transport &transport);
+  /// Refuses a file that is missing or damaged, or from another mesh. Gives the scalars their
+  /// histories.
+  static Checkpoint load(const std::filesystem::path &file, Transport &transport);
 
   TimeLevels levels;
   StepControl::State control;

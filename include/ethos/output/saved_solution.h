@@ -16,7 +16,6 @@ bool is_saved_solution(const std::filesystem::path &file);
 
 /// Collective. A scalar's unknowns, under a name that has its scheme.
 PlacedValues scalar_table(const Transport::Scalar &scalar, Values unknowns);
-std::vector<PlacedValues> scalar_tables(Transport &transport);
 
 /// Collective.
 void save_solution(const std::filesystem::path &file, const Space &space, ConstValues x,

@@ -39,6 +39,7 @@ struct Quantities {
   std::optional<Streamfunction> streamfunction;
   std::optional<double> estimate;
   Vector error_indicators;
+  std::shared_ptr<const Vector> fine_pressure; ///< as in LocalSolution
   std::optional<Surface> surface;
   std::optional<Pictures> pictures;
   std::vector<std::string> warnings;
@@ -51,8 +52,8 @@ Quantities blank_quantities(const Problem &problem);
 struct Wanted {
   explicit Wanted(bool all = true)
       : wall_profiles(all), streamfunction(all), errors(all), estimate(all), lines(all),
-        doubts(all), surface(all), pictures(all), volume(all), divergence(all) {}
-  bool wall_profiles, streamfunction, errors, estimate, lines, doubts, surface, pictures, volume,
+        surface(all), pictures(all), volume(all), divergence(all) {}
+  bool wall_profiles, streamfunction, errors, estimate, lines, surface, pictures, volume,
       divergence;
 };
 

@@ -2,6 +2,7 @@
 
 #include <ethos/base/geometry.h>
 #include <ethos/base/vector.h>
+#include <ethos/postprocess/frequency.h>
 
 #include <array>
 
@@ -22,8 +23,24 @@ private:
   Vector times_, values_;
 };
 
-/// That of the sinusoid which fits best; 0 if the signal is constant, or has no whole period.
-double dominant_frequency(const ThinnedSignal &signal);
+/// The latest part of a signal in bounded memory, fine enough for its oscillations: whenever it is
+/// full, it takes the means of pairs if they are smooth, and else drops its older half.
+class RecentSignal {
+public:
+  explicit RecentSignal(std::size_t capacity) : capacity_(capacity) {}
+
+  void add(double time, double value);
+  const Vector &times() const { return times_; }
+  const Vector &values() const { return values_; }
+
+private:
+  void make_room();
+
+  std::size_t capacity_;
+  int stride_ = 1, count_ = 0; ///< the samples in each mean, and in the next so far
+  double time_sum_ = 0, value_sum_ = 0;
+  Vector times_, values_;
+};
 
 /// The statistics of a signal from some time on. Samples come in order, and those that are not
 /// finite are left out.
@@ -36,19 +53,21 @@ public:
   SignalStatistics(double from, std::size_t capacity) : from_(from), window_(capacity) {}
 
   void add(double time, double value);
-  bool is_empty() const { return window_.times().empty(); }
-  /// Between the samples, they are those of the parabola through three.
+  bool is_empty() const { return !(latest_[0].time >= from_); }
+  /// Where the signal is smooth, they are those of the parabola through three samples.
   Sample lowest() const { return lowest_; }
   Sample highest() const { return highest_; }
   double mean() const;
-  double frequency() const { return dominant_frequency(window_); }
+  double frequency() const { return fundamental_frequency(window_.times(), window_.values()); }
 
 private:
   void consider(Sample sample);
+  void consider_vertex();
 
   double from_, integral_ = 0;
-  Sample last_, before_, lowest_, highest_;
-  ThinnedSignal window_;
+  std::array<Sample, 5> latest_; ///< the newest first
+  Sample lowest_, highest_;
+  RecentSignal window_;
 };
 
 } // namespace ethos

@@ -6,9 +6,6 @@
 
 namespace ethos {
 
-/// Whether SingleOperator has all terms of these equations on the cells and faces. Collective.
-bool single_precision_has(const Space &space, const Linearisation &equations);
-
 /// The matrix with its rows weighted, and block_triangular() for it, in single precision. Only the
 /// Schur complement's inverse works on doubles.
 SingleSystem single_triangular(Ingredients &in, const Linearisation &equations, ConstValues weights,

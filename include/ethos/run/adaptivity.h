@@ -5,9 +5,15 @@
 
 namespace ethos {
 
+/// A mesh, and the refinements that have led to it.
+struct AdaptedMesh {
+  std::shared_ptr<Mesh> mesh;
+  std::vector<std::vector<bool>> refinements = {};
+};
+
 /// Refines where the indicators are large, builds the new cycle, and carries the solution x over to
-/// it. Returns whether to solve there; if not, a note says why. Collective.
-bool refine(const std::shared_ptr<Mesh> &mesh, const Vector &indicators,
-            std::unique_ptr<Cycle> &cycle, Vector &x, Progress &progress);
+/// it. Returns whether to solve there; if not, a note says why, and all is as it was. Collective.
+bool refine(AdaptedMesh &adapted, const Vector &indicators, std::unique_ptr<Cycle> &cycle,
+            Vector &x, Progress &progress);
 
 } // namespace ethos

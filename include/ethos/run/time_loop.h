@@ -36,6 +36,7 @@ private:
   /// Returns why it could not, or nothing.
   std::string advance();
   void record_step(double before);
+  void record_doubts(const FlowSolution &solution, const Quantities &quantities);
   void write_initial_fields(const Attempt &first);
   void save_checkpoint();
   void keep_unfinished_run();

@@ -19,7 +19,8 @@ public:
 
 private:
   /// Where two boundaries meet, the value of one may not cross the other's wall.
-  void close_corners();
+  void close_corners(const Vector &shared);
+  void carry_given_fluxes(const Vector &shared);
   void meet_flow_rates();
 
   const Space *space_;

@@ -34,6 +34,11 @@ public:
   /// On any rank. Collective.
   bool has_ties() const { return mpi::any(dependents_.size() > 0); }
 
+  /// It has several masters; a periodic node has one.
+  bool is_hanging(int node) const {
+    const int row = node - n_independent();
+    return row >= 0 && dependents_.starts[row + 1] - dependents_.starts[row] > 1;
+  }
   /// Calls visit(independent node, weight) for what makes up a local node.
   template <class Visitor>
   void for_each_master(int node, const Visitor &visit) const {

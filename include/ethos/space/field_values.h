@@ -22,6 +22,8 @@ public:
   Point shape_gradient(int q, int i) const { return map_->gradient(q, table_.gradient(q, i)); }
 
   double scalar(const Vector &function, int q) const;
+  /// Of a function that is given at the nodes of one cell after the other.
+  double cellwise(const Vector &function, int q) const;
   Point vector(const Vector &function, int q) const;
   /// Row c is the gradient of component c.
   Tensor vector_gradient(const Vector &function, int q) const;

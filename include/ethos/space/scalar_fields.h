@@ -17,7 +17,7 @@ struct ScalarField {
   double at(const FieldValues &shapes, int q) const {
     return std::clamp(uncut(shapes, q), lower, upper);
   }
-  double uncut(const FieldValues &shapes, int q) const;
+  double uncut(const FieldValues &shapes, int q) const { return shapes.cellwise(cell_values, q); }
 };
 
 /// The scalars that coefficients may depend on, in the order of their subsections.

@@ -22,14 +22,18 @@ public:
   const CellMap &map() const { return map_; }
   const FieldValues &velocity_shapes() const { return velocity_; }
 
+  const FieldValues &pressure_shapes() const { return pressure_; }
   Point velocity(int q) const { return velocity_.vector(solution_.velocity, q); }
   Tensor velocity_gradient(int q) const {
     if (std::exchange(gradient_point_, q) != q)
       gradient_ = velocity_.vector_gradient(solution_.velocity, q);
     return gradient_;
   }
+  double fine_pressure(int q) const {
+    return solution_.fine_pressure ? velocity_.cellwise(*solution_.fine_pressure, q) : 0;
+  }
   double continuous_pressure(int q) const {
-    return pressure_.scalar(solution_.continuous_pressure, q);
+    return pressure_.scalar(solution_.continuous_pressure, q) + fine_pressure(q);
   }
   double cell_pressure() const { return solution_.cell_pressure[map_.cell()]; }
   double pressure(int q) const { return continuous_pressure(q) + cell_pressure(); }

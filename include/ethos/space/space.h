@@ -69,6 +69,9 @@ public:
   int quadrature_degree() const { return quadrature_degree_; }
   Quadrature quadrature() const { return cell_quadrature(mesh_->shape(), quadrature_degree_); }
 
+  /// Of the equations on faces. On hypercubes their points must line up with the cell's.
+  int face_quadrature_degree() const { return mesh_->shape().simplex ? 7 : quadrature_degree_; }
+
   /// Gives the cell pressure a mean of zero, and in enclosed flow the whole pressure too.
   void normalise_pressure(Values x) const;
   /// The velocity with the nodal values of a field.
@@ -87,9 +90,12 @@ private:
 
 /// A vector of the space at all local nodes, ready to be evaluated on cells.
 struct LocalSolution {
-  LocalSolution(const Space &space, ConstValues x);
+  LocalSolution(const Space &space, ConstValues x, std::shared_ptr<const Vector> fine = {});
   Vector velocity, continuous_pressure;
   Vector cell_pressure; ///< zeros for plain Taylor-Hood
+  /// What a force adds to the pressure between its nodes, at the velocity's nodes of one cell after
+  /// the other; or null.
+  std::shared_ptr<const Vector> fine_pressure;
 };
 
 } // namespace ethos

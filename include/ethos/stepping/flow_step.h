@@ -22,6 +22,8 @@ public:
   /// `expected` flow. The problem must be up to date.
   void prepare(double inertia, ConstValues past, ConstValues expected);
   const Linearisation &equations() const { return equations_; }
+  /// Solves further than the tolerance asks, if that is needed to tell so small a relative change.
+  void resolve(double change);
   /// x holds a guess, and `before` the last step's state.
   StepSolve solve(Vector &x, ConstValues before);
   /// The same together with the scalars that drive it, from their states.
@@ -60,7 +62,7 @@ private:
 
   Problem &problem_;
   const Space &space_;
-  double tolerance_;
+  double tolerance_, sharpening_ = 1;
   LinearSolver solver_;
   Linearisation equations_, scaled_medium_;
   Vector volume_roots_, state_weights_;

@@ -18,6 +18,10 @@ using TimeLevels = std::deque<TimeLevel>;
 /// The polynomial of a degree through the newest levels, at a time.
 TimeLevel extrapolate(const TimeLevels &levels, int degree, double time);
 
+/// One of order 2, from three levels. With it as their force, backward differences of that order
+/// neither feed nor damp the waves of buoyancy.
+TimeLevel neutral_extrapolation(const TimeLevels &levels, double time);
+
 /// The backward difference at a new time is inertia (x - past).
 struct BackwardDifference {
   BackwardDifference(const TimeLevels &levels, int order, double time);

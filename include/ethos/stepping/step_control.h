@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/stepping/data_events.h>
 #include <ethos/stepping/stepper.h>
 
 namespace ethos {
@@ -14,9 +15,12 @@ public:
     int shortest_in_a_row = 0; ///< steps that were accepted only because none may be shorter
     double first_jump = -1;    ///< the time of the first of those
     Vector largest_sizes, largest_errors; ///< of each part
+    double last_error = 1;                ///< of the velocity in an automatic step, relative to it
   };
 
-  explicit StepControl(const TimeSettings &settings) : settings_(settings) {}
+  /// Collective.
+  explicit StepControl(const Problem &problem)
+      : settings_(problem.settings.time), events_(problem) {}
 
   /// The end of the step from a time. An automatic one lands on the output times.
   double next_time(double time) const;
@@ -34,9 +38,11 @@ public:
 
 private:
   double relative_error(const Attempt &attempt) const;
+  double growth_for_disturbances(const Attempt &attempt, double step, double excess) const;
   Decision accept(const Attempt &attempt);
 
   const TimeSettings &settings_;
+  DataEvents events_;
 };
 
 } // namespace ethos

@@ -12,6 +12,11 @@ struct Attempt {
   std::string failure;  ///< a clause; empty if it is solved
   int order = 1;        ///< of the estimate
   Vector sizes, errors; ///< L2 norms of each part, and of its estimated local error
+  /// No disturbance of the flow is faster; 0 if none can grow.
+  double fastest_rate = 0;
+  /// The step times the frequency of what changes most abruptly in the velocity; 0 if that is
+  /// noise.
+  double turn = 0;
 };
 
 /// Backward differences with variable steps. Its functions are collective.
@@ -30,8 +35,10 @@ public:
   double time() const { return levels_[0].time; }
   const TimeLevels &levels() const { return levels_; }
 
-  /// With `afresh` it uses the newest level alone, as after a jump in the data.
-  Attempt attempt(double time, bool afresh);
+  /// With `afresh` it uses the newest level alone, as after a jump in the data. The solver's error
+  /// stays
+  /// well below the last step's relative one.
+  Attempt attempt(double time, bool afresh, double last_error);
   void accept(Attempt attempt);
 
   /// The newest level, with the problem set up for the step that led to it, and the transport with
@@ -40,7 +47,9 @@ public:
 
 private:
   /// `base` is the newest level that keeps the scalars' bounds.
-  void prepare(const TimeLevels &levels, const TimeLevel &base, double time);
+  void prepare(const TimeLevels &levels, const TimeLevel &base, double time, int order);
+  std::string start_scalar(int k);
+  double fastest_rate(ConstValues x) const;
   Attempt step(TimeLevels levels, const TimeLevel &base, double time);
   void step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result);
   /// Gives the transport the scalars of a level.
@@ -51,6 +60,7 @@ private:
   Transport &transport_;
   Problem &problem_;
   int order_;
+  int prepared_order_ = 0;  ///< the highest that the prepared step may have
   bool is_coupled_ = false; ///< the prepared step solves its scalars with the flow
   FlowStep flow_;
   std::vector<Vector> scalar_volumes_;

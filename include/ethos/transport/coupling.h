@@ -25,10 +25,4 @@ using PointFunction = std::function<double(const Point &place, Values scalars, s
 Vector derivative_by_scalar(const Space &space, const ScalarFields &scalars, int k,
                             const PointFunction &function);
 
-/// What a unit of scalar k adds to the momentum equation's terms at the state x, through the force
-/// and, if it is asked for, the viscosity. `equations` are Newton's.
-CellBasis momentum_tests(const Space &space, const FlowSettings &settings,
-                         const ScalarFields &scalars, int k, const Linearisation &equations,
-                         ConstValues x, bool with_viscosity);
-
 } // namespace ethos

@@ -14,7 +14,7 @@ struct ScalarResults {
   std::optional<double> error_l2 = {};
   std::vector<FaceTransport> boundaries = {}; ///< one for each of the mesh's
   ScalarField field = {};
-  Vector cell_means = {}; ///< of a conservative one
+  Vector values = {}; ///< at its scheme's unknowns
 };
 
 /// With no values in it.

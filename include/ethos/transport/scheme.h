@@ -29,14 +29,14 @@ inline void sum_over_ranks(std::vector<FaceTransport> &totals) {
 }
 
 struct ScalarIntegrals {
-  double min = 0, max = 0, integral = 0, source = 0; ///< on this rank
-  std::vector<FaceTransport> faces;                  ///< for the mesh's boundary faces
+  double integral = 0, source = 0;  ///< on this rank
+  std::vector<FaceTransport> faces; ///< for the mesh's boundary faces
 };
 
 /// What a scheme needs of a flow.
 struct Advection {
   std::shared_ptr<const Vector> wind; ///< at all local nodes
-  /// A flow that is being solved does not conserve mass, and that error must not grow with the
+  /// A flow conserves mass only as far as it is solved, and that error must not grow with the
   /// scalar's level. It acts on the scalar less this.
   double level = 0;
   DivergenceTerm::Divergences divergences = {}; ///< for `continuous`
@@ -66,7 +66,8 @@ public:
   virtual const Field &unknowns() const = 0;
   std::size_t size() const { return unknowns().n_owned(); }
   virtual Vector initial_state() const = 0;
-  /// A place for each entry of a state after the unknowns, which does not depend on the ranks.
+  /// A place for each of the transfers that follow the unknowns in a state, which does not depend
+  /// on the ranks.
   virtual std::vector<Point> further_places() const { return {}; }
 
   /// Evaluates the conditions at the present time.
@@ -76,7 +77,10 @@ public:
   virtual void impose(Values /*c*/) const {}
   /// 0 at the unknowns that have a value, and 1 at the others.
   virtual Vector free_flags() const { return Vector(size(), 1); }
+  /// As the coefficients see it.
   virtual ScalarField field(ConstValues c) const = 0;
+  /// The unknowns as the user gets them.
+  virtual Vector result(ConstValues c) const { return {c.begin(), c.end()}; }
 
   /// A scalar that floats keeps the mean of this one.
   void hold_mean(ConstValues c);
@@ -114,13 +118,15 @@ public:
   Bounds boundary_values;             ///< their range
   Bounds boundary_fluxes;             ///< of those that enter
   Bounds bounds{-infinity, infinity}; ///< what the data keep the scalar within
+  double level = 0;                   ///< amid the data
   ScalarEquation equation;            ///< of its latest state
 
 protected:
   virtual Vector own_residual(const ScalarEquation &terms, ConstValues c) const = 0;
   virtual LazyMatrix own_matrix(const ScalarEquation &terms) const = 0;
   virtual Approximation own_approximation(const ScalarEquation &terms) const = 0;
-  double level() const { return boundary_values.is_empty() ? mean_ : boundary_values.middle(); }
+  /// The integral of each unknown's function.
+  const Vector &volumes() const;
 
   const Space &space_;
   const ScalarSettings &settings_;
@@ -130,6 +136,7 @@ private:
   /// With that as the sink, which makes a matrix that can be inverted.
   ScalarEquation held(ScalarEquation terms) const;
 
+  mutable std::optional<Vector> volumes_;
   Vector shares_; ///< of the volume, for each unknown of a scalar that floats
   double mean_ = 0, volume_ = 0;
 };

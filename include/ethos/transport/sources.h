@@ -8,15 +8,20 @@
 namespace ethos {
 
 /// The scalars' sources, at the points of the space's quadrature. One such as -sqrt(A) has an edge
-/// beyond which it is not defined, and a discrete scalar passes that as it runs out. From just
-/// inside the edge, the sources go on as straight lines. All functions are collective.
+/// beyond which it is not defined, and a discrete scalar passes that as it runs out; a bound is
+/// such an edge too. From just inside the edge, the sources go on as straight lines. All functions
+/// are collective.
 class Sources {
 public:
-  Sources(const Space &space, const std::vector<ScalarSettings> &settings)
-      : space_(space), settings_(settings), ranges_(settings.size()), edges_(settings.size()) {}
+  Sources(const Space &space, const std::vector<ScalarSettings> &settings);
 
   /// Tells it values that scalar k takes, whose ends, or zero, may be edges.
   void expect(int k, const Bounds &range);
+  /// The sources are to see scalar k within these alone.
+  void limit(int k, const Bounds &bounds) { limits_[k] = bounds; }
+  /// A typical magnitude of scalar k, which is positive.
+  double size(int k) const;
+  /// Apart from those limits.
   bool have_edges() const;
 
   /// Refuses a value that is not finite.
@@ -27,15 +32,12 @@ public:
   Vector with_scalar_at(int k, double value, const ScalarFields &scalars) const;
 
 private:
-  struct Edges {
-    double lower = -infinity, upper = infinity;
-    double margin = 0; ///< the straight lines start this far inside
-  };
-
   void find_edges();
+  /// Of scalar j, with its limits.
+  Bounds edges(int j) const;
   /// Whether all sources are finite at the cells' centres, with these values of the scalars.
   bool are_finite(ConstValues values) const;
-  /// With the straight lines of the scalars from the `first` on. It leaves them as they were.
+  /// With the straight lines of its arguments from the `first` on. It leaves them as they were.
   double at(int k, const Point &place, Values scalars, int first = 0) const;
   /// The straight lines take the place of a scheme's cut-off.
   ScalarFields uncut(ScalarFields scalars) const;
@@ -43,8 +45,9 @@ private:
 
   const Space &space_;
   const std::vector<ScalarSettings> &settings_;
-  std::vector<Bounds> ranges_;
-  std::vector<Edges> edges_;
+  std::vector<Bounds> ranges_, edges_, limits_;
+  Vector margins_;                          ///< the straight lines start this far inside
+  std::vector<std::vector<int>> arguments_; ///< the scalars that each source uses
 };
 
 } // namespace ethos

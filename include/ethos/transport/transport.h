@@ -20,6 +20,7 @@ public:
     ScalarSolver solver;
     Vector state;
     Bounds initial_values; ///< their range
+    Bounds history = {};   ///< in time, the range of those and of what the data have given it since
     Vector unlimited = {}; ///< the unknowns before the last limiting
 
     Values unknowns() { return Values(state).part(0, scheme->size()); }
@@ -53,8 +54,12 @@ public:
   /// Evaluates its source with the published scalars; the sink only if it is asked for.
   void update_source(int k, bool with_sink);
   /// Evaluates its conditions, and finds the bounds that they, the source and in time the `base`
-  /// state set.
-  void update_data(int k, ConstValues base);
+  /// state set. Returns whether they are wider than before.
+  bool update_data(int k, ConstValues base);
+  /// Takes the present data, and a state that they have led to, into a scalar's history.
+  void remember(int k, ConstValues state);
+  /// Refuses a default start in time that lies far from a scalar's boundary values.
+  void refuse_distant_starts() const;
   /// Checks the inflow of a flow that `is_solved`.
   void set_flow(ConstValues x, bool is_solved = true);
 
@@ -78,6 +83,7 @@ private:
     Progress *target = nullptr;
   };
 
+  void find_bounds(int k, Bounds data);
   void widen_bounds_by_source(int k);
   void check_balance(int k);
 

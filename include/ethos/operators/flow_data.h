@@ -1,0 +1,64 @@
+#pragma once
+
+#include <ethos/equations/known_pressure.h>
+#include <ethos/equations/linearisation.h>
+#include <ethos/operators/body_force.h>
+#include <ethos/space/boundary_values.h>
+#include <ethos/space/solution_values.h>
+
+namespace ethos {
+
+/// What the known pressure leaves of the force and the tractions, for one state of the scalars.
+struct Loads {
+  void give_force_to(Linearisation &equations) const {
+    if (equations.stabilisation.streamline)
+      std::copy(force.begin(), force.end(), &equations.coefficients[coefficient::force]);
+  }
+
+  // These are empty if there are none.
+  Vector body;  ///< (f, v) + (phi, div v), with phi the fine pressure
+  Vector total; ///< that, and the tractions of the natural conditions
+  std::shared_ptr<const Vector> fine_pressure; ///< as in LocalSolution
+  Vector surface_pressure;                     ///< the h of SurfacePressure, at the local nodes
+  /// What takes the mean out of the fine pressure, in an enclosed flow.
+  double level = 0;
+  /// The remaining force at the points, if the streamline term may need it.
+  std::array<PointValues, 3> force;
+  /// If the force follows the scalars: the most that remains of it, what their rounding and its own
+  /// may change of it, and the highest frequency of the waves that their gradients carry.
+  double buoyancy = 0, force_round_off = 0, buoyancy_frequency = 0;
+};
+
+/// What drives a flow. It is apart from the space and the operators, so that it can change between
+/// solves. Its functions are collective, and refuse data that are not finite.
+class FlowData {
+public:
+  FlowData(const Space &space, const Settings &settings, const ScalarFields &scalars,
+           std::vector<Point> inlet_profiles = {});
+
+  /// Evaluates the force and the boundary conditions again.
+  void update(const ScalarFields &scalars);
+  /// With the same known pressure.
+  Loads loads_for(const ScalarFields &scalars) const;
+  /// What an open boundary prescribes, but for a resistance. Not collective.
+  Point traction(const BoundaryFace &face, const SolutionValues &values, int q) const;
+
+private:
+  void add_force(const ScalarFields &scalars, Loads &result) const;
+  void add_tractions(Loads &result) const;
+  void measure_buoyancy(const ScalarFields &scalars, Loads &result) const;
+
+  const Space *space_;
+  const Settings *settings_;
+  std::vector<Point> inlet_profiles_;
+
+public:
+  std::shared_ptr<BodyForce> body_force; ///< null without one
+  BoundaryValues boundary_values;
+  KnownPressure known_pressure;
+  Loads loads;
+  /// What a time step knows beforehand; empty in a steady flow.
+  Vector step_load;
+};
+
+} // namespace ethos

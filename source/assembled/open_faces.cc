@@ -1,0 +1,168 @@
+#include <ethos/assembled/open_faces.h>
+#include <ethos/base/mpi.h>
+#include <ethos/equations/open_boundary_terms.h>
+#include <ethos/space/point_fit.h>
+
+#include <numeric>
+
+namespace ethos {
+
+OpenFaces::OpenFaces(const Space &space)
+    : space_(space), boundaries_(boundary_terms(space.mesh())) {
+  if (space.frame().enclosed)
+    return;
+  const Mesh &mesh = space.mesh();
+  const Element &element = space.velocity().element();
+  const PointFit fit(mesh.shape(), space.quadrature_degree());
+  std::vector<std::vector<Vector>> fits(mesh.shape().n_faces());
+  std::vector<CellMap> maps;
+  for (int face = 0; face < mesh.shape().n_faces(); ++face) {
+    const Quadrature rule = face_quadrature(mesh.shape(), face, space.face_quadrature_degree());
+    maps.emplace_back(mesh, rule);
+    shapes_.push_back(element.tabulate(rule.points));
+    for (const Point &point : rule.points)
+      fits[face].push_back(fit.weights(fit.basis(point)));
+  }
+  for (int number = 0; number < count_of(mesh.boundary_faces()); ++number) {
+    const BoundaryFace &place = mesh.boundary_faces()[number];
+    if (!is_natural(mesh.boundary(place).type()))
+      continue;
+    CellMap &map = maps[place.face];
+    map.reinit(place.cell);
+    Face &face =
+        faces_.emplace_back(Face{number, 1 / length(map.to_reference(0, map.normal(0))), {}, {}});
+    for (int q = 0; q < map.size(); ++q)
+      face.areas.push_back(map.weight(q) * map.normal(q));
+    if (!space.has_symmetric_stress() || boundaries_[place.boundary]->has_true_stress())
+      continue;
+    const std::vector<int> &nodes = element.face_nodes(place.face);
+    face.lifts.resize(fits[0][0].size() * nodes.size());
+    for (int q = 0; q < map.size(); ++q)
+      for (std::size_t k = 0; k < face.lifts.size(); ++k)
+        face.lifts[k] += fits[place.face][q][k / nodes.size()] *
+                         shapes_[place.face].value(q, nodes[k % nodes.size()]) * face.areas[q];
+  }
+}
+
+Point OpenFaces::wind_at(const Face &face, int q, const Vector &wind) const {
+  const Field &velocity = space_.velocity();
+  Point value;
+  for (const int i : velocity.element().face_nodes(side(face).face))
+    value += shapes_[side(face).face].value(q, i) *
+             load_point(&wind[std::size_t(velocity.nodes(side(face).cell)[i]) * space_.dim()],
+                        space_.dim());
+  return value;
+}
+
+Vector OpenFaces::outlet_shares(const Vector &wind) const {
+  Vector fluxes(2 * boundaries_.size()); // what leaves each boundary, and what enters
+  for (const Face &face : faces_)
+    for (int q = 0; q < count_of(face.areas); ++q) {
+      const double flux = inner(wind_at(face, q, wind), face.areas[q]);
+      fluxes[2 * side(face).boundary + (flux < 0 ? 1 : 0)] += std::abs(flux);
+    }
+  mpi::sum_each(fluxes);
+  Vector shares;
+  for (std::size_t b = 0; b < boundaries_.size(); ++b)
+    shares.push_back(boundaries_[b]->outlet_share(fluxes[2 * b], fluxes[2 * b + 1]));
+  return shares;
+}
+
+void OpenFaces::add_wind_terms(const Linearisation &equations, const Face &face, double outlet,
+                               FaceMatrix::Block &block) const {
+  const int dim = space_.dim();
+  const Form form = equations.form();
+  const ShapeTable &shapes = shapes_[side(face).face];
+  const double viscosity = equations.viscosity * equations.viscosity_ratio().mean(side(face).cell);
+  const Opening opening{outlet, face.thickness / (2 * space_.degree() * viscosity)};
+  for (int q = 0; q < count_of(face.areas); ++q) {
+    const double area = length(face.areas[q]);
+    const Tensor term =
+        wind_terms(form, wind_at(face, q, *equations.wind), 1 / area * face.areas[q], opening);
+    double *entry = block.entries.data();
+    for (const int i : block.rows)
+      for (int c = 0; c < dim; ++c) {
+        const Point row = area * shapes.value(q, i) * term[c];
+        for (const int j : block.columns)
+          for (int d = 0; d < dim; ++d)
+            *entry++ += row[d] * shapes.value(q, j);
+      }
+  }
+}
+
+void OpenFaces::add_viscous_term(const Linearisation &equations, const Face &face,
+                                 const FieldValues &shapes, FaceMatrix::Block &block) const {
+  const int dim = space_.dim();
+  const std::size_t n_rows = block.rows.size();
+  std::vector<Point> gradients(shapes.size());
+  std::vector<Point> changes(shapes.size()); // of the viscosity, by each component of a function
+  for (int q = 0; q * n_rows < face.lifts.size(); ++q) {
+    const Tensor state = equations.state ? shapes.vector_gradient(*equations.state, q) : Tensor();
+    const double slope = equations.coefficients[coefficient::viscosity_slope].at(shapes.cell(), q);
+    for (int j = 0; j < shapes.size(); ++j) {
+      gradients[j] = shapes.shape_gradient(q, j);
+      changes[j] = slope * (state * gradients[j] + transposed_times(state, gradients[j]));
+    }
+    const double ratio = equations.viscosity_ratio().at(shapes.cell(), q);
+    double *entry = block.entries.data();
+    for (std::size_t i = 0; i < n_rows; ++i) {
+      const Point lift = equations.viscosity * face.lifts[q * n_rows + i];
+      const Point traction = transposed_traction(state, lift);
+      for (int c = 0; c < dim; ++c)
+        for (int j = 0; j < shapes.size(); ++j)
+          for (int d = 0; d < dim; ++d)
+            *entry++ -= ratio * (gradients[j][c] * lift[d] - gradients[j][d] * lift[c]) +
+                        traction[c] * changes[j][d];
+    }
+  }
+}
+
+FaceMatrix OpenFaces::matrix(const Linearisation &equations) const {
+  const Form form = equations.form();
+  const bool has_wind_terms = form.is_conservative || form.stabilisation.backflow;
+  if (space_.frame().enclosed || !(has_wind_terms || form.is_symmetric))
+    return {};
+  const Vector outlets = form.stabilisation.is_automatic ? outlet_shares(*equations.wind)
+                                                         : Vector(boundaries_.size(), 1);
+  const Element &element = space_.velocity().element();
+  std::optional<CellMap> map;
+  std::optional<FieldValues> shapes;
+  if (form.is_symmetric)
+    shapes.emplace(space_.velocity(), map.emplace(space_.mesh(), space_.quadrature()));
+  std::vector<int> all_nodes(element.n_nodes());
+  std::iota(all_nodes.begin(), all_nodes.end(), 0);
+  std::vector<FaceMatrix::Block> blocks;
+  for (const Face &face : faces_) {
+    const bool is_viscous = map && shapes && !face.lifts.empty();
+    const std::vector<int> &nodes = element.face_nodes(side(face).face);
+    FaceMatrix::Block &block = blocks.emplace_back(
+        FaceMatrix::Block{face.number, nodes, is_viscous ? all_nodes : nodes, {}});
+    block.entries.resize(nodes.size() * block.columns.size() * space_.dim() * space_.dim());
+    if (has_wind_terms)
+      add_wind_terms(equations, face, outlets[side(face).boundary], block);
+    if (is_viscous) {
+      map->reinit(side(face).cell);
+      add_viscous_term(equations, face, *shapes, block);
+    }
+  }
+  return {space_.velocity(), std::move(blocks)};
+}
+
+void OpenFaces::add_by_viscosity(const FieldValues &shapes, const Vector &velocity,
+                                 ConstValues factors, Values table) const {
+  const int dim = space_.dim();
+  for (auto face =
+           std::partition_point(faces_.begin(), faces_.end(),
+                                [&](const Face &one) { return side(one).cell < shapes.cell(); });
+       face != faces_.end() && side(*face).cell == shapes.cell(); ++face) {
+    const std::vector<int> &nodes = space_.velocity().element().face_nodes(side(*face).face);
+    for (int q = 0; q * nodes.size() < face->lifts.size(); ++q) {
+      const Tensor gradient = shapes.vector_gradient(velocity, q);
+      for (std::size_t i = 0; i < nodes.size(); ++i)
+        add(table.part(std::size_t(q * shapes.size() + nodes[i]) * dim, dim), -factors[q],
+            transposed_traction(gradient, face->lifts[q * nodes.size() + i]));
+    }
+  }
+}
+
+} // namespace ethos

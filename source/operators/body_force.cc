@@ -1,0 +1,133 @@
+#include <ethos/base/vector_kernels.h>
+#include <ethos/operators/body_force.h>
+
+namespace ethos {
+
+namespace {
+/// At degree 2 the fine pressure of a steep force gains much from a point more.
+int sampling_degree(const Space &space, const FlowSettings &settings, bool is_buoyant) {
+  return is_buoyant || !settings.body_force.uses_place() ? space.quadrature_degree()
+                                                         : std::max(7, 2 * space.degree() + 1);
+}
+} // namespace
+
+BodyForce::BodyForce(const Space &space, const FlowSettings &settings, bool is_buoyant)
+    : space_(space), surface_(space),
+      map_(space.mesh(),
+           cell_quadrature(space.mesh().shape(), sampling_degree(space, settings, is_buoyant))),
+      points_(space.mesh(), space.quadrature()), shapes_(space.velocity(), map_),
+      velocity_faces_(space.velocity(), space.face_quadrature_degree()),
+      pressure_faces_(space.pressure(), space.face_quadrature_degree()) {
+  if (!is_buoyant && !settings.body_force.uses_place())
+    return;
+  const ForcePotential &potential =
+      potential_.emplace(space, sampling_degree(space, settings, is_buoyant));
+  at_samples_ = potential.tabulate(map_.quadrature().points, false);
+  at_nodes_ = potential.tabulate(space.velocity().element().nodes(), false);
+  if (settings.stabilisation.streamline)
+    at_points_ = potential.tabulate(points_.quadrature().points, true);
+  if (surface_.n_pieces() == 0)
+    return;
+  surface_pressure_ = ethos::surface_pressure(space, surface_);
+  const CellShape shape = space.mesh().shape();
+  for (int face = 0; face < shape.n_faces(); ++face)
+    on_faces_.push_back(potential.tabulate(
+        face_quadrature(shape, face, space.face_quadrature_degree()).points, true));
+}
+
+void BodyForce::reinit(int cell) {
+  map_.reinit(cell);
+  if (map_.is_repeat() || !varies())
+    return;
+  const int dim = space_.dim();
+  divergences_.resize(std::size_t(map_.size()) * shapes_.size() * dim);
+  for (int q = 0, k = 0; q < map_.size(); ++q)
+    for (int i = 0; i < shapes_.size(); ++i, k += dim)
+      store_point(map_.weight(q) * shapes_.shape_gradient(q, i), &divergences_[k], dim);
+}
+
+void BodyForce::set(int first, Span<const Point> forces) {
+  first_ = first;
+  forces_.assign(forces.begin(), forces.end());
+  along_axes_.resize(forces.size());
+  for (int p = 0; p < count_of(forces) && varies(); ++p)
+    along_axes_[p] = map_.along_axes(first + p, forces[p]);
+}
+
+const Vector &BodyForce::evaluate(const ForcePotential::Table &table) {
+  potential_.value().evaluate(table, map_.cell(), first_, along_axes_, values_);
+  return values_;
+}
+
+double BodyForce::add_load(Values velocity) {
+  const int dim = space_.dim();
+  for (int p = 0; p < count_of(forces_); ++p) {
+    const Point force = map_.weight(first_ + p) * forces_[p];
+    for (int i = 0; i < shapes_.size(); ++i)
+      for (int c = 0; c < dim; ++c)
+        velocity[i * dim + c] += shapes_.shape(first_ + p, i) * force[c];
+  }
+  if (!varies())
+    return 0;
+  const Vector &fine = evaluate(at_samples_);
+  add_transposed_product(fine.data(), divergences_.data(), map_.size(), 1, count_of(velocity),
+                         velocity.data());
+  double integral = 0;
+  for (int q = 0; q < map_.size(); ++q)
+    integral += map_.weight(q) * fine[q];
+  return integral;
+}
+
+template <class Visitor>
+void BodyForce::for_each_open_face(const Visitor &visit) {
+  if (on_faces_.empty())
+    return;
+  for (const BoundaryFace &face : space_.mesh().boundary_faces(map_.cell()))
+    if (surface_.piece(face) >= 0)
+      visit(face, evaluate(on_faces_[face.face]));
+}
+
+void BodyForce::add_surface_load(Values velocity) {
+  const int dim = space_.dim();
+  for_each_open_face([&](const BoundaryFace &face, const Vector &values) {
+    const auto [map, shapes] = velocity_faces_.at(face.cell, face.face);
+    for (int q = 0; q < map.size(); ++q)
+      for (const int i : shapes.field().element().face_nodes(face.face))
+        add(velocity.part(std::size_t(i) * dim, dim),
+            -map.weight(q) * shapes.shape(q, i) * values[q * (1 + dim)], map.normal(q));
+  });
+}
+
+void BodyForce::add_surface_moments(Values pressure) {
+  const int dim = space_.dim();
+  for_each_open_face([&](const BoundaryFace &face, const Vector &values) {
+    const auto [map, shapes] = pressure_faces_.at(face.cell, face.face);
+    for (int q = 0; q < map.size(); ++q) {
+      const double *fine = &values[q * (1 + dim)];
+      const Point force = cross(map.normal(q), map.gradient(q, load_point(fine + 1, dim)));
+      for (const int i : shapes.field().element().face_nodes(face.face)) {
+        pressure[2 * i] +=
+            map.weight(q) * inner(force, cross(map.normal(q), shapes.shape_gradient(q, i)));
+        pressure[2 * i + 1] += map.weight(q) * *fine * shapes.shape(q, i);
+      }
+    }
+  });
+}
+
+const Vector &BodyForce::fine_pressure() {
+  return evaluate(at_nodes_);
+}
+
+const std::vector<Point> &BodyForce::remaining_force() {
+  if (!varies())
+    return forces_;
+  const int dim = space_.dim();
+  const Vector &values = evaluate(at_points_);
+  points_.reinit(map_.cell());
+  remaining_.resize(points_.size());
+  for (int q = 0; q < points_.size(); ++q)
+    remaining_[q] = points_.gradient(q, load_point(&values[q * (1 + dim) + 1], dim));
+  return remaining_;
+}
+
+} // namespace ethos
