@@ -74,7 +74,8 @@ void OpenFaces::add_wind_terms(const Linearisation &equations, const Face &face,
   const Form form = equations.form();
   const ShapeTable &shapes = shapes_[side(face).face];
   const double viscosity = equations.viscosity * equations.viscosity_ratio().mean(side(face).cell);
-  const Opening opening{outlet, face.thickness / (2 * space_.degree() * viscosity)};
+  const Opening opening{outlet, face.thickness / (2 * space_.degree() * viscosity),
+                        !boundaries_[side(face).boundary]->has_true_stress()};
   for (int q = 0; q < count_of(face.areas); ++q) {
     const double area = length(face.areas[q]);
     const Tensor term =

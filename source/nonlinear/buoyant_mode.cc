@@ -31,7 +31,7 @@ State uneven_disturbance(const System &system, const State &state) {
 BuoyantMode most_amplified_mode(SystemSolver &solver, const State &state) {
   const System &system = solver.system();
   const Problem &problem = system.problem();
-  const Jacobian jacobian = system.jacobian(state);
+  const Jacobian jacobian = system.jacobian(state, {true, 1, false});
   solver.prepare(state, jacobian.flow, jacobian.scalars);
   const Border border = system.border(jacobian);
   double largest_gain = 1; // which magnifies the solves' errors

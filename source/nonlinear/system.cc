@@ -157,13 +157,13 @@ Jacobian System::jacobian(const State &state, const Linearising &how, double con
   }
   if (at_points) {
     result.scalars = scalar_equations(state, *at_points);
-    add_couplings(result, state, *at_points, how.is_newton);
+    add_couplings(result, state, *at_points, how);
   }
   return result;
 }
 
 void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarFields &fields,
-                           bool is_newton) const {
+                           const Linearising &how) const {
   const Space &space = problem_.space;
   Border &all = jacobian.couplings;
   for (int s = 0; s < n_scalars(); ++s) {
@@ -183,7 +183,7 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
     if (!has_flow_)
       continue;
     const SparseMatrix by_velocity =
-        is_newton
+        how.is_newton
             ? scheme.by_velocity(equation, state[name(s)])
             : matrix_by_rows(scheme.unknowns().numbering(),
                              space.velocity().numbering().times(space.dim()), [](int, Rows &) {});
@@ -191,7 +191,7 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
     if (problem_.settings.acts_on_flow(scalar(s).settings))
       all.on_velocity =
           all.on_velocity + momentum_by_scalar(problem_, scheme, fields, scalars_[s], jacobian.flow,
-                                               state.flow(), is_steady()) *
+                                               state.flow(), {is_steady(), how.with_weight}) *
                                 from_all_[s];
   }
   if (has_flow_)

@@ -1,30 +1,69 @@
+#include <ethos/base/mpi.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/operators/body_force.h>
 
 namespace ethos {
 
 namespace {
-/// At degree 2 the fine pressure of a steep force gains much from a point more.
-int sampling_degree(const Space &space, const FlowSettings &settings, bool is_buoyant) {
-  return is_buoyant || !settings.body_force.uses_place() ? space.quadrature_degree()
-                                                         : std::max(7, 2 * space.degree() + 1);
+/// Whether a given force has so much curl that it is no pressure's gradient but for a small part.
+bool is_rotational(const Mesh &mesh, const Expression &force, const TimeSettings &time) {
+  constexpr double most_curl = 0.03; // of the whole gradient
+  constexpr int n_times = 7;
+  CellMap centre(mesh, at_points({mesh.shape().centre()}));
+  Vector squares(2);
+  for (int i = force.uses("t") ? n_times - 1 : 0; i >= 0; --i) { // it ends where the clock stood
+    if (time.clock)
+      *time.clock = i * time.end / n_times;
+    for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+      centre.reinit(cell);
+      const double step = 1e-3 * thickness(centre);
+      Tensor slopes;
+      for (int d = 0; d < mesh.dim(); ++d) {
+        const Point offset = step * Point(d == 0, d == 1, d == 2);
+        slopes[d] =
+            0.5 / step *
+            (force.unchecked(centre.point(0) + offset) - force.unchecked(centre.point(0) - offset));
+      }
+      for (int k = 0; k < 9; ++k)
+        if (const double slope = slopes[k / 3][k % 3], curl = slope - slopes[k % 3][k / 3];
+            std::isfinite(curl))
+          add(squares, centre.weight(0), std::array{curl * curl / 2, slope * slope});
+    }
+  }
+  mpi::sum_each(squares);
+  return squares[0] > most_curl * most_curl * squares[1];
+}
+
+/// The fine pressure takes for granted that nothing but the pressure balances the force's gradient
+/// part. Inertia or drag may balance all of a force that stirs, and it would then make false
+/// currents.
+bool needs_fine_pressure(const Space &space, const Settings &settings) {
+  const FlowSettings &flow = settings.flow;
+  const bool is_plain_stokes = flow.equations == Equations::stokes && settings.time.is_steady() &&
+                               !flow.drag && !flow.has_added_terms;
+  return flow.body_force.uses_place() &&
+         (is_plain_stokes || !is_rotational(space.mesh(), flow.body_force, settings.time));
 }
 } // namespace
 
-BodyForce::BodyForce(const Space &space, const FlowSettings &settings, bool is_buoyant)
-    : space_(space), surface_(space),
-      map_(space.mesh(),
-           cell_quadrature(space.mesh().shape(), sampling_degree(space, settings, is_buoyant))),
+BodyForce::BodyForce(const Space &space, const Settings &settings, bool is_buoyant)
+    : space_(space), has_fine_pressure_(is_buoyant || needs_fine_pressure(space, settings)),
+      // At degree 2 the fine pressure of a steep force gains much from a point more.
+      quadrature_degree_(
+          std::max(space.quadrature_degree(), has_fine_pressure_ && !is_buoyant ? 7 : 0)),
+      surface_(space),
+      map_(space.mesh(), cell_quadrature(space.mesh().shape(), quadrature_degree_)),
       points_(space.mesh(), space.quadrature()), shapes_(space.velocity(), map_),
       velocity_faces_(space.velocity(), space.face_quadrature_degree()),
       pressure_faces_(space.pressure(), space.face_quadrature_degree()) {
-  if (!is_buoyant && !settings.body_force.uses_place())
+  if (!is_buoyant && !settings.flow.body_force.uses_place())
     return;
-  const ForcePotential &potential =
-      potential_.emplace(space, sampling_degree(space, settings, is_buoyant));
-  at_samples_ = potential.tabulate(map_.quadrature().points, false);
-  at_nodes_ = potential.tabulate(space.velocity().element().nodes(), false);
-  if (settings.stabilisation.streamline)
+  const ForcePotential &potential = potential_.emplace(space, quadrature_degree_);
+  if (has_fine_pressure_) {
+    at_samples_ = potential.tabulate(map_.quadrature().points, false);
+    at_nodes_ = potential.tabulate(space.velocity().element().nodes(), false);
+  }
+  if (has_fine_pressure_ && settings.flow.stabilisation.streamline)
     at_points_ = potential.tabulate(points_.quadrature().points, true);
   if (surface_.n_pieces() == 0)
     return;
@@ -37,7 +76,7 @@ BodyForce::BodyForce(const Space &space, const FlowSettings &settings, bool is_b
 
 void BodyForce::reinit(int cell) {
   map_.reinit(cell);
-  if (map_.is_repeat() || !varies())
+  if (map_.is_repeat() || !has_fine_pressure_)
     return;
   const int dim = space_.dim();
   divergences_.resize(std::size_t(map_.size()) * shapes_.size() * dim);
@@ -50,7 +89,7 @@ void BodyForce::set(int first, Span<const Point> forces) {
   first_ = first;
   forces_.assign(forces.begin(), forces.end());
   along_axes_.resize(forces.size());
-  for (int p = 0; p < count_of(forces) && varies(); ++p)
+  for (int p = 0; p < count_of(forces) && potential_; ++p)
     along_axes_[p] = map_.along_axes(first + p, forces[p]);
 }
 
@@ -67,7 +106,7 @@ double BodyForce::add_load(Values velocity) {
       for (int c = 0; c < dim; ++c)
         velocity[i * dim + c] += shapes_.shape(first_ + p, i) * force[c];
   }
-  if (!varies())
+  if (!has_fine_pressure_)
     return 0;
   const Vector &fine = evaluate(at_samples_);
   add_transposed_product(fine.data(), divergences_.data(), map_.size(), 1, count_of(velocity),
@@ -88,6 +127,8 @@ void BodyForce::for_each_open_face(const Visitor &visit) {
 }
 
 void BodyForce::add_surface_load(Values velocity) {
+  if (!has_fine_pressure_)
+    return;
   const int dim = space_.dim();
   for_each_open_face([&](const BoundaryFace &face, const Vector &values) {
     const auto [map, shapes] = velocity_faces_.at(face.cell, face.face);
@@ -108,7 +149,7 @@ void BodyForce::add_surface_moments(Values pressure) {
       for (const int i : shapes.field().element().face_nodes(face.face)) {
         pressure[2 * i] +=
             map.weight(q) * inner(force, cross(map.normal(q), shapes.shape_gradient(q, i)));
-        pressure[2 * i + 1] += map.weight(q) * *fine * shapes.shape(q, i);
+        pressure[2 * i + 1] += has_fine_pressure_ ? map.weight(q) * *fine * shapes.shape(q, i) : 0;
       }
     }
   });
@@ -119,7 +160,7 @@ const Vector &BodyForce::fine_pressure() {
 }
 
 const std::vector<Point> &BodyForce::remaining_force() {
-  if (!varies())
+  if (!has_fine_pressure_)
     return forces_;
   const int dim = space_.dim();
   const Vector &values = evaluate(at_points_);

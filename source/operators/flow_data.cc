@@ -29,7 +29,7 @@ FlowData::FlowData(const Space &space, const Settings &settings, const ScalarFie
                    std::vector<Point> inlet_profiles)
     : space_(&space), settings_(&settings), inlet_profiles_(std::move(inlet_profiles)),
       body_force(settings.flow.body_force
-                     ? std::make_shared<BodyForce>(space, settings.flow,
+                     ? std::make_shared<BodyForce>(space, settings,
                                                    scalars.stand_in(settings.flow.body_force))
                      : nullptr),
       boundary_values(space, inlet_profiles_, settings.file),
@@ -86,7 +86,7 @@ void FlowData::add_force(const ScalarFields &scalars, Loads &result) const {
         add_to(on_surface, velocity, dim, [&] { force.add_surface_load(entries); });
         add_to(moments, pressure, 2, [&] { force.add_surface_moments(entries); });
       }
-      if (force.varies())
+      if (force.has_fine_pressure())
         for (const double value : force.fine_pressure())
           fine.push_back(value);
       if (settings_->flow.stabilisation.streamline)
@@ -102,7 +102,7 @@ void FlowData::add_force(const ScalarFields &scalars, Loads &result) const {
     add(result.total, -1, surface->push.as_operator()(hydrostatic));
     result.surface_pressure = pressure.expand(hydrostatic);
   }
-  if (force.varies())
+  if (force.has_fine_pressure())
     result.fine_pressure = std::make_shared<Vector>(std::move(fine));
   mpi::sum_each(totals);
   result.level = space_->frame().enclosed ? -totals[0] / totals[1] : 0;

@@ -140,6 +140,15 @@ Sinusoid strongest_oscillation(const Vector &samples, double noise) {
   return {};
 }
 
+Vector running_means(const Vector &samples, int width) {
+  Vector sums(1);
+  std::partial_sum(samples.begin(), samples.end(), std::back_inserter(sums));
+  Vector means;
+  for (std::size_t k = 0; k + width < sums.size(); ++k)
+    means.push_back((sums[k + width] - sums[k]) / width);
+  return means;
+}
+
 /// The mean square by which the samples fail to repeat after a lag. A trend, growth and a slight
 /// error in the lag do not count.
 double misfit(const Vector &samples, double lag) {
@@ -167,10 +176,15 @@ double misfit(const Vector &samples, double lag) {
 }
 
 /// Which harmonic of the signal the wave is. The signal must repeat twice to tell.
-int harmonic_number(const Vector &samples, const Sinusoid &wave) {
+int harmonic_number(Vector samples, const Sinusoid &wave) {
   constexpr int highest = 8;
+  const int span = count_of(samples) - 1;
+  // Where the samples meet a jump differs from period to period, so what is faster than the wave is
+  // damped.
+  for (int pass = 0; pass < 2; ++pass)
+    samples = running_means(samples, std::max(1, static_cast<int>(wave.period / 4)));
   Vector misfits;
-  for (int m = 1; m <= highest && 1.9 * m * wave.period <= count_of(samples) - 1; ++m)
+  for (int m = 1; m <= highest && 1.9 * m * wave.period <= span; ++m)
     misfits.push_back(2 * misfit(samples, m * wave.period) / (wave.amplitude * wave.amplitude));
   if (misfits.empty())
     return 1;
@@ -178,8 +192,14 @@ int harmonic_number(const Vector &samples, const Sinusoid &wave) {
   const double good = std::max(2e-3, 3 * *std::min_element(misfits.begin(), misfits.end()));
   const auto first =
       std::find_if(misfits.begin(), misfits.end(), [&](double value) { return value <= good; });
-  return first != misfits.end() && *first < 0.1 * misfits[0]
-             ? static_cast<int>(first - misfits.begin()) + 1
+  const int m = static_cast<int>(first - misfits.begin()) + 1;
+  if (first == misfits.end() || !(*first < 0.1 * misfits[0]))
+    return 1;
+  // Over the shorter stretch that its lag leaves, a trend fits better too.
+  samples.resize(static_cast<std::size_t>(count_of(samples) - (m - 1) * wave.period));
+  return 2 * misfit(samples, wave.period) / (wave.amplitude * wave.amplitude) >
+                 std::max(good, 10 * *first)
+             ? m
              : 1;
 }
 } // namespace

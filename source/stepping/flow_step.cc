@@ -173,6 +173,9 @@ StepSolve FlowStep::iterate(Vector &x, Vector &residual, double force) {
   last_.history = {norm(residual)};
   last_.stages = {0};
   Allowance allowed{};
+  // Far above round-off the recurrence of GMRES has the residual, which saves a product. It is
+  // good enough to test, but not to correct from.
+  bool is_known = false;
   const auto correct = [&](double excess) {
     if (last_.iterations() >= solver_.settings().maximum_iterations)
       return false;
@@ -180,8 +183,8 @@ StepSolve FlowStep::iterate(Vector &x, Vector &residual, double force) {
     // passes.
     LinearGoal goal{std::clamp(0.2 / excess, deepest_pass, 0.1)};
     goal.iterations_spent = last_.iterations();
-    // Far above round-off the recurrence of GMRES has the true residual, which saves a product.
-    bool is_known = false;
+    if (std::exchange(is_known, false))
+      residual = residual_of(x);
     goal.suffices = [&, least = std::max(wide_margin * allowed.round_off,
                                          deepest_pass * norm(residual))](const Vector &rest) {
       is_known = norm(rest) > least && test(rest, allowed).excess <= 1;
@@ -291,6 +294,24 @@ void FlowStep::remember(const Vector &correction, Vector image) {
   add(image, -1, push);
   recycled_.remember(push, space_.pressure_of(correction), space_.velocity_size());
   recycled_.remember(image, space_.velocity_of(correction), 0);
+}
+
+void FlowStep::cap_energy(Vector &x, ConstValues straight, ConstValues before) const {
+  const auto momentum = [&](ConstValues u) {
+    Vector result(space_.velocity_size());
+    problem_.flow.kernels().apply_mass(u, result);
+    return result;
+  };
+  const Vector now = momentum(x);
+  const double gain = dot(now, x) - dot(momentum(before), before);
+  if (!(gain > 0))
+    return;
+  Vector bend(x.begin(), x.begin() + static_cast<std::ptrdiff_t>(now.size()));
+  add(bend, -1, straight);
+  const double slope = dot(now, bend);
+  const double square = dot(momentum(bend), bend);
+  if (const double room = slope * slope - gain * square; room > 0)
+    add(space_.velocity(x), -gain / (slope + std::copysign(std::sqrt(room), slope)), bend);
 }
 
 StepSolve FlowStep::project(Vector &x) {

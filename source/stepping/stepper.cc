@@ -16,6 +16,16 @@ constexpr double noise_margin = 30;
 constexpr double limiter_margin = 10;
 /// Of a scalar's range, the least that its error is measured against.
 constexpr double least_variation = 1e-3;
+
+/// Nothing brings energy in, and convection makes none.
+bool keeps_energy(const Problem &problem) {
+  const Settings &settings = problem.settings;
+  return settings.flow.is_conservative && problem.space.frame().enclosed &&
+         !settings.flow.body_force && !settings.flow.has_added_terms &&
+         std::none_of(
+             settings.boundaries.begin(), settings.boundaries.end(),
+             [](const BoundarySettings &boundary) { return static_cast<bool>(boundary.value); });
+}
 } // namespace
 
 Stepper::Stepper(Transport &transport, Progress &progress)
@@ -148,6 +158,8 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
       is_coupled_ ? flow_.solve_with_scalars(transport_, next.parts[0], levels[0].parts[0])
                   : flow_.solve(next.parts[0], levels[0].parts[0]);
   result.failure = solved.failure;
+  if (result.failure.empty() && levels.size() > 1 && keeps_energy(problem_))
+    flow_.cap_energy(next.parts[0], extrapolate(levels, 1, time).parts[0], base.parts[0]);
 
   // The predictor's error and the step's own are multiples of the same derivative.
   const double share = 1 / (1 + flow_.equations().inertia * (time - levels[result.order].time));

@@ -4,10 +4,10 @@
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/convection_cycle.h>
 #include <ethos/multigrid/transfers.h>
-#include <ethos/space/data_range.h>
 #include <ethos/space/face_values.h>
 #include <ethos/transport/convection_term.h>
 #include <ethos/transport/divergence_term.h>
+#include <ethos/transport/fixed_nodes.h>
 #include <ethos/transport/nodal_limiter.h>
 #include <ethos/transport/scheme.h>
 
@@ -27,9 +27,8 @@ public:
   ContinuousScheme(const Space &space, const KernelOperator &kernels,
                    const ScalarSettings &settings)
       : ScalarScheme(space, settings), kernels_(kernels), field_(space.velocity()),
-        faces_(field_, 2 * field_.element().degree() + 2), divergence_term_(space) {
-    find_fixed_nodes();
-  }
+        faces_(field_, 2 * field_.element().degree() + 2), divergence_term_(space),
+        fixed_(field_, settings, conditions) {}
 
   const Field &unknowns() const override { return field_; }
 
@@ -44,12 +43,10 @@ public:
   }
 
   void update_boundaries() override {
+    boundary_values = fixed_.update();
     Vector load(field_.n_local());
-    Bounds range;
     Bounds fluxes{0, 0};
     mpi::agree([&] {
-      for (FixedNode &fixed : fixed_)
-        range.include(fixed.value = fixed.condition->field.scalar(fixed.place, fixed.normal));
       for (const BoundaryFace &face : space_.mesh().boundary_faces())
         if (const ScalarCondition *condition = conditions.on(face);
             condition != nullptr && condition->is_flux) {
@@ -61,11 +58,6 @@ public:
           }
         }
     });
-    if (settings_.keeps_bounds) {
-      range.include(values_between_nodes());
-      centre_jumps(range.over_all_ranks().width());
-    }
-    boundary_values = range.over_all_ranks();
     boundary_fluxes = fluxes.over_all_ranks();
     flux_load_ = field_.reduce(std::move(load));
   }
@@ -75,14 +67,11 @@ public:
     return std::make_shared<Advection>(Advection{wind, level, divergence_term_.of(*wind)});
   }
 
-  void impose(Values c) const override {
-    for (const FixedNode &fixed : fixed_)
-      c[fixed.node] = fixed.value;
-  }
+  void impose(Values c) const override { fixed_.impose(c); }
 
   Vector free_flags() const override {
     Vector flags(size(), 1);
-    clear(flags);
+    fixed_.clear(flags);
     return flags;
   }
 
@@ -124,7 +113,7 @@ public:
 
   Vector own_residual(const ScalarEquation &terms, ConstValues c) const override {
     Vector r = whole_residual(terms, c);
-    clear(r);
+    fixed_.clear(r);
     return r;
   }
 
@@ -132,7 +121,7 @@ public:
     const Operator action(size(), size(), [this, terms](ConstValues c, Values y) {
       assign(y, by_kernels(in_kernels(terms, terms.sink), c));
       divergence_term_.add_to(y, terms.advection->divergences, c, 0);
-      clear(y);
+      fixed_.clear(y);
     });
     return {action, [this, terms] {
               return decouple(assemble(field_, space_.quadrature_degree(), terms_on_cells(terms)) +
@@ -175,97 +164,10 @@ public:
   }
 
 private:
-  struct FixedNode {
-    int node;
-    const ScalarCondition *condition;
-    Point place, normal;
-    double value;
-  };
-
-  Bounds values_between_nodes() {
-    values_between_.resize(settings_.conditions.size());
-    Bounds range;
-    for (std::size_t k = 0; k < values_between_.size(); ++k) {
-      const ScalarCondition &condition = settings_.conditions[k];
-      if (!condition.is_flux && (values_between_[k].is_empty() || condition.field.uses("t"))) {
-        std::vector<Patch> patches;
-        for (const BoundaryFace &face : space_.mesh().boundary_faces())
-          if (conditions.on(face) == &condition)
-            patches.push_back({face.cell, face.face});
-        values_between_[k] = data_range(space_.mesh(), condition.field, patches);
-      }
-      range.include(values_between_[k]);
-    }
-    return range;
-  }
-
-  /// A node on a jump in its value takes the mean of the sides, or the jump would move by a share
-  /// of a cell.
-  void centre_jumps(double range) {
-    for (const ScalarCondition &condition : settings_.conditions) {
-      if (condition.is_flux || !condition.field.uses_place() || condition.field.uses_normal())
-        continue;
-      CellMap nodes(space_.mesh(), at_points(field_.element().nodes()));
-      Vector sums(2 * std::size_t(field_.n_local())); // of the values beside each node, and of 1
-      for (const BoundaryFace &face : space_.mesh().boundary_faces()) {
-        if (conditions.on(face) != &condition)
-          continue;
-        const CellMap &map = faces_.at(face.cell, face.face).first;
-        nodes.select(face.cell);
-        for (const int i : field_.element().face_nodes(face.face))
-          for (int q = 0; q < map.size() && !field_.is_hanging(field_.nodes(face.cell)[i]); ++q) {
-            const Point beside = nodes.point(i) + 1e-6 * (map.point(q) - nodes.point(i));
-            add(Values(sums).part(2 * std::size_t(field_.nodes(face.cell)[i]), 2), map.weight(q),
-                std::array{condition.field.unchecked(beside)[0], 1.});
-          }
-      }
-      sums = field_.reduce(std::move(sums), 2);
-      for (FixedNode &fixed : fixed_)
-        if (const double mean = sums[2 * fixed.node] / sums[2 * fixed.node + 1];
-            fixed.condition == &condition && std::abs(mean - fixed.value) > 1e-2 * range)
-          fixed.value = mean;
-    }
-  }
-
-  /// Where two values meet, the later one counts.
-  void find_fixed_nodes() {
-    const std::vector<Point> positions = field_.positions();
-    std::vector<const ScalarCondition *> chosen(size());
-    std::vector<Point> normals(size());
-    for (const ScalarCondition &condition : settings_.conditions) {
-      Vector sums(4 * std::size_t(field_.n_local())); // of the faces' normals, and of 1
-      for (const BoundaryFace &face : space_.mesh().boundary_faces())
-        if (conditions.on(face) == &condition && !condition.is_flux) {
-          const CellMap &map = faces_.at(face.cell, face.face).first;
-          const Point normal = map.normal(map.size() / 2);
-          for (const int i : field_.element().face_nodes(face.face))
-            if (const std::size_t node = field_.nodes(face.cell)[i]; !field_.is_hanging(
-                    static_cast<int>(node))) // whose masters may lie off its boundary
-              add(Values(sums).part(4 * node, 4), 1,
-                  std::array{normal[0], normal[1], normal[2], 1.});
-        }
-      sums = field_.reduce(std::move(sums), 4);
-      for (std::size_t node = 0; node < size(); ++node)
-        if (const Point total = load_point(&sums[4 * node], 3); sums[4 * node + 3] > 0) {
-          chosen[node] = &condition;
-          normals[node] = (1 / std::max(length(total), 1e-12)) * total;
-        }
-    }
-    for (int node = 0; node < field_.n_owned(); ++node)
-      if (chosen[node] != nullptr)
-        fixed_.push_back({node, chosen[node], positions[node], normals[node], 0});
-  }
-
   Vector fixed_flags() const {
-    Vector flags(size());
-    for (const FixedNode &fixed : fixed_)
-      flags[fixed.node] = 1;
+    Vector flags(size(), 1);
+    add(flags, -1, free_flags());
     return flags;
-  }
-
-  void clear(Values r) const {
-    for (const FixedNode &fixed : fixed_)
-      r[fixed.node] = 0;
   }
 
   Linearisation in_kernels(const ScalarEquation &terms, const PointValues &sink) const {
@@ -293,7 +195,7 @@ private:
             [this, on_cells = entries.as_operator(), flow](ConstValues c, Values y) {
               on_cells.apply(c, y);
               divergence_term_.add_at_nodes(y, flow->divergences, c, 0);
-              clear(y);
+              fixed_.clear(y);
             }};
   }
 
@@ -445,9 +347,8 @@ private:
   const Field &field_;
   mutable FaceValues faces_;
   DivergenceTerm divergence_term_;
-  std::vector<FixedNode> fixed_;
+  FixedNodes fixed_;
   Vector flux_load_;
-  std::vector<Bounds> values_between_; ///< of each condition
 
   mutable Vector padded_, image_;
   mutable std::optional<Hierarchy> hierarchy_;

@@ -11,6 +11,7 @@ namespace {
 struct CoefficientSlopes {
   std::vector<Point> forces;
   Vector viscosities;
+  bool has_weight = true;
 };
 
 /// What a unit of the scalar at each point of a cell does to each velocity function's equation.
@@ -61,7 +62,8 @@ private:
       const Values row = table.part(p * width, width);
       force.set(p, std::array{-1 * slopes_.forces[std::size_t(map.cell()) * map.size() + p]});
       force.add_load(row);
-      force.add_surface_load(row);
+      if (slopes_.has_weight)
+        force.add_surface_load(row);
       if (drifts_.empty())
         continue;
       const std::vector<Point> &remaining = force.remaining_force();
@@ -174,17 +176,17 @@ Operator weight_by_scalar(const Problem &problem, const SurfacePressure &surface
 
 LazyMatrix momentum_by_scalar(const Problem &problem, const ScalarScheme &scheme,
                               const ScalarFields &scalars, int k, const Linearisation &equations,
-                              ConstValues x, bool with_viscosity) {
+                              ConstValues x, Dependence with) {
   const FlowSettings &settings = problem.settings.flow;
-  CoefficientSlopes slopes{force_slopes(problem, scalars, k), {}};
-  if (with_viscosity && settings.viscosity_field.uses(scalars.name(k)))
+  CoefficientSlopes slopes{force_slopes(problem, scalars, k), {}, with.weight};
+  if (with.viscosity && settings.viscosity_field.uses(scalars.name(k)))
     slopes.viscosities = viscosity_slopes(problem, scalars, k, x);
   const Field *velocity = &problem.space.velocity();
   LazyMatrix matrix = scheme.acting_on(
       problem.space.dim() == 2
           ? CellBasis{velocity, 2, MomentumTests<2>(problem, equations, x, slopes)}
           : CellBasis{velocity, 3, MomentumTests<3>(problem, equations, x, slopes)});
-  if (settings.body_force.uses(scalars.name(k)))
+  if (with.weight && settings.body_force.uses(scalars.name(k)))
     if (const std::optional<SurfacePressure> &surface = problem.data.body_force->surface_pressure())
       matrix.action = matrix.action + weight_by_scalar(problem, *surface, scheme, slopes.forces);
   return matrix;

@@ -91,8 +91,16 @@ void Transport::set_flow(ConstValues x, bool is_solved) {
   const auto wind =
       std::make_shared<Vector>(space.velocity().expand(space.velocity_of(x), space.dim()));
   speed_ = max_norm(*wind);
+  // At rest, the round-off of the force and the pressure stirs the fluid.
+  const double diameter = space.mesh().bounding_box().diameter();
+  const double noise =
+      wide_margin *
+      (problem_.data.loads.force_round_off * diameter + rounding * max_norm(space.pressure_of(x))) *
+      std::min(diameter / problem_.model.at_rest().viscosity,
+               problem_.settings.time.is_steady() ? infinity
+                                                  : problem_.settings.time.end / diameter);
   for (Scalar &scalar : scalars_) {
-    if (is_solved)
+    if (is_solved && speed_ > noise)
       warnings_.insert(scalar.scheme->conditions.check_inflow(space.velocity(), *wind,
                                                               problem_.settings.time.is_steady()));
     scalar.scheme->equation.advection = scalar.scheme->advection(wind, is_solved);

@@ -86,7 +86,11 @@ TEST(AddedTerms, ANonlinearTermActsAsTheSameBuiltInOne) {
   const Case base =
       cavity().set("Flow/Viscosity", "0.02").set("Nonlinear solver/Tolerance", "1e-10");
   const Results stokes = base.solve();
-  const Results expected = Case(base).set("Flow/Equations", "Navier-Stokes").solve();
+  const Results expected = Case(base)
+                               .set("Flow/Equations", "Navier-Stokes")
+                               .set("Flow/Convection", "standard")
+                               .set("Flow/Stabilisation", "none")
+                               .solve();
   register_cell_term<2>("mine", NonlinearCellTerm<2>(convection));
   const Results found = base.solve();
   unregister_term("mine");

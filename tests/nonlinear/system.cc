@@ -12,7 +12,7 @@ namespace {
 void for_each_coupling(
     const std::function<void(const System &, const State &, const Vector &)> &test) {
   for (const std::string scheme : {"continuous", "conservative"})
-    for (const std::string stabilisation : {"none", "all"})
+    for (const std::string stabilisation : {"none", "all", "auto"})
       for (const std::vector<std::string> &mesh :
            {std::vector<std::string>{"Mesh/Cell type=hypercube", "Boundary left/Type=resistance",
                                      "Boundary left/Value=3", "Flow/Body force=T * A; T"},
@@ -21,7 +21,8 @@ void for_each_coupling(
         std::vector<std::string> overrides = {
             "Flow/Equations=Navier-Stokes",
             "Flow/Stabilisation=" + stabilisation,
-            "Flow/Viscosity=0.1 * exp(T / 3) / (1 + shear_rate^2)^0.1",
+            "Flow/Viscosity=" + std::string(stabilisation == "auto" ? "0.007" : "0.1") +
+                " * exp(T / 3) / (1 + shear_rate^2)^0.1",
             "Scalar T/Diffusivity=0.02",
             "Scalar T/Values=left: 1; right: -1",
             "Scalar T/Source=A^2 - T",
@@ -88,7 +89,8 @@ TEST(System, TheJacobianIsFactorisedWhole) {
     Vector found(direction.size());
     const LinearReport report =
         solver.solve(jacobian, system.matrix(jacobian)(direction), found, 1e-9);
-    EXPECT_LE(report.iterations(), 2);
+    // The factors leave out the weight on an open boundary.
+    EXPECT_LE(report.iterations(), problem.space.frame().enclosed ? 2 : 6);
     EXPECT_LT(relative_difference(found, direction), 1e-6);
   });
 }

@@ -103,12 +103,13 @@ void expect_derivative(const TestSpace &test) {
 TEST(Terms, NewtonsMatrixIsTheDerivativeOfTheResidual) {
   for_each_space(expect_derivative, {"Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.1",
                                      "Flow/Drag=3 + x * y", "Flow/Stabilisation=all"});
+  for_each_space(expect_derivative, {"Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.003"});
   for (const std::string equations : {"Stokes", "Oseen", "Navier-Stokes"})
     for (const std::string stress : {"gradient", "symmetric"})
-      expect_derivative(
-          TestSpace({"Flow/Equations=" + equations, "Flow/Wind=y; -x", "Flow/Stress=" + stress,
-                     "Flow/Viscosity=(2 + x) / (1 + shear_rate^2)^0.2"},
-                    {true, true}));
+      expect_derivative(TestSpace({"Flow/Equations=" + equations, "Flow/Wind=y; -x",
+                                   "Flow/Stress=" + stress, "Boundary right/Type=outflow",
+                                   "Flow/Viscosity=(2 + x) / (1 + shear_rate^2)^0.2"},
+                                  {true, true}));
 }
 
 TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
@@ -149,7 +150,8 @@ void expect_single_as_double(const TestSpace &test) {
   const double area = std::pow(length, space.dim() - 1);
   const double stress = equations.viscosity / length; // of a unit velocity
   const Vector x = random_values(space.size(), 1);
-  const Vector expected = problem.flow.unconstrained(equations)(x);
+  Vector expected(x.size());
+  problem.flow.kernels().apply(equations, x, expected);
   std::vector<float> single(x.size() + 3);
   for (std::size_t i = 0; i < x.size(); ++i)
     single[i] = static_cast<float>(i < n ? x[i] : x[i] / stress);

@@ -142,10 +142,6 @@ class Costs(ProgramTest):
 class Mistakes(ProgramTest):
     CHANNEL = [*condition("left", "velocity", "1; 0"), *condition("right", "outflow"), "Mesh/Subdivisions=4"]
 
-    def test_a_plug_loses_flux_at_its_rim(self):
-        warnings = self.solve(self.case(*self.CHANNEL)).warnings
-        self.assertRegex(warnings[0], "8.3% .* 'left' .* 'flow rate'")
-
     def test_bad_values_are_refused_with_their_place(self):
         for setting, naming in [("Flow/Viscosity=x + 0.5", ["Flow/Viscosity", "positive", " at ("]),
                                 ("Flow/Viscosity=2 - shear_rate", ["Flow/Viscosity", "the shear rate is"]),

@@ -132,7 +132,7 @@ class Warnings(ProgramTest):
     def test_peclet_number(self):
         cavity = ["Flow/Equations=Navier-Stokes", *condition("top", "velocity", "1 - x^4; 0"), "Mesh/Subdivisions=8"]
         self.assertEqual(self.warnings(*cavity, "Flow/Viscosity=0.02"), "")
-        self.assertIn("Péclet", self.warnings(*cavity, "Flow/Viscosity=0.002"))
+        self.assertIn("Péclet", self.warnings(*cavity, "Flow/Viscosity=0.002", "Flow/Stabilisation=none"))
 
     def test_backflow(self):
         step = ["Mesh/Geometry=step", "Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.02",

@@ -8,6 +8,7 @@ namespace ethos {
 struct Opening {
   double outlet = 1;           ///< how surely flow that enters there is coming back
   double peclet_per_speed = 0; ///< of its cell
+  bool passes_developed_flow = false;
 };
 
 /// Flow that enters at a smaller slope than this to the normal may be developed.
@@ -30,22 +31,44 @@ inline std::pair<double, Point> backflow_share(const Point &wind, const Point &n
               2 * oblique.value * (1 - opening.outlet) * coarse.growth / across * normal};
 }
 
+/// Flow that enters with no given velocity meets its condition in a layer. A cell that does not
+/// resolve that magnifies the flow's errors many times, unless the term holds the flow to the
+/// normal. Returns the share that does so, as above.
+inline std::pair<double, Point> guiding_share(const Point &wind, const Point &normal,
+                                              const Opening &opening) {
+  const double across = inner(wind, normal);
+  const Ramp<double> coarse(std::pow(across * opening.peclet_per_speed, 2), 1, 2);
+  return {coarse.value, 2 * coarse.growth / across * normal};
+}
+
 /// The matrix between u and v of the wind's terms on an open boundary. (w . n u, v) / 2 completes
 /// conservative convection, and -(min(w . n, 0) u, v) / 2 takes out the energy that backflow brings
 /// in.
 inline Tensor wind_terms(const Form &form, const Point &wind, const Point &normal,
                          const Opening &opening) {
   const double across = inner(wind, normal);
-  std::pair<double, Point> backflow;
-  if (form.stabilisation.backflow && across < 0)
-    backflow = form.stabilisation.is_automatic ? backflow_share(wind, normal, opening)
-                                               : std::pair(1., Point());
-  const double share = ((form.is_conservative ? 1 : 0) - backflow.first) / 2;
+  // The shares of (w . n u, v) / 2 on the whole velocity and on its tangential part, with their
+  // gradients.
+  std::pair<double, Point> whole{form.is_conservative ? 1. : 0., {}};
+  std::pair<double, Point> along;
+  if (form.stabilisation.backflow && across < 0) {
+    const auto [share, slope] = form.stabilisation.is_automatic
+                                    ? backflow_share(wind, normal, opening)
+                                    : std::pair(1., Point());
+    whole = {whole.first - share, -1 * slope};
+    if (const auto [guide, growth] = guiding_share(wind, normal, opening);
+        opening.passes_developed_flow)
+      along = {(share - 1) * guide, guide * slope + (share - 1) * growth};
+  }
   Tensor matrix;
   for (int c = 0; c < 3; ++c) {
-    if (form.is_newton)
-      matrix[c] = wind[c] * (share * normal - across / 2 * backflow.second);
-    matrix[c][c] += share * across;
+    const Point axis(c == 0, c == 1, c == 2);
+    for (const auto &[part, projection] :
+         {std::pair(whole, axis), std::pair(along, axis - normal[c] * normal)}) {
+      matrix[c] += part.first * across / 2 * projection;
+      if (form.is_newton)
+        matrix[c] += inner(projection, wind) / 2 * (part.first * normal + across * part.second);
+    }
   }
   return matrix;
 }

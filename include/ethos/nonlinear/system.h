@@ -11,6 +11,9 @@ struct Linearising {
   bool is_newton = true; ///< or else Picard's, which keeps the wind and the viscosity
   /// Of the viscosity's derivative by the shear rate, where the fluid thins.
   PointValues slope_shares = 1;
+  /// The weight on open boundaries follows the scalars. A disturbance leaves the surroundings as
+  /// they are.
+  bool with_weight = true;
 };
 
 /// The derivative of a System's negated residual at one state.
@@ -74,7 +77,7 @@ private:
   std::vector<ScalarEquation> scalar_equations(const State &state,
                                                const ScalarFields &fields) const;
   void add_couplings(Jacobian &jacobian, const State &state, const ScalarFields &fields,
-                     bool is_newton) const;
+                     const Linearising &how) const;
 
   Problem &problem_;
   Transport *transport_ = nullptr;

@@ -11,11 +11,11 @@ namespace ethos {
 class BodyForce {
 public:
   /// Collective. A buoyant force is sampled at the space's points, where Newton's matrix has it.
-  BodyForce(const Space &space, const FlowSettings &settings, bool is_buoyant);
+  BodyForce(const Space &space, const Settings &settings, bool is_buoyant);
 
-  /// A force that is the same everywhere has no fine pressure, nor one on the surface.
-  bool varies() const { return potential_.has_value(); }
+  bool has_fine_pressure() const { return has_fine_pressure_; }
   const OpenSurface &surface() const { return surface_; }
+  /// There is none for a force that is the same everywhere.
   const std::optional<SurfacePressure> &surface_pressure() const { return surface_pressure_; }
 
   void reinit(int cell);
@@ -45,6 +45,8 @@ private:
   void for_each_open_face(const Visitor &visit);
 
   const Space &space_;
+  bool has_fine_pressure_;
+  int quadrature_degree_;
   OpenSurface surface_;
   std::optional<SurfacePressure> surface_pressure_;
   CellMap map_, points_;

@@ -31,6 +31,11 @@ public:
   /// Moves x to the nearest velocity that conserves mass and meets the boundary conditions.
   StepSolve project(Vector &x);
 
+  /// Backward differences keep an energy that includes the last change, so the true one may rise by
+  /// their error. Where nothing drives the flow, this takes that out of x, along its distance from
+  /// the `straight` extrapolation. Mass, momentum and the order stay.
+  void cap_energy(Vector &x, ConstValues straight, ConstValues before) const;
+
   /// In L2, with the diagonal of the mass matrix.
   double velocity_norm(ConstValues x) const;
   double mean_thickness() const { return solver_.mesh().mean_thickness(); }

@@ -5,11 +5,17 @@
 
 namespace ethos {
 
-/// The derivative of the momentum equation's terms at the state x by scalar k, through the force
-/// and, if it is asked for, the viscosity. `equations` are Newton's. The weight on an open boundary
-/// couples all its nodes, and is left out when the matrix is assembled. Collective.
+/// What follows the scalars, beside the force in the cells.
+struct Dependence {
+  bool viscosity;
+  /// On open boundaries. It couples all their nodes, and is left out when the matrix is assembled.
+  bool weight;
+};
+
+/// The derivative of the momentum equation's terms at the state x by scalar k. `equations` are
+/// Newton's. Collective.
 LazyMatrix momentum_by_scalar(const Problem &problem, const ScalarScheme &scheme,
                               const ScalarFields &scalars, int k, const Linearisation &equations,
-                              ConstValues x, bool with_viscosity);
+                              ConstValues x, Dependence with);
 
 } // namespace ethos
