@@ -87,6 +87,7 @@ struct Sinusoid {
   double period = infinity; ///< in samples
   double amplitude = 0;
   double share = 0; ///< of the variance
+  bool is_under_trend = false;
 };
 
 /// There is none in samples that only rise or fall.
@@ -134,6 +135,7 @@ Sinusoid strongest_oscillation(const Vector &samples, double noise) {
     Sinusoid wave = best_sinusoid(differences);
     if (periods(wave) < clear_periods || wave.share < least_share || wave.period < 3)
       continue;
+    wave.is_under_trend = true;
     wave.amplitude /= std::pow(2 * std::sin(pi / wave.period), order);
     return wave.amplitude > noise ? wave : Sinusoid();
   }
@@ -175,31 +177,29 @@ double misfit(const Vector &samples, double lag) {
   return 2 * total / n;
 }
 
-/// Which harmonic of the signal the wave is. The signal must repeat twice to tell.
+/// Which harmonic of the signal the wave is. The signal must repeat twice to tell, or under a trend
+/// three times.
 int harmonic_number(Vector samples, const Sinusoid &wave) {
   constexpr int highest = 8;
-  const int span = count_of(samples) - 1;
-  // Where the samples meet a jump differs from period to period, so what is faster than the wave is
-  // damped.
+  const double longest_lag = (count_of(samples) - 1) / (wave.is_under_trend ? 2.9 : 1.9);
+  // Where the samples meet a jump differs from period to period. That is damped, and allowed for.
+  double jump = 0; // in the middle, which the window sees
+  for (std::size_t k = 2 + samples.size() / 4; k < 3 * samples.size() / 4; ++k)
+    jump = std::max(jump, std::abs(samples[k] - 2 * samples[k - 1] + samples[k - 2]));
   for (int pass = 0; pass < 2; ++pass)
     samples = running_means(samples, std::max(1, static_cast<int>(wave.period / 4)));
   Vector misfits;
-  for (int m = 1; m <= highest && 1.9 * m * wave.period <= span; ++m)
+  for (int m = 1; m <= highest && m * wave.period <= longest_lag; ++m)
     misfits.push_back(2 * misfit(samples, m * wave.period) / (wave.amplitude * wave.amplitude));
-  if (misfits.empty())
+  if (misfits.size() < 2)
     return 1;
   // Lower harmonics with less than 2% of its amplitude do not count.
-  const double good = std::max(2e-3, 3 * *std::min_element(misfits.begin(), misfits.end()));
+  const double good = std::max({2e-3, 3 * *std::min_element(misfits.begin(), misfits.end()),
+                                20 * std::pow(jump / (wave.amplitude * wave.period), 2)});
   const auto first =
       std::find_if(misfits.begin(), misfits.end(), [&](double value) { return value <= good; });
-  const int m = static_cast<int>(first - misfits.begin()) + 1;
-  if (first == misfits.end() || !(*first < 0.1 * misfits[0]))
-    return 1;
-  // Over the shorter stretch that its lag leaves, a trend fits better too.
-  samples.resize(static_cast<std::size_t>(count_of(samples) - (m - 1) * wave.period));
-  return 2 * misfit(samples, wave.period) / (wave.amplitude * wave.amplitude) >
-                 std::max(good, 10 * *first)
-             ? m
+  return first != misfits.end() && *first < 0.1 * misfits[0]
+             ? static_cast<int>(first - misfits.begin()) + 1
              : 1;
 }
 } // namespace

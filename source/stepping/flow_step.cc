@@ -303,7 +303,7 @@ void FlowStep::cap_energy(Vector &x, ConstValues straight, ConstValues before) c
     return result;
   };
   const Vector now = momentum(x);
-  const double gain = dot(now, x) - dot(momentum(before), before);
+  const double gain = dot(now, x) - (1 - wide_margin * rounding) * dot(momentum(before), before);
   if (!(gain > 0))
     return;
   Vector bend(x.begin(), x.begin() + static_cast<std::ptrdiff_t>(now.size()));
@@ -311,7 +311,8 @@ void FlowStep::cap_energy(Vector &x, ConstValues straight, ConstValues before) c
   const double slope = dot(now, bend);
   const double square = dot(momentum(bend), bend);
   if (const double room = slope * slope - gain * square; room > 0)
-    add(space_.velocity(x), -gain / (slope + std::copysign(std::sqrt(room), slope)), bend);
+    add(space_.velocity(x),
+        std::clamp(-gain / (slope + std::copysign(std::sqrt(room), slope)), -1., 1.), bend);
 }
 
 StepSolve FlowStep::project(Vector &x) {

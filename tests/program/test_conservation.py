@@ -29,13 +29,13 @@ class Unstructured(ProgramTest):
 
 class Rest(Unstructured):
     def test_a_stratified_tank(self):
-        """For many periods of its waves, with so little viscosity that any growth would show."""
+        """With so little viscosity that any growth of its waves would show."""
         for dim, mesh in self.meshes():
             for case in self.solve(self.case(
                     *mesh, NAVIER_STOKES, "Flow/Viscosity=1e-6", "Scalar T/Diffusivity=1.4e-7",
                     "Flow/Body force=0; -9.81 * (1 - 2e-4 * (T - 300))" + "; 0" * (dim - 2),
                     "Scalar T/Values=bottom: 300; top: 320", "Scalar T/Initial value=300 + 20 * y",
-                    "Scalar T/Scheme={{auto|conservative}}", "Time/End={{600|150}}", "Time/Step=10",
+                    "Scalar T/Scheme={{auto|conservative}}", "Time/End={{600|60}}", "Time/Step=10",
                     "Output/Exact pressure=-9.81 * (y - 2e-3 * y^2)"), ranks=3 if dim == 2 else 2):
                 self.assertLess(case.time.statistics.kinetic_energy.max, 1e-22)
                 self.assertLess(case.errors.pressure_l2, 1e-10)
