@@ -17,7 +17,8 @@ BUILD = HERE.parent / "build"
 PRM = HERE.parent / "prm"
 QUIET = ["Output/Fields=false", "Output/Report=false"]
 NO_ESTIMATE = "Linear solver/Inf-sup estimate=false"
-NAVIER_STOKES = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.01", "Mesh/Cell type=hypercube"]
+GALERKIN = ["Flow/Convection=standard", "Flow/Stabilisation=none"]  # as the peers have it
+NAVIER_STOKES = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.01", "Mesh/Cell type=hypercube", *GALERKIN]
 
 
 @dataclass
@@ -111,7 +112,7 @@ def write_case(flow: Flow, mesh: Path, scale: float = 1) -> tuple[Path, list[str
     file.write_text(f"subsection Mesh\nset Geometry = file\nset File = {mesh.name}\nend\n"
                     "subsection Boundary others\nend\n")
     settings = [f"Dimension={flow.dim}", f"Flow/Equations={flow.equations()}", f"Flow/Viscosity={flow.viscosity or 1}",
-                *flow.settings]
+                *(GALERKIN if flow.viscosity else []), *flow.settings]
     for group, value in flow.conditions.items():
         settings += [f"Boundary {group}/Type={'outflow' if value == 'outflow' else 'velocity'}",
                      f"Boundary {group}/Value={value.replace('outflow', '')}"]

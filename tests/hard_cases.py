@@ -145,24 +145,22 @@ class HardCase:
         rayleigh = self.between(1e2, 1e5)
         self.words.append(f"Ra {rayleigh:g}")
         rise = min(30, rayleigh * self.viscosity * self.diffusivity / (9.81 * self.expansion * self.width**3))
-        # An open end would let the fluid's whole weight out.
-        self.force[1] = f"9.81 * ({self.expansion} * (T - 300) - {int(self.is_closed)})"
+        # A traction would let the fluid's whole weight out.
+        self.force[1] = f"9.81 * ({self.expansion} * (T - 300) - {int('traction' not in self.words)})"
         if self.is_closed:
             hot, cold = self.draw.choice([("inlet", "outlet"), ("wall", "side"), ("side", "wall")])
         else:
             hot, cold = "wall", "side" if self.inlet == "periodic" else "inlet"
-        scheme = self.pick("continuous", "continuous", "conservative")
+        scheme = self.pick("auto", "continuous", "conservative")
         return [f"Scalar T/Diffusivity={self.diffusivity}", f"Scalar T/Values={hot}: 300 + {rise}; {cold}: 300",
                 "Scalar T/Initial value=300", f"Scalar T/Scheme={scheme}"]
 
     def method(self):
-        # Without these two, the discrete problem has no solution that any solver finds.
-        needs_stabilising = (self.shape in ("pipe", "bump") and self.inlet in ("pressure", "traction")
-                             and self.reynolds > 100)
+        # Without it, the discrete problem has no solution that any solver finds.
         needs_enriching = "conservative" in self.words
-        stabilised = self.pick("stabilised" * needs_stabilising, "stabilised")
+        stabilised = self.pick("", "stabilised")
         plain = self.pick("", "", "", "" if needs_enriching else "plain")
-        settings = [f"Flow/Stabilisation={'all' if stabilised else 'none'}", "Output/Fields=false",
+        settings = [f"Flow/Stabilisation={'all' if stabilised else 'auto'}", "Output/Fields=false",
                     f"Element/Pressure={'continuous' if plain else 'enriched'}", "Output/Report=false"]
         if self.is_in_time:
             end = 2 * self.width**2 / (self.reynolds * self.viscosity)

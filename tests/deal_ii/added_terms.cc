@@ -1,5 +1,6 @@
 #include <ethos/deal_ii.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <gtest/gtest.h>
 
 namespace ethos {
@@ -122,6 +123,39 @@ TEST(AddedTerms, AFaceTermGivesNaviersSlip) {
       values[velocities].get_function_values(solution.vector, u);
       EXPECT_NEAR(u[0][0], (4 + 3 * values.quadrature_point(0)[1]) / 7, 1e-9);
     }
+}
+
+TEST(AddedTerms, FrictionOnTetrahedraIsTheBuiltInDrag) {
+  const Case base = Case(ETHOS_PRM "/cavity-3d.prm")
+                        .set("Mesh/Cell type", "simplex")
+                        .set("Mesh/Subdivisions", "2")
+                        .set("Linear solver/Tolerance", "1e-11");
+  const double expected = Case(base).set("Flow/Drag", "500").solve().number("/kinetic_energy");
+  register_cell_term<3>("mine", friction<dealii::FEValues<3>>(500));
+  const double found = base.solve().number("/kinetic_energy");
+  unregister_term("mine");
+  EXPECT_NEAR(found / expected, 1, 1e-7);
+}
+
+TEST(Solution, IsTheLastSolvedOneWhenTheUnknownsRunOut) {
+  const Solution<2> solution = solve<2>(cavity()
+                                            .set("Mesh/Cell type", "hypercube")
+                                            .set("Adaptivity/Cycles", "9")
+                                            .set("Adaptivity/Maximum unknowns", "1200"));
+  EXPECT_EQ(solution.dof_handler->n_dofs(), solution.results.number("/unknowns/total"));
+  OnCell values(*solution.mapping, solution.dof_handler->get_fe(), dealii::QGauss<2>(3),
+                dealii::update_values | dealii::update_JxW_values);
+  std::vector<dealii::Tensor<1, 2>> u(values.n_quadrature_points);
+  double energy = 0;
+  for (const auto &cell : solution.dof_handler->active_cell_iterators())
+    if (cell->is_locally_owned()) {
+      values.reinit(cell);
+      values[velocities].get_function_values(solution.vector, u);
+      for (const unsigned int q : values.quadrature_point_indices())
+        energy += u[q].norm_square() / 2 * values.JxW(q);
+    }
+  EXPECT_NEAR(dealii::Utilities::MPI::sum(energy, MPI_COMM_WORLD),
+              solution.results.number("/kinetic_energy"), 1e-10);
 }
 
 TEST(AddedTerms, MistakesAreNamed) {

@@ -14,7 +14,8 @@ Physical Curve("bottom") = {1}; Physical Curve("top") = {3}; Mesh.MeshSizeMax = 
 CUBE = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Physical Volume("fluid") = {1};
 Physical Surface("bottom") = {3}; Physical Surface("top") = {4}; Mesh.MeshSizeMin = 0.4; Mesh.MeshSizeMax = 0.4;
 """
-CHANNEL = ["Mesh/Lower corner=0, 0", "Mesh/Upper corner=2, 1", "Mesh/Subdivisions=12, 6", *condition("right", "outflow")]
+CHANNEL = ["Mesh/Lower corner=0, 0", "Mesh/Upper corner=2, 1", "Mesh/Subdivisions=12, 6",
+           *condition("right", "outflow")]
 
 
 class Unstructured(ProgramTest):
@@ -85,7 +86,8 @@ class Bounds(ProgramTest):
 
     def test_bounds_do_not_cut_off_a_true_solution(self):
         wave = "sin(2 * (x + 1)) / sin(4)"
-        case = self.solve(self.case("Scalar c/Values=left: 0; right: 1", "Scalar c/Source=4 * c", f"Scalar c/Exact={wave}"))
+        case = self.solve(self.case("Scalar c/Values=left: 0; right: 1", "Scalar c/Source=4 * c",
+                                    f"Scalar c/Exact={wave}"))
         self.assertLess(case.scalars.c.error_l2, 1e-3)
 
     def test_a_product_passes_the_bounds_of_its_first_guess(self):
@@ -113,7 +115,8 @@ class Bounds(ProgramTest):
                 *condition("left", "flow rate", f"1 + 0.8 * sin({draw.uniform(3, 9)} * t)"), "Time/End=0.6",
                 f"Time/Step={draw.choice(['auto', 0.02])}", f"Time/Order={draw.choice([2, 3])}",
                 f"Scalar T/Scheme={['auto', 'conservative'][seed % 2]}", "Scalar T/Diffusivity=1e-3",
-                "Scalar T/Initial value=T0", "Scalar T/Values=left: T0 + 1", "Output/Probes=0.6, 0.5"), ranks=1 + seed % 3)
+                "Scalar T/Initial value=T0", "Scalar T/Values=left: T0 + 1", "Output/Probes=0.6, 0.5"),
+                ranks=1 + seed % 3)
             with self.subTest(seed):
                 self.assertNear(shifted.probes[0].scalars.T - offset, plain.probes[0].scalars.T, 1e-6, 1)
                 self.assertNear(shifted.scalars.T.integral - 2 * offset, plain.scalars.T.integral, 1e-6)

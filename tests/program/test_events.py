@@ -30,7 +30,8 @@ class Pulses(ProgramTest):
 
     def test_a_pulse_that_travels_along_an_inlet(self):
         case = self.solve(self.case(*CHANNEL, "Mesh/Subdivisions=4, 8", "Time/End=100",
-                                    *condition("left", "velocity", "y * (1 - y) * exp(-((t - 37 - y / 50) * 50)^2); 0")))
+                                    *condition("left", "velocity",
+                                               "y * (1 - y) * exp(-((t - 37 - y / 50) * 50)^2); 0")))
         self.assertNear(100 * case.time.statistics["boundaries/right/flux"].mean, math.sqrt(math.pi) / 50 / 6, 0.01)
 
 
@@ -48,8 +49,9 @@ class Disturbances(ProgramTest):
 
     def test_an_internal_wave_decays_with_any_step(self):
         wave = self.case(
-            "Mesh/Lower corner=0, 0", "Mesh/Upper corner=1, 1", "Mesh/Subdivisions=8", NAVIER_STOKES, "Flow/Viscosity=1e-4",
-            "Flow/Body force=0; T", *condition("left, right, top, bottom", "slip"), "Scalar T/Diffusivity=1e-4",
+            "Mesh/Lower corner=0, 0", "Mesh/Upper corner=1, 1", "Mesh/Subdivisions=8", NAVIER_STOKES,
+            "Flow/Viscosity=1e-4", "Flow/Body force=0; T", *condition("left, right, top, bottom", "slip"),
+            "Scalar T/Diffusivity=1e-4",
             "Scalar T/Values=bottom: 0; top: 1", "Scalar T/Initial value=y + 1e-3 * cos(pi * x) * sin(pi * y)",
             "Time/End=100", "Time/Statistics from=90", "Time/Step={0.5|1|2}", "Time/Order={2|3}")
         exact = 1e-6 / 8 * math.exp(-4e-4 * math.pi**2 * 91)

@@ -15,7 +15,8 @@ class DevelopedFlow(ProgramTest):
     def test_poiseuille_flow_passes_the_symmetric_stress(self):
         for case in self.solve(self.case(
                 *CHANNEL, CELLS, BOTH, *OUTLETS, *condition("left", "pressure", "0.16"), "Flow/Viscosity=0.01",
-                "Flow/Stress=symmetric", "Output/Exact velocity=1 - 4 * y^2; 0", "Output/Error estimate=true"), ranks=3):
+                "Flow/Stress=symmetric", "Output/Exact velocity=1 - 4 * y^2; 0",
+                "Output/Error estimate=true"), ranks=3):
             self.assertLess(case.errors.velocity_h1, 1e-6)
             self.assertLess(case.errors.estimate, 1e-5)
             self.assertNear(case.boundaries.top.force[0], 0.08, 1e-6)
@@ -69,7 +70,8 @@ class Weight(ProgramTest):
 
     def test_each_piece_keeps_its_own_level(self):
         """Two ends of one name at the same pressure, one above the other."""
-        case = self.solve(self.case("Mesh/Subdivisions=4", "Flow/Body force=0; -3", "Output/Exact velocity=0; 1.5 * (x^2 - 1)",
+        case = self.solve(self.case("Mesh/Subdivisions=4", "Flow/Body force=0; -3",
+                                    "Output/Exact velocity=0; 1.5 * (x^2 - 1)",
                                     *condition("ends", "outflow", where="abs(y) > 0.999")), ranks=3)
         self.assertLess(case.errors.velocity_h1, 1e-6)
 
@@ -77,15 +79,16 @@ class Weight(ProgramTest):
         for case in self.solve(self.case(
                 "Dimension=3", "Mesh/Subdivisions=3", CELLS, NAVIER_STOKES, "Flow/Viscosity={{1e-3|1e-6}}",
                 "Flow/Body force=0; -9.81 * (1 - 2e-4 * (T - 300)); 0", *condition("right, front", "outflow"),
-                "Scalar T/Diffusivity=1e-3", "Scalar T/Values=top: 310; bottom: 290", "Scalar T/Initial value=300 + 10 * y",
-                "Time/End={{0|20}}", "Time/Step={{auto|2}}"), ranks=3):
+                "Scalar T/Diffusivity=1e-3", "Scalar T/Values=top: 310; bottom: 290",
+                "Scalar T/Initial value=300 + 10 * y", "Time/End={{0|20}}", "Time/Step={{auto|2}}"), ranks=3):
             self.assertLess(case.kinetic_energy, 1e-20)
 
 
 class Backflow(ProgramTest):
     def test_vortices_leave_through_a_short_outlet(self):
-        step = [PRM / "step.prm", "Mesh/Step length=1.5", "Mesh/Subdivisions=12", "Flow/Viscosity=1/3000", "Time/End=20",
-                "Time/Step=0.05", "Boundary outlet/Type={{outflow|pressure}}", "Boundary outlet/Value={{|0}}"]
+        step = [PRM / "step.prm", "Mesh/Step length=1.5", "Mesh/Subdivisions=12", "Flow/Viscosity=1/3000",
+                "Time/End=20", "Time/Step=0.05", "Boundary outlet/Type={{outflow|pressure}}",
+                "Boundary outlet/Value={{|0}}"]
         for case in self.solve(*step, ranks=2):
             # The inflow's energy, 4/15 a unit of length, fills the length of 2.5 at most three times.
             self.assertLess(case.time.statistics.kinetic_energy.max, 2)
@@ -102,8 +105,9 @@ class GivenFluxes(ProgramTest):
     def test_plugs_and_jumps_in_the_plane(self):
         for value, flux in [("1", 2), ("y > 0 ? 1 : 0", 1), ("y > 0.137 ? 1 : 0", 0.863), ("cos(y)", 2 * math.sin(1))]:
             for case in self.solve(self.case(
-                    "Mesh/Subdivisions=4", "Mesh/Cell type={{simplex|hypercube|hypercube}}", "Element/Velocity degree={{2|2|3}}",
-                    *condition("left", "velocity", f"{value}; 0"), *condition("right", "outflow")), ranks=3):
+                    "Mesh/Subdivisions=4", "Mesh/Cell type={{simplex|hypercube|hypercube}}",
+                    "Element/Velocity degree={{2|2|3}}", *condition("left", "velocity", f"{value}; 0"),
+                    *condition("right", "outflow")), ranks=3):
                 self.assertNear(case.boundaries.right.flux, flux, 3e-4 if "0.137" in value else 1e-7)
                 self.assertEqual(case.warnings, [])
 

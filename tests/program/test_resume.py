@@ -1,5 +1,6 @@
 """Output as a run goes, and runs that are killed, interrupted or extended."""
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -9,7 +10,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 
-from harness import ProgramTest, command, condition, load
+from harness import ROOT, ProgramTest, command, condition, load
 
 CHANNEL = ["Mesh/Geometry=step", "Mesh/Subdivisions=8", "Mesh/Cell type=simplex", "Flow/Equations=Navier-Stokes",
            "Flow/Viscosity=0.02", *condition("inlet", "flow rate", "0.5 + 0.4 * sin(3 * t)"),
@@ -89,6 +90,18 @@ class Resuming(ProgramTest):
                          load(self.folder / "unbroken/summary.json").warnings)
         self.resume(file, "Time/End=1.1", "Time/Step=auto", "Flow/Viscosity=0.03")
         self.assertIn("Flow/Viscosity = 0.02", " ".join(load(self.output / "summary.json").warnings))
+
+    def test_a_checkpoint_of_format_1_goes_on(self):
+        shutil.copytree(ROOT / "tests/program/format-1/in-time", self.output)
+        self.resume(self.output / "case.prm", "Time/End=0.4", ranks=3)
+        summary = load(self.output / "summary.json")
+        self.assertEqual(len(self.history()), 8)
+        self.assertNear(summary.time.statistics.kinetic_energy.min, 2 * 1.05**2, 1e-8)
+        self.assertNear(summary.kinetic_energy, 2 * 1.4**2, 1e-8)
+        for scalar in (summary.scalars.heat, summary.scalars.dye):
+            self.assertNear(scalar.integral, -4 * 0.48, 1e-5)
+            self.assertNear(scalar.boundaries.right.advective_flux, 2 * 1.4 * 0.52, 1e-5)
+            self.assertNear(scalar.boundaries.left.diffusive_flux, 2, 1e-5)
 
     def test_what_cannot_be_resumed_is_left_as_it_is(self):
         file = self.case(*CHANNEL, "Time/End=0.1")
