@@ -99,10 +99,11 @@ void Transport::set_flow(ConstValues x, bool is_solved) {
       std::min(diameter / problem_.model.at_rest().viscosity,
                problem_.settings.time.is_steady() ? infinity
                                                   : problem_.settings.time.end / diameter);
+  const Vector rest(speed_ > noise ? 0 : wind->size());
   for (Scalar &scalar : scalars_) {
-    if (is_solved && speed_ > noise)
-      warnings_.insert(scalar.scheme->conditions.check_inflow(space.velocity(), *wind,
-                                                              problem_.settings.time.is_steady()));
+    if (is_solved)
+      warnings_.insert(scalar.scheme->conditions.check_inflow(
+          space.velocity(), speed_ > noise ? *wind : rest, problem_.settings.time.is_steady()));
     scalar.scheme->equation.advection = scalar.scheme->advection(wind, is_solved);
   }
 }

@@ -98,7 +98,8 @@ class Files(ProgramTest):
 
     def test_files_of_format_1_still_open(self):
         stored = ROOT / "tests/program/format-1"
-        summary = self.solve(stored / "parameters.prm", f"Nonlinear solver/Initial guess={stored}")
+        summary = self.solve(stored / "parameters.prm", f"Nonlinear solver/Initial guess={stored}",
+                             "Flow/Convection=standard")
         self.assertEqual(summary.nonlinear.steps, 0)
 
     def interrupt(self, words, once_printed):
