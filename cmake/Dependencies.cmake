@@ -9,11 +9,20 @@ foreach(feature MPI P4EST TRILINOS LAPACK)
   endif()
 endforeach()
 
-# deal.II 9.4 lists its libraries' headers in a variable, and later versions in targets.
-set(trilinos_includes ${DEAL_II_INCLUDE_DIRS})
-if(TARGET dealii::interface_trilinos)
-  get_target_property(trilinos_includes dealii::interface_trilinos INTERFACE_INCLUDE_DIRECTORIES)
-endif()
+# Sets NAME_includes and NAME_libraries to where deal.II found a package. Version 9.4 lists all
+# packages in two variables, and later versions each in a target.
+function(ask_deal_ii name)
+  set(includes ${DEAL_II_INCLUDE_DIRS})
+  set(libraries ${DEAL_II_LIBRARIES})
+  if(TARGET dealii::interface_${name})
+    get_target_property(includes dealii::interface_${name} INTERFACE_INCLUDE_DIRECTORIES)
+    get_target_property(libraries dealii::interface_${name} INTERFACE_LINK_LIBRARIES)
+  endif()
+  set(${name}_includes ${includes} PARENT_SCOPE)
+  set(${name}_libraries ${libraries} PARENT_SCOPE)
+endfunction()
+
+ask_deal_ii(trilinos)
 foreach(header Epetra_CrsMatrix.h ml_MultiLevelPreconditioner.h Amesos.h)
   find_path(trilinos_${header} ${header} HINTS ${trilinos_includes} NO_DEFAULT_PATH)
   if(NOT trilinos_${header})
@@ -38,15 +47,18 @@ function(find_dependency_files name header)
   set(ethos_libraries ${ethos_libraries} ${${name}_LIBRARY} PARENT_SCOPE)
 endfunction()
 find_dependency_files(hwy hwy/highway.h)
-find_dependency_files(muparser muParser.h)
 find_dependency_files(metis metis.h)
+include(cmake/MuParser.cmake)
+include(cmake/Mumps.cmake)
 
-# MUMPS is called directly, since Amesos prints its errors and then aborts. Without it, KLU serves.
-find_path(dmumps_INCLUDE_DIR dmumps_c.h)
-find_library(dmumps_LIBRARY dmumps)
-if(dmumps_INCLUDE_DIR AND dmumps_LIBRARY)
-  find_dependency_files(dmumps dmumps_c.h)
-  target_compile_definitions(ethos_headers INTERFACE ETHOS_WITH_MUMPS)
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("
+  #include <charconv>
+  int main(int, char **text) { double x = 0; std::from_chars(text[0], text[0] + 1, x); return x > 0; }"
+  ETHOS_HAS_FROM_CHARS)
+if(NOT ETHOS_HAS_FROM_CHARS)
+  message(FATAL_ERROR "This C++ library cannot read a floating-point number with std::from_chars. "
+                      "Ethos needs that of GCC 11 or later.")
 endif()
 
 # Trilinos is the one that deal.II was built with. Highway includes each kernel's source file again
@@ -55,7 +67,17 @@ target_include_directories(ethos_headers SYSTEM INTERFACE ${trilinos_includes} $
 target_include_directories(ethos_headers INTERFACE
   ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(ethos_headers INTERFACE MPI::MPI_CXX Boost::headers nlohmann_json::nlohmann_json)
-# AVX-512, AVX2 and the baseline: a list of what is allowed, since each Highway adds targets. The
-# kernels keep vectors in arrays, which SVE's cannot be.
+# AVX-512, AVX2 and a baseline of 128 bits: a list of what is allowed, since each Highway adds
+# targets. The kernels keep vectors in arrays, which SVE's cannot be.
+include(CheckCXXSymbolExists)
+set(CMAKE_REQUIRED_INCLUDES ${hwy_INCLUDE_DIR})
+check_cxx_symbol_exists(HWY_SSE2 hwy/detect_targets.h ETHOS_HWY_HAS_SSE2)
+unset(CMAKE_REQUIRED_INCLUDES)
+if(ETHOS_HWY_HAS_SSE2)
+  set(baselines "HWY_SSE2|HWY_NEON_WITHOUT_AES")
+else()
+  set(baselines HWY_SSSE3)
+  target_compile_definitions(ethos_headers INTERFACE HWY_WANT_SSSE3=1)
+endif()
 target_compile_definitions(ethos_headers INTERFACE
-  "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_EMU128|HWY_SCALAR)")
+  "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_NEON|${baselines}|HWY_EMU128|HWY_SCALAR)")

@@ -18,11 +18,14 @@ namespace {
 bool is_memory_kept = false;
 
 double allocated_bytes() {
-#ifdef __GLIBC__
+#if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
   const struct mallinfo2 heap = mallinfo2();
   return static_cast<double>(heap.uordblks + heap.hblkhd);
 #else
-  return 0;
+  // The older mallinfo() overflows at 2 GB. What is resident errs on the safe side.
+  double pages = 0;
+  std::ifstream("/proc/self/statm") >> pages >> pages;
+  return pages * static_cast<double>(sysconf(_SC_PAGESIZE));
 #endif
 }
 } // namespace
