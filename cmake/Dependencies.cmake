@@ -38,7 +38,7 @@ find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc)
 
-set(ethos_libraries MPI::MPI_CXX Boost::program_options ZLIB::ZLIB ICU::uc)
+set(ethos_libraries MPI::MPI_CXX Boost::program_options ZLIB::ZLIB ICU::uc ${CMAKE_DL_LIBS})
 add_library(ethos_headers INTERFACE)
 function(find_dependency_files name header)
   find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES ${ARGN} REQUIRED)

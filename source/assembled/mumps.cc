@@ -146,6 +146,10 @@ private:
 };
 } // namespace
 
+std::string factorisation_name() {
+  return "MUMPS";
+}
+
 Operator direct_inverse(const SparseMatrix &matrix, int components) {
   const auto solver = std::make_shared<Mumps>();
   if (const std::string cause = solver->take(matrix); !cause.empty())

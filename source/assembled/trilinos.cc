@@ -154,6 +154,10 @@ Teuchos::ParameterList cycle_options(int block, bool symmetric) {
 Operator direct_inverse(const SparseMatrix &matrix, int components) {
   return klu_inverse(matrix, components, MPI_COMM_WORLD);
 }
+
+std::string factorisation_name() {
+  return "KLU";
+}
 #endif
 
 Operator local_inverse(const SparseMatrix &matrix, int components) {

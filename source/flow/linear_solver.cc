@@ -59,6 +59,11 @@ void LinearSolver::inherit(const LinearSolver &other) {
   }
 }
 
+void LinearSolver::recall(const PlanChoice::Experience &earlier) {
+  planned_.choice.recall(earlier);
+  planned_.in.plan = planned_.choice.plan();
+}
+
 LinearReport LinearSolver::describe() const {
   LinearReport report;
   report.plan = plan();

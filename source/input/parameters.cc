@@ -4,6 +4,9 @@
 #include <ethos/input/limits.h>
 #include <ethos/input/parameters.h>
 
+#include <algorithm>
+#include <array>
+
 namespace ethos {
 
 Parameters::Parameters(Declarations declarations, std::string file)
@@ -103,15 +106,42 @@ std::filesystem::path path_of(const Entry &entry) {
   return resolved.empty() ? path : resolved;
 }
 
+namespace {
+const std::array<std::pair<std::string, std::string>, 4> quotation_marks = {
+    {{"\"", "\""}, {"'", "'"}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}}};
+
+/// The length of the quotation that begins at a place; 0 if none does.
+std::size_t quotation_at(const std::string &text, std::size_t first) {
+  for (const auto &[open, close] : quotation_marks)
+    if (text.compare(first, open.size(), open) == 0)
+      if (const std::size_t end = text.find(close, first + open.size()); end != std::string::npos)
+        return end + close.size() - first;
+  return 0;
+}
+} // namespace
+
 std::string unquoted(const std::string &text) {
-  for (const auto &[open, close] : {std::pair<std::string, std::string>{"\"", "\""},
-                                    {"'", "'"},
-                                    {"\u201c", "\u201d"},
-                                    {"\u2018", "\u2019"}})
+  for (const auto &[open, close] : quotation_marks)
     if (text.size() >= open.size() + close.size() && text.rfind(open, 0) == 0 &&
         text.compare(text.size() - close.size(), close.size(), close) == 0)
       return text.substr(open.size(), text.size() - open.size() - close.size());
   return text;
+}
+
+std::vector<std::string> split_names(const std::string &text, char separator) {
+  // No line holds a line break, so that can stand in for the separator within quotes.
+  std::string masked = text;
+  for (std::size_t i = 0; i < text.size(); ++i)
+    if (i == 0 || text[i - 1] == separator || text[i - 1] == ' ') {
+      const auto first = masked.begin() + static_cast<std::ptrdiff_t>(i);
+      const std::size_t length = quotation_at(text, i);
+      std::replace(first, first + static_cast<std::ptrdiff_t>(length), separator, '\n');
+      i += length;
+    }
+  std::vector<std::string> names = split(masked, separator);
+  for (std::string &name : names)
+    std::replace(name.begin(), name.end(), '\n', separator);
+  return names;
 }
 
 } // namespace ethos

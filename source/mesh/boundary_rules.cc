@@ -18,7 +18,7 @@ BoundaryRules::BoundaryRules(const Settings &settings, const CoarseMesh &mesh)
   const std::vector<BoundarySettings> &sections = settings.boundaries;
   for (const BoundarySettings &section : sections)
     if (section.where && find(section.header) < 0)
-      groups_.push_back({section.header, {}});
+      groups_.push_back({unquoted(section.header), {}});
   for (const FaceGroup &group : groups_)
     boundaries_.push_back({group.name.empty() ? group.ids[0] : group.name, {}});
 
@@ -93,8 +93,8 @@ int BoundaryRules::require(const std::string &name, const std::string &label) co
 std::vector<std::string> BoundaryRules::listed(const std::string &header) const {
   if (find(header) >= 0)
     return {header};
-  std::vector<std::string> names = split(header, ',');
-  if (const auto words = split(header, ' ');
+  std::vector<std::string> names = split_names(header, ',');
+  if (const auto words = split_names(header, ' ');
       names.size() == 1 && (find(words[0]) >= 0 || lowercase(words[0]) == "others"))
     names = words;
   names.erase(std::remove(names.begin(), names.end(), ""), names.end());

@@ -13,6 +13,7 @@
 #include <cstring>
 #include <fstream>
 #include <map>
+#include <set>
 #include <sstream>
 #include <unordered_map>
 
@@ -44,10 +45,25 @@ public:
           (version_ == 0
                ? ": the file is empty"
                : ": the file is cut short, or holds no mesh: it lacks $Nodes or $Elements"));
+    if (is_one_piece())
+      throw InputError(name_ +
+                       format(": this is piece %lld of a partitioned mesh, ", *pieces_.begin()) +
+                       "and its cut would be taken for a wall; save the mesh whole, without "
+                       "-part_split, and Ethos divides it among the ranks itself");
     return std::move(model_);
   }
 
 private:
+  /// Format 2 does not say how many there are, but a piece has gaps in the numbers of its nodes.
+  bool is_one_piece() const {
+    const auto is_beyond_count = [&](const auto &node) {
+      return node.first > n_in_order_ + count_of(other_nodes_);
+    };
+    return pieces_.size() == 1 &&
+           (version_ < 4 ? std::any_of(other_nodes_.begin(), other_nodes_.end(), is_beyond_count)
+                         : n_pieces_ > 1);
+  }
+
   /// False for a section that is passed over.
   bool read_section(const std::string &header) {
     const bool is_old = version_ < 4;
@@ -113,7 +129,7 @@ private:
 
   void read_entities(bool is_partitioned) {
     if (is_partitioned) {
-      in_.size();
+      n_pieces_ = in_.size();
       for (std::size_t left = 2 * in_.count(in_.size()); left > 0; --left)
         in_.integer(); // the ghost entities
     }
@@ -127,7 +143,8 @@ private:
         const bool is_whole = !is_partitioned || in_.integer() == dim;
         if (is_partitioned) {
           in_.integer();
-          tag_list();
+          if (const std::vector<long long> pieces = tag_list(); pieces.size() == 1)
+            pieces_.insert(pieces[0]);
         }
         for (int k = 0; k < (dim == 0 ? 3 : 6); ++k)
           in_.real();
@@ -249,6 +266,8 @@ private:
         for (std::size_t t = 0; t < n_tags; ++t)
           if (const long long tag = in_.integer(); t == 0 && tag != 0)
             tags.push_back(magnitude(tag));
+          else if (t == 3 && tag > 0)
+            pieces_.insert(tag);
         read_element_nodes(element, number, block_for(element.type, tags));
         in_.end_row();
       }
@@ -274,6 +293,8 @@ private:
   std::map<std::pair<long long, long long>, std::vector<long long>> physical_tags_;
   std::map<std::pair<int, std::vector<long long>>, std::size_t> block_numbers_;
   std::size_t last_block_ = 0;
+  long long n_pieces_ = 0;     ///< of a partitioned mesh
+  std::set<long long> pieces_; ///< those that the file has
   int n_in_order_ = 0;
   std::unordered_map<long long, int> other_nodes_;
 };

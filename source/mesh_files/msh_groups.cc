@@ -47,7 +47,7 @@ std::set<long long> region_tags(const MshModel &model, const MeshSettings &setti
   };
   std::set<long long> chosen = tags_named(settings.region);
   for (const std::string &word :
-       chosen.empty() ? split(settings.region, ',') : std::vector<std::string>()) {
+       chosen.empty() ? split_names(settings.region, ',') : std::vector<std::string>()) {
     if (const std::set<long long> found = tags_named(word); !word.empty() && !found.empty()) {
       chosen.insert(found.begin(), found.end());
       continue;

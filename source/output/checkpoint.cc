@@ -2,11 +2,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/output/checkpoint.h>
-#include <ethos/output/folder.h>
 #include <ethos/output/saved_solution.h>
-
-#include <fcntl.h>
-#include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
@@ -16,6 +12,8 @@ namespace ethos {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StepControl::State, step, steps, rejected, shortest_in_a_row,
                                    first_jump, largest_sizes, largest_errors, last_error)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PlanChoice::Account, regret, decade, patience)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PlanChoice::Experience, current, accounts, work, decades)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Bounds, lower, upper)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Doubt, kind, size, flux, text)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, iterations, max_cell_flux, projection, averages_from,
@@ -98,16 +96,6 @@ void complete_format_1(Transport &transport, TimeLevels &levels) {
     }
   }
 }
-
-/// A checkpoint must be on the disk before it replaces the last one.
-void flush_to_disk(const std::filesystem::path &file) {
-  const int descriptor = open(file.c_str(), O_WRONLY);
-  const bool is_flushed = descriptor >= 0 && fdatasync(descriptor) == 0;
-  const std::string cause = std::strerror(errno);
-  close(descriptor);
-  if (!is_flushed)
-    throw SystemError("cannot write '" + file.string() + "': " + cause);
-}
 } // namespace
 
 void Checkpoint::save(const std::filesystem::path &file, const Transport &transport) {
@@ -117,16 +105,28 @@ void Checkpoint::save(const std::filesystem::path &file, const Transport &transp
   std::vector<Bounds> histories;
   for (int k = 0; k < transport.size(); ++k)
     histories.push_back(transport[k].history);
-  mpi::on_root([&] { write_file(file, checkpoint_mark); });
-  append_tables(file,
+  RootFile out(file);
+  out.write(checkpoint_mark.data(), checkpoint_mark.size());
+  append_tables(out,
                 {{"format", checkpoint_format},
                  {"times", times},
                  {"control", nlohmann::json(control)},
+                 {"plans", nlohmann::json(plans)},
                  {"record", nlohmann::json(record)},
                  {"averaged", walls.duration},
                  {"ranges", nlohmann::json(histories)}},
                 tables_of(transport, *this, mpi::any(!walls.sums.empty())));
-  mpi::agree([&] { flush_to_disk(file); });
+  out.close();
+}
+
+std::optional<Checkpoint::Origin> Checkpoint::origin(const std::filesystem::path &file) {
+  try {
+    std::ifstream stream(file, std::ios::binary);
+    const Json notes = read_notes(stream, checkpoint_mark.size(), "");
+    return Origin{text_of(at(notes, "/record/parameters")), number(at(notes, "/times/0"))};
+  } catch (const InputError &) {
+    return std::nullopt;
+  }
 }
 
 Checkpoint Checkpoint::load(const std::filesystem::path &file, Transport &transport) {
@@ -145,10 +145,11 @@ Checkpoint Checkpoint::load(const std::filesystem::path &file, Transport &transp
   const nlohmann::json notes = stored.notes();
   const bool is_format_1 = notes["format"] == 1;
   if (!is_format_1 && notes["format"] != checkpoint_format)
-    throw InputError(label + " has format " + notes["format"].dump() +
-                     ", which a later Ethos wrote");
+    throw LaterFormat(label + " has format " + notes["format"].dump() +
+                      ", which a later Ethos wrote");
   Checkpoint result{{},
                     with_defaults<StepControl::State>(notes["control"]),
+                    notes.value("plans", PlanChoice::Experience()),
                     with_defaults<RunRecord>(notes["record"]),
                     {notes["averaged"].get<double>(), {}}};
   for (const double time : notes["times"].get<Vector>()) {

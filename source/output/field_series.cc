@@ -51,9 +51,14 @@ void FieldSeries::write_indices() {
   mpi::on_root([&] {
     for (const char *kind : {"solution", "walls"}) {
       std::vector<std::string> files;
+      Vector times;
+      // Some of a resumed run's may have been deleted.
       for (std::size_t number = 0; number < times_.size(); ++number)
-        files.push_back(stem_of(kind, number) + ".pvtu");
-      write_file(folder_.staging() / (std::string(kind) + ".pvd"), series_text(files, times_));
+        if (const std::string name = stem_of(kind, number) + ".pvtu"; folder_.is_published(name)) {
+          files.push_back(name);
+          times.push_back(times_[number]);
+        }
+      write_file(folder_.staging() / (std::string(kind) + ".pvd"), series_text(files, times));
     }
   });
   folder_.publish({"solution.pvd", "walls.pvd"}, true);

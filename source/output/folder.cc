@@ -3,21 +3,19 @@
 #include <ethos/output/folder.h>
 #include <ethos/output/own_files.h>
 #include <ethos/output/saved_solution.h>
+#include <ethos/output/stored_run.h>
 
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
 #include <fstream>
-#include <sstream>
 
 namespace ethos {
 
 namespace fs = std::filesystem;
 
 namespace {
-const char *const staging_prefix = ".unfinished-";
-
 /// A killed run leaves its staging folder behind.
 void remove_abandoned(const fs::path &folder) {
   std::error_code ignored;
@@ -26,35 +24,16 @@ void remove_abandoned(const fs::path &folder) {
       fs::remove_all(entry.path(), ignored);
 }
 
-/// A link that leads nowhere counts.
-bool is_there(const fs::path &file) {
-  std::error_code ignored;
-  return fs::exists(fs::symlink_status(file, ignored));
+void move_file(const fs::path &from, const fs::path &to) {
+  std::error_code error;
+  fs::rename(from, to, error);
+  if (error)
+    throw SystemError("cannot write '" + to.string() + "': " + error.message());
 }
 } // namespace
 
-void write_file(const fs::path &file, const std::function<void(std::ostream &)> &write) {
-  std::error_code ignored;
-  fs::create_directories(file.parent_path(), ignored);
-  std::ofstream stream(file, std::ios::binary);
-  write(stream);
-  stream.close();
-  if (!stream)
-    throw SystemError("cannot write '" + file.string() + "': " + std::strerror(errno));
-}
-
-void write_file(const fs::path &file, const std::string &text) {
-  write_file(file, [&](std::ostream &stream) { stream << text; });
-}
-
-std::string read_file(const fs::path &file) {
-  std::ostringstream text;
-  text << std::ifstream(file, std::ios::binary).rdbuf();
-  return text.str();
-}
-
-OutputFolder::OutputFolder(fs::path folder, InputFiles inputs)
-    : folder_(std::move(folder)), inputs_(std::move(inputs)) {
+OutputFolder::OutputFolder(fs::path folder, InputFiles inputs, bool is_study)
+    : folder_(std::move(folder)), inputs_(std::move(inputs)), is_study_(is_study) {
   std::string staging = folder_ / (staging_prefix + std::string("XXXXXX"));
   const auto refuse = [&](const std::string &cause) {
     throw InputError("cannot write to the output folder '" + folder_.string() + "': " + cause +
@@ -87,140 +66,151 @@ OutputFolder::~OutputFolder() {
     fs::remove(folder_, ignored); // if it is empty
 }
 
-std::string OutputFolder::case_name(std::size_t number) {
-  return format("case-%03zu", number);
-}
-
-bool OutputFolder::is_input(const fs::path &file) const {
-  std::error_code ignored;
-  return inputs_.count(fs::canonical(file, ignored)) > 0;
-}
-
 void OutputFolder::claim(const std::vector<std::string> &names) const {
   mpi::on_root([&] {
     const OwnFiles own(folder_);
     for (const std::string &name : names)
-      if (is_there(folder_ / name) && !own.has(name) && !is_input(folder_ / name))
+      if (is_there(folder_ / name) && !own.has(name) && !is_among(inputs_, folder_ / name))
         throw InputError("the run would overwrite '" + (folder_ / name).string() +
                          "', which Ethos did not write, or which has been changed since; move it, "
                          "or choose another folder with --output");
   });
 }
 
-std::string OutputFolder::free_name(const std::string &name, const std::string &mark) const {
-  fs::path result = name;
-  for (int number = 1; is_there(folder_ / result); ++number)
-    result.replace_filename(fs::path(name).stem().string() + mark +
-                            (number > 1 ? format("-%d", number) : "") +
-                            fs::path(name).extension().string());
-  return result;
-}
-
 void OutputFolder::save(const Space &space, ConstValues x,
                         const std::vector<PlacedValues> &scalars) {
-  // NFS caches names, and another rank might open the file that had a draft's name before.
-  const fs::path draft = staging_ / format("draft-%d", ++n_saves_);
+  const fs::path draft = staging_ / saved_solution_name;
   save_solution(draft, space, x, scalars);
+  keep_run_in_time();
   published_.insert(saved_solution_name);
   mpi::on_root([&] {
     const fs::path file = folder_ / saved_solution_name;
-    std::error_code error;
     // A run that goes on from this very file keeps what it read.
-    if (is_there(file) && (is_input(file) || !is_saved_solution(file))) {
-      inputs_.erase(fs::canonical(file, error));
-      fs::rename(file, folder_ / free_name(saved_solution_name, ".before"), error);
+    if (is_there(file) && (is_among(inputs_, file) || !is_saved_solution(file))) {
+      std::error_code ignored;
+      inputs_.erase(fs::canonical(file, ignored));
+      move_file(file, folder_ / free_name(folder_, saved_solution_name, ".before"));
     }
-    if (!error)
-      fs::rename(draft, file, error);
-    if (error)
-      throw SystemError("cannot write '" + file.string() + "': " + error.message());
+    move_file(draft, file);
   });
 }
 
-void OutputFolder::start_series(const std::function<bool(const std::string &)> &stays) {
+bool OutputFolder::holds_a_run() const {
+  return mpi::any(mpi::is_root() && StoredRun(folder_, inputs_, !is_study_).exists());
+}
+
+bool OutputFolder::owns(const std::string &name) const {
+  return mpi::any(mpi::is_root() && OwnFiles(folder_).has(name));
+}
+
+std::string OutputFolder::set_run_aside() {
+  is_taken_over_ = true;
+  std::string note;
+  mpi::on_root([&] {
+    if (const StoredRun earlier(folder_, inputs_, !is_study_); earlier.exists())
+      note = "The earlier run is now in " + earlier.set_aside().string();
+  });
+  return note;
+}
+
+/// Forgetting 'Time/End' must cost no more than forgetting --resume.
+void OutputFolder::keep_run_in_time() {
+  if (!std::exchange(is_taken_over_, true) &&
+      mpi::any(mpi::is_root() && StoredRun(folder_, inputs_, !is_study_).is_in_time()))
+    notes_.push_back(set_run_aside());
+}
+
+/// The list comes before a file, so that a kill leaves none that it lacks. Its last line for a name
+/// counts.
+void OutputFolder::add_to_list(const std::string &line) const {
+  if (!(std::ofstream(folder_ / OwnFiles::list_name, std::ios::app) << line + "\n" << std::flush))
+    throw SystemError("cannot write to '" + folder_.string() + "': " + std::strerror(errno));
+}
+
+void OutputFolder::adopt(const std::vector<std::string> &names) {
+  mpi::on_root([&] {
+    for (const std::string &name : names)
+      if (published_.insert(name); adopted_.insert(name).second)
+        add_to_list(name);
+  });
+}
+
+void OutputFolder::keep_only(const std::function<bool(const std::string &)> &stays) {
+  is_taken_over_ = true;
   mpi::on_root([&] {
     for (const std::string &name : OwnFiles(folder_).names())
       if (stays(name))
         published_.insert(name);
-    remove_own_files(folder_, published_);
+    StoredRun(folder_, inputs_, false).remove(published_);
   });
 }
 
 void OutputFolder::publish(const std::vector<std::string> &names, bool will_change) {
   mpi::on_root([&] {
-    // The list comes first, so that a kill leaves no file that it lacks. Its last line for a name
-    // counts.
-    std::ofstream list(folder_ / OwnFiles::list_name, std::ios::app);
-    for (const std::string &name : names) {
-      if (published_.count(name) == 0 && is_there(folder_ / name))
+    for (const std::string &name : names)
+      if (!is_published(name) && is_there(folder_ / name))
         throw SystemError("cannot write '" + (folder_ / name).string() +
                           "': an input or somebody else's file has that name");
-      published_.insert(name);
-      if (!will_change || changing_.insert(name).second)
-        list << (will_change ? name : OwnFiles::entry(name, staging_ / name)) + "\n" << std::flush;
-      std::error_code error;
-      fs::rename(staging_ / name, folder_ / name, error);
-      if (error || !list)
-        throw SystemError("cannot write '" + (folder_ / name).string() +
-                          "': " + std::strerror(errno));
+  });
+  if (will_change)
+    adopt(names);
+  mpi::on_root([&] {
+    for (const std::string &name : names) {
+      if (published_.insert(name); !will_change)
+        add_to_list(OwnFiles::entry(name, staging_ / name));
+      move_file(staging_ / name, folder_ / name);
     }
   });
 }
 
-void OutputFolder::reopen(const std::string &name) {
+void OutputFolder::rename(const std::string &name, const std::string &other) {
+  adopt({other});
   mpi::on_root([&] {
-    if (!(std::ofstream(folder_ / OwnFiles::list_name, std::ios::app) << name + "\n" << std::flush))
-      throw SystemError("cannot write to '" + folder_.string() + "': " + std::strerror(errno));
+    if (is_there(folder_ / name))
+      move_file(folder_ / name, folder_ / other);
   });
 }
 
-std::string OutputFolder::set_aside(const std::string &name) const {
-  std::string other;
+void OutputFolder::rewrite(const std::string &name, const std::string &text) {
+  if (!owns(name))
+    return;
+  adopt({name});
   mpi::on_root([&] {
-    other = free_name(name, ".before");
-    if (std::rename((folder_ / name).c_str(), (folder_ / other).c_str()) != 0 && errno != ENOENT)
-      throw SystemError("cannot write '" + (folder_ / other).string() +
-                        "': " + std::strerror(errno));
+    write_file(staging_ / name, text);
+    move_file(staging_ / name, folder_ / name);
+    add_to_list(OwnFiles::entry(name, folder_ / name));
   });
-  return other;
 }
 
-void OutputFolder::remove_own_files(const fs::path &folder,
-                                    const std::set<std::string> &kept) const {
-  std::vector<std::string> names = OwnFiles(folder).names();
-  // Without its summary, a folder that is half old and half new cannot pass for a result.
-  std::stable_partition(names.begin(), names.end(),
-                        [](const fs::path &name) { return name.extension() == ".json"; });
-  std::error_code ignored;
-  for (const std::string &name : names)
-    if (!is_input(folder / name) && kept.count(name) == 0) {
-      fs::remove(folder / name, ignored);
-      if (fs::path(name).has_parent_path())
-        rmdir((folder / name).parent_path().c_str());
-    }
+void OutputFolder::remove_tables() const {
+  mpi::on_root([&] {
+    if (const StoredRun earlier(folder_, inputs_, false); !earlier.is_in_time())
+      earlier.remove();
+  });
 }
 
 void OutputFolder::clear_cases(const std::function<bool(std::size_t)> &is_stale) const {
   std::vector<std::size_t> numbers;
-  std::error_code ignored;
   if (mpi::is_root())
-    for (const auto &entry : fs::directory_iterator(folder_, ignored))
-      if (std::size_t number = 0;
-          std::sscanf(entry.path().filename().c_str(), "case-%6zu", &number) == 1 &&
-          entry.path().filename() == case_name(number))
-        numbers.push_back(number);
+    numbers = case_numbers(folder_);
   mpi::broadcast(numbers);
   for (const std::size_t number : numbers)
-    if (const fs::path folder = folder_ / case_name(number); is_stale(number) && mpi::is_root()) {
-      remove_own_files(folder, {});
-      if (OwnFiles(folder).names().empty())
-        fs::remove(folder / OwnFiles::list_name, ignored);
-      rmdir(folder.c_str());
-    }
+    if (is_stale(number))
+      mpi::on_root([&] {
+        const fs::path folder = folder_ / case_name(number);
+        if (const StoredRun earlier(folder, inputs_, false); earlier.is_in_time())
+          earlier.set_aside();
+        else
+          earlier.remove();
+        rmdir(folder.c_str());
+      });
 }
 
-std::vector<std::string> OutputFolder::commit(const std::string &last) const {
-  std::vector<std::string> notes;
+std::vector<std::string> OutputFolder::commit(const std::string &last) {
+  keep_run_in_time();
+  if (!is_study_)
+    clear_cases([](std::size_t) { return true; });
+  std::vector<std::string> notes = std::exchange(notes_, {});
   mpi::on_root([&] {
     try {
       std::vector<std::string> names;
@@ -229,7 +219,7 @@ std::vector<std::string> OutputFolder::commit(const std::string &last) const {
           names.push_back(entry.path().lexically_relative(staging_));
       std::stable_partition(names.begin(), names.end(),
                             [&](const std::string &name) { return name != last; });
-      remove_own_files(folder_, published_);
+      StoredRun(folder_, inputs_, false).remove(published_);
 
       // What is left is published already, or is input that a later run may replace.
       std::string list;
@@ -237,9 +227,9 @@ std::vector<std::string> OutputFolder::commit(const std::string &last) const {
         list += name == saved_solution_name ? "" : OwnFiles::entry(name, folder_ / name) + "\n";
       std::vector<std::string> targets;
       for (const std::string &name : names) {
-        const bool is_repeat =
-            is_input(folder_ / name) && read_file(folder_ / name) == read_file(staging_ / name);
-        targets.push_back(is_repeat ? "" : free_name(name, ".new"));
+        const bool is_repeat = is_among(inputs_, folder_ / name) &&
+                               read_file(folder_ / name) == read_file(staging_ / name);
+        targets.push_back(is_repeat ? "" : free_name(folder_, name, ".new"));
         if (is_repeat)
           continue;
         list += OwnFiles::entry(targets.back(), staging_ / name) + "\n";

@@ -40,6 +40,13 @@ std::vector<Pointer> result_paths(const Json &summary) {
       add_numbers(summary, Pointer("/scalars") / scalar.key() / key, paths);
   return paths;
 }
+
+void add_row(std::vector<History::Column> &columns, double time, const Vector &values) {
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    columns[c].statistics.add(time, values[c]);
+    columns[c].chart.add(time, values[c]);
+  }
+}
 } // namespace
 
 History::History(const Json &summary, const Settings &settings) {
@@ -71,13 +78,6 @@ std::string History::header() const {
   return text + "\n";
 }
 
-void History::count(double time, const Vector &values) {
-  for (std::size_t c = 0; c < columns_.size(); ++c) {
-    columns_[c].statistics.add(time, values[c]);
-    columns_[c].chart.add(time, values[c]);
-  }
-}
-
 std::size_t History::replay(const std::filesystem::path &file, int rows, double last_time) {
   const std::string label = "--resume: " + file.string();
   std::ifstream stream(file, std::ios::binary);
@@ -87,6 +87,7 @@ std::size_t History::replay(const std::filesystem::path &file, int rows, double 
   if (line + "\n" != header())
     throw InputError(label + ":1: the columns are not this run's; boundaries, probes, scalars and "
                              "quantities must stay as they were");
+  std::vector<Column> columns = columns_;
   double time = 0;
   for (int row = 0; row < rows; ++row) {
     Vector values;
@@ -98,8 +99,9 @@ std::size_t History::replay(const std::filesystem::path &file, int rows, double 
       throw InputError(
           label + format(":%d: the row is missing, or not that of the checkpoint's run", row + 2));
     time = values[0];
-    count(time, {values.begin() + 2, values.end()});
+    add_row(columns, time, {values.begin() + 2, values.end()});
   }
+  columns_ = std::move(columns);
   return stream.tellg();
 }
 
@@ -120,7 +122,7 @@ void History::add(double time, double step, const Json &summary) {
     values.push_back(summary.contains(column.path) ? number(summary[column.path]) : NAN);
     row += "," + (std::isnan(values.back()) ? "nan" : shortest(values.back()));
   }
-  count(time, values);
+  add_row(columns_, time, values);
   if (!file_.empty() && !(stream_ << row + "\n"))
     throw SystemError("cannot write '" + file_.string() + "': " + std::strerror(errno));
 }

@@ -5,25 +5,23 @@
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
 #include <ethos/output/matrices.h>
+#include <ethos/output/root_file.h>
 
-#include <cstring>
-#include <fstream>
+#include <string_view>
 
 namespace ethos {
 
 namespace {
 namespace fs = std::filesystem;
 
-/// The ranks' texts one after the other.
-void append(const fs::path &file, const std::string &header, const std::string &mine) {
-  for (int rank = 0; rank < mpi::size(); ++rank)
-    mpi::agree([&] {
-      if (rank != mpi::rank())
-        return;
-      std::ofstream stream(file, std::ios::binary | std::ios::app);
-      if (!(stream << (rank == 0 ? header : "") << mine).flush())
-        throw SystemError("cannot write '" + file.string() + "': " + std::strerror(errno));
-    });
+/// The header, and then each part from all ranks in turn.
+void write_parts(const fs::path &file, const std::string &header,
+                 const std::vector<std::string_view> &parts) {
+  RootFile out(file);
+  out.write(header.data(), header.size());
+  for (const std::string_view part : parts)
+    out.write_from_all(std::vector<char>(part.begin(), part.end()));
+  out.close();
 }
 
 void write_matrix(const fs::path &file, const SparseMatrix &matrix) {
@@ -32,22 +30,24 @@ void write_matrix(const fs::path &file, const SparseMatrix &matrix) {
     matrix.for_each(i, [&](Index j, double value) {
       text += format("%d %d %.17g\n", matrix.rows().first() + i + 1, j + 1, value);
     });
-  append(file,
-         format("%%%%MatrixMarket matrix coordinate real general\n%d %d %.0f\n",
-                matrix.rows().size(), matrix.columns().size(),
-                mpi::sum(static_cast<double>(matrix.entries().values.size()))),
-         text);
+  write_parts(file,
+              format("%%%%MatrixMarket matrix coordinate real general\n%d %d %.0f\n",
+                     matrix.rows().size(), matrix.columns().size(),
+                     mpi::sum(static_cast<double>(matrix.entries().values.size()))),
+              {text});
 }
 
 void write_vector(const fs::path &file, ConstValues velocity, ConstValues pressure) {
-  std::string header = format("%%%%MatrixMarket matrix array real general\n%.0f 1\n",
-                              mpi::sum(static_cast<double>(velocity.size() + pressure.size())));
-  for (const ConstValues part : {velocity, pressure}) {
+  const auto lines = [](ConstValues part) {
     std::string text;
     for (const double value : part)
       text += format("%.17g\n", value);
-    append(file, std::exchange(header, ""), text);
-  }
+    return text;
+  };
+  write_parts(file,
+              format("%%%%MatrixMarket matrix array real general\n%.0f 1\n",
+                     mpi::sum(static_cast<double>(velocity.size() + pressure.size()))),
+              {lines(velocity), lines(pressure)});
 }
 
 struct FreeVelocity {
@@ -78,17 +78,17 @@ void write_unknowns(const fs::path &file, const Space &space,
     return format("%s,%.17g,%.17g,%.17g,%.17g,%.17g,%.17g\n", field, place[0], place[1], place[2],
                   direction[0], direction[1], direction[2]);
   };
-  std::string text;
+  std::string first;
+  std::string second;
   const std::vector<Point> places = space.velocity().positions();
   for (const auto &[node, direction] : velocities)
-    text += row("velocity", places[node], direction);
-  append(file, "field,x,y,z,along_x,along_y,along_z\n", std::exchange(text, ""));
+    first += row("velocity", places[node], direction);
   for (const Point &place : space.pressure().positions())
-    text += row("pressure_continuous", place, {});
+    second += row("pressure_continuous", place, {});
   for (const Point &place :
        space.frame().enriched ? space.cells().positions() : std::vector<Point>())
-    text += row("pressure_cell", place, {});
-  append(file, "", text);
+    second += row("pressure_cell", place, {});
+  write_parts(file, "field,x,y,z,along_x,along_y,along_z\n", {first, second});
 }
 } // namespace
 
@@ -100,7 +100,6 @@ std::vector<std::string> matrix_file_names() {
 void write_matrices(const fs::path &folder, const Problem &problem, const FlowSolution &solution) {
   mpi::on_root([&] {
     std::error_code ignored;
-    fs::remove_all(folder / "matrices", ignored); // an earlier cycle's
     fs::create_directory(folder / "matrices", ignored);
   });
   const Space &space = problem.space;

@@ -7,7 +7,6 @@
 
 #include <zlib.h>
 
-#include <cerrno>
 #include <cstring>
 #include <fstream>
 #include <numeric>
@@ -107,62 +106,44 @@ std::vector<Point> distinct_places(const Field &field) {
   return places;
 }
 
-void append_tables(const std::filesystem::path &file, Json notes,
-                   const std::vector<PlacedValues> &tables) {
+void append_tables(RootFile &file, Json notes, const std::vector<PlacedValues> &tables) {
   notes["tables"] = Json::object();
-  std::vector<std::size_t> firsts;
   std::size_t table_start = 0;
   for (const auto &[name, places, components, values] : tables) {
     const Numbering numbering(count_of(places));
-    firsts.push_back(table_start + std::size_t(numbering.first()) * (3 + components));
-    notes["tables"][name] = {
-        {"records", numbering.size()},
-        {"components", components},
-        {"checksum", checksum(records_of(places, values, components), firsts.back())}};
+    const std::size_t first = table_start + std::size_t(numbering.first()) * (3 + components);
+    notes["tables"][name] = {{"records", numbering.size()},
+                             {"components", components},
+                             {"checksum", checksum(records_of(places, values, components), first)}};
     table_start += std::size_t(numbering.size()) * (3 + components);
   }
-  const auto finish = [&](std::fstream &stream) {
-    stream.close();
-    if (!stream)
-      throw SystemError("cannot write '" + file.string() + "': " + std::strerror(errno));
-  };
-  std::vector<std::size_t> start(1);
-  mpi::on_root([&] {
-    const std::string text = json_text(notes);
-    const BlockHeader header{text.size(), text_checksum(text)};
-    std::fstream stream(file, std::ios::out | std::ios::app | std::ios::binary);
-    stream.write(reinterpret_cast<const char *>(&header), sizeof header) << text;
-    start[0] = stream.flush().tellp();
-    finish(stream);
-  });
-  mpi::broadcast(start);
-  mpi::agree([&] {
-    std::fstream stream(file, std::ios::in | std::ios::out | std::ios::binary);
-    for (std::size_t t = 0; t < tables.size(); ++t) {
-      const Vector records = records_of(tables[t].places, tables[t].values, tables[t].components);
-      stream.seekp(offset_of(start[0], firsts[t]))
-          .write(reinterpret_cast<const char *>(records.data()), offset_of(0, records.size()));
-    }
-    finish(stream);
-  });
+  const std::string text = json_text(notes);
+  const BlockHeader header{text.size(), text_checksum(text)};
+  file.write(&header, sizeof header);
+  file.write(text.data(), text.size());
+  for (const PlacedValues &table : tables)
+    file.write_from_all(records_of(table.places, table.values, table.components));
+}
+
+Json read_notes(std::istream &stream, std::size_t offset, const std::string &label) {
+  const std::streamoff size = stream.seekg(0, std::ios::end).tellg();
+  BlockHeader header;
+  if (!stream.seekg(offset_of(offset, 0)).read(reinterpret_cast<char *>(&header), sizeof header) ||
+      header.text_bytes > static_cast<std::uint64_t>(size))
+    throw InputError(label + " is truncated");
+  std::string text(header.text_bytes, '\0');
+  // A crash may leave zeros, which are an empty text with its checksum.
+  if (!stream.read(text.data(), static_cast<std::streamsize>(text.size())) || text.empty() ||
+      text_checksum(text) != header.text_checksum)
+    throw InputError(label + " is damaged: its checksum is wrong");
+  return Json::parse(text);
 }
 
 StoredTables::StoredTables(const std::filesystem::path &file, std::size_t offset, std::string label)
     : label_(std::move(label)) {
   std::ifstream stream(file, std::ios::binary);
-  BlockHeader header;
-  mpi::agree([&] {
-    std::error_code ignored;
-    if (!stream.seekg(offset_of(offset, 0))
-             .read(reinterpret_cast<char *>(&header), sizeof header) ||
-        header.text_bytes > std::filesystem::file_size(file, ignored))
-      refuse("is truncated");
-    std::string text(header.text_bytes, '\0');
-    if (!stream.read(text.data(), static_cast<std::streamsize>(text.size())) ||
-        text_checksum(text) != header.text_checksum)
-      refuse("is damaged: its checksum is wrong");
-    notes_ = Json::parse(text);
-  });
+  mpi::agree([&] { notes_ = read_notes(stream, offset, label_); });
+  const std::size_t start = stream.tellg();
   std::size_t table_start = 0;
   for (const auto &item : notes_["tables"].items()) {
     const Json &table = item.value();
@@ -170,7 +151,7 @@ StoredTables::StoredTables(const std::filesystem::path &file, std::size_t offset
     const std::size_t width = 3 + table["components"].get<std::size_t>();
     const std::size_t first = table_start + numbering.first() * width;
     Vector &records = records_[item.key()] = Vector(numbering.n_owned() * width);
-    stream.seekg(offset_of(offset + sizeof header + header.text_bytes, first))
+    stream.seekg(offset_of(start, first))
         .read(reinterpret_cast<char *>(records.data()), offset_of(0, records.size()));
     if (mpi::any(!stream))
       refuse("is truncated");

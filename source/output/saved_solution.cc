@@ -35,16 +35,15 @@ std::array<Table, 3> tables_of(const Space &space, Values x) {
            {space.cells(), 1, space.frame().cells(pressure)}}};
 }
 
-std::filesystem::path file_in(const std::filesystem::path &folder) {
-  std::error_code ignored;
-  return std::filesystem::is_regular_file(folder, ignored) ? folder : folder / saved_solution_name;
-}
-
 std::streamoff offset_of(std::size_t number) {
   return static_cast<std::streamoff>(sizeof(Header) + number * sizeof(double));
 }
-
 } // namespace
+
+std::filesystem::path saved_solution_in(const std::filesystem::path &folder) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(folder, ignored) ? folder : folder / saved_solution_name;
+}
 
 bool is_saved_solution(const std::filesystem::path &file) {
   std::array<char, 8> mark{};
@@ -54,34 +53,26 @@ bool is_saved_solution(const std::filesystem::path &file) {
 
 void save_solution(const std::filesystem::path &file, const Space &space, ConstValues x,
                    const std::vector<PlacedValues> &scalars) {
-  const auto check = [&](bool is_written) {
-    if (!is_written)
-      throw SystemError("cannot write '" + file.string() + "': " + std::strerror(errno));
-  };
-  mpi::on_root([&] { check(std::ofstream(file).good()); });
-
   Vector copy(x.begin(), x.end());
   Header header;
   header.dim = space.dim();
-  std::fstream stream(file, std::ios::in | std::ios::out | std::ios::binary);
+  RootFile out(file);
+  out.write(&header, sizeof header);
   std::size_t table_start = 0;
   std::size_t number = 0;
   for (const Table &table : tables_of(space, copy)) {
-    const Vector records = records_of(table.field.positions(), table.values, table.components);
-    const std::size_t first = table_start + table.field.numbering().first() * table.width();
-    stream.seekp(offset_of(first))
-        .write(reinterpret_cast<const char *>(records.data()),
-               static_cast<std::streamsize>(records.size() * sizeof(double)));
-    header.checksum += checksum(records, first);
+    Vector records = records_of(table.field.positions(), table.values, table.components);
+    header.checksum +=
+        checksum(records, table_start + table.field.numbering().first() * table.width());
     header.n_records[number++] = table.field.numbering().size();
     table_start += table.field.numbering().size() * table.width();
+    out.write_from_all(std::move(records));
   }
-  if (mpi::is_root())
-    stream.seekp(0).write(reinterpret_cast<const char *>(&header), sizeof header);
-  stream.close();
-  mpi::agree([&] { check(stream.good()); });
   if (!scalars.empty())
-    append_tables(file, Json::object(), scalars);
+    append_tables(out, Json::object(), scalars);
+  out.rewind();
+  out.write(&header, sizeof header);
+  out.close();
 }
 
 PlacedValues scalar_table(const Transport::Scalar &scalar, Values unknowns) {
@@ -91,7 +82,7 @@ PlacedValues scalar_table(const Transport::Scalar &scalar, Values unknowns) {
 
 std::optional<StoredTables> saved_scalars(const std::filesystem::path &folder, const Space &space,
                                           const std::string &label) {
-  const std::filesystem::path file = file_in(folder);
+  const std::filesystem::path file = saved_solution_in(folder);
   Vector x(space.size());
   std::size_t numbers = 0;
   for (const Table &table : tables_of(space, x))
@@ -105,7 +96,7 @@ std::optional<StoredTables> saved_scalars(const std::filesystem::path &folder, c
 
 Vector load_solution(const std::filesystem::path &folder, const Space &space,
                      const std::string &label) {
-  const std::filesystem::path file = file_in(folder);
+  const std::filesystem::path file = saved_solution_in(folder);
   const auto refuse = [&](const std::string &cause) {
     throw InputError(label + ": '" + file.string() + "' " + cause);
   };

@@ -20,9 +20,10 @@ void PlanChoice::charge(double work, double decades) {
   work_ += work;
   decades_ += decades;
   for (int k = 0; k < count_of(plans_); ++k)
-    if (Account &account = accounts_[k]; k > current_ || (k < current_ && account.decade))
-      account.regret = std::max(0., account.regret + work -
-                                        account.decade.value_or(plans_[k].cost.decade) * decades);
+    if (Account &account = accounts_[k]; k > current_ || (k < current_ && account.decade >= 0)) {
+      const double decade = account.decade >= 0 ? account.decade : plans_[k].cost.decade;
+      account.regret = std::max(0., account.regret + work - decade * decades);
+    }
 }
 
 std::optional<int> PlanChoice::better() const {
@@ -56,6 +57,30 @@ bool PlanChoice::rule_out() {
   const std::optional<int> next = accounts_[last_].is_ruled_out ? safer() : last_;
   current_ = next.value_or(current_);
   return next.has_value();
+}
+
+/// The first plan's own name changes with the problem.
+std::string PlanChoice::key_of(int plan) const {
+  return plan == 0 ? "first" : plans_[plan].name;
+}
+
+PlanChoice::Experience PlanChoice::experience() const {
+  Experience result{key_of(current_), {}, work_, decades_};
+  for (int k = 0; k < count_of(plans_); ++k)
+    result.accounts[key_of(k)] = accounts_[k];
+  return result;
+}
+
+void PlanChoice::recall(const Experience &earlier) {
+  for (int k = 0; k < count_of(plans_); ++k) {
+    if (const auto found = earlier.accounts.find(key_of(k)); found != earlier.accounts.end())
+      accounts_[k] = found->second;
+    if (key_of(k) == earlier.current) {
+      current_ = k;
+      work_ = earlier.work;
+      decades_ = earlier.decades;
+    }
+  }
 }
 
 } // namespace ethos

@@ -1,3 +1,4 @@
+#include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
 #include <ethos/base/text.h>
@@ -6,12 +7,14 @@
 #include <ethos/input/prm_reader.h>
 #include <ethos/input/prm_writer.h>
 #include <ethos/output/study_table.h>
+#include <ethos/run/interrupt.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
 #include <ethos/run/study_runner.h>
 
 #include <mpi.h>
 
+#include <csignal>
 #include <iostream>
 
 namespace ethos {
@@ -28,7 +31,7 @@ ExitStatus complain(ExitStatus status, const std::string &message) {
 
 std::string version_line() {
   return "Ethos " + ethos_version() + " (deal.II " + deal_ii_version() + ", " +
-         instruction_set_in_use() + ")";
+         factorisation_name() + ", " + instruction_set_in_use() + ")";
 }
 
 /// Empty if the command is to solve or to validate.
@@ -107,6 +110,8 @@ ExitStatus execute(const CommandLine &command) {
 
 int run_program(int argc, char **argv) {
   keep_freed_memory();
+  InterruptWatch::outlast_interrupts();
+  std::signal(SIGXFSZ, SIG_IGN); // the write fails then, and says why
   try {
     start_runtime();
   } catch (const SystemError &error) {

@@ -7,25 +7,55 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <dlfcn.h>
+
 #include <cstdlib>
+#include <filesystem>
+#include <random>
 
 namespace ethos {
 
 namespace {
-/// Open MPI spends a third of a second looking for network cards that one machine never uses.
-void skip_network_probe() {
-  const auto variable = [](const char *name) {
-    return std::string(std::getenv(name) != nullptr ? std::getenv(name) : "");
-  };
-  const std::string ranks = variable("OMPI_COMM_WORLD_SIZE");
+std::string environment(const char *name) {
+  const char *value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+void configure_open_mpi() {
+  const std::string ranks = environment("OMPI_COMM_WORLD_SIZE");
   const bool is_plain_start =
-      ranks.empty() && variable("PMIX_RANK").empty() && variable("PMI_RANK").empty();
-  if (is_plain_start)
+      ranks.empty() && environment("PMIX_RANK").empty() && environment("PMI_RANK").empty();
+  if (is_plain_start) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  if (is_plain_start || (!ranks.empty() && ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE"))) {
+    // Lone runs would share a session folder, which one removes as another is about to use it.
+    std::error_code error;
+    const std::filesystem::path folder = std::filesystem::temp_directory_path(error);
+    std::random_device random;
+    if (!error && environment("OMPI_MCA_orte_tmpdir_base").empty())
+      setenv("OMPI_MCA_orte_top_session_dir",
+             (folder / format("ompi.ethos.%08x%08x", random(), random())).c_str(), 0);
+  }
+  // It spends a third of a second looking for network cards that one machine never uses.
+  if (is_plain_start || (!ranks.empty() && ranks == environment("OMPI_COMM_WORLD_LOCAL_SIZE"))) {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "^tcp,ofi,openib,uct,usnic", 0);
   }
+}
+
+/// Every core has its rank, so a BLAS gets one thread unless the user asks for more. The loader has
+/// chosen it, and it has read its environment before main().
+void limit_blas_threads() {
+  for (const char *name :
+       {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"})
+    if (!environment(name).empty())
+      return;
+  for (const char *name : {"omp_set_num_threads", "openblas_set_num_threads",
+                           "flexiblas_set_num_threads", "MKL_Set_Num_Threads"})
+    if (void *set_threads = dlsym(RTLD_DEFAULT, name))
+      reinterpret_cast<void (*)(int)>(set_threads)(1);
+  // OpenBLAS has started its threads already.
+  if (void *end_threads = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_"))
+    reinterpret_cast<int (*)()>(end_threads)();
 }
 
 void require_address_space(double free, double needed) {
@@ -53,7 +83,8 @@ void start_runtime() {
   if (is_started != 0)
     return;
   require_address_space(free_address_space_bytes(), mpi_bytes + blas_bytes);
-  skip_network_probe();
+  limit_blas_threads();
+  configure_open_mpi();
   // PETSc and its kin, which deal.II starts too, must not see Ethos's options.
   static std::string name = "ethos";
   static std::array<char *, 2> arguments = {name.data(), nullptr};

@@ -25,14 +25,15 @@ namespace ethos {
 
 namespace {
 /// Those of a run's files that can be named beforehand.
-std::vector<std::string> names_of_results(const Settings &settings, const Mesh &mesh) {
+std::vector<std::string> names_of_results(const Settings &settings, const Mesh &mesh,
+                                          bool saves_solution) {
   const OutputSettings &output = settings.output;
-  std::vector<std::string> names = {"summary.json", "parameters.prm"};
+  std::vector<std::string> names = {summary_name, "parameters.prm"};
   for (const std::string &name : output.matrices ? matrix_file_names() : std::vector<std::string>())
     names.push_back(name);
   if (output.report)
     names.emplace_back("report.html");
-  if (output.save_solution)
+  if (saves_solution)
     names.emplace_back(saved_solution_name);
   for (int cycle = -1; output.fields && cycle <= std::min(settings.adaptivity.cycles, 99); ++cycle)
     if (const std::string stem = cycle < 0 ? "solution" : format("solution-%03d", cycle);
@@ -82,7 +83,8 @@ public:
       return;
     InputFiles inputs = input_files(parameters);
     inputs.insert(options.other_inputs.begin(), options.other_inputs.end());
-    folder_.emplace(folder, std::move(inputs)).claim(names_of_results(settings_, *adapted_.mesh));
+    folder_.emplace(folder, std::move(inputs))
+        .claim(names_of_results(settings_, *adapted_.mesh, saves_solution()));
   }
 
   Json run() {
@@ -110,10 +112,12 @@ public:
   }
 
 private:
+  bool saves_solution() const { return settings_.output.save_solution || options_.saves_solution; }
+
   /// Balanced stopping leaves its `indicators`.
   void solve_for_steady_state(std::optional<Vector> &indicators) {
     const Problem &problem = cycle_->problem;
-    KeptIterate iterate(cycle_->transport, folder_ ? &*folder_ : nullptr, console_);
+    KeptIterate iterate(cycle_->transport, folder_ ? &*folder_ : nullptr, interrupts_, console_);
     const auto estimate = [&](ConstValues x) {
       indicators = error_indicators(problem, problem.given_equations, x);
       return std::sqrt(problem.given_equations.viscosity) * norm(*indicators);
@@ -136,7 +140,7 @@ private:
     if (settings_.time.is_steady())
       solve_for_steady_state(indicators);
     else {
-      loop.emplace(*cycle_, folder_ ? &*folder_ : nullptr, console_,
+      loop.emplace(*cycle_, folder_ ? &*folder_ : nullptr, interrupts_, console_,
                    parameters_as_used(parameters_));
       options_.resumes ? loop->resume() : loop->start(std::exchange(guess_, {}));
       solution_ = loop->run();
@@ -172,6 +176,7 @@ private:
   }
 
   bool adapt() {
+    interrupts_.reset();
     if (!refine(adapted_, quantities_.error_indicators, cycle_, solution_.x, console_))
       return false;
     guess_ = std::move(solution_.x);
@@ -179,7 +184,7 @@ private:
   }
 
   void write_fields() {
-    if (settings_.output.save_solution) {
+    if (saves_solution()) {
       std::vector<PlacedValues> scalars;
       for (int k = 0; k < cycle_->transport.size(); ++k)
         scalars.push_back(scalar_table(cycle_->transport[k], quantities_.scalars[k].values));
@@ -215,7 +220,7 @@ private:
     return total;
   }
 
-  void write_files(Json &summary) const {
+  void write_files(Json &summary) {
     mpi::on_root([&] {
       const std::filesystem::path &staging = folder_->staging();
       const std::string parameters = parameters_as_used(parameters_);
@@ -226,13 +231,14 @@ private:
                    run_report(std::filesystem::path(settings_.file).stem(), summary, quantities_,
                               timeline_, parameters));
       summary["seconds"] = total_seconds();
-      write_file(staging / "summary.json", json_text(summary));
+      write_file(staging / summary_name, json_text(summary));
     });
-    folder_->clear_cases([](std::size_t) { return true; });
-    for (const std::string &note : folder_->commit("summary.json"))
+    for (const std::string &note : folder_->commit(summary_name))
       console_.note(note);
   }
 
+  /// From the first result that is worth saving until the folder is closed.
+  std::optional<InterruptWatch> interrupts_;
   Stopwatch watch_;
   const Parameters &parameters_;
   const CaseOptions &options_;

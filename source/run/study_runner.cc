@@ -1,15 +1,12 @@
-#include <ethos/assembled/added_terms.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
-#include <ethos/input/prm_writer.h>
-#include <ethos/output/checkpoint.h>
 #include <ethos/output/extrapolation.h>
 #include <ethos/output/folder.h>
 #include <ethos/output/saved_solution.h>
 #include <ethos/output/study_table.h>
 #include <ethos/report/report.h>
+#include <ethos/run/case_folders.h>
 #include <ethos/run/interrupt.h>
-#include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
 #include <ethos/run/study_runner.h>
 
@@ -18,92 +15,29 @@ namespace ethos {
 namespace fs = std::filesystem;
 
 namespace {
-/// Changes if the parameters, the files that they name or the version do.
-std::string fingerprint(const Parameters &parameters, const Settings &settings) {
-  std::string text = ethos_version() + parameters_as_used(parameters);
-  // The code of a registered term may have changed, so only this process's results count.
-  static const auto start = std::chrono::system_clock::now().time_since_epoch().count();
-  text += added_terms().empty() ? "" : std::to_string(start);
-  const fs::path &guess = settings.nonlinear.initial_guess;
-  for (const fs::path &file :
-       {settings.mesh.file, guess.empty() ? guess : guess / saved_solution_name}) {
-    std::error_code ignored;
-    text += " " + std::to_string(fs::file_size(file, ignored)) + " " +
-            std::to_string(fs::last_write_time(file, ignored).time_since_epoch().count());
-  }
-  Key hash = 0;
-  for (const char letter : text)
-    hash = scramble(hash + static_cast<unsigned char>(letter));
-  std::string result = format("%016llx", static_cast<unsigned long long>(hash));
-  mpi::broadcast(result);
-  return result;
-}
-
-Json finished_earlier(const fs::path &folder, const Json &labels) {
-  std::string text = mpi::is_root() ? read_file(folder / "summary.json") : "";
-  mpi::broadcast(text);
-  const Json summary = Json::parse(text, nullptr, false);
-  return summary.is_object() && at(summary, "/fingerprint") == labels["fingerprint"] &&
-                 at(summary, "/case") == labels["case"]
-             ? summary
-             : Json();
-}
-
-Json labels_of(const StudyCase &chosen, std::size_t number) {
-  Json labels = {{"case", Json::object()}, {"folder", OutputFolder::case_name(number + 1)}};
-  for (const auto &[key, value] : chosen.choices)
-    labels["case"][key] = value;
-  return labels;
-}
-
-/// Whether a case's folder holds the results of this very case.
-bool is_current(const Study &study, std::size_t number, const fs::path &folder) {
-  if (number >= study.size())
-    return false;
-  const StudyCase chosen = study[number];
-  Json labels = labels_of(chosen, number);
+/// The solution in a folder, with its scalars, if it has the same unknowns in the same places.
+std::optional<Vector> fitting_solution(const fs::path &folder, Transport &transport) {
+  const Space &space = transport.problem().space;
   try {
-    labels["fingerprint"] = fingerprint(chosen.parameters, make_settings(chosen.parameters));
+    Vector x = load_solution(folder, space, "");
+    const std::optional<StoredTables> saved = saved_scalars(folder, space, "");
+    std::vector<Vector> scalars;
+    for (int k = 0; k < transport.size(); ++k) {
+      if (!saved)
+        return std::nullopt;
+      saved->fill(scalar_table(transport[k], scalars.emplace_back(transport[k].unknowns().size())),
+                  space.mesh().bounding_box());
+    }
+    for (int k = 0; k < transport.size(); ++k)
+      assign(transport[k].unknowns(), scalars[k]);
+    return x;
   } catch (const InputError &) {
-    return false;
+    return std::nullopt;
   }
-  return !finished_earlier(folder / text_of(labels["folder"]), labels).is_null();
 }
 
-/// Hands each case's solution to the next, if that has the same unknowns in the same places.
-class LastSolution {
-public:
-  void lend_to(CaseOptions &options) {
-    options.guess = [this](Transport &transport) -> std::optional<Vector> {
-      const Space &space = transport.problem().space;
-      bool fits = x_.size() == space.size() && places_ == space.velocity().positions() &&
-                  count_of(scalars_) == transport.size();
-      for (int k = 0; k < transport.size() && fits; ++k)
-        fits = scalars_[k].size() == transport[k].state.size();
-      if (mpi::any(!fits))
-        return std::nullopt;
-      for (int k = 0; k < transport.size(); ++k)
-        transport[k].state = scalars_[k];
-      return x_;
-    };
-    options.inspect = [this](const Transport &transport, ConstValues x) {
-      x_.assign(x.begin(), x.end());
-      places_ = transport.problem().space.velocity().positions();
-      scalars_.clear();
-      for (int k = 0; k < transport.size(); ++k)
-        scalars_.push_back(transport[k].state);
-    };
-  }
-  void forget() { x_.clear(); }
-
-private:
-  Vector x_;
-  std::vector<Vector> scalars_;
-  std::vector<Point> places_;
-};
-
-void write_study(const OutputFolder &folder, const std::string &title, Json &cases,
-                 bool with_report) {
+void write_study(OutputFolder &folder, const std::string &title, Json &cases, bool with_report,
+                 Console &console) {
   add_observed_orders(cases);
   add_extrapolations(cases);
   mpi::on_root([&] {
@@ -112,7 +46,8 @@ void write_study(const OutputFolder &folder, const std::string &title, Json &cas
     if (with_report)
       write_file(folder.staging() / "report.html", study_report(title, cases));
   });
-  folder.commit("study.json");
+  for (const std::string &note : folder.commit("study.json"))
+    console.line(note);
 }
 } // namespace
 
@@ -121,23 +56,16 @@ Json run_study(const Study &study, const fs::path &folder, Console &console, boo
   InputFiles inputs;
   for (std::size_t number = 0; number < study.size(); ++number)
     inputs.merge(input_files(study[number].parameters));
-  OutputFolder output(folder, inputs);
+  OutputFolder output(folder, inputs, true);
   output.claim({"study.csv", "study.json"});
+  CaseFolders folders(study, output);
   bool has_result = false; // until then the input may be all bad, and earlier results stay
   Json cases = Json::array();
   bool with_report = false;
   Stopwatch since_written;
-  LastSolution last;
-  const auto has_checkpoint = [&](std::size_t case_number) {
-    std::error_code ignored;
-    return mpi::any(
-        case_number <= study.size() &&
-        fs::exists(folder / OutputFolder::case_name(case_number) / checkpoint_name, ignored));
-  };
   for (std::size_t number = 0; number < study.size(); ++number) {
     const StudyCase chosen = study[number];
-    Json labels = labels_of(chosen, number);
-    const fs::path case_folder = folder / text_of(labels["folder"]);
+    const Json labels = folders.labels(number);
     const std::string name =
         format("Case %zu of %zu: ", number + 1, study.size()) + case_label(labels);
 
@@ -151,22 +79,23 @@ Json run_study(const Study &study, const fs::path &folder, Console &console, boo
     try {
       const Settings settings = make_settings(chosen.parameters);
       with_report |= settings.output.report;
-      labels["fingerprint"] = fingerprint(chosen.parameters, settings);
-      summary = finished_earlier(case_folder, labels);
+      CaseOptions options{labels, inputs, resumes && folders.can_resume(number),
+                          follows_last_case(settings)};
+      if (follows_last_case(settings) && !cases.empty() && cases.back()["status"] == "converged")
+        options.guess = [&](Transport &transport) {
+          return fitting_solution(folders.path(number - 1), transport);
+        };
+      if (!options.saves_solution ||
+          mpi::any(is_saved_solution(folders.path(number) / saved_solution_name)))
+        summary = folders.finished(number, labels);
       console.line(name + (summary.is_null() ? "" : " (finished earlier)"));
-      CaseOptions options{labels, inputs,
-                          resumes && !settings.time.is_steady() && has_checkpoint(number + 1)};
-      if (settings.nonlinear.starts_from_last_case)
-        last.lend_to(options);
       if (summary.is_null())
-        summary = run_case(chosen.parameters, case_folder, console, options);
-      if (summary["status"] != "converged")
-        last.forget();
+        summary = run_case(chosen.parameters, folders.path(number), console, options);
       console.show_warnings(summary);
       if (!std::exchange(has_result, true))
         output.clear_cases([&](std::size_t other) {
-          return other != number + 1 && !(resumes && has_checkpoint(other)) &&
-                 (other <= number || !is_current(study, other - 1, folder));
+          return other <= number ? other == 0 || !folders.can_resume(other - 1)
+                                 : other > number + 1 && !folders.was_found(other - 1);
         });
     } catch (const Interrupted &) {
       throw Interrupted(
@@ -177,12 +106,12 @@ Json run_study(const Study &study, const fs::path &folder, Console &console, boo
       mark_failed("system failure", error);
     }
     cases.push_back(summary);
-    if (has_result && summary["status"] == "failed" && !has_checkpoint(number + 1))
+    if (has_result && summary["status"] == "failed" && !folders.can_resume(number))
       output.clear_cases([&](std::size_t other) { return other == number + 1; });
     // Rewriting the tables after each of thousands of cases would take longer than they do.
     if (has_result &&
         (number < 100 || number + 1 == study.size() || mpi::any(since_written.seconds() > 10))) {
-      write_study(output, title, cases, with_report);
+      write_study(output, title, cases, with_report, console);
       since_written.lap();
     }
   }

@@ -1,11 +1,11 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
+#include <ethos/input/parameter_changes.h>
 #include <ethos/output/summary.h>
 #include <ethos/output/user_quantities.h>
 #include <ethos/run/time_loop.h>
 
 #include <algorithm>
-#include <set>
 
 namespace ethos {
 
@@ -46,69 +46,31 @@ Wanted wanted_each_step(const OutputSettings &output) {
   return wanted;
 }
 
-/// The lines of parameters.prm that shape the flow and were otherwise before, as a sentence; or
-/// nothing.
-std::string changes(const std::string &before, const std::string &now, double time) {
-  const auto lines = [](const std::string &text) {
-    std::set<std::string> result;
-    std::string section;
-    for (const std::string &line : split(text, '\n'))
-      if (line.rfind("subsection ", 0) == 0)
-        section = line.substr(line.find(' ') + 1) + "/";
-      else if (line.rfind("set ", 0) == 0 && line.rfind("set File ", 0) != 0 &&
-               std::set<std::string>{"Time/", "Output/", "Linear solver/", "Nonlinear solver/"}
-                       .count(section) == 0 &&
-               section.rfind("Line ", 0) != 0)
-        result.insert(section + line.substr(4));
-    return result;
-  };
-  const std::set<std::string> current = lines(now);
-  std::vector<std::string> gone;
-  for (const std::string &line : lines(before))
-    if (current.count(line) == 0)
-      gone.push_back(quote(line));
-  return gone.empty()
-             ? ""
-             : format("The parameters changed when the run was resumed. Until t = %.6g it had ",
-                      time) +
-                   join(gone, ", ") + ".";
+bool is_before(double time, double end) {
+  return time < end * (1 - 1e-14);
 }
 } // namespace
 
-TimeLoop::TimeLoop(Cycle &cycle, OutputFolder *folder, Console &console, std::string parameters)
-    : cycle_(cycle), problem_(cycle.problem), settings_(problem_.settings), folder_(folder),
+TimeLoop::TimeLoop(Cycle &cycle, OutputFolder *folder, std::optional<InterruptWatch> &watch,
+                   Console &console, std::string parameters)
+    : cycle_(cycle), problem_(cycle.problem), settings_(problem_.settings), watch_(watch),
       console_(console), stepper_(cycle.transport, *this), control_(problem_),
       history_(blank_summary(problem_), settings_) {
   record_.parameters = std::move(parameters);
   record_.averages_from = settings_.time.statistics_from;
-  if (folder == nullptr)
-    return;
-  folder->claim({history_name, checkpoint_name});
-  if (settings_.output.fields) {
-    folder->claim(FieldSeries::names_in(folder->path()));
-    series_.emplace(*folder, record_.output_times);
-  }
+  if (folder != nullptr)
+    files_.emplace(*folder, history_, record_, settings_.output.fields, console);
 }
 
 void TimeLoop::linear_iteration(int iteration, double relative_residual) {
   console_.linear_iteration(iteration, relative_residual);
-  if (interrupts_ && InterruptWatch::is_interrupted())
+  if (watch_ && InterruptWatch::is_interrupted())
     throw Interrupted("interrupted");
 }
 
-/// Forgetting --resume must not cost days of work.
-void TimeLoop::keep_unfinished_run() {
-  std::error_code ignored;
-  if (!mpi::any(mpi::is_root() &&
-                std::filesystem::exists(folder_->path() / checkpoint_name, ignored) &&
-                !std::filesystem::exists(folder_->path() / "summary.json", ignored)))
-    return;
-  const std::string checkpoint = folder_->set_aside(checkpoint_name);
-  note("Starting anew, without --resume. The unfinished run is kept in " + checkpoint + " and " +
-       folder_->set_aside(history_name));
-}
-
 void TimeLoop::start(std::optional<Vector> guess) {
+  if (files_)
+    files_->start();
   const Expression &given = settings_.time.initial_velocity;
   Vector x = given ? problem_.space.interpolate(given) : std::move(guess).value_or(Vector());
   x.resize(problem_.space.size());
@@ -123,35 +85,38 @@ void TimeLoop::start(std::optional<Vector> guess) {
     note("The initial velocity " + change);
   if (start.projection > doubtful_projection && given)
     record_.warnings.push_back("'Time/Initial velocity' " + change + ".");
-  if (folder_ == nullptr)
-    return;
-  keep_unfinished_run();
-  folder_->start_series([](const std::string &) { return false; });
-  mpi::on_root([&] { write_file(folder_->staging() / history_name, history_.header()); });
-  folder_->publish({history_name}, true);
-  mpi::on_root(
-      [&] { history_.append_to(folder_->path() / history_name, history_.header().size()); });
   // A run that is killed early can then be resumed like any other.
   if (failure_.empty())
     save_checkpoint();
 }
 
-void TimeLoop::resume() {
-  Checkpoint checkpoint = Checkpoint::load(folder_->path() / checkpoint_name, cycle_.transport);
-  const double time = checkpoint.levels[0].time;
-  if (time > settings_.time.end * (1 + 1e-14))
+void TimeLoop::check_changes(const std::string &stored, double time) {
+  using Effect = ParameterChange::Effect;
+  const std::vector<ParameterChange> changes =
+      UsedParameters(record_.parameters).changes_since(UsedParameters(stored));
+  if (is_past(time, settings_.time.end))
     throw InputError(settings_.time.end_label +
                      format(": the checkpoint is at t = %.9g already, which is later", time));
-  std::size_t bytes = 0;
-  mpi::on_root([&] {
-    bytes = history_.replay(folder_->path() / history_name, checkpoint.control.steps, time);
-  });
+  if (const std::string before = former_values(changes, {Effect::probes}); !before.empty())
+    throw InputError(settings_.file + ": --resume: the probes must stay as they were, since " +
+                     history_name + " follows them; the run had " + before);
+  if (const std::string before = former_values(changes, {Effect::solver, Effect::flow});
+      !before.empty() && !is_before(time, settings_.time.end))
+    throw InputError(settings_.time.end_label + ": --resume: the run is there already, but had " +
+                     before + "; give it a later end, or start anew without --resume");
+  if (const std::string before = former_values(changes, {Effect::report, Effect::flow});
+      !before.empty())
+    record_.warnings.push_back(
+        format("The parameters changed when the run was resumed. Until t = %.6g it had ", time) +
+        before + ".");
+}
 
-  const std::string changed = changes(checkpoint.record.parameters, record_.parameters, time);
-  checkpoint.record.parameters = record_.parameters;
+void TimeLoop::resume() {
+  Checkpoint checkpoint = files_.value().resume(cycle_.transport);
+  const double time = checkpoint.levels[0].time;
+  const std::string stored = std::exchange(checkpoint.record.parameters, record_.parameters);
   record_ = checkpoint.record;
-  if (!changed.empty())
-    record_.warnings.push_back(changed);
+  check_changes(stored, time);
   earlier_iterations_ = record_.iterations;
   control_.state = checkpoint.control;
   walls_ = std::move(checkpoint.walls);
@@ -165,25 +130,15 @@ void TimeLoop::resume() {
                                         time));
   }
   stepper_.resume(std::move(checkpoint.levels));
+  stepper_.solver().recall(checkpoint.plans);
   note(format("Resuming at t = %.9g, after %d steps", time, control_.state.steps));
-
-  const auto is_kept = [&](const std::string &name) {
-    const int number = FieldSeries::number_of(name);
-    return name == history_name || name == checkpoint_name ||
-           (number >= 0 && number < count_of(record_.output_times));
-  };
-  folder_->start_series(is_kept);
-  FieldSeries(*folder_, record_.output_times).write_indices();
-  folder_->reopen(history_name);
-  mpi::on_root([&] { history_.append_to(folder_->path() / history_name, bytes); });
 }
 
 void TimeLoop::save_checkpoint() {
-  if (folder_ == nullptr)
-    return;
-  Checkpoint{stepper_.levels(), control_.state, record_, walls_}.save(
-      folder_->staging() / checkpoint_name, cycle_.transport);
-  folder_->publish({checkpoint_name}, true);
+  if (files_)
+    files_->save(
+        {stepper_.levels(), control_.state, stepper_.solver().experience(), record_, walls_},
+        cycle_.transport);
   since_checkpoint_.lap();
 }
 
@@ -198,7 +153,9 @@ std::string TimeLoop::advance() {
       return attempt.failure;
     if (decision == StepControl::Decision::retry)
       continue;
-    if (before == 0 && series_ && settings_.time.output_interval > 0)
+    if (files_)
+      files_->take_over();
+    if (before == 0 && has_fields() && settings_.time.output_interval > 0)
       write_initial_fields(attempt);
     stepper_.accept(std::move(attempt));
     record_step(before);
@@ -215,21 +172,21 @@ void TimeLoop::write_initial_fields(const Attempt &first) {
   wanted.streamfunction = wanted.surface = wanted.divergence = true;
   const Quantities quantities =
       compute_quantities(cycle_.transport, solution, cycle_.sampler, {}, wanted);
-  series_->add(0, problem_, problem_.physical(solution.x), quantities);
+  files_->series->add(0, problem_, problem_.physical(solution.x), quantities);
 }
 
 void TimeLoop::record_step(double before) {
   const double time = stepper_.time();
   const double end = settings_.time.end;
-  const bool is_output = series_ && time >= control_.next_output(before) - 1e-6 * (time - before);
+  const bool is_output =
+      has_fields() && time >= control_.next_output(before) - 1e-6 * (time - before);
   const auto part = [&](double at) { return std::floor(report_parts * at / end + 1e-9); };
   Wanted wanted = wanted_each_step(settings_.output);
-  wanted.pictures =
-      folder_ != nullptr && settings_.output.report && part(time) > part(before) && time < end;
+  wanted.pictures = files_ && settings_.output.report && part(time) > part(before) && time < end;
   wanted.streamfunction |= is_output;
   wanted.estimate |= is_output;
   wanted.divergence |= is_output;
-  wanted.surface = series_ || wanted.pictures;
+  wanted.surface = has_fields() || wanted.pictures;
 
   FlowSolution solution = stepper_.solution();
   if (is_output || problem_.space.frame().enclosed)
@@ -245,10 +202,10 @@ void TimeLoop::record_step(double before) {
     add_user_quantities(settings_.output.quantities, results);
     history_.add(time, time - before, results);
   });
-  if (series_)
+  if (has_fields())
     walls_.add(quantities.surface.value(), before, time, settings_.time.statistics_from);
   if (is_output)
-    series_->add(time, problem_, problem_.physical(solution.x), quantities);
+    files_->series->add(time, problem_, problem_.physical(solution.x), quantities);
   if (wanted.pictures)
     snapshots_.push_back({time, std::move(quantities.pictures.value().whole)});
 
@@ -274,23 +231,26 @@ void TimeLoop::record_doubts(const FlowSolution &solution, const Quantities &qua
 }
 
 FlowSolution TimeLoop::run() {
-  const auto kept = [&] {
+  const auto kept = [&]() -> std::string {
     save_checkpoint();
-    return folder_ != nullptr
+    if (!files_)
+      return "";
+    return files_->has_checkpoint()
                ? format("; the run is saved at t = %.9g, and --resume goes on from there",
                         stepper_.time())
-               : "";
+               : "; the run has made no step, and the earlier one stays";
   };
-  if (folder_ != nullptr)
-    interrupts_.emplace();
+  if (files_)
+    watch_.emplace();
   const bool has_started = failure_.empty();
   since_step_.lap();
   try {
-    while (failure_.empty() && stepper_.time() < settings_.time.end * (1 - 1e-14)) {
+    while (failure_.empty() && is_before(stepper_.time(), settings_.time.end)) {
       failure_ = advance();
-      if (interrupts_ && InterruptWatch::is_interrupted())
+      if (watch_ && InterruptWatch::is_interrupted())
         throw Interrupted("interrupted");
-      if (mpi::any(since_checkpoint_.seconds() >= settings_.time.checkpoint_interval))
+      if (mpi::any(since_checkpoint_.seconds() >= settings_.time.checkpoint_interval) ||
+          (files_ && !files_->has_checkpoint()))
         save_checkpoint();
     }
   } catch (const Interrupted &error) {
@@ -298,9 +258,10 @@ FlowSolution TimeLoop::run() {
   } catch (const InputError &error) {
     throw InputError(error.what() + kept());
   }
+  if (files_)
+    files_->take_over();
   if (has_started)
     save_checkpoint();
-  interrupts_.reset();
 
   FlowSolution solution = stepper_.solution();
   problem_.space.normalise_pressure(solution.x);

@@ -1,6 +1,7 @@
 #include <ethos/deal_ii.h>
 
 #include <deal.II/base/quadrature_lib.h>
+
 #include <gtest/gtest.h>
 
 namespace ethos {
@@ -142,7 +143,8 @@ TEST(Solution, IsTheLastSolvedOneWhenTheUnknownsRunOut) {
                                             .set("Mesh/Cell type", "hypercube")
                                             .set("Adaptivity/Cycles", "9")
                                             .set("Adaptivity/Maximum unknowns", "1200"));
-  EXPECT_EQ(solution.dof_handler->n_dofs(), solution.results.number("/unknowns/total"));
+  EXPECT_EQ(solution.dof_handler->get_triangulation().n_global_active_cells(),
+            solution.results.number("/mesh/cells"));
   OnCell values(*solution.mapping, solution.dof_handler->get_fe(), dealii::QGauss<2>(3),
                 dealii::update_values | dealii::update_JxW_values);
   std::vector<dealii::Tensor<1, 2>> u(values.n_quadrature_points);

@@ -55,6 +55,15 @@ class Converted(MeshTest):
             with self.subTest(form=form, extra=extra):
                 self.check_poiseuille(self.run_on(self.meshed(CHANNEL, "-format", form, *extra), *POISEUILLE))
 
+    def test_one_piece_of_a_split_mesh_is_refused(self):
+        geometry = self.write("whole.geo", CHANNEL)
+        for form, extra in itertools.product(["msh22", "msh41"], [[], ["-bin"], ["-part_no_topo", "-part_ghosts"]]):
+            self.gmsh(geometry, "cut.msh", "-2", "-format", form, "-part", "3", "-part_split", *extra)
+            for piece in (1, 3):
+                with self.subTest(form=form, extra=extra, piece=piece):
+                    self.refuse(self.case(*from_file(f"cut_{piece}.msh")), naming=[f"piece {piece}", "-part_split"],
+                                ranks=1)
+
     def test_every_form_of_meshio(self):
         mesh = meshio.read(self.meshed(CHANNEL, "-order", "2"))
         for form, binary in [("gmsh", False), ("gmsh", True), ("gmsh22", False), ("gmsh22", True), ("bare", True)]:

@@ -89,7 +89,8 @@ class Resuming(ProgramTest):
         self.assertEqual(load(self.output / "summary.json").warnings,
                          load(self.folder / "unbroken/summary.json").warnings)
         self.resume(file, "Time/End=1.1", "Time/Step=auto", "Flow/Viscosity=0.03")
-        self.assertIn("Flow/Viscosity = 0.02", " ".join(load(self.output / "summary.json").warnings))
+        for before in ("Flow/Viscosity = 0.02", "Time/Step = 0.01"):
+            self.assertIn(before, " ".join(load(self.output / "summary.json").warnings))
 
     def test_a_checkpoint_of_format_1_goes_on(self):
         shutil.copytree(ROOT / "tests/program/format-1/in-time", self.output)
@@ -109,24 +110,20 @@ class Resuming(ProgramTest):
         self.solve(file)
         before = {path: path.read_bytes() for path in self.output.glob("*.*")}
         for setting, cause in [("Mesh/Subdivisions=4", "another mesh"), ("Time/End=0.05", "later"),
-                               ("Output/Probes=", "history.csv:1"),
+                               ("Output/Probes=", "history.csv:1"), ("Output/Probes=2, 0", "'Output/Probes = 1, 0'"),
+                               ("Flow/Viscosity=1", "there already"), ("Time/Step=0.02", "there already"),
                                ("Scalar heat/Scheme=conservative", "another problem")]:
             self.assertIn(cause, self.resume(file, setting, ranks=2, status=2).stderr)
         self.assertEqual({path: path.read_bytes() for path in self.output.glob("*.*")}, before)
         checkpoint = self.output / "checkpoint.ethos"
         whole = checkpoint.read_bytes()
+        (self.output / "checkpoint.earlier.ethos").unlink()
         with open(self.output / ".files", "a") as own:  # as a run that was killed leaves it
             own.write("checkpoint.ethos\n")
-        for damaged in (whole[:100], whole[:-8], whole[:-3] + b"abc", whole[:40] + b"x" + whole[41:]):
+        for damaged in (whole[:100], whole[:-8], whole[:-3] + b"abc", whole[:40] + b"x" + whole[41:],
+                        whole[:8] + bytes(len(whole))):
             checkpoint.write_bytes(damaged)
             self.assertRegex(self.resume(file, ranks=2, status=2).stderr, "truncated|damaged")
-
-    def test_forgetting_to_resume_keeps_the_checkpoint(self):
-        file = self.case(*CHANNEL)
-        self.stop_after(20, command(file, self.output), signal.SIGTERM)
-        checkpoint = (self.output / "checkpoint.ethos").read_bytes()
-        self.solve(file, "Time/End=0.02")
-        self.assertEqual((self.output / "checkpoint.before.ethos").read_bytes(), checkpoint)
 
     def test_data_that_fail_later_keep_the_run(self):
         file = self.case("Mesh/Subdivisions=2", *condition("top", "velocity", "sqrt(0.55 - t); 0"), "Time/End=1",

@@ -8,6 +8,8 @@ namespace ethos {
 
 /// A factorisation by MUMPS, or by KLU where there is no MUMPS.
 Operator direct_inverse(const SparseMatrix &matrix, int components = 1);
+/// Which of the two.
+std::string factorisation_name();
 
 /// A factorisation by KLU of a matrix that couples no two ranks. Applying it does not communicate.
 Operator local_inverse(const SparseMatrix &matrix, int components);

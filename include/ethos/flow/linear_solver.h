@@ -39,6 +39,9 @@ public:
   /// Reuses the parts of another's preconditioners that depend on the space alone, if its inner
   /// solvers are the same.
   void inherit(const LinearSolver &other);
+  PlanChoice::Experience experience() const { return planned_.choice.experience(); }
+  /// Before the first solve.
+  void recall(const PlanChoice::Experience &earlier);
   /// The plan in force, with no iterations.
   LinearReport describe() const;
   /// Finds gamma^2 apart where the estimate of MINRES is not the element's constant.

@@ -67,5 +67,7 @@ std::filesystem::path path_of(const Entry &entry);
 
 /// Without one pair of surrounding quotes.
 std::string unquoted(const std::string &text);
+/// As split(), but a name in quotes may hold the separator.
+std::vector<std::string> split_names(const std::string &text, char separator);
 
 } // namespace ethos

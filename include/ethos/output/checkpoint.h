@@ -7,7 +7,15 @@
 
 namespace ethos {
 
-constexpr const char *checkpoint_name = "checkpoint.ethos";
+/// No earlier checkpoint may take the place of one that a later Ethos wrote.
+class LaterFormat : public InputError {
+public:
+  using InputError::InputError;
+};
+
+inline bool is_past(double time, double end) {
+  return time > end * (1 + 1e-14);
+}
 
 /// What a run in time has done so far, apart from its unknowns.
 struct RunRecord {
@@ -29,8 +37,16 @@ struct Checkpoint {
   /// histories.
   static Checkpoint load(const std::filesystem::path &file, Transport &transport);
 
+  struct Origin {
+    std::string parameters;
+    double time;
+  };
+  /// Nothing for a file that does not tell. Not collective.
+  static std::optional<Origin> origin(const std::filesystem::path &file);
+
   TimeLevels levels;
   StepControl::State control;
+  PlanChoice::Experience plans;
   RunRecord record;
   WallAverages walls;
 };

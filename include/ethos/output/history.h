@@ -9,8 +9,6 @@
 
 namespace ethos {
 
-constexpr const char *history_name = "history.csv";
-
 /// The results of every time step: their file, their statistics, and thinned copies for charts. Its
 /// memory is bounded.
 class History {
@@ -28,7 +26,7 @@ public:
   const std::vector<Column> &columns() const { return columns_; }
   std::string header() const;
   /// Takes the first rows of an earlier run's file, and returns their length in bytes. Refuses a
-  /// file that does not have them.
+  /// file that does not have them, and then stays as it was.
   std::size_t replay(const std::filesystem::path &file, int rows, double last_time);
   /// From now on rows go to this file, after so many of its bytes.
   void append_to(const std::filesystem::path &file, std::size_t bytes);
@@ -38,8 +36,6 @@ public:
   Json statistics() const;
 
 private:
-  void count(double time, const Vector &values);
-
   std::vector<Column> columns_;
   std::filesystem::path file_;
   std::ofstream stream_;

@@ -3,6 +3,7 @@
 #include <ethos/base/geometry.h>
 #include <ethos/base/index.h>
 #include <ethos/output/json.h>
+#include <ethos/output/root_file.h>
 #include <ethos/space/field.h>
 
 #include <filesystem>
@@ -36,8 +37,11 @@ struct PlacedValues {
 };
 
 /// Adds a block of notes and tables to the end of a file. doc/output.md has its format.
-void append_tables(const std::filesystem::path &file, Json notes,
-                   const std::vector<PlacedValues> &tables);
+void append_tables(RootFile &file, Json notes, const std::vector<PlacedValues> &tables);
+
+/// The notes of the block at an offset, which the stream is left behind. Its InputErrors begin with
+/// `label`. Not collective.
+Json read_notes(std::istream &stream, std::size_t offset, const std::string &label);
 
 class StoredTables {
 public:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/output/names.h>
 #include <ethos/output/placed_values.h>
 #include <ethos/space/space.h>
 #include <ethos/transport/transport.h>
@@ -8,8 +9,8 @@
 
 namespace ethos {
 
-/// The file that `Save solution` writes into the output folder. doc/output.md has its format.
-constexpr const char *saved_solution_name = "solution.ethos";
+/// The file that an `Initial guess` names, directly or by its folder.
+std::filesystem::path saved_solution_in(const std::filesystem::path &folder);
 
 /// By its first bytes.
 bool is_saved_solution(const std::filesystem::path &file);

@@ -2,6 +2,7 @@
 
 #include <ethos/plan/solver_plan.h>
 
+#include <map>
 #include <optional>
 
 namespace ethos {
@@ -11,6 +12,19 @@ namespace ethos {
 /// seen to cost counts from then on, so a later one that does worse gives way to it again.
 class PlanChoice {
 public:
+  struct Account {
+    double regret = 0;   ///< the work that it would have saved
+    double decade = -1;  ///< as measured, when it was left; negative until then
+    double patience = 1; ///< doubles each time that it is left
+    bool is_ruled_out = false;
+  };
+  /// What a checkpoint keeps. It goes by names, since another machine may be offered other plans.
+  struct Experience {
+    std::string current;
+    std::map<std::string, Account> accounts;
+    double work = 0, decades = 0;
+  };
+
   /// The plans of the next solve: the same ones each time, in the same order, but for their
   /// details.
   void offer(std::vector<SolverPlan> plans);
@@ -28,13 +42,11 @@ public:
   /// whether there is one.
   bool rule_out();
 
+  Experience experience() const;
+  void recall(const Experience &earlier);
+
 private:
-  struct Account {
-    double regret = 0;            ///< the work that it would have saved
-    std::optional<double> decade; ///< as measured, when it was left
-    double patience = 1;          ///< doubles each time that it is left
-    bool is_ruled_out = false;
-  };
+  std::string key_of(int plan) const;
 
   std::vector<SolverPlan> plans_;
   std::vector<Account> accounts_;

@@ -9,8 +9,8 @@ public:
   using SystemError::SystemError;
 };
 
-/// While one of these lives, SIGINT and SIGTERM are noted and do not end the process. A second
-/// signal does.
+/// While one of these lives, the signals that ask a process to end are noted, however many come.
+/// One that nobody has asked about has its effect afterwards.
 class InterruptWatch {
 public:
   InterruptWatch();
@@ -20,6 +20,8 @@ public:
 
   /// Whether any rank has had one. Collective.
   static bool is_interrupted();
+  /// For a process that ends after an interrupt: later signals do not keep it from saying so.
+  static void outlast_interrupts();
 };
 
 } // namespace ethos

@@ -8,11 +8,14 @@
 
 namespace ethos {
 
-/// Keeps the last nonlinear iterate, and saves it if the run is interrupted.
+/// Keeps the last nonlinear iterate, and saves it if the run is interrupted. The first starts the
+/// `watch`.
 class KeptIterate : public Progress {
 public:
-  KeptIterate(Transport &transport, OutputFolder *folder, Progress &console)
-      : transport_(transport), problem_(transport.problem()), folder_(folder), console_(console) {}
+  KeptIterate(Transport &transport, OutputFolder *folder, std::optional<InterruptWatch> &watch,
+              Progress &console)
+      : transport_(transport), problem_(transport.problem()), folder_(folder), watch_(watch),
+        console_(console) {}
 
   void note(const std::string &text) override { console_.note(text); }
   void linear_iteration(int iteration, double relative_residual) override {
@@ -33,7 +36,7 @@ public:
       scalars_.push_back(transport_[k].state);
     if (!watch_)
       watch_.emplace();
-    // mpirun kills its ranks a second after an interrupt, which a large problem may not survive.
+    // mpirun kills its ranks soon after most signals, which a large problem may not survive.
     if (problem_.settings.output.save_solution)
       save();
   }
@@ -49,8 +52,8 @@ private:
   Transport &transport_;
   const Problem &problem_;
   OutputFolder *folder_;
+  std::optional<InterruptWatch> &watch_;
   Progress &console_;
-  std::optional<InterruptWatch> watch_;
   Vector last_;
   std::vector<Vector> scalars_;
 };

@@ -11,7 +11,8 @@ namespace ethos {
 struct CaseOptions {
   Json labels = Json::object(); ///< go into the summary as they are
   InputFiles other_inputs;
-  bool resumes = false; ///< from the checkpoint in the folder
+  bool resumes = false;        ///< from the checkpoint in the folder
+  bool saves_solution = false; ///< at the end, whatever the settings say
   /// May refuse the settings, before any work.
   std::function<void(const Settings &)> check = [](const Settings &) {};
   /// Gives a first guess, where the settings name none, and sets the scalars to theirs.

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <ethos/output/checkpoint.h>
 #include <ethos/output/console.h>
-#include <ethos/output/field_series.h>
 #include <ethos/report/time_report.h>
 #include <ethos/run/cycle.h>
 #include <ethos/run/interrupt.h>
+#include <ethos/run/time_files.h>
 
 namespace ethos {
 
@@ -13,8 +12,10 @@ namespace ethos {
 /// and checkpoints on the way. Its functions are collective.
 class TimeLoop : private Progress {
 public:
-  /// Without a `folder` it writes nothing. `parameters` are as parameters.prm has them.
-  TimeLoop(Cycle &cycle, OutputFolder *folder, Console &console, std::string parameters);
+  /// Without a `folder` it writes nothing. With one it starts the `watch`. `parameters` are as
+  /// parameters.prm has them.
+  TimeLoop(Cycle &cycle, OutputFolder *folder, std::optional<InterruptWatch> &watch,
+           Console &console, std::string parameters);
 
   /// `guess` is the initial state, as the user sees it, unless the settings give one.
   void start(std::optional<Vector> guess);
@@ -39,21 +40,21 @@ private:
   void record_doubts(const FlowSolution &solution, const Quantities &quantities);
   void write_initial_fields(const Attempt &first);
   void save_checkpoint();
-  void keep_unfinished_run();
+  void check_changes(const std::string &stored, double time);
+  bool has_fields() const { return files_ && files_->series; }
 
   Cycle &cycle_;
   Problem &problem_;
   const Settings &settings_;
-  OutputFolder *folder_;
+  std::optional<InterruptWatch> &watch_;
   Console &console_;
   Stepper stepper_;
   StepControl control_;
   RunRecord record_;
   WallAverages walls_;
   History history_;
-  std::optional<FieldSeries> series_;
+  std::optional<TimeFiles> files_;
   std::vector<Snapshot> snapshots_;
-  std::optional<InterruptWatch> interrupts_;
   std::string failure_;
   double earlier_iterations_ = 0;
   Stopwatch since_checkpoint_, since_step_;

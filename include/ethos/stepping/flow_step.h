@@ -39,6 +39,7 @@ public:
   /// In L2, with the diagonal of the mass matrix.
   double velocity_norm(ConstValues x) const;
   double mean_thickness() const { return solver_.mesh().mean_thickness(); }
+  LinearSolver &solver() { return solver_; }
   /// With the last linear solve.
   FlowReport report() const;
 

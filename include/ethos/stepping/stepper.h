@@ -31,6 +31,7 @@ public:
   /// At time 0, from a state as the user sees it, and the scalars' own.
   Start start(Vector x);
   void resume(TimeLevels levels) { levels_ = std::move(levels); }
+  LinearSolver &solver() { return flow_.solver(); }
 
   double time() const { return levels_[0].time; }
   const TimeLevels &levels() const { return levels_; }
