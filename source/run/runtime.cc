@@ -9,6 +9,7 @@
 
 #include <dlfcn.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <filesystem>
 #include <random>
@@ -90,7 +91,14 @@ void start_runtime() {
   static std::array<char *, 2> arguments = {name.data(), nullptr};
   int argc = 1;
   char **argv = arguments.data();
+  // PETSc resets the signals, and would undo nohup.
+  constexpr std::array kept = {SIGHUP, SIGPIPE};
+  std::array<struct sigaction, kept.size()> actions{};
+  for (std::size_t i = 0; i < kept.size(); ++i)
+    sigaction(kept[i], nullptr, &actions[i]);
   static const dealii::Utilities::MPI::MPI_InitFinalize runtime(argc, argv, 1);
+  for (std::size_t i = 0; i < kept.size(); ++i)
+    sigaction(kept[i], &actions[i], nullptr);
   claim_blas_buffer();
 }
 

@@ -64,6 +64,13 @@ class Converted(MeshTest):
                     self.refuse(self.case(*from_file(f"cut_{piece}.msh")), naming=[f"piece {piece}", "-part_split"],
                                 ranks=1)
 
+    def test_a_name_in_quotes_may_hold_a_comma(self):
+        mesh = self.meshed(CHANNEL.replace('"walls"', '"top, bottom"'))
+        summary = self.run_on(mesh, *POISEUILLE[:2], *condition('"out, let"', "outflow", where="x > 1.999"),
+                              *condition('"top, bottom"', "no slip"), 'Scalar c/Values="top, bottom", inlet: 3')
+        self.assertNear(summary.boundaries["out, let"].flux, 2 / 3, 1e-7)
+        self.assertNear(summary.scalars.c.min, 3, 1e-7)
+
     def test_every_form_of_meshio(self):
         mesh = meshio.read(self.meshed(CHANNEL, "-order", "2"))
         for form, binary in [("gmsh", False), ("gmsh", True), ("gmsh22", False), ("gmsh22", True), ("bare", True)]:

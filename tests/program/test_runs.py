@@ -143,12 +143,11 @@ class Checkpoints(RunTest):
             self.assertUnbroken(self.output, "Time/End=1.5")
 
     def test_the_plan_stays(self):
-        hard = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.001", "Mesh/Subdivisions=12", "Time/Step=5",
-                "Output/Fields=false"]
-        self.assertIn("Turning to", self.go(*hard, "Time/End=100").stdout)
-        plan = load(self.output / "summary.json").linear.plan.name
-        self.assertNotIn("Turning to", self.go(*hard, "Time/End=105", resume=True, ranks=2).stdout)
-        self.assertEqual(load(self.output / "summary.json").linear.plan.name, plan)
+        hard = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=1e-4", "Mesh/Subdivisions=16", "Time/Step=50",
+                "Linear solver/Tolerance=1e-8", "Time/Output interval=0"]
+        self.assertIn("Turning to factorisation", self.go(*hard, "Time/End=500").stdout)
+        self.assertNotIn("Turning to", self.go(*hard, "Time/End=600", resume=True, ranks=2).stdout)
+        self.assertEqual(load(self.output / "summary.json").linear.plan.name, "factorisation")
 
     def assertSaved(self, job, *settings):
         errors = job.communicate(timeout=60)[1]
@@ -289,7 +288,7 @@ class Starts(RunTest):
             return self.execute(self.words(output=self.folder / str(number)), env={**os.environ, "TMPDIR": scratch})
         with ThreadPoolExecutor(8) as pool:
             self.assertEqual({done.stderr for done in pool.map(run, range(500))}, {""})
-        self.assertLessEqual(len(os.listdir(scratch)), 1)
+        self.assertEqual(os.listdir(scratch), [])
 
 
 if __name__ == "__main__":
