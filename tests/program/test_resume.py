@@ -104,6 +104,14 @@ class Resuming(ProgramTest):
             self.assertNear(scalar.boundaries.right.advective_flux, 2 * 1.4 * 0.52, 1e-5)
             self.assertNear(scalar.boundaries.left.diffusive_flux, 2, 1e-5)
 
+    def test_a_study_takes_up_a_case_of_format_1(self):
+        stored = ROOT / "tests/program/format-1/in-time"
+        shutil.copytree(stored, self.output / "case-001")
+        self.resume(stored / "case.prm", "Time/End={0.05|0.4}")
+        self.assertIn((stored / "history.csv").read_text(), (self.output / "case-002/history.csv").read_text())
+        self.assertEqual(list(self.output.rglob("previous")), [])
+        self.assertNotIn("resumed", " ".join(load(self.output / "study.json")[1].warnings))
+
     def test_what_cannot_be_resumed_is_left_as_it_is(self):
         file = self.case(*CHANNEL, "Time/End=0.1")
         self.assertIn("start the run without --resume", self.resume(file, status=2).stderr)
