@@ -23,10 +23,13 @@ constexpr double slender_below = 0.04;
 /// It takes about 8 iterations a decade.
 constexpr PlanCost coupled_cycle_cost{15, 4.5, 36};
 
-/// Nested dissection: the section is the largest front. Fitted to cavities and pipes.
-PlanCost factorisation_cost(const ProblemTraits &traits) {
+/// Nested dissection: the section is the largest front. Fitted to cavities and pipes. It counts in
+/// iterations of the first plan, which take nearly twice as long if its cycle smooths on both
+/// sides.
+PlanCost factorisation_cost(const ProblemTraits &traits, const CyclePlan &cycle) {
   const double set_up =
-      60 + (traits.dim == 2 ? 0.1 * traits.section : 1e-3 * std::pow(traits.section, 1.5));
+      (60 + (traits.dim == 2 ? 0.1 * traits.section : 1e-3 * std::pow(traits.section, 1.5))) *
+      (traits.dim == 2 && !cycle.is_one_sided ? 0.55 : 1);
   return {set_up, 2.5, 5 + set_up / 4}; // factors serve for several decades
 }
 
@@ -177,7 +180,7 @@ SolverPlan factorisation_plan(SolverPlan plan, const LinearSettings &asked,
   plan.estimates_inf_sup = plan.is_rough = false;
   plan.schur_complement = choice_of(SchurComplement::augmented_lagrangian);
   plan.velocity_block = choice_of(VelocityBlock::direct);
-  plan.cost = factorisation_cost(traits);
+  plan.cost = factorisation_cost(traits, plan.cycle);
   return plan;
 }
 } // namespace
