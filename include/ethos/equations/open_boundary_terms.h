@@ -37,7 +37,10 @@ inline std::pair<double, Point> backflow_share(const Point &wind, const Point &n
 inline std::pair<double, Point> guiding_share(const Point &wind, const Point &normal,
                                               const Opening &opening) {
   const double across = inner(wind, normal);
-  const Ramp<double> coarse(std::pow(across * opening.peclet_per_speed, 2), 1, 2);
+  const double square = std::pow(across * opening.peclet_per_speed, 2);
+  // A traction may drive any flow, and is disturbed only where the cells are too coarse for that.
+  const Ramp<double> coarse =
+      opening.passes_developed_flow ? Ramp<double>(square, 1, 2) : peclet_ramp(square);
   return {coarse.value, 2 * coarse.growth / across * normal};
 }
 
@@ -56,9 +59,8 @@ inline Tensor wind_terms(const Form &form, const Point &wind, const Point &norma
                                     ? backflow_share(wind, normal, opening)
                                     : std::pair(1., Point());
     whole = {whole.first - share, -1 * slope};
-    if (const auto [guide, growth] = guiding_share(wind, normal, opening);
-        opening.passes_developed_flow)
-      along = {(share - 1) * guide, guide * slope + (share - 1) * growth};
+    const auto [guide, growth] = guiding_share(wind, normal, opening);
+    along = {(share - 1) * guide, guide * slope + (share - 1) * growth};
   }
   Tensor matrix;
   for (int c = 0; c < 3; ++c) {
