@@ -68,6 +68,7 @@ add_executable(ethos_kernels EXCLUDE_FROM_ALL benchmarks/kernels.cc)
 target_include_directories(ethos_kernels PRIVATE benchmarks)
 target_link_libraries(ethos_kernels PRIVATE ethos_library ethos_headers ${hwy_LIBRARY})
 
+add_subdirectory(python)
 include(cmake/Install.cmake)
 
 if(ETHOS_TESTS)

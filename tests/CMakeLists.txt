@@ -92,5 +92,5 @@ foreach(script ${scripts})
 endforeach()
 # Ranks that wait for a core slow each other down, and these spend most of their time on several.
 set_tests_properties(program/test_scalars program/test_shapes PROPERTIES PROCESSORS 2)
-# These two run the build system, which must not race with itself.
-set_tests_properties(program/test_install program/test_manual PROPERTIES RESOURCE_LOCK build)
+# These run the build system, which must not race with itself.
+set_tests_properties(program/test_install program/test_manual program/test_python PROPERTIES RESOURCE_LOCK build)

@@ -3,6 +3,7 @@
 #include <ethos/base/error.h>
 #include <ethos/preconditioners/context.h>
 
+#include <map>
 #include <memory>
 #include <string>
 
@@ -11,7 +12,9 @@
 /// MPI is started on first use, unless the program has started it.
 namespace ethos {
 
-/// The summary of a solve; the same on every rank.
+using Columns = std::map<std::string, Vector>;
+
+/// What a solve has found; the same on every rank.
 class Results {
 public:
   explicit Results(std::string json) : json_(std::move(json)) {}
@@ -24,8 +27,17 @@ public:
   /// The text of summary.json.
   const std::string &json() const { return json_; }
 
+  /// Those of history.csv; none for a steady flow.
+  const Columns &history() const;
+  /// "velocity", "pressure" and each scalar, at points whose coordinates follow each other. They
+  /// are NaN outside the fluid.
+  Columns sample(ConstValues points) const;
+
 private:
+  friend class CaseRunner;
+  struct Data;
   std::string json_;
+  std::shared_ptr<const Data> data_;
 };
 
 /// The settings of one case. Bad input throws InputError; a solve that does not converge returns.
@@ -35,9 +47,13 @@ public:
 
   /// As `--set 'Section/Key=value'` does.
   Case &set(const std::string &section_and_key, const std::string &value);
+  /// As `--constant name=value` does.
+  Case &constant(const std::string &name, double value);
   void validate() const;
   /// Prints nothing, and writes files only if it is given a folder.
   Results solve(const std::string &output_folder = "") const;
+  /// Asks `must_stop` in every iteration, and throws Interrupted once it says so on any rank.
+  Results solve(const std::string &output_folder, const std::function<bool()> &must_stop) const;
 
 private:
   friend class CaseRunner;

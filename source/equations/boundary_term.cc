@@ -44,7 +44,23 @@ struct ResistanceBoundary final : WithValue {
   }
 };
 
-std::shared_ptr<const BoundaryTerm> term_for(const BoundarySettings &condition) {
+class WindkesselBoundary final : public BoundaryTerm {
+public:
+  explicit WindkesselBoundary(Boundary outlet) : outlet_(std::move(outlet)) {}
+
+  double pressure(const Point & /*place*/, const Point & /*normal*/) const override {
+    return capacitor_pressure(outlet_, 0);
+  }
+  std::optional<double> resistance() const override {
+    return outlet_.condition.windkessel.resistance(outlet_.step->inertia);
+  }
+
+private:
+  Boundary outlet_;
+};
+
+std::shared_ptr<const BoundaryTerm> term_for(const Boundary &boundary) {
+  const BoundarySettings &condition = boundary.condition;
   switch (condition.type) {
   case BoundaryType::pressure:
     return std::make_shared<PressureBoundary>(condition.value);
@@ -52,16 +68,25 @@ std::shared_ptr<const BoundaryTerm> term_for(const BoundarySettings &condition) 
     return std::make_shared<TractionBoundary>(condition.value);
   case BoundaryType::resistance:
     return std::make_shared<ResistanceBoundary>(condition.value);
+  case BoundaryType::windkessel:
+    return std::make_shared<WindkesselBoundary>(boundary);
   default:
     return std::make_shared<BoundaryTerm>();
   }
 }
 } // namespace
 
+double capacitor_pressure(const Boundary &outlet, double flux) {
+  const Windkessel &windkessel = outlet.condition.windkessel;
+  const auto [inertia, past] = *outlet.step;
+  return windkessel.pressure_at_rest(inertia, past, outlet.condition.value.scalar({})) +
+         windkessel.distal * windkessel.passing_share(inertia) * flux;
+}
+
 BoundaryTerms boundary_terms(const Mesh &mesh) {
   BoundaryTerms terms;
   for (const Boundary &boundary : mesh.boundaries())
-    terms.push_back(term_for(boundary.condition));
+    terms.push_back(term_for(boundary));
   return terms;
 }
 

@@ -58,12 +58,13 @@ Form Linearisation::form() const {
           is_symmetric,
           static_cast<bool>(state),
           inertia != 0,
-          wind && is_conservative};
+          wind && is_conservative,
+          has_drag_slope};
 }
 
 Linearisation Linearisation::picard() const {
   Linearisation result = *this;
-  result.newton = false;
+  result.newton = result.has_drag_slope = false;
   result.state = nullptr;
   return result;
 }
@@ -87,8 +88,9 @@ bool Linearisation::is_same_as(const Linearisation &other) const {
   const auto same = [](const auto &a, const auto &b) { return a == b || (a && b && *a == *b); };
   return !mpi::any(!same(wind, other.wind) || !same(added_state, other.added_state)) &&
          viscosity == other.viscosity && inertia == other.inertia && newton == other.newton &&
-         state == other.state && is_symmetric == other.is_symmetric &&
-         is_conservative == other.is_conservative && coefficients == other.coefficients &&
+         state == other.state && has_drag_slope == other.has_drag_slope &&
+         is_symmetric == other.is_symmetric && is_conservative == other.is_conservative &&
+         coefficients == other.coefficients &&
          traits().couples_components == other.traits().couples_components;
 }
 

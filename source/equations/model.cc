@@ -1,40 +1,14 @@
 #include <ethos/base/mpi.h>
-#include <ethos/base/text.h>
+#include <ethos/equations/drag_model.h>
 #include <ethos/equations/model.h>
 #include <ethos/equations/terms.h>
 
 namespace ethos {
 
-namespace {
-PointValues sample_drag(const Space &space, const Expression &drag) {
-  if (!drag)
-    return 0;
-  const auto checked = [&](const Point &point) {
-    const double value = drag.scalar(point);
-    if (value < 0)
-      throw InputError(drag.label() + ": must not be negative, but is " + shortest(value) +
-                       (drag.is_constant() ? "" : " at " + to_text(point, space.dim())));
-    return value;
-  };
-  if (drag.is_constant())
-    return checked({});
-  CellMap map(space.mesh(), space.quadrature());
-  Vector values;
-  mpi::agree([&] {
-    for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
-      map.select(cell);
-      for (int q = 0; q < map.size(); ++q)
-        values.push_back(checked(map.point(q)));
-    }
-  });
-  return max_norm(values) > 0 ? PointValues(std::move(values), map.size()) : 0;
-}
-} // namespace
-
 Model::Model(const Space &space, const FlowSettings &settings, const ScalarFields &scalars)
     : space_(space), settings_(settings), scalars_(scalars),
       viscosities_(space, settings, scalars), at_rest_{settings.viscosity} {
-  at_rest_.coefficients[coefficient::drag] = sample_drag(space, settings.drag);
+  set_drag(at_rest_, space, settings.drag, scalars, {}, false);
   at_rest_.stabilisation = settings.stabilisation;
   at_rest_.is_conservative = settings.is_conservative;
   at_rest_.is_symmetric = space.has_symmetric_stress();
@@ -46,8 +20,8 @@ Model::Model(const Space &space, const FlowSettings &settings, const ScalarField
 }
 
 void Model::update() {
-  if (settings_.drag.uses("t"))
-    at_rest_.coefficients[coefficient::drag] = sample_drag(space_, settings_.drag);
+  if (settings_.drag.uses_more_than_place())
+    set_drag(at_rest_, space_, settings_.drag, scalars_, {}, false);
   if (settings_.is_newtonian() && settings_.viscosity_field.uses_more_than_place())
     at_rest_ = at_shear_rate(1);
 }
@@ -86,6 +60,15 @@ void Model::shear(Linearisation &equations, const std::shared_ptr<const Vector> 
                   ViscosityModel(space_, settings_, scalars != nullptr ? *scalars : scalars_)
                       .in_flow(*velocity, with_derivative));
   equations.state = with_derivative ? velocity : nullptr;
+}
+
+void Model::drag(Linearisation &equations, const Vector &velocity, bool with_derivative,
+                 const ScalarFields *scalars) const {
+  const bool follows_flow = uses_flow(settings_.drag);
+  if (follows_flow || (scalars != nullptr && scalars->stand_in(settings_.drag)))
+    set_drag(equations, space_, settings_.drag, scalars != nullptr ? *scalars : scalars_,
+             follows_flow ? PointFlow(space_, velocity) : PointFlow(),
+             with_derivative && follows_flow);
 }
 
 PointValues Model::predicted_stress_shares(const Linearisation &equations, const Vector &before,
@@ -127,13 +110,15 @@ double Model::viscosity(const Linearisation &equations, const SolutionValues &so
 Balance Model::balance(const Linearisation &equations, const SolutionValues &solution,
                        int q) const {
   Form form = equations.form();
-  form.is_newton = form.has_viscosity_slope = form.has_viscosity_ratio = false;
+  form.is_newton = form.has_viscosity_slope = form.has_viscosity_ratio = form.has_drag_slope =
+      false;
   form.stabilisation = {};
   Known<double, 3> known{};
   known.viscosity = viscosity(equations, solution, q);
   known.inertia = equations.inertia;
-  if (form.has_drag)
-    known.coefficients[coefficient::drag] = settings_.drag.unchecked(solution.map().point(q))[0];
+  if (const Point u = solution.velocity(q); form.has_drag)
+    known.coefficients[coefficient::drag] = settings_.drag.unchecked(
+        solution.map().point(q), scalars_.at(solution.velocity_shapes(), q, {u[0], u[1], u[2]}))[0];
   if (form.has_wind)
     known.wind = to_vec<3>(solution.velocity_shapes().vector(*equations.wind, q));
   const Tested<double, 3> tested = sum_of_terms(

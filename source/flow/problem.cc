@@ -25,7 +25,8 @@ FlowOperator make_operator(const Space &space, const Settings &settings,
 
 Problem::Problem(const Space &space, const Settings &settings)
     : space(space), settings(settings), scalars(space.velocity(), settings),
-      model(space, settings.flow, scalars), data(space, settings, scalars, inlet_profiles(space)),
+      model(space, settings.flow, scalars),
+      data(space, settings, scalars, InletProfiles(space, settings, model.at_rest().viscosity)),
       flow(make_operator(space, settings, model.at_rest())), scales(space, model.at_rest()),
       given_equations(model.at_rest()) {
   flow.low_rank().pressures(Vector(space.velocity_size())); // which refuses a negative resistance
@@ -61,7 +62,9 @@ void Problem::refuse_torque() const {
 
 void Problem::update() {
   model.update();
-  const auto changes = [](const BoundarySettings &boundary) { return boundary.value.uses("t"); };
+  const auto changes = [](const BoundarySettings &boundary) {
+    return boundary.value.uses("t") || boundary.type == BoundaryType::windkessel;
+  };
   if (settings.flow.body_force.uses_more_than_place() ||
       std::any_of(settings.boundaries.begin(), settings.boundaries.end(), changes))
     data.update(scalars);
@@ -99,6 +102,7 @@ Linearisation Problem::about(ConstValues x, bool newton, const Loads &loads, dou
   const auto velocity =
       std::make_shared<Vector>(space.velocity().expand(space.velocity_of(x), space.dim()));
   model.shear(equations, velocity, newton, others);
+  model.drag(equations, *velocity, newton, others);
   const bool is_own_wind = settings.flow.equations == Equations::navier_stokes || needs_wind();
   equations.wind = is_own_wind ? velocity : given_equations.wind;
   equations.newton = newton && is_own_wind;

@@ -26,7 +26,8 @@ ETHOS_CHOICES(Stabiliser, {E::automatic, "auto"}, {E::none, "none"}, {E::all, "a
 ETHOS_CHOICES(BoundaryType, {E::no_slip, "no slip"}, {E::velocity, "velocity"},
               {E::outflow, "outflow"}, {E::pressure, "pressure"}, {E::traction, "traction"},
               {E::slip, "slip"}, {E::periodic, "periodic"}, {E::flow_rate, "flow rate"},
-              {E::resistance, "resistance"})
+              {E::resistance, "resistance"}, {E::windkessel, "windkessel"})
+ETHOS_CHOICES(Profile, {E::developed, "developed"}, {E::womersley, "Womersley"}, {E::plug, "plug"})
 ETHOS_CHOICES(Scheme, {E::automatic, "auto"}, {E::continuous, "continuous"},
               {E::conservative, "conservative"})
 ETHOS_CHOICES(BackEnd, {E::automatic, "auto"}, {E::matrix_free, "matrix-free"},

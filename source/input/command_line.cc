@@ -17,6 +17,8 @@ po::options_description options() {
   auto add = all.add_options();
   add("set", po::value<std::vector<std::string>>()->value_name("'Section/Key=value'"),
       "override one parameter; repeatable");
+  add("constant", po::value<std::vector<std::string>>()->value_name("NAME=VALUE"),
+      "change one of the constants; repeatable");
   add("output", po::value<std::string>()->value_name("DIR"),
       "output folder; default output/<FILE's stem>");
   add("resume", "go on in time from the output folder's checkpoint");
@@ -69,6 +71,8 @@ CommandLine read_command_line(int argc, const char *const *argv) {
   command.resumes = given.count("resume") > 0;
   if (given.count("set") > 0)
     command.overrides = given["set"].as<std::vector<std::string>>();
+  if (given.count("constant") > 0)
+    command.constants = given["constant"].as<std::vector<std::string>>();
   command.output = given.count("output") > 0
                        ? given["output"].as<std::string>()
                        : ("output" / std::filesystem::path(command.file).stem()).string();

@@ -3,31 +3,62 @@
 #include <ethos/base/text.h>
 #include <ethos/input/decoding.h>
 #include <ethos/input/expression.h>
+#include <ethos/input/expression_syntax.h>
 #include <ethos/input/limits.h>
 
 #include <muParser.h>
 
 #include <cctype>
+#include <deque>
+#include <regex>
 #include <set>
 
 namespace ethos {
 
-struct Expression::Parsers {
-  Point position;
-  Vector values;
-  Clock clock;
-  Constants constants;
-  std::vector<mu::Parser> components;
-  std::map<std::string, std::set<int>> used; ///< the components that use each variable
+namespace {
+/// What the tables of an expression have been asked in one evaluation.
+struct TableLog {
+  struct Call {
+    const Tables::value_type *table;
+    std::array<double, Table::most_arguments> arguments;
+  };
+  std::optional<Call> outside;
+  double stand_in = NAN; ///< for a value outside its table
+  std::vector<Call> *calls = nullptr;
 };
 
-namespace {
-bool is_digit(char letter) {
-  return letter >= '0' && letter <= '9';
+struct TableBinding {
+  Tables::value_type table;
+  TableLog &log;
+};
+
+template <class... Numbers>
+double look_up(void *data, Numbers... numbers) {
+  const auto &[table, log] = *static_cast<const TableBinding *>(data);
+  const TableLog::Call call{&table, {numbers...}};
+  if (log.calls != nullptr)
+    log.calls->push_back(call);
+  const double value = (*table.second)(call.arguments);
+  if (!std::isnan(value) || std::isnan((numbers + ...)))
+    return value;
+  log.outside = log.outside.value_or(call);
+  return log.stand_in;
 }
 
-bool comma_between_digits(const std::string &text, std::size_t i) {
-  return text[i] == ',' && i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1]);
+void define_table(mu::Parser &parser, TableBinding &binding) {
+  const std::string &name = binding.table.first;
+  if (const int count = binding.table.second->n_arguments(); count == 1)
+    parser.DefineFunUserData(name, look_up<double>, &binding);
+  else if (count == 2)
+    parser.DefineFunUserData(name, look_up<double, double>, &binding);
+  else
+    parser.DefineFunUserData(name, look_up<double, double, double>, &binding);
+}
+
+double modulo(double a, double b) {
+  const double rest = std::fmod(a, b);
+  // Adding b to a tiny rest would round to b.
+  return rest * b >= 0 || std::isnan(rest) ? rest + 0. : rest + b == b ? 0 : rest + b;
 }
 
 /// The least or the largest. Unlike muParser's, it does not hide a NaN.
@@ -43,6 +74,7 @@ double extreme(const double *values, int count) {
 void define_functions(mu::Parser &parser) {
   parser.DefineFun("min", extreme<std::less<>>);
   parser.DefineFun("max", extreme<std::greater<>>);
+  parser.DefineFun("mod", modulo);
   // muParser's formulas lose their digits for tiny and large arguments.
   parser.DefineFun(
       "asinh", +[](double a) { return std::asinh(a); });
@@ -74,79 +106,40 @@ void define_functions(mu::Parser &parser) {
       "erfc", +[](double a) { return std::erfc(a); });
 }
 
-/// Mends what muParser would refuse (`sin (x)`, `x**2`, a single & or |), and refuses what it
-/// would misread (`x = 0` assigns).
-std::string for_muparser(const std::string &text, const std::string &label) {
-  std::string result;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char letter = text[i];
-    const char previous = i > 0 ? text[i - 1] : ' ';
-    if (static_cast<unsigned char>(letter) > '~' || letter < ' ' || letter == '"')
-      throw InputError(label + ": " + quote(text) + " has a character that no expression can hold");
-    if (letter == '=' && text[i + 1] != '=' &&
-        std::string("=<>!").find(previous) == std::string::npos)
-      throw InputError(label + ": " + quote(text) +
-                       " has a single '='; compare with '==', or better as in abs(x - 1) < 1e-9");
-    while (letter == '(' && !result.empty() && result.back() == ' ')
-      result.pop_back();
-    if (letter == '*' && previous == '*' && result.back() == '*')
-      result.back() = '^';
-    else if ((letter == '&' || letter == '|') && previous != letter && text[i + 1] != letter)
-      result += std::string(2, letter);
-    else
-      result += letter;
-  }
-  return result;
+/// For a name that only other keys know; else empty.
+std::string homes_of(const std::string &name, const Definitions &known) {
+  if (name == "x" || name == "y" || name == "z")
+    return "it is known in fields, and this is a number";
+  if (name == "t")
+    return "fields may use the time, but only if 'Time/End' is set";
+  if (name == "nx" || name == "ny" || name == "nz")
+    return "the normal is known in a boundary's 'Value', a scalar's 'Values' and 'Fluxes', and an "
+           "'Integral'";
+  if (name == "shear_rate")
+    return "it is known in 'Viscosity', 'Source' and an 'Integral'";
+  if (std::count(known.scalars.begin(), known.scalars.end(), name) > 0)
+    return "scalars are known in 'Viscosity', 'Body force', 'Drag', 'Source' and an 'Integral'";
+  return "";
 }
 
-/// muParser would read 0 < y < 1 as (0 < y) < 1. The text has its && and || doubled.
-void refuse_chained_comparisons(const std::string &text, const std::string &label) {
-  std::vector<int> comparisons(1); // in the current operand, at each depth of parentheses
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char letter = text[i];
-    if (letter == '(')
-      comparisons.push_back(0);
-    else if (letter == ')' && comparisons.size() > 1)
-      comparisons.pop_back();
-    else if (std::string("&|?:,").find(letter) != std::string::npos)
-      comparisons.back() = 0;
-    else if (std::string("<>=!").find(letter) != std::string::npos) {
-      i += text[i + 1] == '=' ? 1 : 0;
-      if (++comparisons.back() > 1)
-        throw InputError(label + ": " + quote(text) +
-                         " chains two comparisons; write 'a < y < b' as 'a < y && y < b'");
-    }
-  }
-}
-
-/// Those of the weakest operators outside parentheses; or else what is inside them.
-std::vector<std::string> operands(const std::string &text) {
-  for (const std::string_view operators : {"?:,", "|", "&", "<>=!", "+-", "*/", "^"}) {
-    std::vector<std::string> parts(1);
-    int depth = 0;
-    for (const char letter : text) {
-      depth += (letter == '(' ? 1 : 0) - (letter == ')' ? 1 : 0);
-      if (depth == 0 && operators.find(letter) != std::string::npos)
-        parts.emplace_back();
-      else
-        parts.back() += letter;
-    }
-    if (parts.size() > 1)
-      return parts;
-  }
-  const std::size_t first = text.find('(');
-  if (first == std::string::npos)
-    return {};
-  return {text.substr(first + 1, text.rfind(')') - first - 1)};
-}
-
-std::string explanation(const mu::ParserError &error, const mu::Parser &parser) {
+std::string explanation(const mu::ParserError &error, const mu::Parser &parser,
+                        const Definitions &known) {
   const std::string token = trim(error.GetToken());
+  if (const auto table = known.tables.find(token); table != known.tables.end()) {
+    const int count = table->second->n_arguments();
+    return "the table " + quote(token) +
+           format(" has %d columns, and so takes %d argument%s in parentheses", count + 1, count,
+                  count == 1 ? "" : "s");
+  }
   if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN ||
       std::isalpha(static_cast<unsigned char>(token[0])) == 0)
     return lowercase(error.GetMsg().substr(0, 1)) + trim(error.GetMsg().substr(1, 200));
-  if (token == "t")
-    return "unknown name 't'; fields may use the time only if 'Time/End' is set";
+  if (const std::string homes = homes_of(token, known); !homes.empty())
+    return quote(token) + " may not stand here: " + homes;
+  if (token == "ux" || token == "uy" || token == "uz")
+    return quote(token) + " may not stand here: it is known in 'Drag', 'Source' and an 'Integral'";
+  if (std::count(integrand_names.begin(), integrand_names.end(), token) > 0)
+    return quote(token) + " may not stand here: it is known in an 'Integral'";
   std::vector<std::string> names;
   for (const auto &constant : parser.GetConst())
     names.push_back(constant.first);
@@ -161,30 +154,51 @@ std::string explanation(const mu::ParserError &error, const mu::Parser &parser) 
 }
 } // namespace
 
-void refuse_decimal_commas(const std::string &text, const std::string &label) {
-  struct List {
-    bool tight = false, spaced = false;
-  };
-  std::vector<List> lists(1);
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '(')
-      lists.emplace_back();
-    else if (text[i] == ')' && lists.size() > 1)
-      lists.pop_back();
-    else if (text[i] == ';')
-      lists.back() = {};
-    lists.back().tight |= comma_between_digits(text, i);
-    lists.back().spaced |= text[i] == ',' && text[i + 1] == ' ';
-    if (lists.back().tight && lists.back().spaced)
-      throw InputError(label + ": " + quote(text) +
-                       " seems to have a decimal comma; write decimals with a point, and a space "
-                       "after every comma that separates");
-  }
+struct Expression::Parsers {
+  double evaluate(mu::Parser &parser);
+
+  Point position;
+  Vector values;
+  Definitions known;
+  TableLog log;
+  std::deque<TableBinding> tables;
+  std::vector<mu::Parser> components;
+  std::map<std::string, std::set<int>> used; ///< the components that use each variable
+};
+
+/// A comparison would hide a NaN, and if() evaluates the branch that it drops. So an argument
+/// outside a table counts where the value there would matter.
+double Expression::Parsers::evaluate(mu::Parser &parser) {
+  const std::optional<TableLog::Call> earlier = std::exchange(log.outside, std::nullopt);
+  double value = parser.Eval();
+  for (const double stand_in : {-1e300, 0., 1e300})
+    if (log.outside) {
+      log.stand_in = stand_in;
+      value = parser.Eval() == value ? value : NAN;
+    }
+  log.stand_in = NAN;
+  if (earlier || !std::isnan(value))
+    log.outside = earlier;
+  return value;
 }
 
-Expression::Expression(const std::string &text, int components, int dim, const Constants &constants,
-                       std::string label, const std::vector<std::string> &variables,
-                       const Clock &clock)
+void check_new_name(const std::string &name, const std::string &label, const Definitions &known) {
+  const std::string start = label + ": " + quote(name);
+  if (name.size() > 64 || !std::regex_match(name, std::regex("[A-Za-z][A-Za-z0-9_]*")))
+    throw InputError(
+        start +
+        " is no name for expressions: use up to 64 letters, digits and '_', with a letter first");
+  mu::Parser parser;
+  define_functions(parser);
+  const bool is_constant = known.constants.count(name) > 0;
+  if (is_constant || known.tables.count(name) > 0 || parser.GetFunDef().count(name) > 0 ||
+      name == "pi" || name == "Pi" || !homes_of(name, {}).empty())
+    throw InputError(start + (is_constant ? " is a constant" : " has a meaning") +
+                     " already; choose another name");
+}
+
+Expression::Expression(const std::string &text, int components, int dim, const Definitions &known,
+                       std::string label, const std::vector<std::string> &variables)
     : parsers_(std::make_shared<Parsers>()), label_(std::move(label)), dim_(dim) {
   if (text.size() > limits::expression_length)
     throw InputError(label_ + format(": the expression has %zu characters; the limit is %zu",
@@ -205,8 +219,11 @@ Expression::Expression(const std::string &text, int components, int dim, const C
                             components > 1 ? ", separated by ';'" : ""));
 
   parsers_->values.resize(variables.size());
-  parsers_->clock = clock;
-  parsers_->constants = constants;
+  parsers_->known = known;
+  for (const auto &table : known.tables)
+    if (text.find(table.first) != std::string::npos)
+      parsers_->tables.push_back({table, parsers_->log});
+  const Constants &constants = known.constants;
   parsers_->components.resize(components);
   for (int c = 0; c < components; ++c) {
     mu::Parser &parser = parsers_->components[c];
@@ -215,6 +232,8 @@ Expression::Expression(const std::string &text, int components, int dim, const C
       // ||.
       parser.EnableOptimizer(false);
       define_functions(parser);
+      for (TableBinding &table : parsers_->tables)
+        define_table(parser, table);
       parser.DefineConst("pi", pi);
       parser.DefineConst("Pi", pi);
       for (const auto &[name, value] : constants)
@@ -224,11 +243,9 @@ Expression::Expression(const std::string &text, int components, int dim, const C
       for (std::size_t k = 0; k < variables.size(); ++k)
         if (constants.count(variables[k]) == 0)
           parser.DefineVar(variables[k], &parsers_->values[k]);
-      if (clock && constants.count("t") == 0)
-        parser.DefineVar("t", clock.get());
-      const std::string mended = for_muparser(pieces[c], label_);
-      refuse_chained_comparisons(mended, label_);
-      parser.SetExpr(mended);
+      if (known.clock && constants.count("t") == 0)
+        parser.DefineVar("t", known.clock.get());
+      parser.SetExpr(for_muparser(pieces[c], label_));
       parser.Eval();
       for (const auto &variable : parser.GetUsedVar())
         parsers_->used[variable.first].insert(c);
@@ -237,7 +254,7 @@ Expression::Expression(const std::string &text, int components, int dim, const C
         throw InputError(label_ + ": " + quote(pieces[c]) + " has a stray comma");
     } catch (const mu::ParserError &error) {
       throw InputError(label_ + ": cannot read " + quote(pieces[c]) + ": " +
-                       explanation(error, parser));
+                       explanation(error, parser, known));
     }
   }
 }
@@ -272,8 +289,7 @@ std::vector<Expression> Expression::parts_in_time() const {
     if (text.find('t') == std::string::npos || !seen.insert(text).second)
       continue;
     try {
-      if (Expression part(text, 1, 0, parsers_->constants, label_, {}, parsers_->clock);
-          part.uses("t"))
+      if (Expression part(text, 1, 0, parsers_->known, label_); part.uses("t"))
         parts.push_back(std::move(part));
     } catch (const InputError &) { // it has other variables
       for (std::string &operand : operands(text))
@@ -281,6 +297,35 @@ std::vector<Expression> Expression::parts_in_time() const {
     }
   }
   return parts;
+}
+
+Vector Expression::kinks_in_time(double end, double share) const {
+  if (!uses("t") || parsers_->tables.empty())
+    return {};
+  constexpr std::array<double, 3> shares = {0, 0.618, 1};
+  std::array<std::vector<TableLog::Call>, 3> calls;
+  parsers_->position = {}; // so that all ranks find the same
+  std::fill(parsers_->values.begin(), parsers_->values.end(), 0);
+  const double now = *parsers_->known.clock;
+  for (std::size_t k = 0; k < shares.size(); ++k) {
+    *parsers_->known.clock = shares[k] * end;
+    parsers_->log.calls = &calls[k];
+    for (const mu::Parser &parser : parsers_->components)
+      parser.Eval();
+  }
+  parsers_->log.calls = nullptr;
+  *parsers_->known.clock = now;
+
+  Vector times;
+  for (std::size_t k = 0; k < std::min({calls[0].size(), calls[1].size(), calls[2].size()}); ++k)
+    for (int a = 0; a < calls[0][k].table->second->n_arguments(); ++a) {
+      const double first = calls[0][k].arguments[a];
+      const double rise = calls[2][k].arguments[a] - first;
+      if (std::abs(calls[1][k].arguments[a] - first - shares[1] * rise) < 1e-12 * std::abs(rise))
+        for (const double place : calls[0][k].table->second->kinks(a, first, first + rise, share))
+          times.push_back((place - first) / rise * end);
+    }
+  return times;
 }
 
 Expression Expression::times(double factor) const {
@@ -293,21 +338,29 @@ Point Expression::unchecked(const Point &point, ConstValues values) const {
   std::copy_n(values.begin(), std::min(values.size(), parsers_->values.size()),
               parsers_->values.begin());
   parsers_->position = point;
+  parsers_->log.outside.reset();
   Point value;
   for (std::size_t c = 0; c < parsers_->components.size(); ++c)
-    value[c] = factor_ * parsers_->components[c].Eval();
+    value[c] = factor_ * parsers_->evaluate(parsers_->components[c]);
   return value;
 }
 
 Point Expression::operator()(const Point &point, ConstValues values) const {
   const Point value = unchecked(point, values);
-  for (const double component : value)
-    if (!std::isfinite(component))
-      throw InputError(label_ + ": the expression gives " +
-                       (std::isnan(component) ? "NaN (not a number)" : "an infinite value") +
-                       (dim_ > 0 ? " at " + to_text(point, dim_) : "") +
-                       (uses("t") ? format(" and t = %g", *parsers_->clock) : ""));
-  return value;
+  if (std::all_of(value.begin(), value.end(), [](double part) { return std::isfinite(part); }))
+    return value;
+  const std::string where = (dim_ > 0 ? " at " + to_text(point, dim_) : "") +
+                            (uses("t") ? format(" and t = %g", *parsers_->known.clock) : "");
+  if (const std::optional<TableLog::Call> &call = parsers_->log.outside) {
+    const auto &[name, table] = *call->table;
+    throw InputError(
+        label_ + ": the expression needs " + name +
+        table->why_outside(ConstValues(call->arguments).part(0, table->n_arguments())));
+  }
+  throw InputError(
+      label_ + ": the expression gives " +
+      (std::isnan(value[0] + value[1] + value[2]) ? "NaN (not a number)" : "an infinite value") +
+      where);
 }
 
 } // namespace ethos

@@ -1,5 +1,6 @@
 #include <ethos/base/text.h>
 #include <ethos/input/parameter_changes.h>
+#include <ethos/input/prm_writer.h>
 
 #include <boost/algorithm/string/erase.hpp>
 
@@ -17,6 +18,7 @@ Effect effect_of(const std::string &header, const std::string &key) {
   static const std::set<std::string> harmless = {"End",
                                                  "Checkpoint interval",
                                                  "Statistics from",
+                                                 "Period tolerance",
                                                  "Maximum iterations",
                                                  "Maximum steps",
                                                  "Fields",
@@ -28,13 +30,24 @@ Effect effect_of(const std::string &header, const std::string &key) {
                                                  "View",
                                                  "Slice"};
   const std::string kind = header.substr(0, header.find(' '));
-  if (harmless.count(key) > 0 || kind == "Line")
+  if (harmless.count(key) > 0 || kind == "Line" ||
+      (kind == "Table" && (key == "File" || key.empty())))
     return Effect::none;
   if (key == "Probes")
     return Effect::probes;
-  if (kind == "Output" || kind == "Quantity" || key == "Exact" || key == "Output interval")
+  if (kind == "Output" || kind == "Quantity" || kind == "Integral" || key == "Exact" ||
+      key == "Output interval")
     return Effect::report;
   return kind == "Linear" || kind == "Nonlinear" ? Effect::solver : Effect::flow;
+}
+
+/// For a key that the Ethos which stored a run did not have.
+std::string default_of(const std::string &header, const std::string &key) {
+  static const Declarations declarations = declare_parameters();
+  const std::string kind = header.substr(0, header.find(' '));
+  const Declaration *found =
+      find_declaration(declarations, is_named_section(kind) ? kind : header, key);
+  return found != nullptr ? found->default_value : "";
 }
 
 /// A folder may have moved since, and the checkpoint tells whether the mesh is the same.
@@ -49,6 +62,15 @@ bool was_default_of_format_1(const std::string &key, const std::string &before) 
          (key == "Scheme" && before == "continuous");
 }
 } // namespace
+
+std::string case_text(const Parameters &parameters, const Settings &settings) {
+  std::string text = parameters_as_used(parameters);
+  for (const auto &[name, table] : settings.tables)
+    text += "subsection Table " + name +
+            format("\n  set Checksum = %016llx\nend\n",
+                   static_cast<unsigned long long>(table->checksum()));
+  return text;
+}
 
 UsedParameters::UsedParameters(const std::string &text) {
   const std::string opening = "subsection ";
@@ -75,14 +97,13 @@ std::vector<ParameterChange> UsedParameters::changes_since(const UsedParameters 
       changes.push_back({effect_of(header, ""), "the subsection " + quote(header)});
       continue;
     }
-    for (const auto &[key, before] : values) {
-      const auto now = section->second.find(key);
-      if (now == section->second.end() || now->second == before)
+    for (const auto &[key, now] : section->second) {
+      const std::string before = values.count(key) > 0 ? values.at(key) : default_of(header, key);
+      if (now == before)
         continue;
-      const bool is_alike =
-          boost::erase_all_copy(before, " ") == boost::erase_all_copy(now->second, " ") ||
-          is_same_file(key, before, now->second) ||
-          (is_format_1 && now->second == "auto" && was_default_of_format_1(key, before));
+      const bool is_alike = boost::erase_all_copy(before, " ") == boost::erase_all_copy(now, " ") ||
+                            is_same_file(key, before, now) ||
+                            (is_format_1 && now == "auto" && was_default_of_format_1(key, before));
       changes.push_back({is_alike ? Effect::none : effect_of(header, key),
                          quote((header.empty() ? key : header + "/" + key) + " = " + before)});
     }

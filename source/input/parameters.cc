@@ -96,6 +96,39 @@ void Parameters::apply_override(const std::string &assignment) {
       {trim(text.substr(equals + 1)), origin, std::filesystem::path(file_).parent_path()});
 }
 
+void Parameters::set_constant(const std::string &assignment) {
+  const std::string text = trim(plain_spaces(decode_text(assignment)));
+  const std::string origin = "--constant " + quote(text);
+  const auto name_in = [](const std::string &definition) {
+    return trim(definition.substr(0, definition.find('=')));
+  };
+  if (text.find('=') == std::string::npos || text.find('\n') != std::string::npos ||
+      split(text, ',').size() > 1)
+    throw InputError(origin + ": expected one 'name=value', with decimals written with a point");
+  const auto entry = sections_[0].entries.find("Constants");
+  if (entry == sections_[0].entries.end())
+    throw InputError(origin + ": " + file_ + " has no 'Constants'");
+  std::vector<std::string> definitions = split(unquoted(entry->second.value), ',');
+  std::vector<std::string> names;
+  for (const std::string &definition : definitions) {
+    if (std::count(definition.begin(), definition.end(), '{') !=
+        std::count(definition.begin(), definition.end(), '}'))
+      throw InputError(origin + ": at " + entry->second.origin +
+                       ", one choice of a study has several constants; give each its own braces");
+    names.push_back(name_in(definition));
+  }
+  const auto name = std::find(names.begin(), names.end(), name_in(text));
+  if (name == names.end())
+    throw InputError(origin + ": there is no constant " + quote(name_in(text)) +
+                     suggestion(name_in(text), names));
+  definitions[name - names.begin()] = *name + " = " + trim(text.substr(text.find('=') + 1));
+  entry->second.value = join(definitions, ", ");
+  // A program may set one thousands of times.
+  entry->second.origin =
+      entry->second.origin.substr(0, entry->second.origin.find(" with --constant")) + " with " +
+      origin;
+}
+
 std::filesystem::path path_of(const Entry &entry) {
   const std::string name = unquoted(entry.value);
   if (name.empty())

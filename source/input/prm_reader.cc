@@ -55,7 +55,7 @@ private:
 
   std::string load(const std::filesystem::path &file, const std::string &included_at) {
     try {
-      const std::string bytes = source_(file);
+      const std::string bytes = source_(file, limits::parameter_file_bytes);
       bytes_ += bytes.size();
       if (bytes_ > limits::parameter_file_bytes)
         throw InputError(format("the parameters are larger than the limit of %zu MiB",
@@ -131,7 +131,7 @@ private:
 };
 } // namespace
 
-std::string read_on_all_ranks(const std::filesystem::path &file) {
+std::string read_on_all_ranks(const std::filesystem::path &file, std::size_t most) {
   std::string bytes;
   mpi::on_root([&] {
     std::error_code ignored;
@@ -141,7 +141,7 @@ std::string read_on_all_ranks(const std::filesystem::path &file) {
     if (!stream)
       throw InputError(std::strerror(errno));
     std::array<char, 1U << 16U> piece{};
-    while (stream && bytes.size() <= limits::parameter_file_bytes) {
+    while (stream && bytes.size() <= most) {
       stream.read(piece.data(), piece.size());
       bytes.append(piece.data(), stream.gcount());
     }

@@ -74,9 +74,14 @@ std::string documented_defaults(const Declarations &declarations) {
       section.name = "centre";
       text += "\n# Any number of these. One without `From` and `To` samples nothing.";
     }
-    if (kind == "Scalar") {
-      section.name = "T";
-      text += "\n# Any number of these, each of which adds an equation:" +
+    // These act even if they set nothing.
+    static const std::map<std::string, std::pair<std::string, std::string>> additions = {
+        {"Scalar", {"T", "an equation"}},
+        {"Table", {"beat", "a function"}},
+        {"Integral", {"volume", "a result"}}};
+    if (const auto found = additions.find(kind); found != additions.end()) {
+      section.name = found->second.first;
+      text += "\n# Any number of these, each of which adds " + found->second.second + ":" +
               boost::algorithm::replace_all_copy(
                   "\n" + trim(section_text(section, declarations, true)), "\n", "\n# ") +
               "\n";

@@ -3,22 +3,11 @@
 #include <ethos/input/scalar_settings.h>
 
 #include <algorithm>
-#include <regex>
 #include <set>
 
 namespace ethos {
 
 namespace {
-bool is_function(const std::string &name) {
-  for (const char *arguments : {"(1)", "(1, 1)", "(1, 1, 1)"})
-    try {
-      return static_cast<bool>(Expression(name + arguments, 1, 0, {}, ""));
-    } catch (const InputError &) {
-      continue;
-    }
-  return false;
-}
-
 void read_conditions(const SectionReader &in, const std::string &key,
                      std::vector<ScalarCondition> &conditions) {
   for (const std::string &item : split(in.text(key), ';')) {
@@ -36,19 +25,9 @@ void read_conditions(const SectionReader &in, const std::string &key,
 }
 } // namespace
 
-std::vector<std::string> scalar_names(const Parameters &parameters, const Constants &constants) {
-  // Variables, columns of lines/, and arrays of the ParaView files.
-  const std::set<std::string> taken = {"x",
-                                       "y",
-                                       "z",
-                                       "t",
-                                       "pi",
-                                       "Pi",
-                                       "nx",
-                                       "ny",
-                                       "nz",
-                                       "shear_rate",
-                                       "u",
+std::vector<std::string> scalar_names(const Parameters &parameters, const Definitions &known) {
+  // Columns of lines/, and arrays of the ParaView files.
+  const std::set<std::string> taken = {"u",
                                        "v",
                                        "w",
                                        "p",
@@ -67,14 +46,10 @@ std::vector<std::string> scalar_names(const Parameters &parameters, const Consta
     if (section.kind != "Scalar")
       continue;
     const std::string &name = names.emplace_back(section.name);
-    const std::string label = section.origin + ": Scalar: " + quote(name);
-    if (name.size() > 64 || !std::regex_match(name, std::regex("[A-Za-z][A-Za-z0-9_]*")))
-      throw InputError(
-          label +
-          " is no name for expressions: use up to 64 letters, digits and '_', with a letter first");
-    if (constants.count(name) > 0 || taken.count(name) > 0 || is_function(name))
-      throw InputError(label + (constants.count(name) > 0 ? " is a constant" : " has a meaning") +
-                       " already; choose another name");
+    check_new_name(name, section.origin + ": Scalar", known);
+    if (taken.count(name) > 0)
+      throw InputError(section.origin + ": Scalar: " + quote(name) +
+                       " has a meaning already; choose another name");
   }
   return names;
 }
@@ -89,7 +64,10 @@ ScalarSettings read_scalar(const SectionReader &in, const Section &section,
   scalar.scheme = scheme == Scheme::automatic ? Scheme::continuous : scheme;
   scalar.keeps_bounds = scheme != Scheme::continuous;
   scalar.has_initial_value = in.is_set("Initial value");
-  scalar.source = in.field("Source", 1, names);
+  std::vector<std::string> variables = names;
+  for (const std::string name : {"ux", "uy", "uz", "shear_rate"}) // a scalar of the same name wins
+    variables.push_back(std::count(names.begin(), names.end(), name) > 0 ? "_" + name : name);
+  scalar.source = in.field("Source", 1, variables);
   scalar.initial_value = in.field("Initial value", 1);
   if (!scalar.initial_value)
     in.fail("Initial value", "a field is missing");

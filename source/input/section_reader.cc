@@ -1,6 +1,7 @@
 #include <ethos/base/error.h>
 #include <ethos/base/index.h>
 #include <ethos/base/text.h>
+#include <ethos/input/expression_syntax.h>
 #include <ethos/input/limits.h>
 #include <ethos/input/section_reader.h>
 
@@ -18,7 +19,7 @@ void SectionReader::fail(const std::string &key, const std::string &cause) const
 }
 
 std::string SectionReader::text(const std::string &key) const {
-  return is_set(key) ? unquoted(section_.entries.at(key).value) : declaration(key).default_value;
+  return unquoted(quoted_text(key));
 }
 
 std::filesystem::path SectionReader::path(const std::string &key) const {
@@ -49,7 +50,7 @@ double SectionReader::number(const std::string &key, const std::string &text) co
   if (const auto parsed = std::from_chars(text.data(), end, plain);
       parsed.ptr == end && parsed.ec == std::errc() && std::isfinite(plain))
     return plain;
-  return Expression(text, 1, 0, constants_, label(key)).scalar({});
+  return Expression(text, 1, 0, for_numbers(), label(key)).scalar({});
 }
 
 double SectionReader::positive(const std::string &key) const {
@@ -128,11 +129,12 @@ Expression SectionReader::field(const std::string &key, int components,
 
 Expression SectionReader::field(const std::string &key, const std::string &text, int components,
                                 const std::vector<std::string> &variables) const {
-  return {text, components, dim_, constants_, label(key), variables, clock_};
+  return {text, components, dim_, known_, label(key), variables};
 }
 
 Constants SectionReader::constants(const std::string &key) const {
-  Constants result;
+  Definitions so_far = for_numbers();
+  Constants &result = so_far.constants;
   for (const std::string &definition : split(text(key), ',')) {
     if (definition.empty())
       continue;
@@ -149,12 +151,13 @@ Constants SectionReader::constants(const std::string &key) const {
         !std::all_of(name.begin(), name.end(), in_names))
       fail(key,
            quote(name) + " is no name: use up to 64 letters, digits and '_', with a letter first");
-    if (name == "x" || name == "y" || name == "z" || name == "pi" || result.count(name) > 0)
+    if (name == "x" || name == "y" || name == "z" || name == "pi" || result.count(name) > 0 ||
+        so_far.tables.count(name) > 0)
       fail(key, quote(name) + " is defined already");
     if (result.size() >= limits::constants)
       fail(key, format("more constants than the limit of %zu", limits::constants));
     const double value =
-        Expression(definition.substr(equals + 1), 1, 0, result, label(key) + ": " + name)
+        Expression(definition.substr(equals + 1), 1, 0, so_far, label(key) + ": " + name)
             .scalar({});
     result[name] = value;
   }

@@ -1,10 +1,13 @@
 #include <ethos/base/error.h>
 #include <ethos/base/index.h>
 #include <ethos/base/text.h>
+#include <ethos/input/boundary_settings.h>
+#include <ethos/input/integral_settings.h>
 #include <ethos/input/limits.h>
 #include <ethos/input/scalar_settings.h>
 #include <ethos/input/section_reader.h>
 #include <ethos/input/settings.h>
+#include <ethos/input/table_settings.h>
 #include <ethos/input/time_settings.h>
 
 namespace ethos {
@@ -96,9 +99,14 @@ FlowSettings read_flow(const SectionReader &in, int dim, const ElementSettings &
   flow.picard_steps = in.integer("Picard steps", 0);
   if (flow.equations == Equations::oseen && !flow.wind && !flow.is_newtonian())
     in.fail("Viscosity", "with 'shear_rate', Oseen flow needs a 'Wind'; or choose 'Navier-Stokes'");
-  if (const Expression drag = in.field("Drag", 1);
+  variables = {"ux", "uy", "uz"};
+  variables.insert(variables.end(), scalars.begin(), scalars.end());
+  if (const Expression drag = in.field("Drag", 1, variables);
       drag && !(drag.is_constant() && drag.scalar({}) == 0))
     flow.drag = drag;
+  if (flow.equations == Equations::oseen && !flow.wind && uses_flow(flow.drag))
+    in.fail("Drag",
+            "with the velocity in it, Oseen flow needs a 'Wind'; or choose 'Navier-Stokes'");
   // Each term has the wind as a factor, and so vanishes in Stokes flow.
   if (const Stabilisation chosen = read_stabilisation(in); flow.equations != Equations::stokes)
     flow.stabilisation = chosen;
@@ -107,44 +115,6 @@ FlowSettings read_flow(const SectionReader &in, int dim, const ElementSettings &
                              ? flow.equations == Equations::navier_stokes && element.enriched
                              : convection == Convection::conservative;
   return flow;
-}
-
-BoundarySettings read_boundary(const SectionReader &in, const Section &section, int dim,
-                               double density) {
-  BoundarySettings boundary;
-  boundary.header = section.name;
-  boundary.label = section.origin + ": " + section.header();
-  boundary.type = in.choice<BoundaryType>("Type");
-  const std::string type = quote(in.choice_name("Type"));
-  const bool is_number =
-      boundary.type == BoundaryType::flow_rate || boundary.type == BoundaryType::resistance;
-  const bool is_scalar = is_number || boundary.type == BoundaryType::pressure;
-  const bool has_value = is_scalar || boundary.type == BoundaryType::velocity ||
-                         boundary.type == BoundaryType::traction;
-  if (has_value && in.text("Value").empty())
-    in.fail("Type", type + " needs 'set Value = ...' too");
-  if (!has_value && !in.text("Value").empty())
-    in.fail("Value", "type " + type +
-                         " takes no value; set 'Type' to 'velocity', 'flow rate', "
-                         "'pressure', 'traction' or 'resistance'");
-  boundary.value =
-      in.field("Value", is_scalar ? 1 : dim,
-               is_number ? std::vector<std::string>() : std::vector<std::string>{"nx", "ny", "nz"})
-          .times(is_natural(boundary.type) ? 1 / density : 1);
-  if (is_number && boundary.value.uses_place())
-    in.fail("Value",
-            "type " + type +
-                " takes one number for the whole boundary, which cannot depend on x, y or z");
-  boundary.value_text = in.text("Value");
-  boundary.where = in.field("Where", 1);
-  if (boundary.where.uses("t"))
-    in.fail("Where", "a boundary cannot move, so this cannot depend on t");
-  boundary.partner = in.text("Partner");
-  if (boundary.type == BoundaryType::periodic && boundary.partner.empty())
-    in.fail("Type", "'periodic' needs 'set Partner = ...' too");
-  if (boundary.type != BoundaryType::periodic && !boundary.partner.empty())
-    in.fail("Partner", "only type 'periodic' has a partner, not " + type);
-  return boundary;
 }
 
 LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
@@ -164,7 +134,8 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   const bool asks_for_estimate = in.flag("Inf-sup estimate");
   linear.estimates_inf_sup = asks_for_estimate && flow.is_plain();
   linear.prefers_minres =
-      linear.estimates_inf_sup || (asks_for_estimate && flow.drag && !flow.viscosity_field);
+      linear.estimates_inf_sup ||
+      (asks_for_estimate && flow.drag && !uses_flow(flow.drag) && !flow.viscosity_field);
 
   linear.stage_factor = in.positive("Stage factor");
 
@@ -258,7 +229,7 @@ QuantitySettings read_quantity(const SectionReader &in, const Section &section) 
     variables.push_back(format("_result_%zu", quantity.paths.size()));
     text.replace(first, last + 1 - first, " " + variables.back() + " ");
   }
-  quantity.value = Expression(text, 1, 0, in.known_constants(), in.label("Value"), variables);
+  quantity.value = Expression(text, 1, 0, in.for_numbers(), in.label("Value"), variables);
   return quantity;
 }
 
@@ -279,20 +250,21 @@ void add_line(const SectionReader &in, const Section &section, OutputSettings &o
 }
 } // namespace
 
-Settings make_settings(const Parameters &parameters) {
+Settings make_settings(const Parameters &parameters, const FileSource &source) {
   Settings settings;
   settings.file = parameters.file();
-  Constants constants;
+  Definitions known;
   const auto reader = [&](const Section &section) {
-    return SectionReader(section, parameters.declarations(), settings.dim, constants,
-                         settings.time.clock);
+    return SectionReader(section, parameters.declarations(), settings.dim, known);
   };
   const auto in = [&](const std::string &kind) { return reader(parameters.section(kind)); };
 
-  constants = in("").constants("Constants");
-  settings.constants = constants;
+  settings.tables = known.tables = read_tables(parameters, source);
+  settings.constants = known.constants = in("").constants("Constants");
+  const std::vector<std::string> scalars = known.scalars = scalar_names(parameters, known);
   settings.dim = in("").chosen_number("Dimension");
   settings.time = read_time(in("Time"));
+  known.clock = settings.time.clock;
   if (!settings.time.is_steady())
     settings.time.initial_velocity = in("Time").field("Initial velocity", settings.dim);
   settings.mesh = read_mesh(in("Mesh"), settings.dim);
@@ -300,7 +272,6 @@ Settings make_settings(const Parameters &parameters) {
   settings.element = {element.chosen_number("Velocity degree"),
                       element.choice<PressureElement>("Pressure") == PressureElement::enriched,
                       element.label("Velocity degree")};
-  const std::vector<std::string> scalars = scalar_names(parameters, constants);
   settings.flow = read_flow(in("Flow"), settings.dim, settings.element, scalars);
   settings.linear = read_linear(in("Linear solver"), settings.flow);
   settings.nonlinear = read_nonlinear(in("Nonlinear solver"));
@@ -309,11 +280,13 @@ Settings make_settings(const Parameters &parameters) {
   settings.output.error_estimate |= settings.adaptivity.cycles > 0 || settings.linear.balanced;
   for (const Section &section : parameters.sections())
     if (section.kind == "Boundary")
-      settings.boundaries.push_back(
-          read_boundary(reader(section), section, settings.dim, settings.flow.density));
+      settings.boundaries.push_back(read_boundary(reader(section), section, settings));
     else if (section.kind == "Scalar")
       settings.scalars.push_back(
           read_scalar(reader(section), section, scalars, settings.time.is_steady()));
+    else if (section.kind == "Integral")
+      settings.output.integrals.push_back(
+          read_integral(reader(section), section, scalars, settings.dim));
     else if (section.kind == "Line")
       add_line(reader(section), section, settings.output);
     else if (section.kind == "Quantity" && !reader(section).text("Value").empty())

@@ -9,6 +9,8 @@ namespace ethos {
 namespace {
 /// Beyond this the round-off of the time is a thousandth of a step.
 constexpr double most_steps = 1e12;
+/// Of a step or a period.
+constexpr double same_time = 1e-9;
 
 /// Those of the keys that differ from their defaults. A run's parameters.prm sets them all.
 void warn_unused(const Parameters &parameters, const std::string &kind,
@@ -26,9 +28,14 @@ void warn_unused(const Parameters &parameters, const std::string &kind,
                                 " nothing, since " + reason + ".");
 }
 
-void mark_final_quantities(std::vector<QuantitySettings> &quantities) {
+void mark_final_results(OutputSettings &output) {
   std::vector<std::string> final_paths = {"/time/statistics/", "/seconds/"};
-  for (QuantitySettings &quantity : quantities) {
+  for (IntegralSettings &integral : output.integrals) {
+    integral.is_final = integral.uses_mean_shear();
+    if (integral.is_final)
+      final_paths.push_back("/integrals/" + integral.name + "/");
+  }
+  for (QuantitySettings &quantity : output.quantities) {
     for (const std::string &path : quantity.paths)
       for (const std::string &start : final_paths)
         quantity.is_final |= (path + "/").rfind(start, 0) == 0;
@@ -37,6 +44,14 @@ void mark_final_quantities(std::vector<QuantitySettings> &quantities) {
   }
 }
 } // namespace
+
+std::pair<double, double> TimeSettings::window(double time) const {
+  if (period == 0)
+    return {statistics_from, infinity};
+  const double whole = std::floor(end / period + same_time);
+  const double number = std::max(1., std::min(std::ceil(time / period - same_time), whole));
+  return {(number - 1) * period, (number + same_time) * period};
+}
 
 TimeSettings read_time(const SectionReader &in) {
   TimeSettings time;
@@ -48,12 +63,21 @@ TimeSettings read_time(const SectionReader &in) {
   time.output_interval = in.not_negative("Output interval");
   time.checkpoint_interval = in.not_negative("Checkpoint interval");
   time.statistics_from = in.not_negative("Statistics from");
+  time.period = in.not_negative("Period");
+  time.period_tolerance = in.tolerance("Period tolerance");
   if (time.is_steady())
     return time;
+  if (time.period > 0) {
+    if (time.statistics_from > 0)
+      in.fail("Statistics from", "with a 'Period', the statistics are those of the last one");
+    if (time.step > 0)
+      time.step = time.period / std::max(1., std::ceil(time.period / time.step - same_time));
+  }
   if (time.statistics_from >= time.end)
     in.fail("Statistics from", "must lie before 'End', which is " + shortest(time.end));
-  for (const auto &[key, interval] :
-       {std::pair{"Step", time.step}, {"Output interval", time.output_interval}})
+  for (const auto &[key, interval] : {std::pair{"Step", time.step},
+                                      {"Output interval", time.output_interval},
+                                      {"Period", time.period}})
     if (interval > 0 && time.end / interval > most_steps)
       in.fail(key, format("fits more than %g times into 'End'", most_steps));
   time.clock = std::make_shared<double>(0);
@@ -64,7 +88,7 @@ void fit_to_time(const Parameters &parameters, Settings &settings) {
   if (settings.time.is_steady()) {
     warn_unused(parameters, "Time",
                 {"Step", "Tolerance", "Order", "Initial velocity", "Output interval",
-                 "Checkpoint interval", "Statistics from"},
+                 "Checkpoint interval", "Statistics from", "Period", "Period tolerance"},
                 "'Time/End' is 0 and the flow is steady", settings);
     return;
   }
@@ -81,6 +105,8 @@ void fit_to_time(const Parameters &parameters, Settings &settings) {
                      ": in time, Oseen flow needs a 'Flow/Wind'; or choose 'Navier-Stokes'");
   if (settings.time.step > 0)
     warn_unused(parameters, "Time", {"Tolerance"}, "the step is given", settings);
+  if (settings.time.period == 0)
+    warn_unused(parameters, "Time", {"Period tolerance"}, "no 'Period' is given", settings);
   if (settings.time.initial_velocity && settings.scalars.empty())
     warn_unused(parameters, "Nonlinear solver", {"Initial guess"},
                 "'Time/Initial velocity' is given", settings);
@@ -89,7 +115,7 @@ void fit_to_time(const Parameters &parameters, Settings &settings) {
   settings.flow.rate_unit = 1 / settings.time.end;
   settings.linear.estimates_inf_sup = false;
   settings.linear.is_in_sequence = true;
-  mark_final_quantities(settings.output.quantities);
+  mark_final_results(settings.output);
 }
 
 } // namespace ethos

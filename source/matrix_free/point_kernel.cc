@@ -146,7 +146,9 @@ private:
   /// In place, since a copy of all that is known would take longer than the terms.
   static HWY_INLINE void move_to_point(Known<N, dim> &known, const Points &at, const Form &form,
                                        const PointMetric<T, dim> &metric, int q) {
-    for (int k = 0; k < coefficient::count && terms == Terms::any; ++k)
+    for (int k = 0; k < coefficient::drag_slope && terms == Terms::any; ++k)
+      known.coefficients[k] = at.coefficients[k][q];
+    for (int k = coefficient::drag_slope; k < coefficient::count && form.has_drag_slope; ++k)
       known.coefficients[k] = at.coefficients[k][q];
     if (form.has_wind)
       known.wind = vector_at(at.wind, q);
@@ -170,7 +172,7 @@ void PointKernel<T, dim>::apply(Terms terms, const Batch &batch, int number) {
     return is_cartesian ? PointLoop<T, dim, Terms::navier_stokes, true>::apply(*this)
                         : PointLoop<T, dim, Terms::navier_stokes, false>::apply(*this);
   const int *cells = in.cells + std::size_t(number) * width<T>;
-  for (int k = 0; k < coefficient::count; ++k) {
+  for (int k = 0; k < coefficients_of(form); ++k) {
     const PointValues &source = in.equations.coefficients[k];
     if (source.is_uniform() && has_coefficients)
       continue;

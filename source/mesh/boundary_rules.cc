@@ -57,21 +57,6 @@ BoundaryRules::BoundaryRules(const Settings &settings, const CoarseMesh &mesh)
   find_sharers();
 }
 
-int BoundaryRules::find(const std::string &name) const {
-  const std::string bare = unquoted(name);
-  const std::array<std::function<bool(const FaceGroup &)>, 3> tests = {
-      [&](const FaceGroup &group) { return group.name == bare; },
-      [&](const FaceGroup &group) {
-        return std::count(group.ids.begin(), group.ids.end(), bare) > 0;
-      },
-      [&](const FaceGroup &group) { return lowercase(group.name) == lowercase(bare); }};
-  for (const auto &test : tests)
-    if (const auto found = std::find_if(groups_.begin(), groups_.end(), test);
-        found != groups_.end() && !bare.empty())
-      return static_cast<int>(found - groups_.begin());
-  return -1;
-}
-
 int BoundaryRules::require(const std::string &name, const std::string &label) const {
   if (const int found = find(name); found >= 0)
     return found;

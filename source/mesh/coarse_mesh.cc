@@ -1,5 +1,6 @@
 #include <ethos/base/error.h>
 #include <ethos/base/text.h>
+#include <ethos/input/parameters.h>
 #include <ethos/mesh/coarse_mesh.h>
 
 #include <climits>
@@ -34,6 +35,34 @@ Point CoarseMesh::face_centre(int c, int f) const {
   for (int i = 0; i < shape.n_face_vertices(); ++i)
     total += vertex(c, shape.face_vertex(f, i));
   return (1. / shape.n_face_vertices()) * total;
+}
+
+int find_group(const std::vector<FaceGroup> &groups, const std::string &name) {
+  const std::string bare = unquoted(name);
+  const std::array<std::function<bool(const FaceGroup &)>, 3> tests = {
+      [&](const FaceGroup &group) { return group.name == bare; },
+      [&](const FaceGroup &group) {
+        return std::count(group.ids.begin(), group.ids.end(), bare) > 0;
+      },
+      [&](const FaceGroup &group) { return lowercase(group.name) == lowercase(bare); }};
+  for (const auto &test : tests)
+    if (const auto found = std::find_if(groups.begin(), groups.end(), test);
+        found != groups.end() && !bare.empty())
+      return static_cast<int>(found - groups.begin());
+  return -1;
+}
+
+void CoarseMesh::add_part_of(int c, const std::vector<int> &part) {
+  cells.insert(cells.end(), part.begin(), part.end());
+  if (!cell_materials.empty())
+    cell_materials.push_back(material(c));
+}
+
+void CoarseMesh::inherit_materials(const std::vector<int> &parents) {
+  std::vector<int> inherited;
+  for (std::size_t c = 0; c < parents.size() && !cell_materials.empty(); ++c)
+    inherited.push_back(cell_materials[parents[c]]);
+  cell_materials = std::move(inherited);
 }
 
 int CoarseMesh::patch(int c, int f) const {
@@ -145,8 +174,12 @@ void sort_cells_in_space(CoarseMesh &mesh) {
   bisect(order.data(), order.data() + order.size());
   std::vector<int> cells;
   cells.reserve(mesh.cells.size());
-  for (const Located &item : order)
+  std::vector<int> parents;
+  for (const Located &item : order) {
     cells.insert(cells.end(), mesh.cell(item.cell).begin(), mesh.cell(item.cell).end());
+    parents.push_back(item.cell);
+  }
+  mesh.inherit_materials(parents);
   mesh.cells = std::move(cells);
   mesh.is_sorted = true;
 }

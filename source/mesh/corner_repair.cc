@@ -62,7 +62,9 @@ private:
       return length(mesh_.bulge(make_edge(u, v))) >
              1e-6 * length(mesh_.vertices[u] - mesh_.vertices[v]);
     };
-    if (walls_[next(twin, 1)] || walls_[next(twin, 2)] ||
+    const bool is_interface = mesh_.material(slot / 3) != mesh_.material(twin / 3) ||
+                              mesh_.tagged_faces.count(make_edge(a, b)) > 0;
+    if (is_interface || walls_[next(twin, 1)] || walls_[next(twin, 2)] ||
         std::min(first, second) < 0.15 * (first + second) || is_bent(corner, a) ||
         is_bent(corner, b))
       return false;
@@ -78,7 +80,7 @@ private:
     const std::vector<int> first = splitter_.child(slot / 3, {{a, a}, {a, b}, {apex, apex}});
     const std::vector<int> second = splitter_.child(slot / 3, {{a, b}, {b, b}, {apex, apex}});
     replace(slot / 3, first);
-    mesh_.cells.insert(mesh_.cells.end(), second.begin(), second.end());
+    mesh_.add_part_of(slot / 3, second);
     if (mesh_.is_piece())
       mesh_.cell_numbers.push_back(mesh_.cell_numbers[slot / 3]);
   }

@@ -26,10 +26,12 @@ void broadcast_description(CoarseMesh &mesh) {
   broadcast_each(mesh.notes, share);
   broadcast_each(mesh.warnings, share);
   broadcast_each(mesh.patches, share);
-  broadcast_each(mesh.groups, [&](FaceGroup &group) {
-    share(group.name);
-    broadcast_each(group.ids, share);
-  });
+  broadcast_each(mesh.materials, share);
+  for (std::vector<FaceGroup> *groups : {&mesh.groups, &mesh.regions})
+    broadcast_each(*groups, [&](FaceGroup &group) {
+      share(group.name);
+      broadcast_each(group.ids, share);
+    });
 }
 
 template <class Value>
@@ -43,7 +45,7 @@ struct Parcel {
   std::vector<Point> vertices;
   std::vector<Key> vertex_keys;
   std::vector<std::array<Key, 2>> midpoints;
-  std::vector<int> cells;
+  std::vector<int> cells, cell_materials;
   std::vector<Index> cell_numbers;
   std::vector<Attached<Point>> bulges;
   std::vector<Attached<int>> tagged_faces;
@@ -51,7 +53,7 @@ struct Parcel {
   template <class Visitor>
   void for_each_list(const Visitor &visit) {
     visit(vertices), visit(vertex_keys), visit(midpoints), visit(cells), visit(cell_numbers);
-    visit(bulges), visit(tagged_faces);
+    visit(bulges), visit(tagged_faces), visit(cell_materials);
   }
 };
 
@@ -97,6 +99,8 @@ Parcel pack(const CoarseMesh &mesh, const std::vector<int> &cells, std::vector<i
   for (const int c : cells)
     for (const int v : mesh.cell(c))
       parcel.cells.push_back(places[v]);
+  for (std::size_t k = 0; k < cells.size() && !mesh.cell_materials.empty(); ++k)
+    parcel.cell_materials.push_back(mesh.material(cells[k]));
   parcel.bulges = select(mesh.bulges, vertices, places);
   parcel.tagged_faces = select(mesh.tagged_faces, vertices, places);
   for (const int v : vertices)
@@ -109,6 +113,7 @@ void unpack(Parcel parcel, CoarseMesh &mesh) {
   mesh.vertex_keys = std::move(parcel.vertex_keys);
   mesh.midpoints = std::move(parcel.midpoints);
   mesh.cells = std::move(parcel.cells);
+  mesh.cell_materials = std::move(parcel.cell_materials);
   mesh.cell_numbers = std::move(parcel.cell_numbers);
   const auto enter = [](auto &map, const auto &list) {
     map.clear();

@@ -15,6 +15,7 @@ void keep_cells(CoarseMesh &mesh, const std::vector<int> &kept) {
     numbers.push_back(mesh.cell_numbers[c]);
   }
   mesh.cells = std::move(cells);
+  mesh.inherit_materials(kept);
   mesh.cell_numbers = std::move(numbers);
 }
 

@@ -110,6 +110,10 @@ void refine_simplices(CoarseMesh &mesh) {
       add({{a, b}, {c, d}, ring[i], ring[(i + 1) % 4]});
   }
   mesh.cells = std::move(cells);
+  std::vector<int> parents(mesh.n_cells());
+  for (int c = 0; c < mesh.n_cells(); ++c)
+    parents[c] = c >> mesh.shape.dim;
+  mesh.inherit_materials(parents);
   std::vector<Index> numbers;
   for (const Index parent : mesh.cell_numbers)
     numbers.insert(numbers.end(), power(2, mesh.shape.dim), parent);

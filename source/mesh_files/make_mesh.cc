@@ -36,10 +36,13 @@ bool has_triangles(const CoarseMesh &mesh) {
 }
 
 /// At the rim of a piece, only the tags tell the boundary from the cut.
-void tag_the_boundary_alone(CoarseMesh &mesh) {
+void tag_the_whole_boundary(CoarseMesh &mesh) {
   const std::vector<int> twins = find_twin_faces(mesh);
   const int n_faces = mesh.shape.n_faces();
   std::map<Entity, int> tags;
+  for (const auto &[face, patch] : mesh.tagged_faces)
+    if (patch > 0)
+      tags[face] = -patch;
   for (int slot = 0; slot < count_of(twins); ++slot)
     if (twins[slot] < 0)
       tags[mesh.face(slot / n_faces, slot % n_faces)] = mesh.patch(slot / n_faces, slot % n_faces);
@@ -48,7 +51,8 @@ void tag_the_boundary_alone(CoarseMesh &mesh) {
 
 int repair_wall_corners(CoarseMesh &mesh, const BoundaryRules &rules) {
   return repair_corners(mesh, [&](int cell, int face) {
-    if (mesh.is_piece() && mesh.tagged_faces.count(mesh.face(cell, face)) == 0)
+    if (const auto tag = mesh.tagged_faces.find(mesh.face(cell, face));
+        mesh.is_piece() && (tag == mesh.tagged_faces.end() || tag->second < 0))
       return false;
     const Point centre = mesh.face_centre(cell, face) + mesh.bulge(mesh.face(cell, face));
     const int boundary =
@@ -67,7 +71,7 @@ int prepare_whole(CoarseMesh &mesh, const Settings &settings) {
   int repaired = 0;
   // Refining a corner triangle leaves a smaller one, so the repair comes last.
   if (has_triangles(mesh) && mesh.refinements > 0)
-    tag_the_boundary_alone(mesh);
+    tag_the_whole_boundary(mesh);
   else if (has_triangles(mesh))
     repaired = repair_wall_corners(mesh, rules);
   if (!mesh.is_sorted && !mesh.lattice_parents)

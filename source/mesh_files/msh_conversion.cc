@@ -7,7 +7,8 @@
 
 #include <boost/container_hash/hash.hpp>
 
-#include <unordered_set>
+#include <set>
+#include <unordered_map>
 
 namespace ethos {
 
@@ -27,8 +28,15 @@ public:
     mesh_.shape.simplex = std::any_of(blocks.begin(), blocks.end(), [](const MshBlock *block) {
       return !block->element().is_hypercube();
     });
+    region_of_tag_ = add_groups(mesh_.regions, model_, mesh_.shape.dim);
+    mesh_.materials.emplace_back();
     for (const MshBlock *block : blocks)
       add_cells(*block);
+    // The `Region` has left these out, but they may name cells that it has.
+    for (const MshBlock &block : model_.blocks)
+      if (block.element().dim == mesh_.shape.dim &&
+          std::count(blocks.begin(), blocks.end(), &block) == 0)
+        name_cells(block);
     for (const auto &[name, count] : split_counts_)
       mesh_.notes.push_back("Split each " + name + " into " + mesh_.shape.plural() + ", " +
                             with_commas(count) + " in all");
@@ -71,6 +79,38 @@ private:
     return numbers_[node];
   }
 
+  /// The material that has the block's regions beside those of another.
+  int joined(int material, const MshBlock &block) {
+    const auto [known, is_new] = joins_.try_emplace({material, &block}, 0);
+    if (!is_new)
+      return known->second;
+    std::set<int> regions(mesh_.materials[material].begin(), mesh_.materials[material].end());
+    for (const long long tag : block.physical_tags)
+      if (tag != 0)
+        regions.insert(region_of_tag_[tag]);
+    const std::vector<int> list(regions.begin(), regions.end());
+    const auto place = std::find(mesh_.materials.begin(), mesh_.materials.end(), list);
+    known->second = static_cast<int>(place - mesh_.materials.begin());
+    if (place == mesh_.materials.end())
+      mesh_.materials.push_back(list);
+    return known->second;
+  }
+
+  void name_parts(const std::pair<int, int> &parts, const MshBlock &block) {
+    for (int c = parts.first; c < parts.second; ++c)
+      mesh_.cell_materials[c] = joined(mesh_.cell_materials[c], block);
+  }
+
+  void name_cells(const MshBlock &block) {
+    std::vector<int> cell(block.element().n_vertices);
+    for (std::size_t first = 0; first < block.nodes.size(); first += block.element().n_nodes()) {
+      for (std::size_t v = 0; v < cell.size(); ++v)
+        cell[v] = numbers_[block.nodes[first + v]];
+      if (const auto parts = seen_.find(make_entity(cell)); parts != seen_.end())
+        name_parts(parts->second, block);
+    }
+  }
+
   void add_cells(const MshBlock &block) {
     const MshElement &element = block.element();
     std::vector<int> cell(element.n_vertices);
@@ -80,8 +120,11 @@ private:
         cell[v] = vertex(block.nodes[first + v]);
       // Format 2.2 repeats a cell for each physical group that it is in.
       const Entity entity = make_entity(cell);
-      if (!seen_.insert(entity).second)
+      const auto [parts, is_new] = seen_.try_emplace(entity, mesh_.n_cells(), 0);
+      if (!is_new) {
+        name_parts(parts->second, block);
         continue;
+      }
       if (std::adjacent_find(entity.begin(), entity.begin() + element.n_vertices) !=
           entity.begin() + element.n_vertices)
         fail("the " + element.name + " at " + to_text(mesh_.vertices[cell[0]], element.dim) +
@@ -91,6 +134,8 @@ private:
       if (!element.is_simplex() && !element.middles.empty() && element.middles.back().size() == 2)
         complete_bulges(cell, element);
       add_cell(cell, element);
+      parts->second.second = mesh_.n_cells();
+      mesh_.cell_materials.resize(mesh_.n_cells(), joined(0, block));
     }
   }
 
@@ -179,7 +224,10 @@ private:
   const MeshSettings &settings_;
   CoarseMesh mesh_;
   std::vector<int> numbers_;
-  std::unordered_set<Entity, boost::hash<Entity>> seen_;
+  /// Where the cells begin and end that each of the file's has become.
+  std::unordered_map<Entity, std::pair<int, int>, boost::hash<Entity>> seen_;
+  std::map<long long, int> region_of_tag_;
+  std::map<std::pair<int, const MshBlock *>, int> joins_;
   std::map<std::string, int> split_counts_;
 };
 } // namespace

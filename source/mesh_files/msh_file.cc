@@ -144,7 +144,7 @@ private:
         if (is_partitioned) {
           in_.integer();
           if (const std::vector<long long> pieces = tag_list(); pieces.size() == 1)
-            pieces_.insert(pieces[0]);
+            piece_of_[{dim, tag}] = pieces[0];
         }
         for (int k = 0; k < (dim == 0 ? 3 : 6); ++k)
           in_.real();
@@ -279,7 +279,10 @@ private:
       const long long dim = in_.integer();
       const long long entity = in_.integer();
       const MshElement &element = element_of(in_.integer());
-      for (std::size_t left = in_.count(in_.size()); left > 0; --left) {
+      const std::size_t size = in_.count(in_.size());
+      if (const auto piece = piece_of_.find({dim, entity}); piece != piece_of_.end() && size > 0)
+        pieces_.insert(piece->second);
+      for (std::size_t left = size; left > 0; --left) {
         const long long number = in_.size();
         read_element_nodes(element, number, block_for(element.type, physical_tags_[{dim, entity}]));
       }
@@ -293,8 +296,9 @@ private:
   std::map<std::pair<long long, long long>, std::vector<long long>> physical_tags_;
   std::map<std::pair<int, std::vector<long long>>, std::size_t> block_numbers_;
   std::size_t last_block_ = 0;
-  long long n_pieces_ = 0;     ///< of a partitioned mesh
-  std::set<long long> pieces_; ///< those that the file has
+  long long n_pieces_ = 0;                                        ///< of a partitioned mesh
+  std::set<long long> pieces_;                                    ///< those that the file has
+  std::map<std::pair<long long, long long>, long long> piece_of_; ///< each entity
   int n_in_order_ = 0;
   std::unordered_map<long long, int> other_nodes_;
 };

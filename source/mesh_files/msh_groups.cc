@@ -78,17 +78,23 @@ std::vector<const MshBlock *> blocks_of_region(const MshModel &model, const Mesh
   return blocks;
 }
 
-void add_face_groups(CoarseMesh &mesh, const MshModel &model, const std::vector<int> &vertices) {
+std::map<long long, int> add_groups(std::vector<FaceGroup> &groups, const MshModel &model,
+                                    int dim) {
   std::map<long long, int> group_of_tag;
   std::map<std::string, int> group_of_name;
-  mesh.groups.push_back({"", {"0"}});
-  for (const auto &[tag, name] : used_tags(model, mesh.shape.dim - 1)) {
+  for (const auto &[tag, name] : used_tags(model, dim)) {
     if (name.empty() || group_of_name.count(name) == 0) {
-      group_of_name[name] = count_of(mesh.groups);
-      mesh.groups.push_back({name, {}});
+      group_of_name[name] = count_of(groups);
+      groups.push_back({name, {}});
     }
-    mesh.groups[group_of_tag[tag] = group_of_name[name]].ids.push_back(std::to_string(tag));
+    groups[group_of_tag[tag] = group_of_name[name]].ids.push_back(std::to_string(tag));
   }
+  return group_of_tag;
+}
+
+void add_face_groups(CoarseMesh &mesh, const MshModel &model, const std::vector<int> &vertices) {
+  mesh.groups.push_back({"", {"0"}});
+  std::map<long long, int> group_of_tag = add_groups(mesh.groups, model, mesh.shape.dim - 1);
   mesh.why_untagged = why_untagged(model);
 
   std::map<Entity, std::set<int>> groups_of_face;

@@ -153,7 +153,7 @@ void halve_edges(CoarseMesh &mesh, const std::set<Edge> &edges) {
       halves[half] = splitter.child(cell, corners);
     }
     std::copy(halves[0].begin(), halves[0].end(), &mesh.cells[std::size_t(cell) * n]);
-    mesh.cells.insert(mesh.cells.end(), halves[1].begin(), halves[1].end());
+    mesh.add_part_of(cell, halves[1]);
   }
   mesh.midpoints.clear();
 }

@@ -29,6 +29,7 @@ public:
   FlowSolution solve(SolveOptions options) {
     State start =
         options.initial_guess ? from_guess(std::move(*options.initial_guess)) : from_scalars();
+    widen_bounds(start);
     NewtonOptions own{settings_.maximum_steps, settings_.method == NonlinearMethod::automatic,
                       problem_.settings.linear.tolerance};
     own.on_step = [&](const State &state) {
@@ -133,17 +134,20 @@ private:
     return system_.state(rough_flow());
   }
 
+  /// The sources may push across bounds that held for an earlier state.
+  bool widen_bounds(const State &state) {
+    system_.store(state);
+    transport_.set_flow(state.flow(), false);
+    bool have_widened = false;
+    for (const int k : transport_.active())
+      have_widened |= transport_.update_data(k, {});
+    return have_widened;
+  }
+
   bool converge(Newton &newton) {
-    // The sources may push across bounds that held for the first guess.
-    for (int round = 0; iterate(newton) && round < system_.n_scalars(); ++round) {
-      system_.store(newton.state());
-      bool have_widened = false;
-      for (const int k : transport_.active())
-        have_widened |= transport_.update_data(k, {});
-      if (!have_widened)
-        break;
+    for (int round = 0;
+         iterate(newton) && round < system_.n_scalars() && widen_bounds(newton.state()); ++round)
       newton.move_to(newton.state());
-    }
     return newton.is_solved();
   }
 

@@ -34,6 +34,8 @@ std::string solve_scalars(Transport &transport, const std::vector<int> &solved,
       reacting.push_back(k);
       continue;
     }
+    if (!reacts && uses_flow(transport[k].settings.source))
+      transport.update_data(k, base(k)); // its bounds follow the source
     std::string failure = reacts ? "" : transport.solve_alone(k, base(k));
     if (failure.empty())
       failure = transport.complete(k, base(k), step);

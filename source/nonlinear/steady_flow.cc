@@ -30,7 +30,7 @@ public:
       progress.note(format("Stokes start      %d iterations", linear.total_iterations()));
     }
     Linearisation equations = problem.about(problem.boundary_state());
-    if (!problem.settings.flow.is_newtonian()) {
+    if (!problem.settings.flow.has_linear_medium()) {
       // The boundary values alone would shear the cells at the wall and no other.
       equations.coefficients = problem.about(x).coefficients;
       problem.scales.follow(equations);

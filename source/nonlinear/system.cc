@@ -75,18 +75,29 @@ Linearisation System::flow_equations(ConstValues x, bool is_newton, const Loads 
   return equations;
 }
 
+Sources System::sources(const State &state) const {
+  const Space &space = problem_.space;
+  const bool follow_flow = has_flow_ && std::any_of(scalars_.begin(), scalars_.end(), [&](int k) {
+                             return uses_flow((*transport_)[k].settings.source);
+                           });
+  return follow_flow ? transport_->sources().in_flow(std::make_shared<Vector>(
+                           space.velocity().expand(state["velocity"], space.dim())))
+                     : transport_->sources();
+}
+
 std::vector<ScalarEquation> System::scalar_equations(const State &state,
                                                      const ScalarFields &fields) const {
   const Space &space = problem_.space;
   const auto wind =
       has_flow_ ? std::make_shared<Vector>(space.velocity().expand(state["velocity"], space.dim()))
                 : nullptr;
+  const Sources in_state = sources(state);
   std::vector<ScalarEquation> equations;
   for (int s = 0; s < n_scalars(); ++s) {
     ScalarEquation &equation = equations.emplace_back(scalar(s).scheme->equation);
     if (wind)
       equation.advection = scalar(s).scheme->advection(wind, false);
-    equation.source = transport_->sources().values(scalars_[s], fields);
+    equation.source = in_state.values(scalars_[s], fields);
     equation.sink = 0;
   }
   return equations;
@@ -97,8 +108,8 @@ std::vector<ScalarEquation> System::scalar_equations(const State &state) const {
   std::vector<ScalarEquation> equations = scalar_equations(state, at_points);
   for (int s = 0; s < n_scalars(); ++s)
     if (scalar(s).settings.source.uses(name(s)))
-      equations[s].sink = transport_->sink_of(
-          transport_->sources().derivative(scalars_[s], scalars_[s], at_points));
+      equations[s].sink =
+          transport_->sink_of(sources(state).derivative(scalars_[s], scalars_[s], at_points));
   return equations;
 }
 
@@ -166,12 +177,13 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
                            const Linearising &how) const {
   const Space &space = problem_.space;
   Border &all = jacobian.couplings;
+  const Sources in_state = sources(state);
   for (int s = 0; s < n_scalars(); ++s) {
     const ScalarScheme &scheme = *scalar(s).scheme;
     ScalarEquation &equation = jacobian.scalars[s];
     for (int other = 0; other < n_scalars(); ++other)
       if (scalar(s).settings.source.uses(name(other))) {
-        Vector slopes = transport_->sources().derivative(scalars_[s], scalars_[other], fields);
+        Vector slopes = in_state.derivative(scalars_[s], scalars_[other], fields);
         if (other == s)
           equation.sink = transport_->sink_of(slopes);
         scale(slopes, -1);
@@ -188,6 +200,13 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
             : matrix_by_rows(scheme.unknowns().numbering(),
                              space.velocity().numbering().times(space.dim()), [](int, Rows &) {});
     all.from_velocity = all.from_velocity + free_to_all_[s] * by_velocity;
+    if (how.is_newton && uses_flow(scalar(s).settings.source)) {
+      const Vector negation(std::size_t(space.mesh().n_cells()) * space.quadrature().size(), -1);
+      all.from_velocity =
+          all.from_velocity +
+          free_to_all_[s] * coupling_matrix(space, scheme.source_tests(equation, negation),
+                                            in_state.by_velocity(scalars_[s], fields));
+    }
     if (problem_.settings.acts_on_flow(scalar(s).settings))
       all.on_velocity =
           all.on_velocity + momentum_by_scalar(problem_, scheme, fields, scalars_[s], jacobian.flow,

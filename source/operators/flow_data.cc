@@ -26,19 +26,21 @@ Quadrature cross_of_points(CellShape shape, double arm) {
 } // namespace
 
 FlowData::FlowData(const Space &space, const Settings &settings, const ScalarFields &scalars,
-                   std::vector<Point> inlet_profiles)
+                   InletProfiles inlet_profiles)
     : space_(&space), settings_(&settings), inlet_profiles_(std::move(inlet_profiles)),
       body_force(settings.flow.body_force
                      ? std::make_shared<BodyForce>(space, settings,
                                                    scalars.stand_in(settings.flow.body_force))
                      : nullptr),
-      boundary_values(space, inlet_profiles_, settings.file),
+      boundary_values(space, inlet_profiles_.at(0), settings.file),
       known_pressure(space, settings.flow.body_force, scalars,
                      body_force ? &body_force->surface() : nullptr),
       loads(loads_for(scalars)) {}
 
 void FlowData::update(const ScalarFields &scalars) {
-  boundary_values = BoundaryValues(*space_, inlet_profiles_, settings_->file);
+  const Clock &clock = settings_->time.clock;
+  boundary_values =
+      BoundaryValues(*space_, inlet_profiles_.at(clock ? *clock : 0), settings_->file);
   known_pressure = KnownPressure(*space_, settings_->flow.body_force, scalars,
                                  body_force ? &body_force->surface() : nullptr);
   loads = loads_for(scalars);

@@ -17,7 +17,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PlanChoice::Experience, current, accounts, wo
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Bounds, lower, upper)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Doubt, kind, size, flux, text)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, iterations, max_cell_flux, projection, averages_from,
-                                   output_times, parameters, warnings, doubts, largest_speed)
+                                   output_times, parameters, warnings, doubts, largest_speed,
+                                   periods, period_change)
 
 namespace {
 const std::string checkpoint_mark = "ETHOSCHK";
@@ -99,9 +100,15 @@ void complete_format_1(Transport &transport, TimeLevels &levels) {
 } // namespace
 
 void Checkpoint::save(const std::filesystem::path &file, const Transport &transport) {
+  if (period_start)
+    levels.push_back(*period_start);
   Vector times;
-  for (const TimeLevel &level : levels)
+  std::vector<Vector> capacitors;
+  for (const TimeLevel &level : levels) {
     times.push_back(level.time);
+    if (count_of(level.parts) > 1 + transport.size())
+      capacitors.push_back(level.parts.back());
+  }
   std::vector<Bounds> histories;
   for (int k = 0; k < transport.size(); ++k)
     histories.push_back(transport[k].history);
@@ -110,6 +117,8 @@ void Checkpoint::save(const std::filesystem::path &file, const Transport &transp
   append_tables(out,
                 {{"format", checkpoint_format},
                  {"times", times},
+                 {"has_period_start", period_start.has_value()},
+                 {"capacitors", capacitors},
                  {"control", nlohmann::json(control)},
                  {"plans", nlohmann::json(plans)},
                  {"record", nlohmann::json(record)},
@@ -117,6 +126,7 @@ void Checkpoint::save(const std::filesystem::path &file, const Transport &transp
                  {"ranges", nlohmann::json(histories)}},
                 tables_of(transport, *this, mpi::any(!walls.sums.empty())));
   out.close();
+  levels.resize(levels.size() - (period_start ? 1 : 0));
 }
 
 std::optional<Checkpoint::Origin> Checkpoint::origin(const std::filesystem::path &file) {
@@ -151,7 +161,8 @@ Checkpoint Checkpoint::load(const std::filesystem::path &file, Transport &transp
                     with_defaults<StepControl::State>(notes["control"]),
                     notes.value("plans", PlanChoice::Experience()),
                     with_defaults<RunRecord>(notes["record"]),
-                    {notes["averaged"].get<double>(), {}}};
+                    {notes["averaged"].get<double>(), {}},
+                    std::nullopt};
   for (const double time : notes["times"].get<Vector>()) {
     result.levels.push_back({time, {Vector(transport.problem().space.size())}});
     for (int k = 0; k < transport.size(); ++k)
@@ -165,6 +176,15 @@ Checkpoint Checkpoint::load(const std::filesystem::path &file, Transport &transp
   else
     for (int k = 0; k < transport.size(); ++k)
       transport[k].history = notes["ranges"].at(k).get<Bounds>();
+  const auto capacitors = notes.value("capacitors", std::vector<Vector>());
+  if ((capacitors.empty() ? 0 : capacitors[0].size()) != Capacitors(transport.problem()).size())
+    throw InputError(label + " is from another problem: it has other Windkessels");
+  for (std::size_t l = 0; l < capacitors.size(); ++l)
+    result.levels[l].parts.push_back(capacitors[l]);
+  if (notes.value("has_period_start", false)) {
+    result.period_start = result.levels.back();
+    result.levels.pop_back();
+  }
   return result;
 }
 

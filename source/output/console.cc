@@ -9,8 +9,16 @@
 
 namespace ethos {
 
-Console::Console(Detail detail)
-    : detail_(mpi::is_root() ? detail : Detail::silent),
+namespace {
+bool may_be_open(const Json &boundary) {
+  const std::array closed = {BoundaryType::no_slip, BoundaryType::slip, BoundaryType::periodic};
+  return std::none_of(closed.begin(), closed.end(),
+                      [&](BoundaryType type) { return boundary["type"] == name_of(type); });
+}
+} // namespace
+
+Console::Console(Detail detail, std::function<bool()> must_stop)
+    : detail_(mpi::is_root() ? detail : Detail::silent), must_stop_(std::move(must_stop)),
       is_terminal_(isatty(STDOUT_FILENO) != 0 && mpi::size() == 1) {}
 
 void Console::line(const std::string &text) {
@@ -30,7 +38,13 @@ void Console::note(const std::string &text) {
     line("  " + text);
 }
 
+void Console::heed() const {
+  if (must_stop_ && mpi::any(must_stop_()))
+    throw Interrupted("interrupted");
+}
+
 void Console::linear_iteration(int iteration, double relative_residual) {
+  heed();
   if (detail_ == Detail::silent || since_output_.seconds() < (has_open_line_ ? 0.2 : 1))
     return;
   const std::string text = format("    iteration %4d  residual %.2e", iteration, relative_residual);
@@ -46,6 +60,7 @@ void Console::linear_iteration(int iteration, double relative_residual) {
 
 void Console::time_step(int number, double time, double step, int iterations, double remaining,
                         bool is_due) {
+  heed();
   const auto seconds = std::llround(remaining);
   // Less than the second after which a linear solve shows itself.
   if ((is_due && detail_ == Detail::everything) || since_output_.seconds() > 0.9)
@@ -85,8 +100,9 @@ void Console::show_results(const Json &summary) {
     note(choice("method") + "; velocity block: " + choice("velocity_block") +
          "; Schur complement: " + choice("schur_complement") +
          "; pressure mass: " + choice("pressure_mass"));
-  for (const auto &[label, value] : headlines(summary))
-    note(format("%-26s %s", label.c_str(), value.c_str()));
+  for (const Headlines &lines : {answers(summary), headlines(summary)})
+    for (const auto &[label, value] : lines)
+      note(format("%-26s %s", label.c_str(), value.c_str()));
   for (const auto &[name, quantity] : summary["quantities"].items())
     if (at(summary, "/time/statistics").contains(name)) {
       const Json &signal = summary["time"]["statistics"][name];
@@ -99,7 +115,10 @@ void Console::show_results(const Json &summary) {
   for (const auto &[name, boundary] : summary["boundaries"].items())
     if (shown++ < most)
       note(format("%-26s flux %-13.6g force %s", ("Boundary " + name).c_str(),
-                  number(boundary["flux"]), vector_text(boundary["force"], 7).c_str()));
+                  number(boundary["flux"]), vector_text(boundary["force"], 7).c_str()) +
+           (may_be_open(boundary)
+                ? format(", mean pressure %.7g", number(boundary["mean_pressure"]))
+                : ""));
   for (std::size_t p = 0; p < std::min(most, summary["probes"].size()); ++p) {
     const Json &probe = summary["probes"][p];
     note(format("%-26s velocity %s, pressure %.8g",

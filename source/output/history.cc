@@ -1,4 +1,5 @@
 #include <ethos/base/error.h>
+#include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/output/escaping.h>
 #include <ethos/output/history.h>
@@ -26,32 +27,32 @@ void add_numbers(const Json &summary, const Pointer &path, std::vector<Pointer> 
     paths.push_back(path);
 }
 
-std::vector<Pointer> result_paths(const Json &summary) {
+std::vector<Pointer> result_paths(const Json &summary, const OutputSettings &settings) {
   std::vector<Pointer> paths = {Pointer("/kinetic_energy"), Pointer("/mass/max_cell_flux"),
                                 Pointer("/linear/iterations")};
-  for (const auto &boundary : at(summary, "/boundaries").items())
-    for (const char *key : {"flux", "force"})
+  for (const auto &boundary : at(summary, "/boundaries").items()) {
+    std::vector<const char *> keys = {"flux", "force"};
+    if (boundary.value().contains("capacitor_pressure"))
+      keys.insert(keys.end(), {"mean_pressure", "capacitor_pressure"});
+    for (const char *key : keys)
       add_numbers(summary, Pointer("/boundaries") / boundary.key() / key, paths);
+  }
   for (std::size_t probe = 0; probe < at(summary, "/probes").size(); ++probe)
     for (const char *key : {"velocity", "pressure", "scalars"})
       add_numbers(summary, Pointer("/probes") / probe / key, paths);
   for (const auto &scalar : at(summary, "/scalars").items())
     for (const char *key : {"min", "max", "integral", "source", "boundaries"})
       add_numbers(summary, Pointer("/scalars") / scalar.key() / key, paths);
+  for (const IntegralSettings &integral : settings.integrals)
+    if (!integral.is_final)
+      add_numbers(summary, Pointer("/integrals") / integral.name, paths);
   return paths;
-}
-
-void add_row(std::vector<History::Column> &columns, double time, const Vector &values) {
-  for (std::size_t c = 0; c < columns.size(); ++c) {
-    columns[c].statistics.add(time, values[c]);
-    columns[c].chart.add(time, values[c]);
-  }
 }
 } // namespace
 
-History::History(const Json &summary, const Settings &settings) {
+History::History(const Json &summary, const Settings &settings) : time_(settings.time) {
   std::vector<std::pair<std::string, Pointer>> named;
-  for (const Pointer &path : result_paths(summary))
+  for (const Pointer &path : result_paths(summary, settings.output))
     named.emplace_back(path.to_string().substr(1), path);
   for (const QuantitySettings &quantity : settings.output.quantities) {
     if (std::any_of(named.begin(), named.end(),
@@ -78,6 +79,19 @@ std::string History::header() const {
   return text + "\n";
 }
 
+void History::count(std::vector<Column> &columns, double before, double time,
+                    const Vector &values) const {
+  const auto [from, until] = time_.window(time);
+  const bool restarts = from != time_.window(before).first;
+  for (std::size_t c = 0; c < columns.size(); ++c) {
+    if (restarts)
+      columns[c].statistics.restart(from);
+    if (time <= until)
+      columns[c].statistics.add(time, values[c]);
+    columns[c].chart.add(time, values[c]);
+  }
+}
+
 std::size_t History::replay(const std::filesystem::path &file, int rows, double last_time) {
   const std::string label = "--resume: " + file.string();
   std::ifstream stream(file, std::ios::binary);
@@ -85,8 +99,8 @@ std::size_t History::replay(const std::filesystem::path &file, int rows, double 
   if (!std::getline(stream, line))
     throw InputError(label + " is missing or empty, and the statistics need it");
   if (line + "\n" != header())
-    throw InputError(label + ":1: the columns are not this run's; boundaries, probes, scalars and "
-                             "quantities must stay as they were");
+    throw InputError(label + ":1: the columns are not this run's; boundaries, probes, scalars, "
+                             "integrals and quantities must stay as they were");
   std::vector<Column> columns = columns_;
   double time = 0;
   for (int row = 0; row < rows; ++row) {
@@ -98,9 +112,10 @@ std::size_t History::replay(const std::filesystem::path &file, int rows, double 
         (row + 1 == rows && std::abs(values[0] - last_time) > 1e-14 * last_time))
       throw InputError(
           label + format(":%d: the row is missing, or not that of the checkpoint's run", row + 2));
+    count(columns, time, values[0], {values.begin() + 2, values.end()});
     time = values[0];
-    add_row(columns, time, {values.begin() + 2, values.end()});
   }
+  last_time_ = time;
   columns_ = std::move(columns);
   return stream.tellg();
 }
@@ -122,9 +137,26 @@ void History::add(double time, double step, const Json &summary) {
     values.push_back(summary.contains(column.path) ? number(summary[column.path]) : NAN);
     row += "," + (std::isnan(values.back()) ? "nan" : shortest(values.back()));
   }
-  add_row(columns_, time, values);
+  count(columns_, std::exchange(last_time_, time), time, values);
+  if (rows_) {
+    rows_->insert(rows_->end(), {time, step});
+    rows_->insert(rows_->end(), values.begin(), values.end());
+  }
   if (!file_.empty() && !(stream_ << row + "\n"))
     throw SystemError("cannot write '" + file_.string() + "': " + std::strerror(errno));
+}
+
+std::map<std::string, Vector> History::kept_columns() {
+  std::map<std::string, Vector> result;
+  if (!rows_)
+    return result;
+  mpi::broadcast(*rows_);
+  std::vector<Vector *> lists = {&result["time"], &result["step"]};
+  for (const Column &column : columns_)
+    lists.push_back(&result[column.name]);
+  for (std::size_t i = 0; i < rows_->size(); ++i)
+    lists[i % lists.size()]->push_back((*rows_)[i]);
+  return result;
 }
 
 Json History::statistics() const {

@@ -21,14 +21,14 @@ struct Header {
 };
 
 /// The records of one field: three coordinates, then the values there.
-struct Table {
+struct FieldTable {
   const Field &field;
   int components;
   Values values; ///< empty for a cell pressure that the space does not have
   std::size_t width() const { return 3 + components; }
 };
 
-std::array<Table, 3> tables_of(const Space &space, Values x) {
+std::array<FieldTable, 3> tables_of(const Space &space, Values x) {
   const Values pressure = space.pressure(x);
   return {{{space.velocity(), space.dim(), space.velocity(x)},
            {space.pressure(), 1, space.frame().continuous(pressure)},
@@ -60,7 +60,7 @@ void save_solution(const std::filesystem::path &file, const Space &space, ConstV
   out.write(&header, sizeof header);
   std::size_t table_start = 0;
   std::size_t number = 0;
-  for (const Table &table : tables_of(space, copy)) {
+  for (const FieldTable &table : tables_of(space, copy)) {
     Vector records = records_of(table.field.positions(), table.values, table.components);
     header.checksum +=
         checksum(records, table_start + table.field.numbering().first() * table.width());
@@ -85,7 +85,7 @@ std::optional<StoredTables> saved_scalars(const std::filesystem::path &folder, c
   const std::filesystem::path file = saved_solution_in(folder);
   Vector x(space.size());
   std::size_t numbers = 0;
-  for (const Table &table : tables_of(space, x))
+  for (const FieldTable &table : tables_of(space, x))
     numbers += table.field.numbering().size() * table.width();
   const std::size_t start = offset_of(numbers);
   std::error_code ignored;

@@ -60,6 +60,10 @@ std::vector<Column> leading_columns(const Json &cases, bool full) {
                     {fit + "/order", "order", "%.2f"},
                     {fit + "/extrapolated", "extrapolated", "%.7g"}});
   }
+  for (const auto &[name, integral] : at(cases[0], "/integrals").items())
+    if (!full && quantity_names(cases).empty())
+      columns.push_back(
+          {(Json::json_pointer("/integrals") / name / "integral").to_string(), name, "%.7g"});
   return columns;
 }
 

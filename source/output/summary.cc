@@ -73,13 +73,16 @@ Json linear_part(const LinearReport &report, int total_iterations) {
 
 Json boundary_part(const BoundaryQuantities &boundary, int dim) {
   const BoundaryIntegrals &integrals = boundary.integrals;
-  Json part = {{"area", integrals.area},
+  Json part = {{"type", name_of(boundary.type)},
+               {"area", integrals.area},
                {"flux", integrals.flux},
                {"force", to_json(integrals.force, dim)},
                {"torque", to_json(integrals.torque, 3)},
                {"mean_pressure", integrals.pressure / integrals.area},
                {"number", boundary.number},
                {"mean_wall_shear", integrals.shear / integrals.area}};
+  if (boundary.type == BoundaryType::windkessel)
+    part["capacitor_pressure"] = boundary.capacitor_pressure;
   if (dim == 2)
     part["shear_zeros"] = Json::array();
   for (const Point &zero : boundary.shear_zeros)
@@ -123,6 +126,12 @@ void add_quantities(Json &summary, const Quantities &quantities) {
     for (std::size_t p = 0; p < quantities.probes.size(); ++p)
       summary["probes"][p]["scalars"][scalar.name] = quantities.probes[p].scalars[k];
   }
+  for (const auto &[name, integral, measure, min, max] : quantities.integrals)
+    summary["integrals"][name] = {{"integral", integral},
+                                  {"mean", integral / measure},
+                                  {"min", min},
+                                  {"max", max},
+                                  {"measure", measure}};
   if (quantities.streamfunction)
     summary["streamfunction"] = {{"min", quantities.streamfunction->min},
                                  {"max", quantities.streamfunction->max}};
@@ -186,9 +195,33 @@ std::string vector_text(const Json &vector, int digits) {
   return "(" + join(components, ", ") + ")";
 }
 
-std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) {
+Headlines answers(const Json &summary) {
+  const Json &statistics = at(summary, "/time/statistics");
+  const bool is_periodic = at(summary, "/time/periods").is_number();
+  Headlines lines;
+  const auto add = [&](const std::string &label, const Json &value, const std::string &column) {
+    if (!statistics.contains(column))
+      lines.emplace_back(label, format("%.7g", number(value)));
+    else if (is_periodic)
+      lines.emplace_back(label + ", period's mean",
+                         format("%.7g", number(statistics[column]["mean"])));
+    else
+      lines.emplace_back(label + " at the end", format("%.7g", number(value)));
+  };
+  for (const auto &[name, quantity] : at(summary, "/quantities").items())
+    add(name, quantity, name);
+  // A quantity is what the user has made of them.
+  if (lines.empty())
+    for (const auto &[name, integral] : at(summary, "/integrals").items())
+      for (const std::string key : {"integral", "mean"})
+        add(std::string(name).append(": ").append(key), integral[key],
+            (Json::json_pointer("/integrals") / name / key).to_string().substr(1));
+  return lines;
+}
+
+Headlines headlines(const Json &summary) {
   const auto value = [&](const char *path) { return number(at(summary, path)); };
-  std::vector<std::pair<std::string, std::string>> lines;
+  Headlines lines;
   const auto add = [&](const char *label, const char *pattern, const char *path) {
     if (!std::isnan(value(path)))
       lines.emplace_back(label, format(pattern, value(path)));
@@ -196,9 +229,8 @@ std::vector<std::pair<std::string, std::string>> headlines(const Json &summary) 
   std::vector<std::string> stages;
   for (const Json &count : at(summary, "/linear/stages"))
     stages.push_back(count.dump());
-  for (const auto &[name, quantity] : at(summary, "/quantities").items())
-    lines.emplace_back(name, format("%.7g", number(quantity)));
   add("Time", "%.9g", "/time/end");
+  add("Periods", "%.0f", "/time/periods");
   add("Time steps", "%.0f", "/time/steps");
   if (value("/time/rejected") > 0)
     add("Rejected steps", "%.0f", "/time/rejected");

@@ -58,6 +58,8 @@ Json blank_summary(const Problem &problem) {
   if (!settings.time.is_steady()) {
     summary["time"] = {
         {"end", 0}, {"steps", 0}, {"rejected", 0}, {"max_cell_flux", 0}, {"projection", 0}};
+    if (settings.time.period > 0)
+      summary["time"].update({{"periods", 0}, {"period_change", 0}});
     summary["time"]["statistics"] = History(summary, settings).statistics();
   }
   return summary;

@@ -124,6 +124,16 @@ Box view_around(const Box &bodies, const Box &domain) {
   return view.diameter() < 0.7 * domain.diameter() ? view : Box();
 }
 
+WallPoint wall_point(const Surface &surface, std::size_t k) {
+  WallPoint point{surface.points[k], surface.boundaries[k / surface.points_a_face],
+                  length(surface.shears[k])};
+  if (surface.means) {
+    point.mean_shear = surface.means->magnitudes[k];
+    point.oscillatory_index = surface.means->oscillatory_indices[k];
+  }
+  return point;
+}
+
 std::vector<WallTriangle> wall_triangles(const Surface &surface,
                                          const std::vector<bool> &is_shown) {
   using Corners = std::vector<std::array<int, 3>>;
@@ -135,14 +145,24 @@ std::vector<WallTriangle> wall_triangles(const Surface &surface,
   for (std::size_t face = 0; face < surface.boundaries.size(); ++face)
     for (std::size_t part = 0; part < parts.size() && is_shown[surface.boundaries[face]]; ++part) {
       WallTriangle &triangle = triangles.emplace_back();
-      for (int v = 0; v < 3; ++v) {
-        triangle.corners[v] = surface.points[face * surface.points_a_face + parts[part][v]];
-        triangle.shears[v] = length(surface.shears[face * surface.points_a_face + parts[part][v]]);
-      }
+      for (int v = 0; v < 3; ++v)
+        triangle[v] = wall_point(surface, face * surface.points_a_face + parts[part][v]);
     }
   return mpi::gather(triangles, false);
 }
 } // namespace
+
+void Pictures::take_walls(const Surface &surface) {
+  has_means = surface.means.has_value();
+  if (surface.points_a_face > 3) {
+    walls = wall_triangles(surface, is_shown);
+    return;
+  }
+  rims.clear();
+  for (std::size_t k = 0; k < surface.points.size() && has_means; ++k)
+    rims.push_back(wall_point(surface, k));
+  rims = mpi::gather(rims, false);
+}
 
 void check_views(const Space &space, const OutputSettings &settings) {
   const Mesh &mesh = space.mesh();
@@ -179,7 +199,8 @@ Pictures take_pictures(const Space &space, const OutputSettings &settings,
   // the domain.
   if (mesh.dim() == 3)
     plane.offset += std::copysign(1e-6 * whole.extent()[2], whole.centre()[2]);
-  Pictures pictures{rasterise(space, local, scalars, divergence_errors, plane, whole), {}, {}};
+  Pictures pictures{
+      rasterise(space, local, scalars, divergence_errors, plane, whole), {}, is_solid};
 
   std::vector<Box> close(1);
   if (!is_empty(wanted))
@@ -191,11 +212,9 @@ Pictures take_pictures(const Space &space, const OutputSettings &settings,
   if (!is_empty(close[0]))
     pictures.close = rasterise(space, local, scalars, divergence_errors, plane, close[0]);
 
-  std::vector<bool> is_shown = is_solid;
-  for (std::size_t b = 0; b < is_shown.size() && !is_empty(bodies); ++b)
-    is_shown[b] = !is_empty(each_body[b]);
-  if (mesh.dim() == 3)
-    pictures.walls = wall_triangles(surface, is_shown);
+  for (std::size_t b = 0; b < is_solid.size() && !is_empty(bodies); ++b)
+    pictures.is_shown[b] = !is_empty(each_body[b]);
+  pictures.take_walls(surface);
   return pictures;
 }
 

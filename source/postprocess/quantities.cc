@@ -31,6 +31,9 @@ std::vector<BoundaryQuantities> on_boundaries(const Problem &problem,
                                       (boundary.type() != BoundaryType::velocity || is_tangential),
                                   {},
                                   {}};
+    if (boundary.type() == BoundaryType::windkessel)
+      quantities.capacitor_pressure =
+          problem.settings.flow.density * capacitor_pressure(boundary, integrals[b].flux);
     if (quantities.is_wall && with_profiles)
       quantities.profile = wall_profile(problem, equations, local, b);
     if (mesh.dim() == 2 && fixes_velocity(boundary.type()))
@@ -58,6 +61,8 @@ Quantities blank_quantities(const Problem &problem) {
   blank.probes.resize(settings.probes.size(), {{}, {}, 0, Vector(problem.scalars.size())});
   for (const ScalarSettings &scalar : problem.settings.scalars)
     blank.scalars.push_back(blank_results(mesh, scalar));
+  for (const IntegralSettings &integral : settings.integrals)
+    blank.integrals.push_back({integral.name});
   if (settings.exact_velocity)
     blank.errors.velocity_l2 = blank.errors.velocity_h1 = 0;
   if (settings.exact_pressure)
@@ -113,7 +118,7 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
                                   : error_indicators(problem, solution.coefficients, solution.x);
     result.estimate = norm(result.error_indicators);
   }
-  if ((settings.fields || settings.report) && wanted.surface)
+  if ((settings.fields || settings.report || settings.needs_mean_shear()) && wanted.surface)
     result.surface = sample_surface(problem, solution.coefficients, local);
   if (settings.report && wanted.pictures) {
     std::vector<bool> is_solid(space.mesh().boundaries().size());

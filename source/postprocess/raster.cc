@@ -89,6 +89,23 @@ Quadrature lattice(CellShape shape, int steps) {
   }
   return at_points(points);
 }
+
+/// Two curved cells that are drawn with different lattices leave slivers between them.
+void close_slivers(Raster &raster) {
+  constexpr int widest = 3;
+  for (const auto &[di, dj] : {std::pair(1, 0), {0, 1}})
+    for (int j = 0; j < raster.height; ++j)
+      for (int i = 0; i < raster.width; ++i) {
+        if (raster.is_inside(i, j) || !raster.is_inside(i - di, j - dj))
+          continue;
+        bool is_sliver = false;
+        for (int k = 1; k <= widest; ++k)
+          is_sliver = is_sliver || raster.is_inside(i + k * di, j + k * dj);
+        for (int layer = 0; layer < raster.n_layers() && is_sliver; ++layer)
+          raster.values[raster.place(Raster::Layer(layer), i, j)] =
+              raster.at(Raster::Layer(layer), i - di, j - dj);
+      }
+}
 } // namespace
 
 Raster rasterise(const Space &space, const LocalSolution &local, const ScalarFields &scalars,
@@ -138,6 +155,8 @@ Raster rasterise(const Space &space, const LocalSolution &local, const ScalarFie
     draw_lattice(raster, samples, steps, mesh.dim());
   }
   mpi::max_each_to_root(raster.values);
+  if (mpi::is_root() && mesh.dim() == 3 && mesh.is_curved())
+    close_slivers(raster);
   return raster;
 }
 

@@ -100,6 +100,12 @@ void SignalStatistics::add(double time, double value) {
   consider_vertex();
 }
 
+void SignalStatistics::restart(double from) {
+  from_ = std::fmin(from, latest_[0].time);
+  integral_ = 0;
+  lowest_ = highest_ = latest_[0];
+}
+
 double SignalStatistics::mean() const {
   return latest_[0].time > from_ ? integral_ / (latest_[0].time - from_) : latest_[0].value;
 }

@@ -43,6 +43,17 @@ std::vector<Point> distinct_surface_places(const Mesh &mesh) {
   return places;
 }
 
+Vector surface_weights(CellShape shape, int face, const std::vector<Point> &points) {
+  const Element quadratic = Element::lagrange(shape, 2);
+  const ShapeTable table = quadratic.tabulate(points);
+  const std::vector<Point> nodes = face_points(shape, face).points;
+  Vector weights;
+  for (int q = 0; q < count_of(points); ++q)
+    for (const Point &node : nodes)
+      weights.push_back(table.value(q, quadratic.node_at(node)));
+  return weights;
+}
+
 Surface sample_surface(const Problem &problem, const Linearisation &equations,
                        const LocalSolution &local) {
   const Mesh &mesh = problem.space.mesh();

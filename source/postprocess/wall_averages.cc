@@ -20,6 +20,12 @@ void WallAverages::add(const Surface &surface, double before, double time, doubl
   }
 }
 
+void WallAverages::restart() {
+  duration = 0;
+  for (std::size_t first = 0; first < sums.size(); first += width)
+    std::fill_n(&sums[first], 4, 0);
+}
+
 void WallAverages::complete(Surface &surface) const {
   if (duration == 0)
     return;

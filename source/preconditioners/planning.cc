@@ -15,7 +15,7 @@ ProblemTraits measure(Ingredients &in) {
   traits.has_drag = form.has_drag;
   traits.has_grad_div = form.stabilisation.grad_div;
   traits.has_plain_medium = in.medium().is_plain();
-  traits.has_double_only_term = form.has_viscosity_slope;
+  traits.has_double_only_term = form.has_viscosity_slope || form.has_drag_slope;
   traits.has_low_rank_term = static_cast<bool>(flow.low_rank());
   traits.has_added_terms = flow.added().exist;
   traits.is_assembled = flow.is_assembled();

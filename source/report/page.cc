@@ -59,7 +59,13 @@ void Page::warning(const std::string &text) {
   html_ += "<div class=\"warning\">" + html_text(text) + "</div>\n";
 }
 
+void Page::show_heading() {
+  if (!pending_heading_.empty())
+    html_ += element("h2", std::exchange(pending_heading_, ""));
+}
+
 void Page::tiles(const std::vector<std::pair<std::string, std::string>> &labelled_values) {
+  show_heading();
   html_ += "<div class=\"tiles\">";
   for (const auto &[label, value] : labelled_values)
     html_ += "<div>" + element("b", value) + html_text(label) + "</div>";
@@ -67,8 +73,7 @@ void Page::tiles(const std::vector<std::pair<std::string, std::string>> &labelle
 }
 
 void Page::card(const std::string &title, const std::string &content, bool is_wide) {
-  if (!pending_heading_.empty())
-    html_ += element("h2", std::exchange(pending_heading_, ""));
+  show_heading();
   html_ += (is_wide ? "<figure class=\"wide\">" : "<figure>") + element("h3", title) + content +
            "</figure>\n";
 }

@@ -10,6 +10,10 @@ namespace ethos {
 namespace {
 constexpr std::size_t most_charts = 8; // of walls, and of lines
 
+std::string at_the_end(const Json &summary) {
+  return summary.contains("time") ? format(" at t = %.6g", number(summary["time"]["end"])) : "";
+}
+
 void add_picture(Page &page, const Raster &raster, Raster::Layer layer, const std::string &title,
                  const std::string &label) {
   page.card(title, picture(raster, layer, label, raster.is_wide()), raster.is_wide());
@@ -28,9 +32,8 @@ void add_flow(Page &page, const Json &summary, const Raster &raster, int dim) {
 void add_pictures(Page &page, const Json &summary, const Pictures &pictures, int dim) {
   Plane plane = pictures.whole.plane;
   plane.offset = std::abs(plane.offset) > 1e-5 * pictures.whole.box.diameter() ? plane.offset : 0;
-  page.section(
-      (dim == 2 ? "Flow" : "Flow in the plane " + plane_name(plane)) +
-      (summary.contains("time") ? format(" at t = %.6g", number(summary["time"]["end"])) : ""));
+  page.section((dim == 2 ? "Flow" : "Flow in the plane " + plane_name(plane)) +
+               at_the_end(summary));
   add_flow(page, summary, pictures.whole, dim);
   if (pictures.close) {
     page.section("A closer view");
@@ -38,8 +41,12 @@ void add_pictures(Page &page, const Json &summary, const Pictures &pictures, int
   }
   if (!pictures.walls.empty()) {
     page.section("Walls");
-    page.card("Wall shear", wall_picture(pictures.walls, plane), true);
+    page.card("Wall shear" + at_the_end(summary),
+              wall_picture(pictures.walls, plane, &WallPoint::shear, "wall shear"), true);
   }
+}
+
+void add_mesh(Page &page, const Json &summary, const Pictures &pictures) {
   page.section("Mesh and accuracy");
   add_picture(page, pictures.whole, Raster::cell_number, "Mesh", "mesh");
   if (pictures.close)
@@ -52,6 +59,11 @@ void add_pictures(Page &page, const Json &summary, const Pictures &pictures, int
 
 void add_convergence(Page &page, const Json &summary) {
   page.section("Convergence");
+  Headlines tiles = headlines(summary);
+  tiles.emplace(tiles.begin(), "Unknowns", with_commas(number(summary["unknowns"]["total"])));
+  tiles.emplace_back("Set-up and solve", format("%.2f s", number(summary["seconds"]["setup"]) +
+                                                              number(summary["seconds"]["solve"])));
+  page.tiles(tiles);
   if (summary.contains("nonlinear"))
     page.card("Nonlinear iteration",
               line_chart(step_axis, residual_axis, {nonlinear_series(summary, "")}));
@@ -88,7 +100,8 @@ void add_convergence(Page &page, const Json &summary) {
 }
 
 /// Against x or y if the wall runs along it, else against the arc length.
-void add_wall(Page &page, const BoundaryQuantities &wall) {
+void add_wall(Page &page, const BoundaryQuantities &wall, const std::string &title,
+              const std::string &label, const std::function<double(const WallSample &)> &value) {
   const auto runs_along = [&](int d) {
     return std::all_of(wall.profile.begin(), wall.profile.end(),
                        [&](const WallSample &sample) { return sample.tangent[d] > 1e-6; });
@@ -111,15 +124,39 @@ void add_wall(Page &page, const BoundaryQuantities &wall) {
            {},
            {}});
     pieces.back().x.push_back(by_coordinate ? sample.position[longer] : sample.arc_length);
-    pieces.back().y.push_back(sample.signed_shear());
+    pieces.back().y.push_back(value(sample));
   }
-  page.card("Shear on " + wall.name,
-            line_chart({by_coordinate ? std::string(1, "xy"[longer]) : "arc length"},
-                       {"wall shear"}, pieces));
+  page.card(
+      title + " on " + wall.name,
+      line_chart({by_coordinate ? std::string(1, "xy"[longer]) : "arc length"}, {label}, pieces));
+}
+
+void add_wall_means(Page &page, const Quantities &quantities) {
+  const Pictures &pictures = quantities.pictures.value();
+  page.section("The walls over time");
+  for (const auto &mean : {std::tuple("Mean shear", "mean wall shear", &WallPoint::mean_shear),
+                           {"Oscillatory shear index", "index", &WallPoint::oscillatory_index}}) {
+    const auto [title, label, value] = mean;
+    if (!pictures.walls.empty())
+      page.card(title, wall_picture(pictures.walls, pictures.whole.plane, value, label), true);
+    std::size_t shown = 0;
+    for (const BoundaryQuantities &wall : quantities.boundaries)
+      if (quantities.dim == 2 && wall.is_wall && wall.type != BoundaryType::slip &&
+          shown++ < most_charts / 2)
+        add_wall(page, wall, title, label, [&, part = value](const WallSample &sample) {
+          const auto distance = [&](const WallPoint &point) {
+            return std::pair(point.boundary != wall.number, length(point.place - sample.position));
+          };
+          return *std::min_element(
+                     pictures.rims.begin(), pictures.rims.end(),
+                     [&](const auto &a, const auto &b) { return distance(a) < distance(b); }).*
+                 part;
+        });
+  }
 }
 
 void add_boundaries(Page &page, const Json &summary, const Quantities &quantities) {
-  page.section("Boundaries");
+  page.section("Boundaries" + at_the_end(summary));
   std::vector<std::vector<std::string>> rows = {
       {"boundary", "outward flux", "mean pressure", "force", "torque", "mean wall shear"}};
   if (quantities.dim == 2)
@@ -150,7 +187,19 @@ void add_boundaries(Page &page, const Json &summary, const Quantities &quantitie
   std::size_t shown = 0;
   for (const BoundaryQuantities &boundary : quantities.boundaries)
     if (boundary.is_wall && quantities.dim == 2 && shown++ < most_charts)
-      add_wall(page, boundary);
+      add_wall(page, boundary, "Shear", "wall shear", &WallSample::signed_shear);
+}
+
+void add_integrals(Page &page, const Json &summary) {
+  page.section("Integrals" + at_the_end(summary));
+  std::vector<std::vector<std::string>> rows = {
+      {"name", "integral", "mean", "min", "max", "measure"}};
+  for (const auto &[name, integral] : at(summary, "/integrals").items()) {
+    rows.push_back({name});
+    for (const Json &value : integral)
+      rows.back().push_back(format("%.6g", number(value)));
+  }
+  page.table("Of the solution", rows);
 }
 
 void add_samples(Page &page, const Json &summary, const Quantities &quantities) {
@@ -224,17 +273,20 @@ std::string run_report(const std::string &title, const Json &summary, const Quan
     page.warning(text_of(summary["advice"]));
   for (const Json &warning : summary["warnings"])
     page.warning(text_of(warning));
-  auto tiles = headlines(summary);
-  tiles.emplace(tiles.begin(), "Unknowns", with_commas(number(summary["unknowns"]["total"])));
-  tiles.emplace_back("Set-up and solve", format("%.2f s", number(summary["seconds"]["setup"]) +
-                                                              number(summary["seconds"]["solve"])));
-  page.tiles(tiles);
-  add_pictures(page, summary, quantities.pictures.value(), quantities.dim);
+  const Pictures &pictures = quantities.pictures.value();
+  if (const Headlines tiles = answers(summary); !tiles.empty())
+    page.tiles(tiles);
   if (summary.contains("time"))
-    add_timeline(page, summary, timeline);
-  add_convergence(page, summary);
+    add_histories(page, summary, timeline);
+  if (pictures.has_means)
+    add_wall_means(page, quantities);
+  add_pictures(page, summary, pictures, quantities.dim);
+  add_snapshots(page, summary, timeline);
+  add_integrals(page, summary);
   add_boundaries(page, summary, quantities);
   add_samples(page, summary, quantities);
+  add_mesh(page, summary, pictures);
+  add_convergence(page, summary);
   add_set_up(page, summary, parameters);
   return page.html();
 }

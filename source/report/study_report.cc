@@ -22,14 +22,45 @@ void add_overlay(Page &page, const std::string &title, const Json &cases, const 
               line_chart(x, y, all));
 }
 
+/// Whether the second of each pair follows from the first.
+bool advance_together(const std::vector<std::pair<std::string, std::string>> &pairs) {
+  std::map<std::string, std::string> seen;
+  return std::all_of(pairs.begin(), pairs.end(), [&](const auto &pair) {
+    return seen.insert(pair).first->second == pair.second;
+  });
+}
+
+/// A summary's label, without the mesh's size and what advances with that.
+std::function<std::string(const Json &)> label_apart_from_size(const Json &cases) {
+  std::map<std::string, std::vector<std::pair<std::string, std::string>>> by_size;
+  for (const Json &summary : cases) {
+    std::string size;
+    for (const auto &[key, value] : summary["case"].items())
+      size += sets_mesh_size(key) ? text_of(value) + "|" : "";
+    for (const auto &[key, value] : summary["case"].items())
+      by_size[key].emplace_back(size, text_of(value));
+  }
+  std::vector<std::string> dropped;
+  for (const auto &[key, pairs] : by_size)
+    if (advance_together(pairs))
+      dropped.push_back(key);
+  return [dropped](const Json &summary) {
+    Json rest = {{"case", summary["case"]}};
+    for (const std::string &key : dropped)
+      rest["case"].erase(key);
+    return case_label(rest);
+  };
+}
+
 /// One line for each set of cases that differ in the mesh's size alone.
 void add_against_size(Page &page, const std::string &title, const Json &cases,
                       const std::string &path, const Axis &y) {
+  const auto label_of = label_apart_from_size(cases);
   std::vector<Series> all;
   for (const Json &summary : cases) {
     if (!at(summary, path).is_number() || summary["status"] != "converged")
       continue;
-    const std::string name = case_label(summary, true);
+    const std::string name = label_of(summary);
     auto series =
         std::find_if(all.begin(), all.end(), [&](const Series &s) { return s.name == name; });
     if (series == all.end() && all.size() == most_series)
@@ -86,13 +117,23 @@ void add_quantity(Page &page, const Json &cases, const std::string &name) {
       chosen = (sets_mesh_size(first[k].first) ? may_be_mesh : is_number(k)) ? k : chosen;
   const bool is_mesh = chosen >= 0 && sets_mesh_size(first[chosen].first);
 
+  std::vector<std::vector<std::pair<std::string, std::string>>> beside(first.size());
+  for (const Json *summary : solved) {
+    const auto values = varied_values(*summary, constants);
+    for (int k = 0; k < count_of(values) && chosen >= 0; ++k)
+      beside[k].emplace_back(values[chosen].second, values[k].second);
+  }
+  std::vector<bool> is_apart;
+  for (const auto &pairs : beside)
+    is_apart.push_back(!advance_together(pairs));
+
   std::map<std::string, std::multimap<double, double>> lines;
   Box range;
   for (const Json *summary : solved) {
     const auto values = varied_values(*summary, constants);
     std::vector<std::string> rest;
     for (int k = 0; k < count_of(values) && chosen >= 0; ++k)
-      if (k != chosen)
+      if (is_apart[k])
         rest.push_back(values[k].first + " = " + values[k].second);
     const double x = is_mesh       ? number(at(*summary, "/unknowns/total"))
                      : chosen >= 0 ? as_number(values[chosen].second)

@@ -37,9 +37,14 @@ std::vector<Chart> charts_of(const Json &summary, const std::vector<History::Col
       continue;
     if (steps[0] == "kinetic_energy")
       add_to(charts, "Kinetic energy", "", column.chart);
+    else if (steps[0] == "integrals" && steps.back() == "integral")
+      add_to(charts, "Integral " + column.path.parent_pointer().back(), "", column.chart);
     else if (steps[0] == "boundaries" && steps.back() == "flux")
       add_to(charts, "Outward fluxes", column.path.parent_pointer().back(), column.chart);
-    else if (steps[0] == "boundaries")
+    else if (steps[0] == "boundaries" && steps.back() == "mean_pressure")
+      add_to(charts, "Pressures at the Windkessels", column.path.parent_pointer().back(),
+             column.chart);
+    else if (steps[0] == "boundaries" && steps.back() != "capacitor_pressure")
       add_to(charts, "Force on " + column.path.parent_pointer().parent_pointer().back(), axis(),
              column.chart);
     else if (steps[0] == "scalars" && steps.size() == 3 && (steps[2] == "min" || steps[2] == "max"))
@@ -58,16 +63,19 @@ void add_statistics(Page &page, const Json &summary) {
   std::vector<std::vector<std::string>> rows = {
       {"result", "min", "at time", "max", "at time", "mean", "frequency"}};
   for (const auto &[name, signal] : summary["time"]["statistics"].items())
-    if (name == "kinetic_energy" || summary["quantities"].contains(name)) {
+    if (const std::vector<std::string> steps = split(name, '/');
+        name == "kinetic_energy" || summary["quantities"].contains(name) ||
+        (steps[0] == "integrals" && steps.back() == "integral") ||
+        (steps[0] == "boundaries" && steps.back() == "mean_pressure")) {
       rows.push_back({name});
       for (const char *key : {"min", "time_of_min", "max", "time_of_max", "mean", "frequency"})
         rows.back().push_back(format("%.6g", number(signal[key])));
     }
-  page.table("Statistics", rows);
+  page.table(summary["time"].contains("periods") ? "The last period" : "Statistics", rows);
 }
 } // namespace
 
-void add_timeline(Page &page, const Json &summary, const Timeline &timeline) {
+void add_snapshots(Page &page, const Json &summary, const Timeline &timeline) {
   page.section("Earlier");
   for (const auto &[time, raster] : timeline.snapshots)
     page.card(format("Speed at t = %.6g", time),
@@ -78,6 +86,9 @@ void add_timeline(Page &page, const Json &summary, const Timeline &timeline) {
       page.card(name + format(" at t = %.6g", time),
                 picture(raster, Raster::first_scalar, name, raster.is_wide()), raster.is_wide());
     }
+}
+
+void add_histories(Page &page, const Json &summary, const Timeline &timeline) {
   if (summary["time"]["steps"] < 2)
     return;
   page.section("In time");

@@ -98,15 +98,16 @@ std::string axes_key(const Tensor &view, double x, double y) {
 }
 } // namespace
 
-std::string wall_picture(const std::vector<WallTriangle> &walls, const Plane &plane) {
+std::string wall_picture(const std::vector<WallTriangle> &walls, const Plane &plane,
+                         double WallPoint::*value, const std::string &label) {
   const Tensor view = camera(plane);
   Box box;
   std::vector<float> shears;
   for (const WallTriangle &triangle : walls)
-    for (int v = 0; v < 3; ++v) {
-      box.include(view * triangle.corners[v]);
-      if (std::isfinite(triangle.shears[v]))
-        shears.push_back(static_cast<float>(triangle.shears[v]));
+    for (const WallPoint &corner : triangle) {
+      box.include(view * corner.place);
+      if (std::isfinite(corner.*value))
+        shears.push_back(static_cast<float>(corner.*value));
     }
   // The peak at a sharp corner would leave all else dark.
   const auto bulk_end = shears.begin() + static_cast<std::ptrdiff_t>(0.995 * count_of(shears));
@@ -117,20 +118,19 @@ std::string wall_picture(const std::vector<WallTriangle> &walls, const Plane &pl
       value_range({shears.begin(), is_clipped ? bulk_end : shears.end()}, false).high;
   const Range range{0, highest_shear > 0 ? highest_shear : 1, is_clipped};
   Canvas canvas(box, range);
-  for (const auto &[corners, values] : walls)
-    canvas.draw({view * corners[0], view * corners[1], view * corners[2]}, values);
+  for (const auto &[a, b, c] : walls)
+    canvas.draw({view * a.place, view * b.place, view * c.place}, {a.*value, b.*value, c.*value});
 
   constexpr double total = 1100;
   constexpr double shrink = 0.7;
   const double width = shrink * canvas.width();
   const double height = shrink * canvas.height();
-  return format(R"(<svg viewBox="0 0 %g %.0f" role="img" aria-label="wall shear">)", total,
-                height + 100) +
+  return format(R"(<svg viewBox="0 0 %g %.0f" role="img" aria-label="%s">)", total, height + 100,
+                label.c_str()) +
          format(R"(<image x="%g" y="10" width="%g" height="%g" href=")", (total - width) / 2, width,
                 height) +
          canvas.address() + "\"/>" + axes_key(view, 60, height + 55) +
-         colour_bar(total / 2, height + 30, range, false, sequential_colours(), "wall shear") +
-         "</svg>";
+         colour_bar(total / 2, height + 30, range, false, sequential_colours(), label) + "</svg>";
 }
 
 } // namespace ethos

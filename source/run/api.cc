@@ -13,6 +13,11 @@
 
 namespace ethos {
 
+struct Results::Data {
+  KeptFlow flow;
+  Columns history;
+};
+
 struct Case::Data {
   Parameters parameters;
 
@@ -37,6 +42,13 @@ Case &Case::set(const std::string &section_and_key, const std::string &value) {
   return *this;
 }
 
+Case &Case::constant(const std::string &name, double value) {
+  Data changed = *data_;
+  changed.parameters.set_constant(name + "=" + shortest(value));
+  data_ = std::make_shared<Data>(std::move(changed));
+  return *this;
+}
+
 void Case::validate() const {
   Console console(Console::Detail::silent);
   validate_case(data_->single_case(), console);
@@ -46,11 +58,33 @@ Results Case::solve(const std::string &output_folder) const {
   return CaseRunner::solve(*this, output_folder, {});
 }
 
+Results Case::solve(const std::string &output_folder,
+                    const std::function<bool()> &must_stop) const {
+  return CaseRunner::solve(*this, output_folder, {}, must_stop);
+}
+
 Results CaseRunner::solve(const Case &settings, const std::string &output_folder,
-                          const CaseOptions &options) {
-  Console console(Console::Detail::silent);
-  return Results(
+                          CaseOptions options, const std::function<bool()> &must_stop) {
+  Console console(Console::Detail::silent, must_stop);
+  std::shared_ptr<const Results::Data> data;
+  options.keep = [&](KeptFlow flow, Columns history) {
+    data = std::make_shared<Results::Data>(Results::Data{std::move(flow), std::move(history)});
+  };
+  Results results(
       json_text(run_case(settings.data_->single_case(), output_folder, console, options)));
+  results.data_ = std::move(data);
+  return results;
+}
+
+const Columns &Results::history() const {
+  static const Columns none;
+  return data_ ? data_->history : none;
+}
+
+Columns Results::sample(ConstValues points) const {
+  if (!data_)
+    throw std::logic_error("these results were made from a summary, and have no flow to sample");
+  return data_->flow.sample(points);
 }
 
 namespace {

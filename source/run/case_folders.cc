@@ -2,7 +2,6 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/input/parameter_changes.h>
-#include <ethos/input/prm_writer.h>
 #include <ethos/output/checkpoint.h>
 #include <ethos/output/saved_solution.h>
 #include <ethos/run/case_folders.h>
@@ -49,7 +48,7 @@ std::optional<CaseInTime> wanted_case(const Parameters &parameters) {
   const std::optional<Settings> settings = valid_settings(parameters);
   if (!settings || settings->time.is_steady())
     return std::nullopt;
-  return CaseInTime{UsedParameters(parameters_as_used(parameters)), settings->time.end};
+  return CaseInTime{UsedParameters(case_text(parameters, *settings)), settings->time.end};
 }
 
 /// The number of changes, unless one of them makes it another case.
@@ -101,7 +100,7 @@ std::string CaseFolders::fingerprint(std::size_t number) const {
   const std::optional<Settings> settings = valid_settings(parameters);
   if (!settings)
     return "";
-  std::string text = ethos_version() + parameters_as_used(parameters);
+  std::string text = ethos_version() + case_text(parameters, *settings);
   // Registered code may have been edited, so only this process's results count.
   static const auto start = std::chrono::system_clock::now().time_since_epoch().count();
   text += runs_registered_code(*settings) ? std::to_string(start) : "";

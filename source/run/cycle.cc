@@ -9,8 +9,8 @@
 namespace ethos {
 
 Cycle::Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
-    : space(mesh, settings), sampler(*mesh, settings.output), problem(space, settings),
-      transport(problem), warnings(mesh->coarse().warnings) {
+    : space(mesh, settings), sampler(*mesh, settings.output), integrals(space, settings.output),
+      problem(space, settings), transport(problem), warnings(mesh->coarse().warnings) {
   warnings.insert(warnings.end(), settings.warnings.begin(), settings.warnings.end());
   const Clock clock = settings.time.is_steady() ? std::make_shared<double>() : settings.time.clock;
   *clock = settings.time.end;

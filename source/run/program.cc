@@ -78,6 +78,8 @@ ExitStatus execute(const CommandLine &command) {
   Parameters parameters = read_parameters(command.file, current_declarations());
   for (const std::string &assignment : command.overrides)
     parameters.apply_override(assignment);
+  for (const std::string &assignment : command.constants)
+    parameters.set_constant(assignment);
   const Study study(parameters);
 
   Console console(study.varies() ? Console::Detail::progress : Console::Detail::everything);

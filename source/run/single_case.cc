@@ -1,6 +1,7 @@
 #include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
 #include <ethos/base/text.h>
+#include <ethos/input/parameter_changes.h>
 #include <ethos/input/prm_writer.h>
 #include <ethos/mesh_files/make_mesh.h>
 #include <ethos/nonlinear/steady.h>
@@ -106,6 +107,8 @@ public:
     if (folder_)
       write_files(summary);
     options_.inspect(cycle_->transport, solution_.x);
+    if (options_.keep)
+      options_.keep({adapted_.mesh, cycle_->space, solution_.x, quantities_}, std::move(history_));
     std::string text = json_text(summary);
     mpi::broadcast(text);
     return Json::parse(text);
@@ -141,9 +144,12 @@ private:
       solve_for_steady_state(indicators);
     else {
       loop.emplace(*cycle_, folder_ ? &*folder_ : nullptr, interrupts_, console_,
-                   parameters_as_used(parameters_));
+                   case_text(parameters_, settings_));
       options_.resumes ? loop->resume() : loop->start(std::exchange(guess_, {}));
+      if (options_.keep)
+        loop->history().keep_rows();
       solution_ = loop->run();
+      history_ = loop->history().kept_columns();
       timeline_ = loop->timeline();
     }
     FlowReport &report = solution_.report;
@@ -158,6 +164,9 @@ private:
                                      report.linear.stopped_balanced ? indicators : std::nullopt);
     if (loop && quantities_.surface)
       loop->add_averages(*quantities_.surface);
+    if (loop && quantities_.pictures)
+      quantities_.pictures->take_walls(quantities_.surface.value());
+    cycle_->integrals.add_to(quantities_, problem, solution_, true);
     if (folder_ && settings_.output.matrices)
       write_matrices(folder_->staging(), problem, solution_);
     solution_.x = problem.physical(std::move(solution_.x));
@@ -253,6 +262,7 @@ private:
   double inf_sup_ = 1;
   Quantities quantities_;
   Timeline timeline_;
+  std::map<std::string, Vector> history_;
   Json cycles_ = Json::array();
   std::vector<std::string> series_;
 };

@@ -45,10 +45,6 @@ Wanted wanted_each_step(const OutputSettings &output) {
   wanted.divergence = is_read("/divergence");
   return wanted;
 }
-
-bool is_before(double time, double end) {
-  return time < end * (1 - 1e-14);
-}
 } // namespace
 
 TimeLoop::TimeLoop(Cycle &cycle, OutputFolder *folder, std::optional<InterruptWatch> &watch,
@@ -78,6 +74,8 @@ void TimeLoop::start(std::optional<Vector> guess) {
   if (!start.failure.empty())
     failure_ = "in projecting the initial velocity, " + start.failure;
   record_.projection = start.projection;
+  if (settings_.time.period > 0)
+    period_start_ = stepper_.levels()[0];
   const std::string change = format("was projected onto those that conserve mass and meet the "
                                     "boundary conditions, which changed it by %.3g%%",
                                     100 * start.projection);
@@ -101,7 +99,7 @@ void TimeLoop::check_changes(const std::string &stored, double time) {
     throw InputError(settings_.file + ": --resume: the probes must stay as they were, since " +
                      history_name + " follows them; the run had " + before);
   if (const std::string before = former_values(changes, {Effect::solver, Effect::flow});
-      !before.empty() && !is_before(time, settings_.time.end))
+      !before.empty() && is_finished(time))
     throw InputError(settings_.time.end_label + ": --resume: the run is there already, but had " +
                      before + "; give it a later end, or start anew without --resume");
   if (const std::string before = former_values(changes, {Effect::report, Effect::flow});
@@ -120,11 +118,12 @@ void TimeLoop::resume() {
   earlier_iterations_ = record_.iterations;
   control_.state = checkpoint.control;
   walls_ = std::move(checkpoint.walls);
-  const double from = settings_.time.statistics_from;
+  period_start_ = std::move(checkpoint.period_start);
+  const double from = settings_.time.window(time).first;
   if (std::exchange(record_.averages_from, from) != from ||
-      mpi::any(!walls_.sums.empty()) != settings_.output.fields) {
+      mpi::any(!walls_.sums.empty()) != averages_walls()) {
     walls_ = {};
-    if (from < time && settings_.output.fields)
+    if (from < time && averages_walls())
       record_.warnings.push_back(format("The mean wall shear starts at t = %.6g, where the run was "
                                         "resumed with other settings for it.",
                                         time));
@@ -136,9 +135,9 @@ void TimeLoop::resume() {
 
 void TimeLoop::save_checkpoint() {
   if (files_)
-    files_->save(
-        {stepper_.levels(), control_.state, stepper_.solver().experience(), record_, walls_},
-        cycle_.transport);
+    files_->save({stepper_.levels(), control_.state, stepper_.solver().experience(), record_,
+                  walls_, period_start_},
+                 cycle_.transport);
   since_checkpoint_.lap();
 }
 
@@ -175,24 +174,51 @@ void TimeLoop::write_initial_fields(const Attempt &first) {
   files_->series->add(0, problem_, problem_.physical(solution.x), quantities);
 }
 
+bool TimeLoop::is_finished(double time) const {
+  const TimeSettings &settings = settings_.time;
+  return time >= settings.end * (1 - 1e-14) ||
+         (settings.period > 0 && record_.periods > 1 &&
+          record_.period_change <= settings.period_tolerance && control_.ends_a_period(time));
+}
+
+void TimeLoop::record_period() {
+  const double time = stepper_.time();
+  // The tiny steps across a jump all end there.
+  if (const auto periods = static_cast<int>(std::lround(time / settings_.time.period));
+      std::exchange(record_.periods, periods) == periods)
+    return;
+  // A resumed run may have had another period, or none.
+  const bool is_whole =
+      period_start_ &&
+      std::abs(time - period_start_->time - settings_.time.period) < 1e-6 * settings_.time.period;
+  record_.period_change =
+      is_whole ? control_.relative_size(stepper_.distances_from(*period_start_)) : 1;
+  period_start_ = stepper_.levels()[0];
+  note(format("Period %d changed the solution by %.1e", record_.periods, record_.period_change));
+}
+
 void TimeLoop::record_step(double before) {
   const double time = stepper_.time();
   const double end = settings_.time.end;
+  if (control_.ends_a_period(time))
+    record_period();
   const bool is_output =
-      has_fields() && time >= control_.next_output(before) - 1e-6 * (time - before);
+      has_fields() &&
+      (is_finished(time) || time >= control_.next_output(before) - 1e-6 * (time - before));
   const auto part = [&](double at) { return std::floor(report_parts * at / end + 1e-9); };
   Wanted wanted = wanted_each_step(settings_.output);
   wanted.pictures = files_ && settings_.output.report && part(time) > part(before) && time < end;
   wanted.streamfunction |= is_output;
   wanted.estimate |= is_output;
   wanted.divergence |= is_output;
-  wanted.surface = has_fields() || wanted.pictures;
+  wanted.surface = averages_walls() || wanted.pictures;
 
   FlowSolution solution = stepper_.solution();
   if (is_output || problem_.space.frame().enclosed)
     problem_.space.normalise_pressure(solution.x);
   Quantities quantities =
       compute_quantities(cycle_.transport, solution, cycle_.sampler, {}, wanted);
+  cycle_.integrals.add_to(quantities, problem_, solution, false);
   record_.iterations = earlier_iterations_ + solution.report.total_iterations;
   record_.max_cell_flux = std::max(record_.max_cell_flux, quantities.mass.max_cell_flux);
   record_doubts(solution, quantities);
@@ -202,8 +228,11 @@ void TimeLoop::record_step(double before) {
     add_user_quantities(settings_.output.quantities, results);
     history_.add(time, time - before, results);
   });
-  if (has_fields())
-    walls_.add(quantities.surface.value(), before, time, settings_.time.statistics_from);
+  const auto [from, until] = settings_.time.window(time);
+  if (std::exchange(record_.averages_from, from) != from)
+    walls_.restart();
+  if (averages_walls() && time <= until)
+    walls_.add(quantities.surface.value(), before, time, from);
   if (is_output)
     files_->series->add(time, problem_, problem_.physical(solution.x), quantities);
   if (wanted.pictures)
@@ -213,7 +242,7 @@ void TimeLoop::record_step(double before) {
   seconds_a_step_ += (since_step_.lap() - seconds_a_step_) / std::min(++steps_timed_, memory);
   console_.time_step(control_.state.steps, time, time - before, solution.report.linear.iterations(),
                      std::min(1e9, seconds_a_step_ * (end - time) / (time - before)),
-                     steps_timed_ == 1 || time == end);
+                     steps_timed_ == 1 || is_finished(time));
 }
 
 void TimeLoop::record_doubts(const FlowSolution &solution, const Quantities &quantities) {
@@ -245,7 +274,7 @@ FlowSolution TimeLoop::run() {
   const bool has_started = failure_.empty();
   since_step_.lap();
   try {
-    while (failure_.empty() && is_before(stepper_.time(), settings_.time.end)) {
+    while (failure_.empty() && !is_finished(stepper_.time())) {
       failure_ = advance();
       if (watch_ && InterruptWatch::is_interrupted())
         throw Interrupted("interrupted");
@@ -273,6 +302,15 @@ FlowSolution TimeLoop::run() {
         warnings_of(record_.doubts, record_.largest_speed)})
     report.warnings.insert(report.warnings.end(), texts.begin(), texts.end());
   report.converged = failure_.empty();
+  if (const TimeSettings &time = settings_.time;
+      report.converged && time.period > 0 &&
+      (record_.periods < 2 || record_.period_change > time.period_tolerance))
+    report.warnings.push_back(
+        record_.periods < 2
+            ? "The run ended before two periods could be compared; give it a later 'Time/End'."
+            : format("The flow is not periodic yet: its last period changed it by %.1e. Give it a "
+                     "later 'Time/End', and --resume.",
+                     record_.period_change));
   if (!report.converged)
     report.advice =
         format(
@@ -289,6 +327,8 @@ Json TimeLoop::summary(bool with_statistics) const {
                {"rejected", control_.state.rejected},
                {"max_cell_flux", record_.max_cell_flux},
                {"projection", record_.projection}};
+  if (settings_.time.period > 0)
+    time.update({{"periods", record_.periods}, {"period_change", record_.period_change}});
   if (with_statistics)
     time["statistics"] = history_.statistics();
   return time;

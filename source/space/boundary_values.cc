@@ -45,14 +45,14 @@ Vector shared_nodes(const Field &velocity) {
 }
 } // namespace
 
-BoundaryValues::BoundaryValues(const Space &space, const std::vector<Point> &profiles,
+BoundaryValues::BoundaryValues(const Space &space, const InletVelocities &inlets,
                                const std::string &settings_file)
     : space_(&space) {
   mpi::agree([&] {
     for (const auto &[boundary, place, normal] : space.constraints().sources()) {
       const BoundarySettings &condition = space.mesh().boundaries()[boundary].condition;
       if (condition.type == BoundaryType::flow_rate)
-        values_.push_back(profiles[values_.size()]);
+        values_.push_back(inlets.shapes[values_.size()]);
       else
         values_.push_back(condition.value ? condition.value(place, normal) : Point());
     }
@@ -61,7 +61,7 @@ BoundaryValues::BoundaryValues(const Space &space, const std::vector<Point> &pro
   close_corners(shared);
   carry_given_fluxes(shared);
   if (space.mesh().has_boundary([](BoundaryType type) { return type == BoundaryType::flow_rate; }))
-    meet_flow_rates();
+    meet_flow_rates(inlets);
   if (space.frame().enclosed)
     removed_flux_ = balance_boundary_flux(space, corners_, settings_file, values_);
 }
@@ -98,7 +98,7 @@ void BoundaryValues::carry_given_fluxes(const Vector &shared) {
     values_[i] += load_point(&change[space_->constraints().fixed_nodes()[i] * dim], space_->dim());
 }
 
-void BoundaryValues::meet_flow_rates() {
+void BoundaryValues::meet_flow_rates(const InletVelocities &inlets) {
   const Mesh &mesh = space_->mesh();
   const auto &sources = space_->constraints().sources();
   const auto is_inlet = [](BoundaryType type) { return type == BoundaryType::flow_rate; };
@@ -116,12 +116,17 @@ void BoundaryValues::meet_flow_rates() {
     mpi::sum_each(totals);
     return totals;
   };
-  const Vector with_profiles = inflows();
   const std::vector<Point> profiles = values_;
-  for (std::size_t i = 0; i < values_.size(); ++i)
-    if (is_inlet(mesh.boundaries()[sources[i].boundary].type()))
-      values_[i] = {};
-  const Vector at_rims = inflows();
+  const auto inflows_with = [&](const std::vector<Point> &velocities) {
+    for (std::size_t i = 0; i < values_.size(); ++i)
+      if (is_inlet(mesh.boundaries()[sources[i].boundary].type()))
+        values_[i] = velocities.empty() ? Point() : velocities[i];
+    return inflows();
+  };
+  const Vector with_profiles = inflows();
+  const Vector at_rims = inflows_with({});
+  const Vector with_offsets =
+      mpi::any(!inlets.offsets.empty()) ? inflows_with(inlets.offsets) : at_rims;
 
   for (int b = 0; b < count_of(mesh.boundaries()); ++b) {
     const Boundary &inlet = mesh.boundaries()[b];
@@ -134,10 +139,10 @@ void BoundaryValues::meet_flow_rates() {
           inlet.condition.label + ": " + quote(inlet.name) +
           " has no node apart from its rim, and so can carry no flow; refine the mesh there");
     const double factor =
-        (inlet.condition.value.scalar({}) - at_rims[b]) / (with_profiles[b] - at_rims[b]);
+        (inlet.condition.value.scalar({}) - with_offsets[b]) / (with_profiles[b] - at_rims[b]);
     for (std::size_t i = 0; i < values_.size(); ++i)
       if (sources[i].boundary == b)
-        values_[i] = factor * profiles[i];
+        values_[i] += factor * profiles[i];
   }
 }
 

@@ -68,6 +68,7 @@ public:
 
   /// In intervals.
   Vector limits = Vector(n_intervals, n_intervals);
+  Vector kinks;
 
   void in_cells(const Expression &field) {
     const Mesh &mesh = problem_.space.mesh();
@@ -97,6 +98,8 @@ public:
 
 private:
   void look_at(const Expression &field, std::vector<Site> sites) {
+    const Vector times = field.kinks_in_time(time_.end, 10 * time_.tolerance);
+    kinks.insert(kinks.end(), times.begin(), times.end());
     for (const Expression &part : field.parts_in_time())
       sample(part, {Site()});
     if (field.uses_place() || field.uses_normal())
@@ -155,6 +158,13 @@ DataEvents::DataEvents(const Problem &problem)
   }
   limits_ = std::move(scan.limits);
   scale(limits_, interval_);
+  kinks_ = std::move(scan.kinks);
+  std::sort(kinks_.begin(), kinks_.end());
+}
+
+double DataEvents::next_kink(double time) const {
+  const auto next = std::upper_bound(kinks_.begin(), kinks_.end(), time);
+  return next != kinks_.end() ? *next : infinity;
 }
 
 double DataEvents::longest_step(double time, double wanted) const {

@@ -76,6 +76,10 @@ void FlowStep::prepare(double inertia, ConstValues past, ConstValues expected) {
   problem_.data.step_load.assign(space_.velocity_size(), 0);
   if (!problem_.settings.flow.is_newtonian())
     add_viscosity_derivative(expected);
+  if (uses_flow(problem_.settings.flow.drag)) {
+    add_drag_derivative(expected);
+    past_.assign(past.begin(), past.end());
+  }
   equations_.inertia = inertia;
   add_inertia(past);
   equations_.past =
@@ -103,6 +107,31 @@ void FlowStep::add_viscosity_derivative(ConstValues expected) {
   faces.matrix(newton).add_to(problem_.data.step_load.data(), 1, expected.data());
   faces.matrix(equations_).add_to(problem_.data.step_load.data(), -1, expected.data());
   equations_ = newton;
+}
+
+/// An extrapolated drag is unstable in a step that is longer than the time in which it acts.
+void FlowStep::add_drag_derivative(ConstValues expected) {
+  Linearisation newton = equations_;
+  problem_.model.drag(newton, space_.velocity().expand(space_.velocity_of(expected), space_.dim()),
+                      true);
+  add_difference(newton, equations_, expected);
+  equations_ = newton;
+}
+
+bool FlowStep::follow_drag(ConstValues x) {
+  // The derivative leaves an error of about its square.
+  constexpr double most_change = 0.03;
+  if (!uses_flow(problem_.settings.flow.drag))
+    return false;
+  Linearisation now = equations_;
+  problem_.model.drag(now, space_.velocity().expand(space_.velocity_of(x), space_.dim()), false);
+  bool is_far = false;
+  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell)
+    is_far |= std::abs(equations_.reaction(cell) / now.reaction(cell) - 1) > most_change;
+  if (!mpi::any(is_far))
+    return false;
+  prepare(equations_.inertia, std::exchange(past_, {}), x);
+  return true;
 }
 
 void FlowStep::fit_scales() {

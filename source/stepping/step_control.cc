@@ -13,6 +13,7 @@ constexpr double first_step = 1e-3;
 constexpr double shortest_step = 1e-10;
 /// Times that differ by less than this share of a step or an interval are the same.
 constexpr double slack = 1e-6;
+constexpr double period_slack = 1e-9;
 /// The error is measured against at least this share of the largest size so far.
 constexpr double least_size = 0.01;
 constexpr double safety = 0.85;
@@ -42,11 +43,32 @@ double StepControl::next_output(double time) const {
 double StepControl::next_time(double time) const {
   if (settings_.step > 0)
     return next_multiple(time, settings_.step, settings_.end);
-  const double stop = next_output(time);
+  double stop = next_output(time);
+  // One that all but meets another would leave a step of nothing.
+  const double near = slack * (state.step > 0 ? state.step : first_step * settings_.end);
+  if (const double kink = events_.next_kink(time + near); kink < stop - near)
+    stop = kink;
+  if (const double period = settings_.period; period > 0)
+    if (const double end = (std::floor(time / period + period_slack) + 1) * period;
+        end < stop + near && end < settings_.end - period_slack * period)
+      stop = end;
   const double step =
       events_.longest_step(time, state.step > 0 ? state.step : first_step * settings_.end);
   const double count = std::ceil((stop - time) / step - slack);
   return count <= 1 ? stop : time + (stop - time) / count;
+}
+
+bool StepControl::ends_a_period(double time) const {
+  return settings_.period > 0 && time > settings_.period / 2 &&
+         std::abs(std::remainder(time, settings_.period)) < period_slack * settings_.period;
+}
+
+double StepControl::relative_size(const Vector &norms) const {
+  double largest = 0;
+  for (std::size_t part = 0; part < norms.size(); ++part)
+    if (norms[part] > 0)
+      largest = std::max(largest, std::min(1., norms[part] / state.largest_sizes[part]));
+  return largest;
 }
 
 double StepControl::relative_error(const Attempt &attempt) const {

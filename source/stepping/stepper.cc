@@ -16,6 +16,8 @@ constexpr double noise_margin = 30;
 constexpr double limiter_margin = 10;
 /// Of a scalar's range, the least that its error is measured against.
 constexpr double least_variation = 1e-3;
+/// Of one step. From rest, each halves a speed that a quadratic drag has not held back yet.
+constexpr int most_passes = 20;
 
 /// Nothing brings energy in, and convection makes none.
 bool keeps_energy(const Problem &problem) {
@@ -30,12 +32,13 @@ bool keeps_energy(const Problem &problem) {
 
 Stepper::Stepper(Transport &transport, Progress &progress)
     : transport_(transport), problem_(transport.problem()), order_(problem_.settings.time.order),
-      flow_(problem_, progress) {
+      flow_(problem_, progress), capacitors_(problem_) {
   for (int k = 0; k < transport.size(); ++k)
     scalar_volumes_.push_back(mass_diagonal(transport[k].scheme->unknowns()));
 }
 
 Stepper::Start Stepper::start(Vector x) {
+  const Vector pressures = capacitors_.initial_pressures();
   Vector change = x;
   const double size = flow_.velocity_norm(x);
   Start result{flow_.project(x).failure};
@@ -48,6 +51,8 @@ Stepper::Start Stepper::start(Vector x) {
       result.failure = start_scalar(k);
     levels_[0].parts.push_back(transport_[k].state);
   }
+  if (!pressures.empty())
+    levels_[0].parts.push_back(pressures);
   return result;
 }
 
@@ -93,6 +98,7 @@ void Stepper::prepare(const TimeLevels &levels, const TimeLevel &base, double ti
     transport_[k].scheme->equation.inertia = difference.inertia;
     transport_[k].scheme->equation.past = std::make_shared<Vector>(difference.past.parts[1 + k]);
   }
+  capacitors_.prepare(difference.inertia, difference.past.parts.back());
   if (problem_.settings.has_active_scalars())
     show_scalars(order == 2 && levels.size() > 2 ? neutral_extrapolation(levels, time) : expected);
   problem_.update();
@@ -118,32 +124,55 @@ double Stepper::fastest_rate(ConstValues x) const {
   return (is_fast ? speed / flow_.mean_thickness() : 0) + problem_.data.loads.buoyancy_frequency;
 }
 
+double Stepper::scalar_norm(int k, Vector state) const {
+  state.resize(transport_[k].scheme->size());
+  return std::sqrt(dot(state, diagonal_operator(scalar_volumes_[k])(state)));
+}
+
 void Stepper::step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result) {
-  const auto norm_of = [&](int k, Vector c) {
-    c.resize(transport_[k].scheme->size());
-    return std::sqrt(dot(c, diagonal_operator(scalar_volumes_[k])(c)));
-  };
   transport_.set_flow(next.parts[0]);
   result.failure = solve_scalars(transport_, is_coupled_ ? transport_.active() : std::vector<int>(),
                                  {base.parts.begin() + 1, base.parts.end()}, next.time - base.time);
   for (int k = 0; k < transport_.size(); ++k) {
     Vector &state = next.parts[1 + k];
     add(state, -1, transport_[k].state);
-    const double surprise = norm_of(k, std::exchange(state, transport_[k].state));
+    const double surprise = scalar_norm(k, std::exchange(state, transport_[k].state));
     // Its level says nothing of its scale, but sets its round-off.
     Vector variation(transport_[k].unknowns().begin(), transport_[k].unknowns().end());
     remove_means({variation});
     Bounds range = transport_[k].history;
     range.include(range_of(transport_[k].unknowns()));
-    const double whole = norm_of(k, state);
-    result.sizes.push_back(std::max(
-        {norm_of(k, variation), least_variation * norm_of(k, Vector(state.size(), range.width())),
-         least_variation * 1e-4 * whole}));
+    const double whole = scalar_norm(k, state);
+    result.sizes.push_back(
+        std::max({scalar_norm(k, variation),
+                  least_variation * scalar_norm(k, Vector(state.size(), range.width())),
+                  least_variation * 1e-4 * whole}));
     add(transport_[k].unlimited, -1, state);
-    result.errors.push_back(std::max(0., surprise -
-                                             limiter_margin * norm_of(k, transport_[k].unlimited) -
-                                             wide_margin * rounding * whole));
+    result.errors.push_back(
+        std::max(0., surprise - limiter_margin * scalar_norm(k, transport_[k].unlimited) -
+                         wide_margin * rounding * whole));
   }
+}
+
+void Stepper::step_capacitors(TimeLevel &next, Attempt &result) const {
+  Vector &pressures = next.parts.back();
+  Vector surprise = std::exchange(pressures, capacitors_.pressures(next.parts[0]));
+  add(surprise, -1, pressures);
+  result.sizes.push_back(capacitors_.charge(pressures));
+  result.errors.push_back(
+      std::max(0., max_norm(surprise) - wide_margin * rounding * max_norm(pressures)));
+}
+
+Vector Stepper::distances_from(const TimeLevel &other) const {
+  Vector distances;
+  for (int part = 0; part < count_of(other.parts); ++part) {
+    Vector change = levels_[0].parts[part];
+    add(change, -1, other.parts[part]);
+    distances.push_back(part == 0                   ? flow_.velocity_norm(change)
+                        : part <= transport_.size() ? scalar_norm(part - 1, change)
+                                                    : max_norm(change));
+  }
+  return distances;
 }
 
 Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
@@ -154,9 +183,12 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
   TimeLevel next = predicted;
   for (int k = 0; k < transport_.size(); ++k)
     transport_[k].state = next.parts[1 + k];
-  const StepSolve solved =
-      is_coupled_ ? flow_.solve_with_scalars(transport_, next.parts[0], levels[0].parts[0])
-                  : flow_.solve(next.parts[0], levels[0].parts[0]);
+  StepSolve solved;
+  for (int pass = 0; pass < most_passes && solved.failure.empty() &&
+                     (pass == 0 || flow_.follow_drag(next.parts[0]));
+       ++pass)
+    solved = is_coupled_ ? flow_.solve_with_scalars(transport_, next.parts[0], levels[0].parts[0])
+                         : flow_.solve(next.parts[0], levels[0].parts[0]);
   result.failure = solved.failure;
   if (result.failure.empty() && levels.size() > 1 && keeps_energy(problem_))
     flow_.cap_energy(next.parts[0], extrapolate(levels, 1, time).parts[0], base.parts[0]);
@@ -169,6 +201,8 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
   result.errors = {flow_.velocity_norm(surprise)};
   if (result.failure.empty() && transport_.size() > 0)
     step_scalars(base, next, result);
+  if (result.failure.empty() && capacitors_.size() > 0)
+    step_capacitors(next, result);
   scale(result.errors, share);
   result.errors[0] = std::max(0., result.errors[0] - noise_margin * solved.noise);
   if (problem_.settings.time.step == 0 && result.errors[0] > 0 && result.order == order_) {
@@ -252,6 +286,7 @@ void Stepper::return_to_start() {
     transport_[k].scheme->equation.inertia = 0;
     transport_[k].scheme->equation.past = nullptr;
   }
+  capacitors_.prepare(infinity, levels_[0].parts.back());
   show_scalars(levels_[0]);
   problem_.update();
   problem_.data.step_load.clear();

@@ -1,5 +1,6 @@
 #include <ethos/equations/grad_div_term.h>
 #include <ethos/equations/known_values.h>
+#include <ethos/equations/point_flow.h>
 #include <ethos/equations/streamline_term.h>
 #include <ethos/space/point_derivatives.h>
 #include <ethos/transport/momentum_coupling.h>
@@ -12,6 +13,7 @@ struct CoefficientSlopes {
   std::vector<Point> forces;
   Vector viscosities;
   bool has_weight = true;
+  Vector drags = {};
 };
 
 /// What a unit of the scalar at each point of a cell does to each velocity function's equation.
@@ -31,6 +33,8 @@ public:
       add_force(map, table);
     if (!slopes_.viscosities.empty())
       add_viscosity(map, shapes, table);
+    if (!slopes_.drags.empty())
+      add_drag(map, shapes, table);
   }
 
 private:
@@ -70,6 +74,20 @@ private:
       for (const auto &[q, tests] : drifts_)
         add_streamline_term(tests, remaining[q], row);
     }
+  }
+
+  void add_drag(const CellMap &map, const FieldValues &shapes, Values table) const {
+    const std::size_t width = table.size() / map.size();
+    const auto force = [&](int q) {
+      return slopes_.drags[std::size_t(map.cell()) * map.size() + q] * shapes.vector(velocity_, q);
+    };
+    for (int q = 0; q < map.size(); ++q) {
+      const Point weighted = map.weight(q) * force(q);
+      for (int i = 0; i < shapes.size(); ++i)
+        add(table.part(q * width + i * dim, dim), shapes.shape(q, i), weighted);
+    }
+    for (const auto &[q, tests] : drifts_)
+      add_streamline_term(tests, force(q), table.part(q * width, width));
   }
 
   void add_viscosity(const CellMap &map, const FieldValues &shapes, Values table) const {
@@ -154,6 +172,18 @@ Vector viscosity_slopes(const Problem &problem, const ScalarFields &scalars, int
                               });
 }
 
+Vector drag_slopes(const Problem &problem, const ScalarFields &scalars, int k, ConstValues x) {
+  const Space &space = problem.space;
+  const PointFlow flow(space, space.velocity().expand(space.velocity_of(x), space.dim()));
+  Vector all(3 + scalars.size());
+  return derivative_by_scalar(space, scalars, k,
+                              [&](const Point &place, Values variables, std::size_t point) {
+                                std::copy_n(flow[point].begin(), 3, all.begin());
+                                std::copy(variables.begin(), variables.end(), all.begin() + 3);
+                                return problem.settings.flow.drag.unchecked(place, all)[0];
+                              });
+}
+
 /// Through the hydrostatic pressure of the open surface.
 Operator weight_by_scalar(const Problem &problem, const SurfacePressure &surface,
                           const ScalarScheme &scheme, const std::vector<Point> &slopes) {
@@ -181,6 +211,8 @@ LazyMatrix momentum_by_scalar(const Problem &problem, const ScalarScheme &scheme
   CoefficientSlopes slopes{force_slopes(problem, scalars, k), {}, with.weight};
   if (with.viscosity && settings.viscosity_field.uses(scalars.name(k)))
     slopes.viscosities = viscosity_slopes(problem, scalars, k, x);
+  if (with.viscosity && settings.drag.uses(scalars.name(k)))
+    slopes.drags = drag_slopes(problem, scalars, k, x);
   const Field *velocity = &problem.space.velocity();
   LazyMatrix matrix = scheme.acting_on(
       problem.space.dim() == 2

@@ -1,6 +1,5 @@
 #include <ethos/base/error.h>
 #include <ethos/base/text.h>
-#include <ethos/transport/coupling.h>
 #include <ethos/transport/sources.h>
 
 namespace ethos {
@@ -11,7 +10,7 @@ constexpr double edge_margin = 1e-6;
 } // namespace
 
 Sources::Sources(const Space &space, const std::vector<ScalarSettings> &settings)
-    : space_(space), settings_(settings), ranges_(settings.size()),
+    : space_(&space), settings_(&settings), ranges_(settings.size()),
       edges_(settings.size(), {-infinity, infinity}), limits_(edges_), margins_(settings.size()) {
   for (const ScalarSettings &scalar : settings) {
     arguments_.emplace_back();
@@ -25,8 +24,8 @@ void Sources::expect(int k, const Bounds &range) {
   const Bounds before = ranges_[k];
   ranges_[k].include(range);
   const bool is_used =
-      std::any_of(settings_.begin(), settings_.end(), [&](const ScalarSettings &other) {
-        return other.source.uses(settings_[k].name);
+      std::any_of(settings_->begin(), settings_->end(), [&](const ScalarSettings &other) {
+        return other.source.uses((*settings_)[k].name);
       });
   if (is_used && (ranges_[k].lower != before.lower || ranges_[k].upper != before.upper))
     find_edges();
@@ -40,12 +39,13 @@ bool Sources::have_edges() const {
 
 bool Sources::are_finite(ConstValues values) const {
   bool all = true;
-  for (const ScalarSettings &scalar : settings_)
+  for (const ScalarSettings &scalar : *settings_)
     for (int cell = 0;
-         scalar.source && cell < (scalar.source.uses_place() ? space_.mesh().n_cells() : 1); ++cell)
+         scalar.source && cell < (scalar.source.uses_place() ? space_->mesh().n_cells() : 1);
+         ++cell)
       all = all &&
             std::isfinite(scalar.source.unchecked(
-                scalar.source.uses_place() ? space_.mesh().bounding_box(cell).centre() : Point(),
+                scalar.source.uses_place() ? space_->mesh().bounding_box(cell).centre() : Point(),
                 values)[0]);
   return !mpi::any(!all);
 }
@@ -70,6 +70,7 @@ void Sources::find_edges() {
     margins_[k] = edge_margin * size(k);
     inside.push_back(magnitude(ranges_[k]) > 0 ? ranges_[k].middle() : margins_[k]);
   }
+  inside.resize(inside.size() + PointFlow::width, 1); // any flow but none
   for (int k = 0; k < count_of(ranges_); ++k) {
     const auto is_edge = [&](double value, double outwards) {
       Vector values = inside;
@@ -92,7 +93,8 @@ Bounds Sources::edges(int j) const {
   return both.width() > 4 * margins_[j] ? both : edges_[j];
 }
 
-double Sources::at(int k, const Point &place, Values scalars, int first) const {
+double Sources::at(int k, const Point &place, Values scalars, const PointFlow::Sample &flow,
+                   int first) const {
   for (int a = first; a < count_of(arguments_[k]); ++a) {
     const int j = arguments_[k][a];
     const double value = scalars[j];
@@ -101,18 +103,20 @@ double Sources::at(int k, const Point &place, Values scalars, int first) const {
     if (!(std::abs(value - inside) > 0))
       continue;
     const double edge = scalars[j] = value < inside ? range.lower : range.upper;
-    const double at_edge = at(k, place, scalars, a + 1);
+    const double at_edge = at(k, place, scalars, flow, a + 1);
     scalars[j] = inside;
-    const double rise = at(k, place, scalars, a + 1) - at_edge;
+    const double rise = at(k, place, scalars, flow, a + 1) - at_edge;
     scalars[j] = value;
     return at_edge + rise * (value - edge) / (inside - edge);
   }
-  return settings_[k].source.unchecked(place, scalars)[0];
+  variables_.assign(scalars.begin(), scalars.end());
+  variables_.insert(variables_.end(), flow.begin(), flow.end());
+  return (*settings_)[k].source.unchecked(place, variables_)[0];
 }
 
 ScalarFields Sources::uncut(ScalarFields scalars) const {
   for (int k = 0; k < scalars.size(); ++k)
-    if (settings_[k].scheme == Scheme::continuous || std::isfinite(edges_[k].lower) ||
+    if ((*settings_)[k].scheme == Scheme::continuous || std::isfinite(edges_[k].lower) ||
         std::isfinite(edges_[k].upper)) {
       scalars[k].lower = -infinity;
       scalars[k].upper = infinity;
@@ -121,22 +125,22 @@ ScalarFields Sources::uncut(ScalarFields scalars) const {
 }
 
 Vector Sources::sample(int k, const ScalarFields &scalars, std::optional<double> own_value) const {
-  const Expression &source = settings_[k].source;
-  CellMap map(space_.mesh(), space_.quadrature());
-  const FieldValues shapes(space_.velocity(), map);
+  const Expression &source = (*settings_)[k].source;
+  CellMap map(space_->mesh(), space_->quadrature());
+  const FieldValues shapes(space_->velocity(), map);
   const bool uses_place = source.uses_place();
   Vector values;
   mpi::agree([&] {
-    for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
+    for (int cell = 0; cell < space_->mesh().n_cells(); ++cell) {
       map.select(cell);
       for (int q = 0; q < map.size(); ++q) {
         const Values variables = scalars.at(shapes, q);
         variables[k] = own_value.value_or(variables[k]);
-        const double value =
-            values.emplace_back(at(k, uses_place ? map.point(q) : Point(), variables));
+        const double value = values.emplace_back(
+            at(k, uses_place ? map.point(q) : Point(), variables, (*flow_)[values.size()]));
         if (!own_value && !std::isfinite(value))
           throw InputError(source.label() + ": is not a number or infinite at " +
-                           to_text(map.point(q), space_.dim()) +
+                           to_text(map.point(q), space_->dim()) +
                            scalars.values_in(source, shapes, q));
       }
     }
@@ -145,17 +149,54 @@ Vector Sources::sample(int k, const ScalarFields &scalars, std::optional<double>
 }
 
 PointValues Sources::values(int k, const ScalarFields &scalars) const {
-  const Expression &source = settings_[k].source;
+  const Expression &source = (*settings_)[k].source;
   if (!source || source.is_constant())
     return source ? source.scalar({}) : 0;
   return {arguments_[k].empty() ? sample(k, scalars, {}) : sample(k, uncut(scalars), {}),
-          space_.quadrature().size()};
+          space_->quadrature().size()};
 }
 
 Vector Sources::derivative(int k, int j, const ScalarFields &scalars) const {
-  return derivative_by_scalar(
-      space_, uncut(scalars), j,
-      [&](const Point &place, Values variables, std::size_t) { return at(k, place, variables); });
+  return derivative_by_scalar(*space_, uncut(scalars), j,
+                              [&](const Point &place, Values variables, std::size_t point) {
+                                return at(k, place, variables, (*flow_)[point]);
+                              });
+}
+
+Sources Sources::in_flow(std::shared_ptr<const Vector> velocity) const {
+  Sources result = *this;
+  if (std::any_of(settings_->begin(), settings_->end(),
+                  [](const ScalarSettings &scalar) { return uses_flow(scalar.source); }))
+    result.flow_ = std::make_shared<PointFlow>(*space_, *velocity);
+  result.velocity_ = std::move(velocity);
+  return result;
+}
+
+CellBasis Sources::by_velocity(int k, const ScalarFields &scalars) const {
+  const int dim = space_->dim();
+  return {&space_->velocity(), dim,
+          [this, k, dim, fields = uncut(scalars)](const CellMap &map, const FieldValues &shapes,
+                                                  Values table) {
+            double *entry = table.data();
+            for (int q = 0; q < map.size(); ++q) {
+              const std::size_t point = std::size_t(map.cell()) * map.size() + q;
+              const Values variables = fields.at(shapes, q);
+              PointFlow::Sample slopes;
+              for (int c = 0; c < PointFlow::width; ++c)
+                slopes[c] = flow_->derivative(point, c, [&](const PointFlow::Sample &flow) {
+                  return at(k, map.point(q), variables, flow);
+                });
+              const double rate = (*flow_)[point].back();
+              const Tensor gradient = shapes.vector_gradient(*velocity_, q);
+              for (int i = 0; i < shapes.size(); ++i) {
+                const Point slope = shapes.shape_gradient(q, i);
+                const Point shearing = gradient * slope + transposed_times(gradient, slope);
+                for (int c = 0; c < dim; ++c)
+                  *entry++ = slopes[c] * shapes.shape(q, i) +
+                             (rate > 0 ? slopes.back() * shearing[c] / rate : 0);
+              }
+            }
+          }};
 }
 
 Vector Sources::with_scalar_at(int k, double value, const ScalarFields &scalars) const {

@@ -90,6 +90,7 @@ void Transport::set_flow(ConstValues x, bool is_solved) {
   const Space &space = problem_.space;
   const auto wind =
       std::make_shared<Vector>(space.velocity().expand(space.velocity_of(x), space.dim()));
+  sources_ = sources_.in_flow(wind);
   speed_ = max_norm(*wind);
   // At rest, the round-off of the force and the pressure stirs the fluid.
   const double diameter = space.mesh().bounding_box().diameter();

@@ -27,7 +27,7 @@ TEST(Expression, HasPartsInTimeAlone) {
   const Clock clock = std::make_shared<double>(3);
   double total = 0;
   for (const Expression &part : Expression("x < 1e-3 && t > a ? y * (10 * t) : sqrt(x); tan(y)", 2,
-                                           2, {{"a", 2}}, "test", {}, clock)
+                                           2, {{{"a", 2}}, {}, clock}, "test")
                                     .parts_in_time())
     total += part.scalar({});
   EXPECT_EQ(total, 31);

@@ -6,6 +6,7 @@
 #include <ethos/input/settings.h>
 #include <ethos/input/study.h>
 
+#include <cmath>
 #include <cstdint>
 #include <cstdlib>
 
@@ -15,17 +16,28 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   static const Declarations declarations = declare_parameters({"direct"}, {"mass", "LSC"});
   const auto read = [](const std::string &text) {
     return read_parameters("case.prm", declarations,
-                           [&](const std::filesystem::path &) { return text; });
+                           [&](const std::filesystem::path &, std::size_t) { return text; });
   };
+  // The bytes are a table too, by themselves and for any subsection that names one.
+  const std::string bytes(data, data + size);
+  const auto tables = [&](const std::filesystem::path &, std::size_t) { return bytes; };
+  try {
+    const Table table(read_csv_numbers(bytes, "a.csv"), "a.csv", size % 2 == 0, size % 3 == 0);
+    const Vector place(table.n_arguments(), 1);
+    if (std::isnan(table(place)))
+      table.why_outside(place);
+    table.kinks(0, 0, 10, 1e-3);
+  } catch (const InputError &) {
+  }
   std::string written;
   try {
-    const Study study(read({data, data + size}));
+    const Study study(read(bytes));
     const Parameters last = study[study.size() - 1].parameters;
-    make_settings(last);
+    make_settings(last, tables);
     written = parameters_as_used(last);
   } catch (const InputError &) {
     return 0;
   }
-  make_settings(read(written));
+  make_settings(read(written), tables);
   return 0;
 }

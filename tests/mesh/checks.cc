@@ -98,7 +98,7 @@ TEST(MeshChecks, DisguisingAMeshChangesNoSolution) {
       for (BoundarySettings &boundary : settings.boundaries)
         if (boundary.value)
           boundary.value = Expression(dim == 2 ? "cos(a); sin(a)" : "cos(a); sin(a); 0", dim, dim,
-                                      {{"a", angle}}, "lid");
+                                      {Constants{{"a", angle}}}, "lid");
       const Space space(make_mesh(coarse, settings), settings);
       Problem problem(space, settings);
       Progress silence;

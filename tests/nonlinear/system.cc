@@ -19,17 +19,15 @@ void for_each_coupling(
             {"Mesh/Cell type=simplex", "Boundary bottom/Type=slip", "Flow/Body force=T * A; T"},
             {"Dimension=3", "Mesh/Subdivisions=2", "Flow/Body force=T * A; T; 0"}}) {
         std::vector<std::string> overrides = {
-            "Flow/Equations=Navier-Stokes",
-            "Flow/Stabilisation=" + stabilisation,
+            "Flow/Equations=Navier-Stokes", "Flow/Stabilisation=" + stabilisation,
             "Flow/Viscosity=" + std::string(stabilisation == "auto" ? "0.007" : "0.1") +
                 " * exp(T / 3) / (1 + shear_rate^2)^0.1",
-            "Scalar T/Diffusivity=0.02",
-            "Scalar T/Values=left: 1; right: -1",
-            "Scalar T/Source=A^2 - T",
-            "Scalar T/Scheme=" + scheme,
-            "Scalar A/Diffusivity=0.05",
-            "Scalar A/Values=left: 1; top: -1",
-            "Scalar A/Source=-A * exp(T)"};
+            "Scalar T/Diffusivity=0.02", "Scalar T/Values=left: 1; right: -1",
+            "Scalar T/Source=A^2 - T + ux * uy * A + shear_rate^2 / 50",
+            // The streamline term has no derivative of its time by the drag.
+            stabilisation == "none" ? "Flow/Drag=exp(T) * (1 + ux^2 + uy / 9)" : "Flow/Drag=0",
+            "Scalar T/Scheme=" + scheme, "Scalar A/Diffusivity=0.05",
+            "Scalar A/Values=left: 1; top: -1", "Scalar A/Source=-A * exp(T)"};
         overrides.insert(overrides.end(), mesh.begin(), mesh.end());
         SCOPED_TRACE(testing::PrintToString(overrides));
         const TestSpace space(overrides, {true, false});

@@ -37,7 +37,8 @@ class Rest(Unstructured):
                     "Flow/Body force=0; -9.81 * (1 - 2e-4 * (T - 300))" + "; 0" * (dim - 2),
                     "Scalar T/Values=bottom: 300; top: 320", "Scalar T/Initial value=300 + 20 * y",
                     "Scalar T/Scheme={{auto|conservative}}", "Time/End={{600|60}}", "Time/Step=10",
-                    "Output/Exact pressure=-9.81 * (y - 2e-3 * y^2)"), ranks=3 if dim == 2 else 2):
+                    "Output/Exact pressure=-9.81 * (y - 2e-3 * y^2)", "Linear solver/Tolerance=1e-11"),
+                    ranks=3 if dim == 2 else 2):
                 self.assertLess(case.time.statistics.kinetic_energy.max, 1e-22)
                 self.assertLess(case.errors.pressure_l2, 1e-10)
                 self.assertNear(case.scalars.T.boundaries.bottom.diffusive_flux, 2.8e-6, 1e-8)

@@ -41,6 +41,7 @@ class Install(ProgramTest):
         self.execute(["dpkg-deb", "--extract", package, "root"])
         prefix = self.folder / "root/usr"
         self.assertTrue(list(prefix.glob("share/man/man1/ethos.1*")))
+        self.assertTrue((prefix / "lib/python3/dist-packages/ethos/__init__.py").exists())
         self.assertNotIn(str(BUILD), self.execute(["ldd", prefix / "bin/ethos"]).stdout)
         self.execute(command(prefix / "share/ethos/prm/cavity-2d.prm", self.output, (), 2, prefix / "bin/ethos"))
         self.assertAlmostEqual(load(self.output / "summary.json").probes[0].velocity[0], -0.199008757, 7)

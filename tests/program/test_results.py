@@ -66,17 +66,27 @@ class Results(ProgramTest):
             self.assertIn(part, page)
 
     def test_the_vessel_has_a_pulse(self):
-        self.example("vessel", "-3", "-order", "2", "-setnumber", "h", "1.5")
-        summary = self.solve(self.folder / "vessel/pulsatile.prm", "Time/End=0.8", "Time/Step=0.04",
-                             "Time/Statistics from=0", ranks=2)
+        self.example("vessel", "-3", "-order", "2", "-optimize_ho", "-setnumber", "h", "1.5")
+        summary = self.solve(self.folder / "vessel/pulsatile.prm", "Time/Step=0.04", ranks=2)
+        self.assertLessEqual(summary.time.periods, 5)
         self.assertNear(summary.quantities["share of the side branch"], 1 / 3, 0.01)
-        self.assertNear(summary.time.statistics["boundaries/inlet/flux"].mean, -1e-6, 0.02)
+        self.assertNear(summary.time.statistics["boundaries/inlet/flux"].mean, -1e-6, 2e-3)
+        self.assertNear(summary.time.statistics["inlet pressure in mmHg"].mean, 1.2e10 * 1e-6 / 133.322, 0.005)
+        self.assertLess(summary.integrals["low shear"].measure, summary.boundaries.wall.area)
+        page = (self.output / "report.html").read_text()
+        parts = ["area below", "The last period", "Oscillatory", "Wall shear at", "Unknowns"]
+        places = [page.index(part) for part in parts]
+        self.assertEqual(places, sorted(places))
 
     def test_the_micromixer(self):
-        mixing = [case.quantities.mixing for case in self.example("micromixer", "-2", "-setnumber", "h", "12")]
+        cases = self.example("micromixer", "-2", "-setnumber", "h", "12")
+        mixing = [case.quantities.mixing for case in cases]
         self.assertEqual(mixing, sorted(mixing, reverse=True))
         # Across a channel of width w, the slowest mode decays as exp(-pi^2 D t / w^2).
         self.assertTrue(1 - 2 * math.exp(-math.pi ** 2 * 4.25e-10 * 5.1e-3 / 5e-4 / 1e-8) < mixing[0] < 1)
+        for case in cases:
+            self.assertNear(case.integrals.halfway.measure, 1e-4, 1e-9)
+            self.assertTrue(0 < case.quantities["index halfway"] < case.quantities["index at the outlet"] < 1)
 
     def test_the_airfoil(self):
         cases = self.example("airfoil", "-2", "-setnumber", "h", "0.015")

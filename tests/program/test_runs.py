@@ -188,7 +188,8 @@ class Checkpoints(RunTest):
             resource.setrlimit(resource.RLIMIT_FSIZE, (60000, 60000))
         settings = ["Time/End=20", "Time/Output interval=0", "Time/Checkpoint interval=0"]
         errors = self.execute(self.words(*settings), 1, preexec_fn=limit).stderr
-        self.assertRegex(errors, r"\Aethos: error: cannot write '.*history.csv': File too large\n\Z")
+        # Open MPI 5 first complains that its shared memory does not fit.
+        self.assertRegex(errors, r"(?m)^ethos: error: cannot write '.*history.csv': File too large\n\Z")
         self.go(*settings, resume=True)
         self.assertUnbroken(self.output, *settings)
 
@@ -288,7 +289,8 @@ class Starts(RunTest):
             return self.execute(self.words(output=self.folder / str(number)), env={**os.environ, "TMPDIR": scratch})
         with ThreadPoolExecutor(8) as pool:
             self.assertEqual({done.stderr for done in pool.map(run, range(500))}, {""})
-        self.assertEqual(os.listdir(scratch), [])
+        # Open MPI 5 keeps two empty folders for all of a user's runs.
+        self.assertLessEqual(len(list(scratch.rglob("*"))), 2)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ Parameters parse(const std::string &text, const std::vector<std::string> &overri
   Parameters parameters = read_parameters(
       "case.prm",
       declare_parameters(velocity_blocks().added_names(), schur_complements().added_names()),
-      [&](const std::filesystem::path &) { return text; });
+      [&](const std::filesystem::path &, std::size_t) { return text; });
   for (const std::string &assignment : overrides)
     parameters.apply_override(assignment);
   return parameters;

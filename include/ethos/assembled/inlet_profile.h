@@ -1,12 +1,36 @@
 #pragma once
 
-#include <ethos/space/space.h>
+#include <ethos/space/boundary_values.h>
+
+#include <complex>
 
 namespace ethos {
 
-/// For each fixed node, the developed velocity of its `flow rate` inlet, up to a factor: -Laplace u
-/// = 1 across the inlet, with u = 0 where it meets a prescribed velocity. Empty without such
-/// inlets. Collective.
-std::vector<Point> inlet_profiles(const Space &space);
+/// The shapes of the flow through the `flow rate` inlets. With u = 0 where an inlet meets a
+/// prescribed velocity, developed flow has -Laplace u = 1 across it, and Womersley's has
+/// (i omega / viscosity - Laplace) u = 1 for each harmonic of the flow rate.
+class InletProfiles {
+public:
+  InletProfiles() = default;
+  /// Collective. `viscosity` is the typical one.
+  InletProfiles(const Space &space, const Settings &settings, double viscosity);
+
+  InletVelocities at(double time) const;
+
+private:
+  /// What one harmonic adds to the developed flow, which carries no flux.
+  struct Harmonic {
+    double frequency; ///< angular
+    std::vector<std::complex<double>> speeds;
+  };
+  struct Pulse {
+    std::vector<std::size_t> places; ///< among the fixed nodes
+    std::vector<Point> directions;
+    std::vector<Harmonic> harmonics;
+  };
+
+  std::vector<Point> shapes_;
+  std::vector<Pulse> pulses_;
+};
 
 } // namespace ethos

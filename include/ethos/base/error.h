@@ -17,4 +17,10 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// A signal or the caller has ended a solve.
+class Interrupted : public SystemError {
+public:
+  using SystemError::SystemError;
+};
+
 } // namespace ethos

@@ -18,6 +18,7 @@ struct Form {
   bool has_viscosity_slope = false; ///< with the derivative of the viscous term by the shear rate
   bool has_inertia = false;
   bool is_conservative = false; ///< the convection is
+  bool has_drag_slope = false;  ///< with the drag's derivative by the velocity
 
   bool needs_state() const { return is_newton || has_viscosity_slope; }
 };
@@ -50,8 +51,15 @@ enum Name {
   viscosity_slope, ///< the derivative of that by the shear rate, over the shear rate
   force,           ///< three of these and of the next, for the streamline term
   state_residual = force + 3,
-  count = state_residual + 3
+  drag_slope = state_residual + 3,   ///< by each component
+  dragged_velocity = drag_slope + 3, ///< at which that is taken
+  count = dragged_velocity + 3
 };
+}
+
+/// How many of them, from the first, its terms may read.
+constexpr int coefficients_of(const Form &form) {
+  return form.has_drag_slope ? coefficient::count : coefficient::drag_slope;
 }
 
 /// What the terms may read at a point, apart from the unknowns.

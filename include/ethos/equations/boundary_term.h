@@ -30,6 +30,9 @@ public:
   virtual std::optional<double> resistance() const { return std::nullopt; }
 };
 
+/// That of a Windkessel at the end of the present step, for the flux that leaves through it.
+double capacitor_pressure(const Boundary &outlet, double flux);
+
 /// One for each of the mesh's boundaries.
 using BoundaryTerms = std::vector<std::shared_ptr<const BoundaryTerm>>;
 BoundaryTerms boundary_terms(const Mesh &mesh);

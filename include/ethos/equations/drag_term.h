@@ -8,7 +8,8 @@ namespace ethos {
 struct DragTerm {
   static TermTraits traits(const Form &form) {
     TermTraits traits;
-    traits.needs_coefficients = form.has_drag;
+    traits.needs_coefficients = form.has_drag || form.has_drag_slope;
+    traits.couples_components = traits.is_unsymmetric = form.has_drag_slope;
     return traits;
   }
 
@@ -17,6 +18,9 @@ struct DragTerm {
                                const Unknowns<N, dim> &u, Tested<N, dim> &tested) {
     if (form.has_drag)
       tested.source += known.coefficients[coefficient::drag] * u.velocity;
+    if (form.has_drag_slope)
+      tested.source += dot(known.vector(coefficient::drag_slope), u.velocity) *
+                       known.vector(coefficient::dragged_velocity);
   }
 };
 

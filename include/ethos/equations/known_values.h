@@ -22,7 +22,8 @@ Known<double, dim> known_at(const Linearisation &equations, const CellMap &map,
   Known<double, dim> known{};
   known.viscosity = equations.viscosity;
   known.inertia = equations.inertia;
-  for (int k = 0; k < coefficient::count; ++k)
+  for (int k = 0; k < (equations.has_drag_slope ? coefficient::count : coefficient::drag_slope);
+       ++k)
     known.coefficients[k] = equations.coefficients[k].at(map.cell(), q, map.size());
   if (equations.wind)
     known.wind = to_vec<dim>(velocity.vector(*equations.wind, q));

@@ -64,6 +64,7 @@ struct Linearisation {
   /// The owned velocity about which registered terms are linearised; null if they are linear, or at
   /// rest.
   std::shared_ptr<const Vector> added_state = {};
+  bool has_drag_slope = false; ///< as in Form
 
   const PointValues &drag() const { return coefficients[coefficient::drag]; }
   const PointValues &viscosity_ratio() const { return coefficients[coefficient::viscosity_ratio]; }
@@ -79,7 +80,8 @@ struct Linearisation {
   bool has_reaction() const { return inertia > 0 || !drag().is_zero(); }
 
   bool is_uniform() const {
-    return !wind && !state && drag().is_uniform() && viscosity_ratio().is_uniform();
+    return !wind && !state && !has_drag_slope && drag().is_uniform() &&
+           viscosity_ratio().is_uniform();
   }
 
   /// Without any derivative.

@@ -29,6 +29,9 @@ public:
   /// derivative. `scalars` may take the place of the model's own.
   void shear(Linearisation &equations, const std::shared_ptr<const Vector> &velocity,
              bool with_derivative, const ScalarFields *scalars = nullptr) const;
+  /// The same for the drag.
+  void drag(Linearisation &equations, const Vector &velocity, bool with_derivative,
+            const ScalarFields *scalars = nullptr) const;
   /// For each point of a fluid that thins: the stress that the linear `equations` predict for the
   /// `velocity`, as a share of its true one in the `next` equations. They were taken at `before`.
   PointValues predicted_stress_shares(const Linearisation &equations, const Vector &before,

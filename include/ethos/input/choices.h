@@ -21,8 +21,10 @@ enum class BoundaryType {
   slip,
   periodic,
   flow_rate,
-  resistance
+  resistance,
+  windkessel
 };
+enum class Profile { developed, womersley, plug };
 enum class Scheme { automatic, continuous, conservative };
 enum class BackEnd { automatic, matrix_free, deal_ii };
 enum class LinearMethod { automatic, minres, gmres, direct };

@@ -10,7 +10,7 @@ struct CommandLine {
 
   Action action = Action::solve;
   std::string file;
-  std::vector<std::string> overrides;
+  std::vector<std::string> overrides, constants;
   std::string output; ///< the folder, with the default filled in
   std::string simd;
   bool resumes = false;

@@ -25,7 +25,8 @@ std::vector<std::string> section_names(const Declarations &declarations);
 
 /// Whether the subsection's header carries a name, as in `Boundary top`.
 inline bool is_named_section(const std::string &section) {
-  return section == "Boundary" || section == "Line" || section == "Quantity" || section == "Scalar";
+  return section == "Boundary" || section == "Line" || section == "Quantity" ||
+         section == "Scalar" || section == "Table" || section == "Integral";
 }
 
 /// Lower case without spaces, hyphens and underscores: how keys and choices are compared.

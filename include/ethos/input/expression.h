@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ethos/base/geometry.h>
-#include <ethos/base/vector.h>
+#include <ethos/input/table.h>
 
 #include <map>
 #include <memory>
@@ -15,6 +15,42 @@ using Constants = std::map<std::string, double>;
 /// The `t` that all expressions of one case share. A steady case has none.
 using Clock = std::shared_ptr<double>;
 
+/// What all expressions of one case know.
+struct Definitions {
+  Constants constants = {};
+  Tables tables = {};
+  Clock clock = {};
+  std::vector<std::string> scalars = {}; ///< for messages alone
+};
+
+/// The variables of an integrand, before the scalars.
+namespace integrand {
+enum Name {
+  velocity,
+  pressure = 3,
+  shear_rate,
+  normal,
+  wall_shear = normal + 3,
+  mean_wall_shear,
+  oscillatory_shear_index,
+  count
+};
+}
+constexpr std::array<const char *, integrand::count> integrand_names = {"ux",
+                                                                        "uy",
+                                                                        "uz",
+                                                                        "pressure",
+                                                                        "shear_rate",
+                                                                        "nx",
+                                                                        "ny",
+                                                                        "nz",
+                                                                        "wall_shear",
+                                                                        "mean_wall_shear",
+                                                                        "oscillatory_shear_index"};
+
+/// Refuses a name that no expression could hold, or that has a meaning there.
+void check_new_name(const std::string &name, const std::string &label, const Definitions &known);
+
 /// Of a variable's size, in the difference that gives the derivative by it.
 constexpr double difference_step = 1e-7;
 
@@ -24,9 +60,8 @@ public:
   Expression() = default;
   /// `text` has the components separated by semicolons. With `dim` 0 there is no place. It may also
   /// use the further `variables`, but a constant of the same name wins.
-  Expression(const std::string &text, int components, int dim, const Constants &constants,
-             std::string label, const std::vector<std::string> &variables = {},
-             const Clock &clock = {});
+  Expression(const std::string &text, int components, int dim, const Definitions &known,
+             std::string label, const std::vector<std::string> &variables = {});
 
   explicit operator bool() const { return static_cast<bool>(parsers_); }
   /// It has no variable.
@@ -38,6 +73,9 @@ public:
   bool uses_more_than_place() const;
   /// Its largest parts that depend on the time alone.
   std::vector<Expression> parts_in_time() const;
+  /// When its tables have a kink that moves them by a share of their range, where their argument is
+  /// linear in the time.
+  Vector kinks_in_time(double end, double share) const;
   Expression times(double factor) const;
   const std::string &label() const { return label_; }
   /// Throws, on this rank alone, where a value is not finite: call it within mpi::agree.
@@ -56,8 +94,5 @@ private:
   int dim_ = 0;
   double factor_ = 1;
 };
-
-/// Refuses a list like `0,5, 1`, where a comma between digits stands beside commas with spaces.
-void refuse_decimal_commas(const std::string &text, const std::string &label);
 
 } // namespace ethos

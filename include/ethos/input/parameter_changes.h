@@ -1,5 +1,7 @@
 #pragma once
 
+#include <ethos/input/settings.h>
+
 #include <map>
 #include <string>
 #include <vector>
@@ -15,7 +17,10 @@ struct ParameterChange {
   std::string before; ///< as in "it had ..."
 };
 
-/// The text of a parameters.prm, by "Section/Key".
+/// The text of parameters.prm, with what the tables hold.
+std::string case_text(const Parameters &parameters, const Settings &settings);
+
+/// Such a text, by subsections and keys.
 class UsedParameters {
 public:
   explicit UsedParameters(const std::string &text);

@@ -54,6 +54,8 @@ public:
   }
   /// Applies `Section/Key=value`.
   void apply_override(const std::string &assignment);
+  /// Applies `name=value` to one of the constants.
+  void set_constant(const std::string &assignment);
 
 private:
   Declarations declarations_;

@@ -7,7 +7,7 @@ namespace ethos {
 
 /// Those of the `Scalar` subsections, in their order. Refuses one that no expression or result file
 /// could hold.
-std::vector<std::string> scalar_names(const Parameters &parameters, const Constants &constants);
+std::vector<std::string> scalar_names(const Parameters &parameters, const Definitions &known);
 
 ScalarSettings read_scalar(const SectionReader &in, const Section &section,
                            const std::vector<std::string> &names, bool is_steady);

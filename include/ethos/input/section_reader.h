@@ -10,15 +10,22 @@ namespace ethos {
 class SectionReader {
 public:
   SectionReader(Section section, const Declarations &declarations, int dim,
-                const Constants &constants, Clock clock)
-      : section_(std::move(section)), declarations_(declarations), dim_(dim), constants_(constants),
-        clock_(std::move(clock)) {}
+                const Definitions &known)
+      : section_(std::move(section)), declarations_(declarations), dim_(dim), known_(known) {}
 
   bool is_set(const std::string &key) const { return section_.entries.count(key) > 0; }
+  /// A run's parameters.prm sets every key.
+  bool is_default(const std::string &key) const {
+    return comparable(text(key)) == comparable(declaration(key).default_value);
+  }
   std::string label(const std::string &key) const;
   [[noreturn]] void fail(const std::string &key, const std::string &cause) const;
 
   std::string text(const std::string &key) const;
+  /// With any quotes round it, which may belong to the names of a list.
+  std::string quoted_text(const std::string &key) const {
+    return is_set(key) ? section_.entries.at(key).value : declaration(key).default_value;
+  }
   std::filesystem::path path(const std::string &key) const;
   /// The declared spelling of the value.
   std::string choice_name(const std::string &key) const;
@@ -37,6 +44,7 @@ public:
   }
   int chosen_number(const std::string &key) const { return std::stoi(choice_name(key)); }
   bool flag(const std::string &key) const { return choice_name(key) == "true"; }
+  double number(const std::string &key) const { return number(key, text(key)); }
   double positive(const std::string &key) const;
   double not_negative(const std::string &key) const;
   /// Between 0 and 1, both excluded.
@@ -51,7 +59,8 @@ public:
   /// The same for a part of a key's text.
   Expression field(const std::string &key, const std::string &text, int components,
                    const std::vector<std::string> &variables) const;
-  const Constants &known_constants() const { return constants_; }
+  /// Without the time.
+  Definitions for_numbers() const { return {known_.constants, known_.tables, {}, known_.scalars}; }
   Constants constants(const std::string &key) const;
 
 private:
@@ -65,8 +74,7 @@ private:
   Section section_;
   const Declarations &declarations_;
   int dim_;
-  const Constants &constants_;
-  Clock clock_;
+  const Definitions &known_;
 };
 
 } // namespace ethos

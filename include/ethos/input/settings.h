@@ -2,7 +2,8 @@
 
 #include <ethos/input/choices.h>
 #include <ethos/input/expression.h>
-#include <ethos/input/parameters.h>
+#include <ethos/input/prm_reader.h>
+#include <ethos/input/windkessel.h>
 
 namespace ethos {
 
@@ -14,10 +15,15 @@ inline bool fixes_velocity(BoundaryType type) {
 }
 inline bool is_natural(BoundaryType type) {
   return type == BoundaryType::outflow || type == BoundaryType::pressure ||
-         type == BoundaryType::traction || type == BoundaryType::resistance;
+         type == BoundaryType::traction || type == BoundaryType::resistance ||
+         type == BoundaryType::windkessel;
 }
 inline bool is_wall(BoundaryType type) {
   return fixes_velocity(type) || type == BoundaryType::slip;
+}
+
+inline bool uses_flow(const Expression &field) {
+  return field.uses("ux") || field.uses("uy") || field.uses("uz") || field.uses("shear_rate");
 }
 
 struct MeshSettings {
@@ -49,7 +55,7 @@ struct FlowSettings {
   Stress stress = Stress::automatic;
   Expression body_force, wind;
   int picard_steps = 0;
-  Expression drag; ///< empty if it is zero
+  Expression drag; ///< of the place, the velocity and the scalars; empty if it is zero
   Stabilisation stabilisation;
   bool is_conservative = false; ///< convection conserves energy and momentum
   bool has_added_terms = false; ///< which a program has registered
@@ -59,14 +65,18 @@ struct FlowSettings {
     return !drag && !stabilisation.on_cells() && !viscosity_field && stress != Stress::symmetric;
   }
   bool is_newtonian() const { return !viscosity_field.uses("shear_rate"); }
-  bool is_linear() const { return equations != Equations::navier_stokes && is_newtonian(); }
+  bool has_linear_medium() const { return is_newtonian() && !uses_flow(drag); }
+  bool is_linear() const { return equations != Equations::navier_stokes && has_linear_medium(); }
 };
 
 struct BoundarySettings {
   std::string header; ///< a name, an id, a list of them, or `others`
   BoundaryType type = BoundaryType::no_slip;
-  Expression value; ///< of the place and the normal; a pressure, traction or resistance is over the
-                    ///< density
+  /// Of the place and the normal. A pressure, traction or resistance is over the density, and so is
+  /// a Windkessel's, which is its distal pressure.
+  Expression value;
+  Windkessel windkessel;
+  Profile profile = Profile::developed;
   Expression where;
   std::string value_text, partner;
   std::string label;
@@ -113,9 +123,12 @@ struct TimeSettings {
   int order = 2;
   Expression initial_velocity;
   double output_interval = 0, checkpoint_interval = 0, statistics_from = 0;
+  double period = 0, period_tolerance = 0;
   Clock clock;
   std::string end_label;
 
+  /// The span that statistics and averages cover, in a run that has come to a time.
+  std::pair<double, double> window(double time) const;
   bool is_steady() const { return end == 0; }
 };
 
@@ -130,7 +143,7 @@ struct ScalarSettings {
   double diffusivity = 1;
   Scheme scheme = Scheme::continuous; ///< never `auto`, which is `continuous` within bounds
   bool keeps_bounds = true, has_initial_value = false;
-  Expression source; ///< of the place and the scalars
+  Expression source; ///< of the place, the scalars, the velocity and the shear rate
   Expression initial_value, exact;
   std::vector<ScalarCondition> conditions;
   /// It is steady, and any constant could be added to it; the first guess gives its mean.
@@ -158,6 +171,23 @@ struct QuantitySettings {
   bool is_final = false; ///< it reads what is known only at the end of a run in time
 };
 
+struct IntegralSettings {
+  std::string name;
+  Expression value, where;
+  std::vector<std::string> variables; ///< integrand_names, but for those that scalars have
+  std::string over;
+  std::vector<Point> plane; ///< a point and a normal, or nothing
+  bool is_final = false;    ///< as in QuantitySettings
+  std::string over_label, plane_label;
+
+  bool uses(int variable) const {
+    return value.uses(variables[variable]) || where.uses(variables[variable]);
+  }
+  bool uses_mean_shear() const {
+    return uses(integrand::mean_wall_shear) || uses(integrand::oscillatory_shear_index);
+  }
+};
+
 struct OutputSettings {
   bool fields = false, report = false, save_solution = false, error_estimate = false,
        separate_cells = false, matrices = false;
@@ -166,9 +196,16 @@ struct OutputSettings {
   Expression exact_velocity, exact_pressure;
   std::vector<LineSettings> lines;
   std::vector<QuantitySettings> quantities;
+  std::vector<IntegralSettings> integrals;
   Point moment_centre;
   std::vector<Point> view, slice; ///< two points each, or none
   std::string view_label, slice_label;
+
+  /// An integral needs the averages over time.
+  bool needs_mean_shear() const {
+    return std::any_of(integrals.begin(), integrals.end(),
+                       [](const IntegralSettings &integral) { return integral.is_final; });
+  }
 };
 
 /// One case, typed and checked as far as that is possible without its mesh.
@@ -176,6 +213,7 @@ struct Settings {
   std::string file;
   int dim = 2;
   Constants constants;
+  Tables tables;
   MeshSettings mesh;
   ElementSettings element;
   FlowSettings flow;
@@ -188,9 +226,10 @@ struct Settings {
   OutputSettings output;
   std::vector<std::string> warnings;
 
-  /// Whether the scalar stands in the force or the viscosity.
+  /// Whether the scalar stands in the force, the viscosity or the drag.
   bool acts_on_flow(const ScalarSettings &scalar) const {
-    return flow.body_force.uses(scalar.name) || flow.viscosity_field.uses(scalar.name);
+    return flow.body_force.uses(scalar.name) || flow.viscosity_field.uses(scalar.name) ||
+           flow.drag.uses(scalar.name);
   }
   bool has_active_scalars() const {
     return std::any_of(scalars.begin(), scalars.end(),
@@ -204,6 +243,7 @@ inline double step_tolerance(const Settings &settings) {
   return std::min(settings.linear.tolerance, is_automatic ? 1e-3 * settings.time.tolerance : 1);
 }
 
-Settings make_settings(const Parameters &parameters);
+/// Collective, if it reads the tables on all ranks.
+Settings make_settings(const Parameters &parameters, const FileSource &source = read_on_all_ranks);
 
 } // namespace ethos

@@ -5,12 +5,19 @@
 
 namespace ethos {
 
+/// In a time step, what a condition stores follows dp/dt = inertia (p - past).
+struct BoundaryStep {
+  double inertia = 0, past = 0;
+};
+
 struct Boundary {
   std::string name;
   BoundarySettings condition;
   int order = -1;        ///< of its subsection in the file; -1 if it has no condition
   int partner = -1;      ///< periodic: the opposite boundary, set on both
   bool is_named = false; ///< a subsection lists it, so it must have faces
+  /// A step sets it for all who read the condition, as it does the clock.
+  std::shared_ptr<BoundaryStep> step = std::make_shared<BoundaryStep>();
 
   BoundaryType type() const { return condition.type; }
 };
@@ -27,13 +34,14 @@ public:
   int owner(int patch) const;
   /// The other named groups that have those faces, and the same condition.
   const std::vector<int> &sharers(int patch) const { return sharers_[patch]; }
+  bool has(const std::string &name) const { return find(name) >= 0; }
   /// Those that a header lists; -1 stands for `others`. Refuses an unknown name.
   std::vector<int> named(const std::string &header, const std::string &label) const;
   /// Why a named boundary may be left without a face.
   std::string why_empty(int boundary) const;
 
 private:
-  int find(const std::string &name) const;
+  int find(const std::string &name) const { return find_group(groups_, name); }
   int require(const std::string &name, const std::string &label) const;
   std::vector<std::string> listed(const std::string &header) const;
   void find_sharers();

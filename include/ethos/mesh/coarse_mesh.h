@@ -24,6 +24,9 @@ struct FaceGroup {
   std::vector<std::string> ids;
 };
 
+/// By its name, in quotes or not, or else its id; -1 if there is none.
+int find_group(const std::vector<FaceGroup> &groups, const std::string &name);
+
 /// Of its coordinates, how far a node may be off that has been through single precision or 7
 /// digits.
 constexpr double single_precision = 1e-6;
@@ -66,11 +69,21 @@ struct CoarseMesh {
   std::string why_untagged; ///< if a file's groups are all empty, and the cause is known
   /// Each patch is a set of groups that some faces lie in together.
   std::vector<std::vector<int>> patches;
+  /// A piece that is to be refined has the patches of inner faces negated.
   std::map<Entity, int> tagged_faces;
+  /// A file's groups of cells. Each material is a set of them that some cells lie in together.
+  std::vector<FaceGroup> regions;
+  std::vector<std::vector<int>> materials;
+  std::vector<int> cell_materials; ///< empty if all have the first
   /// The patch of an untagged boundary face, from its centre.
   std::function<int(const Point &)> patch_at = [](const Point &) { return 0; };
 
   int n_cells() const { return static_cast<int>(cells.size() / shape.n_vertices()); }
+  int material(int c) const { return cell_materials.empty() ? 0 : cell_materials[c]; }
+  /// Appends a part of a cell.
+  void add_part_of(int c, const std::vector<int> &part);
+  /// After each cell has been replaced by a part of one of these.
+  void inherit_materials(const std::vector<int> &parents);
   bool is_piece() const { return owners.has_value(); }
   Key vertex_key(int v) const { return v < count_of(vertex_keys) ? vertex_keys[v] : ~Key(v); }
   Span<const int> cell(int c) const {

@@ -71,6 +71,7 @@ public:
 
 private:
   std::optional<ScalarFields> fields(const State &state) const;
+  Sources sources(const State &state) const;
   Loads loads(const ScalarFields &fields) const;
   Linearisation flow_equations(ConstValues x, bool is_newton, const Loads &loads, double convection,
                                const ScalarFields *fields) const;

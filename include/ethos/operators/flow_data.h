@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/assembled/inlet_profile.h>
 #include <ethos/equations/known_pressure.h>
 #include <ethos/equations/linearisation.h>
 #include <ethos/operators/body_force.h>
@@ -34,7 +35,7 @@ struct Loads {
 class FlowData {
 public:
   FlowData(const Space &space, const Settings &settings, const ScalarFields &scalars,
-           std::vector<Point> inlet_profiles = {});
+           InletProfiles inlet_profiles = {});
 
   /// Evaluates the force and the boundary conditions again.
   void update(const ScalarFields &scalars);
@@ -50,7 +51,7 @@ private:
 
   const Space *space_;
   const Settings *settings_;
-  std::vector<Point> inlet_profiles_;
+  InletProfiles inlet_profiles_;
 
 public:
   std::shared_ptr<BodyForce> body_force; ///< null without one

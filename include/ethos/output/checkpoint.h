@@ -27,6 +27,8 @@ struct RunRecord {
   std::vector<std::string> warnings;
   std::vector<Doubt> doubts; ///< the worst of each kind
   double largest_speed = 0;  ///< integrated over the boundary
+  int periods = 0;           ///< the whole ones
+  double period_change = 0;  ///< over the last, relative to the solution
 };
 
 /// All that a run in time needs to go on. doc/output.md has the format. Its functions are
@@ -49,6 +51,7 @@ struct Checkpoint {
   PlanChoice::Experience plans;
   RunRecord record;
   WallAverages walls;
+  std::optional<TimeLevel> period_start;
 };
 
 } // namespace ethos

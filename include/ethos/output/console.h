@@ -12,7 +12,8 @@ class Console : public Progress {
 public:
   enum class Detail { silent, progress, everything };
 
-  explicit Console(Detail detail);
+  /// It asks `must_stop`, if there is one, at each iteration and step, and then throws Interrupted.
+  explicit Console(Detail detail, std::function<bool()> must_stop = {});
 
   /// Printed unless the console is silent.
   void line(const std::string &text);
@@ -34,7 +35,10 @@ public:
   void show_table(const std::vector<std::vector<std::string>> &rows);
 
 private:
+  void heed() const;
+
   Detail detail_;
+  std::function<bool()> must_stop_;
   bool is_terminal_, has_open_line_ = false;
   Stopwatch since_output_;
 };

@@ -32,11 +32,21 @@ public:
   void append_to(const std::filesystem::path &file, std::size_t bytes);
   void add(double time, double step, const Json &summary);
 
+  /// From now on its memory grows with the rows.
+  void keep_rows() { rows_.emplace(); }
+  /// Those of the root's, on all ranks. Collective.
+  std::map<std::string, Vector> kept_columns();
+
   /// As summary.json has them.
   Json statistics() const;
 
 private:
+  void count(std::vector<Column> &columns, double before, double time, const Vector &values) const;
+
+  const TimeSettings &time_;
   std::vector<Column> columns_;
+  double last_time_ = 0;
+  std::optional<Vector> rows_;
   std::filesystem::path file_;
   std::ofstream stream_;
 };

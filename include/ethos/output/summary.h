@@ -8,8 +8,12 @@ namespace ethos {
 /// The numbers of one solve, as summary.json has them; whole on the root alone.
 Json summarise(const Problem &problem, const FlowReport &report, const Quantities &quantities);
 
-/// A summary's main results as labelled lines, for the console and the report.
-std::vector<std::pair<std::string, std::string>> headlines(const Json &summary);
+// Labelled lines, for the console and the report.
+using Headlines = std::vector<std::pair<std::string, std::string>>;
+/// The user's quantities and integrals. In a periodic run, those with a history give their means.
+Headlines answers(const Json &summary);
+/// The solver's main figures.
+Headlines headlines(const Json &summary);
 
 /// A vector of a summary, as (x, y).
 std::string vector_text(const Json &vector, int digits);

@@ -19,7 +19,7 @@ struct ProblemTraits {
   bool is_convective = false; ///< this problem, or a later one of its run, has a wind
   bool has_wind = false, has_symmetric_stress = false, has_drag = false, has_grad_div = false;
   bool has_plain_medium = true;      ///< a constant viscosity, with no drag or inertia
-  bool has_double_only_term = false; ///< the derivative of the viscosity
+  bool has_double_only_term = false; ///< the derivative of the viscosity or the drag
   bool has_low_rank_term = false, has_added_terms = false;
   bool is_assembled = false; ///< by deal.II
 

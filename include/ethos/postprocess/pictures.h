@@ -5,17 +5,26 @@
 
 namespace ethos {
 
-struct WallTriangle {
-  std::array<Point, 3> corners;
-  std::array<double, 3> shears;
+struct WallPoint {
+  Point place;
+  int boundary;
+  double shear;
+  double mean_shear = 0, oscillatory_index = 0; ///< over time
 };
+using WallTriangle = std::array<WallPoint, 3>;
 
 /// What the report shows, on the root alone.
 struct Pictures {
   Raster whole;
   std::optional<Raster> close;
-  std::vector<WallTriangle>
-      walls; ///< in 3D: those of the bodies, or without any all that are solid
+  /// Flags the boundaries of the bodies, or without any all that are solid. All ranks have it.
+  std::vector<bool> is_shown = {};
+  std::vector<WallTriangle> walls = {}; ///< those in 3D
+  std::vector<WallPoint> rims = {};     ///< all in 2D, if they have means
+  bool has_means = false;
+
+  /// Collective.
+  void take_walls(const Surface &surface);
 };
 
 /// Refuses a `View` or a `Slice` that misses the domain. Collective, like the next.

@@ -19,11 +19,17 @@ struct BoundaryQuantities {
   bool is_wall = false;            ///< nothing flows through it
   std::vector<WallSample> profile; ///< of a wall, on the root alone, like the zeros
   std::vector<Point> shear_zeros;
+  double capacitor_pressure = 0; ///< of a Windkessel
 };
 
 struct LineSamples {
   std::string name;
   std::vector<PointSample> samples;
+};
+
+struct IntegralResult {
+  std::string name;
+  double integral = NAN, measure = NAN, min = NAN, max = NAN;
 };
 
 /// All that is derived from one solution. It does not refer to the mesh.
@@ -35,6 +41,7 @@ struct Quantities {
   std::vector<PointSample> probes;
   std::vector<LineSamples> lines;
   std::vector<ScalarResults> scalars;
+  std::vector<IntegralResult> integrals;
   ExactErrors errors;
   std::optional<Streamfunction> streamfunction;
   std::optional<double> estimate;

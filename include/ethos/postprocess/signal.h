@@ -53,6 +53,8 @@ public:
   SignalStatistics(double from, std::size_t capacity) : from_(from), window_(capacity) {}
 
   void add(double time, double value);
+  /// The extrema and the mean count from a later time; the frequency still has the whole.
+  void restart(double from);
   bool is_empty() const { return !(latest_[0].time >= from_); }
   /// Where the signal is smooth, they are those of the parabola through three samples.
   Sample lowest() const { return lowest_; }

@@ -23,6 +23,10 @@ struct Surface {
 /// For each point of a Surface, a place in its cell that no other has.
 std::vector<Point> distinct_surface_places(const Mesh &mesh);
 
+/// For each of some reference points on a face, the weights that interpolate from its points in a
+/// Surface.
+Vector surface_weights(CellShape shape, int face, const std::vector<Point> &points);
+
 /// `local` is the solution as the user sees it.
 Surface sample_surface(const Problem &problem, const Linearisation &equations,
                        const LocalSolution &local);

@@ -12,6 +12,8 @@ public:
 
   /// Takes the step from `before` to `time`, as far as it lies after `from`.
   void add(const Surface &surface, double before, double time, double from);
+  /// Forgets all but the last shear.
+  void restart();
   /// Gives the surface its mean shear and its oscillatory shear index.
   void complete(Surface &surface) const;
 

@@ -24,6 +24,8 @@ public:
   std::string html() const { return html_ + "</main></body></html>\n"; }
 
 private:
+  void show_heading();
+
   std::string html_, pending_heading_;
 };
 

@@ -15,6 +15,7 @@ std::string picture(const Raster &raster, Raster::Layer layer, const std::string
 /// As in "z = 0".
 std::string plane_name(const Plane &plane);
 /// The walls as seen obliquely from the front of a plane, lit, and coloured by their shear.
-std::string wall_picture(const std::vector<WallTriangle> &walls, const Plane &plane);
+std::string wall_picture(const std::vector<WallTriangle> &walls, const Plane &plane,
+                         double WallPoint::*value, const std::string &label);
 
 } // namespace ethos

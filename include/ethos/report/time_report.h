@@ -17,6 +17,9 @@ struct Timeline {
   std::vector<Snapshot> snapshots;
 };
 
-void add_timeline(Page &page, const Json &summary, const Timeline &timeline);
+/// The statistics and the charts of a run in time.
+void add_histories(Page &page, const Json &summary, const Timeline &timeline);
+/// Its earlier pictures.
+void add_snapshots(Page &page, const Json &summary, const Timeline &timeline);
 
 } // namespace ethos

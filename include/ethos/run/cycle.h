@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/flow/problem.h>
+#include <ethos/postprocess/integrals.h>
 #include <ethos/postprocess/point_samples.h>
 #include <ethos/transport/transport.h>
 
@@ -16,6 +17,7 @@ struct Cycle {
 
   Space space;
   Sampler sampler;
+  Integrals integrals;
   Problem problem;
   Transport transport;
   std::vector<std::string> warnings;

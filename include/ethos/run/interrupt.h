@@ -4,11 +4,6 @@
 
 namespace ethos {
 
-class Interrupted : public SystemError {
-public:
-  using SystemError::SystemError;
-};
-
 /// While one of these lives, the signals that ask a process to end are noted, however many come.
 /// One that nobody has asked about has its effect afterwards.
 class InterruptWatch {

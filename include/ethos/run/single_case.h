@@ -2,7 +2,7 @@
 
 #include <ethos/output/console.h>
 #include <ethos/output/folder.h>
-#include <ethos/transport/transport.h>
+#include <ethos/postprocess/kept_flow.h>
 
 #include <filesystem>
 
@@ -22,6 +22,8 @@ struct CaseOptions {
   /// Sees the last solution, with its known pressure.
   std::function<void(const Transport &, ConstValues x)> inspect = [](const Transport &,
                                                                      ConstValues) {};
+  /// If there is one, it gets the last solution and the whole history.
+  std::function<void(KeptFlow, std::map<std::string, Vector>)> keep = {};
 };
 
 /// Solves one case, through its adaptive cycles, and writes its files unless `folder` is empty.

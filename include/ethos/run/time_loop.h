@@ -23,6 +23,7 @@ public:
   /// Returns the last state that is solved. An interrupt or bad data throws, once a checkpoint is
   /// saved.
   FlowSolution run();
+  History &history() { return history_; }
 
   // After that:
   /// The summary's "time"; its statistics are on the root alone.
@@ -36,11 +37,14 @@ private:
 
   /// Returns why it could not, or nothing.
   std::string advance();
+  bool is_finished(double time) const;
+  void record_period();
   void record_step(double before);
   void record_doubts(const FlowSolution &solution, const Quantities &quantities);
   void write_initial_fields(const Attempt &first);
   void save_checkpoint();
   void check_changes(const std::string &stored, double time);
+  bool averages_walls() const { return has_fields() || settings_.output.needs_mean_shear(); }
   bool has_fields() const { return files_ && files_->series; }
 
   Cycle &cycle_;
@@ -52,6 +56,7 @@ private:
   StepControl control_;
   RunRecord record_;
   WallAverages walls_;
+  std::optional<TimeLevel> period_start_;
   History history_;
   std::optional<TimeFiles> files_;
   std::vector<Snapshot> snapshots_;

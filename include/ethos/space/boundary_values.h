@@ -4,13 +4,18 @@
 
 namespace ethos {
 
+/// At each fixed node, the velocity of its `flow rate` inlet is the offset and a multiple of the
+/// shape. Either is empty if there is none.
+struct InletVelocities {
+  std::vector<Point> shapes, offsets;
+};
+
 /// The velocities that the boundary conditions prescribe at the fixed nodes.
 class BoundaryValues {
 public:
   /// Collective. In enclosed flow, refuses values that do not balance, and mends those that nearly
   /// do.
-  /// `profiles` are as inlet_profiles() gives them.
-  BoundaryValues(const Space &space, const std::vector<Point> &profiles,
+  BoundaryValues(const Space &space, const InletVelocities &inlets,
                  const std::string &settings_file);
 
   void impose(Values velocity) const;
@@ -21,7 +26,7 @@ private:
   /// Where two boundaries meet, the value of one may not cross the other's wall.
   void close_corners(const Vector &shared);
   void carry_given_fluxes(const Vector &shared);
-  void meet_flow_rates();
+  void meet_flow_rates(const InletVelocities &inlets);
 
   const Space *space_;
   std::vector<Point> values_;

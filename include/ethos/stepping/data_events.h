@@ -13,10 +13,13 @@ public:
 
   /// The longest step from a time, up to the one that is `wanted`, that passes over none.
   double longest_step(double time, double wanted) const;
+  /// The first of a table after a time; infinity if there is none.
+  double next_kink(double time) const;
 
 private:
   double interval_;
   Vector limits_; ///< of a step that touches each interval; empty without events
+  Vector kinks_;
 };
 
 } // namespace ethos

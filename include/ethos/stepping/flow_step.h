@@ -28,6 +28,9 @@ public:
   StepSolve solve(Vector &x, ConstValues before);
   /// The same together with the scalars that drive it, from their states.
   StepSolve solve_with_scalars(Transport &transport, Vector &x, ConstValues before);
+  /// If the drag of a solved flow is far from the expected one, prepares the step again about that
+  /// flow and says so. That happens in a step that is longer than the time in which the drag acts.
+  bool follow_drag(ConstValues x);
   /// Moves x to the nearest velocity that conserves mass and meets the boundary conditions.
   StepSolve project(Vector &x);
 
@@ -61,6 +64,7 @@ private:
   StepSolve iterate(Vector &x, Vector &residual, double force);
   void remember(const Vector &correction, Vector image);
   void add_viscosity_derivative(ConstValues expected);
+  void add_drag_derivative(ConstValues expected);
   /// Adds (with - without) applied to a velocity to the step's load.
   void add_difference(const Linearisation &with, const Linearisation &without, ConstValues x);
   void add_inertia(ConstValues past);
@@ -72,6 +76,7 @@ private:
   LinearSolver solver_;
   Linearisation equations_, scaled_medium_;
   Vector volume_roots_, state_weights_;
+  Vector past_; ///< kept for a drag that follows the flow
   double volume_ = 0, force_ = 0;
   double unit_force_ = 0; ///< the norm of the residual of a force of 1
   int force_age_ = 0;

@@ -9,7 +9,7 @@ namespace ethos {
 /// The unknowns at one time.
 struct TimeLevel {
   double time = 0;
-  std::vector<Vector> parts; ///< the flow's state, and then each scalar's
+  std::vector<Vector> parts; ///< the flow's state, each scalar's, and any capacitors'
 };
 
 /// The newest first.

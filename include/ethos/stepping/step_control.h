@@ -22,10 +22,14 @@ public:
   explicit StepControl(const Problem &problem)
       : settings_(problem.settings.time), events_(problem) {}
 
-  /// The end of the step from a time. An automatic one lands on the output times.
+  /// The end of the step from a time. An automatic one lands on the output times, the ends of
+  /// the periods and the kinks of tables.
   double next_time(double time) const;
   /// The first multiple of the output interval after a time, or else the end.
   double next_output(double time) const;
+  bool ends_a_period(double time) const;
+  /// The largest of a norm of each part, over the largest size that it has had.
+  double relative_size(const Vector &norms) const;
   /// The last step crossed a jump in the data, and the levels before it are of no use.
   bool needs_fresh_start() const { return state.shortest_in_a_row > 0; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/stepping/capacitors.h>
 #include <ethos/stepping/flow_step.h>
 #include <ethos/stepping/levels.h>
 #include <ethos/transport/transport.h>
@@ -36,6 +37,9 @@ public:
   double time() const { return levels_[0].time; }
   const TimeLevels &levels() const { return levels_; }
 
+  /// Of each part of the newest level from another's, in the norms of an Attempt.
+  Vector distances_from(const TimeLevel &other) const;
+
   /// With `afresh` it uses the newest level alone, as after a jump in the data. The solver's error
   /// stays
   /// well below the last step's relative one.
@@ -53,6 +57,8 @@ private:
   double fastest_rate(ConstValues x) const;
   Attempt step(TimeLevels levels, const TimeLevel &base, double time);
   void step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result);
+  void step_capacitors(TimeLevel &next, Attempt &result) const;
+  double scalar_norm(int k, Vector state) const;
   /// Gives the transport the scalars of a level.
   void show_scalars(const TimeLevel &level);
   void return_to_start();
@@ -64,6 +70,7 @@ private:
   int prepared_order_ = 0;  ///< the highest that the prepared step may have
   bool is_coupled_ = false; ///< the prepared step solves its scalars with the flow
   FlowStep flow_;
+  Capacitors capacitors_;
   std::vector<Vector> scalar_volumes_;
   TimeLevels levels_;
   double prepared_time_ = NAN; ///< the end of the step that the problem is set up for
