@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <charconv>
 #include <optional>
+#include <regex>
 #include <sstream>
 
 namespace ethos {
@@ -20,15 +21,24 @@ bool is_figure(char letter) {
   return letter >= '0' && letter <= '9';
 }
 
+/// What programs write for a number that they do not have.
+bool is_lost_number(const std::string &cell) {
+  static const std::regex forms(R"([-+]?(nan|inf|infinity)|#?n/?a|null|#[a-z/0]+[!?])",
+                                std::regex::icase);
+  return cell.size() < 16 && std::regex_match(cell, forms);
+}
+
 /// With a space as the separator, any run of spaces and tabs is one.
 Cells cells_of(const std::string &line, char separator) {
+  const bool has_comment = line[0] != '#' || !is_lost_number(line.substr(0, line.find(separator)));
   Cells cells(1);
   bool is_quoted = false;
   for (const char letter : line) {
     const bool is_blank = letter == ' ' || letter == '\t';
     if (letter == '"')
       is_quoted = !is_quoted;
-    else if (letter == '#' && !is_quoted && (cells.back().empty() || cells.back().back() == ' ') &&
+    else if (letter == '#' && has_comment && !is_quoted &&
+             (cells.back().empty() || cells.back().back() == ' ') &&
              (cells.size() == 1 || !cells.back().empty() || separator == ' '))
       break;
     else if (is_quoted || (separator == ' ' ? !is_blank : letter != separator))
@@ -74,12 +84,21 @@ bool is_a_number(const std::string &cell) {
   return number_in(cell, '.') || number_in(cell, ',');
 }
 
-bool is_row_of_numbers(const Cells &cells) {
-  const auto first = std::find_if(cells.begin(), cells.end(),
-                                  [](const std::string &cell) { return !cell.empty(); });
-  return cells.end() - first > 1 && is_a_number(*first) &&
-         std::all_of(first, cells.end(),
-                     [](const std::string &cell) { return cell.empty() || is_a_number(cell); });
+/// Where the numbers end that a row begins with; at its start unless there are two.
+Cells::const_iterator end_of_numbers(const Cells &cells) {
+  const auto end = std::find_if(cells.begin(), cells.end(), [](const std::string &cell) {
+    return !cell.empty() && !is_a_number(cell);
+  });
+  return end - cells.begin() - std::count(cells.begin(), end, "") > 1 ? end : cells.begin();
+}
+
+/// Whether a row is meant as numbers, if perhaps with a slip.
+bool looks_like_data(const Cells &row) {
+  const std::string &first =
+      *std::find_if(row.begin(), row.end(), [](const std::string &cell) { return !cell.empty(); });
+  return is_a_number(first) ||
+         (row.size() > 1 && is_a_number(row.back()) &&
+          (std::any_of(first.begin(), first.end(), is_figure) || is_lost_number(first)));
 }
 
 /// The first of those that give the most rows of numbers. A decimal comma splits a row too, and so
@@ -92,7 +111,8 @@ char separator_of(const std::string &text) {
     int count = 0;
     std::string line;
     for (int k = 0; k < sample && std::getline(lines, line); ++k)
-      count += is_row_of_numbers(cells_of(line, separator)) ? 1 : 0;
+      if (const Cells cells = cells_of(line, separator); end_of_numbers(cells) != cells.begin())
+        ++count;
     if (count > best.first)
       best = {count, separator};
   }
@@ -107,7 +127,7 @@ public:
     for (std::string line; std::getline(lines, line);) {
       ++line_;
       if (const Cells cells = cells_of(line, separator_); !cells.empty())
-        take(cells);
+        take(without_remarks(cells));
     }
   }
 
@@ -152,28 +172,33 @@ private:
                    : format("the numbers stand in other columns than on line %d", rows_.lines[0]));
   }
 
+  /// Those stand behind the numbers, in a column that has a heading.
+  Cells without_remarks(const Cells &cells) const {
+    auto end = end_of_numbers(cells);
+    while (end != cells.begin() && end[-1].empty())
+      --end;
+    const std::size_t size = end - cells.begin();
+    return size > 0 && size < header_.size() && size >= is_filled_.size()
+               ? Cells(cells.begin(), end)
+               : cells;
+  }
+
   /// Titles and headers stand before the numbers, and notes behind. A row with a slip is neither.
   void take(const Cells &cells) {
-    const auto begins_like_data = [](const Cells &row) {
-      const std::string &first = *std::find_if(
-          row.begin(), row.end(), [](const std::string &cell) { return !cell.empty(); });
-      return is_a_number(first) ||
-             (first.find_first_of("0123456789") < 3 && row.size() > 1 && is_a_number(row.back()));
-    };
-    if (rows_.lines.empty() && !is_row_of_numbers(cells)) {
+    if (rows_.lines.empty() && end_of_numbers(cells) != cells.end()) {
       header_ = cells;
       header_line_ = line_;
       return;
     }
     if (rows_.lines.empty()) {
       start(cells);
-      if (!header_.empty() && begins_like_data(header_))
+      if (!header_.empty() && looks_like_data(header_))
         refuse(header_line_, header_);
     } else if (cells == header_)
       return;
-    else if (note_line_ > 0 && begins_like_data(cells))
+    else if (note_line_ > 0 && looks_like_data(cells))
       refuse(note_line_, note_);
-    else if (!begins_like_data(cells)) {
+    else if (!looks_like_data(cells)) {
       note_ = note_line_ > 0 ? note_ : cells;
       note_line_ = note_line_ > 0 ? note_line_ : line_;
       return;

@@ -63,7 +63,10 @@ std::string plain_spaces(std::string text) {
 }
 
 std::string plain_symbols(std::string text) {
-  replace_each(text, {"\u2212", "\u2010", "\u2011", "\u2012", "\u2013", "\u2014", "\uff0d"}, "-");
+  replace_each(text, {"\u2212", "\u2010", "\u2011", "\u2012", "\u2013", "\u2014"}, "-");
+  for (char sign = '+'; sign <= '9' && text.find("\xef\xbc") != std::string::npos; ++sign)
+    boost::algorithm::replace_all(text, "\xef\xbc" + std::string(1, static_cast<char>(sign + 0x60)),
+                                  std::string(1, sign)); // full width
   replace_each(text, {"\u00d7", "\u00b7", "\u22c5", "\u2217"}, "*");
   replace_each(text, {"\u03c0"}, "pi");
   return text;

@@ -151,9 +151,13 @@ Vector running_means(const Vector &samples, int width) {
   return means;
 }
 
-/// The mean square by which the samples fail to repeat after a lag. A trend, growth and a slight
-/// error in the lag do not count.
-double misfit(const Vector &samples, double lag) {
+struct Repeat {
+  double misfit;    ///< a mean square; a trend, growth and a slight error in the lag do not count
+  double overshoot; ///< that error
+};
+
+/// How the samples repeat after a lag.
+Repeat repeat_after(const Vector &samples, double lag) {
   constexpr int n_terms = 5;
   const int n = static_cast<int>(count_of(samples) - 1 - lag);
   const auto terms = [&](int k) {
@@ -172,9 +176,26 @@ double misfit(const Vector &samples, double lag) {
     for (int i = 0; i < n_terms; ++i)
       add(Values(products).part(std::size_t(i) * n_terms, n_terms), window(k, n) * row[i], row);
   }
-  if (Vector fit = targets; solve_positive(products, fit))
-    total -= std::inner_product(fit.begin(), fit.end(), targets.begin(), 0.);
-  return 2 * total / n;
+  Vector fit = targets;
+  if (!solve_positive(products, fit))
+    set_zero(fit);
+  total -= std::inner_product(fit.begin(), fit.end(), targets.begin(), 0.);
+  return {2 * total / n, 2 * fit[4] / (1 + fit[3])};
+}
+
+/// Over a few periods, harmonics pull at the best sinusoid. A signal that repeats tells better.
+double refined_period(const Vector &samples, double period, double amplitude) {
+  const double length = count_of(samples) - 1;
+  if (length > 5 * period || length < std::max(1.6 * period, period + 12))
+    return period;
+  double lag = period;
+  Repeat repeat{};
+  for (int pass = 0; pass < 6; ++pass) {
+    repeat = repeat_after(samples, lag);
+    if (!(std::abs((lag -= repeat.overshoot) - period) < 0.15 * period))
+      return period;
+  }
+  return repeat.misfit < 1e-3 * amplitude * amplitude ? lag : period;
 }
 
 /// Which harmonic of the signal the wave is. The signal must repeat twice to tell, or under a trend
@@ -190,7 +211,8 @@ int harmonic_number(Vector samples, const Sinusoid &wave) {
     samples = running_means(samples, std::max(1, static_cast<int>(wave.period / 4)));
   Vector misfits;
   for (int m = 1; m <= highest && m * wave.period <= longest_lag; ++m)
-    misfits.push_back(2 * misfit(samples, m * wave.period) / (wave.amplitude * wave.amplitude));
+    misfits.push_back(2 * repeat_after(samples, m * wave.period).misfit /
+                      (wave.amplitude * wave.amplitude));
   if (misfits.size() < 2)
     return 1;
   // Lower harmonics with less than 2% of its amplitude do not count.
@@ -219,8 +241,9 @@ double fundamental_frequency(const Vector &times, const Vector &values) {
   const Sinusoid wave = strongest_oscillation(samples, std::max(noise, 1e-4));
   if (wave.amplitude == 0)
     return 0;
-  return (count_of(samples) - 1) /
-         (harmonic_number(samples, wave) * wave.period * (times.back() - times[0]));
+  const double period =
+      refined_period(samples, harmonic_number(samples, wave) * wave.period, wave.amplitude);
+  return (count_of(samples) - 1) / (period * (times.back() - times[0]));
 }
 
 } // namespace ethos

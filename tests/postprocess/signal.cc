@@ -43,6 +43,12 @@ TEST(Signal, TheLengthOfARunChangesNoFrequency) {
         EXPECT_NEAR(sampled(wave, end, step, capacity).frequency(), 1, 1e-3) << end << " " << step;
 }
 
+TEST(Signal, TwoBeatsTellTheirFrequency) {
+  const auto beat = [](double t) { return std::exp(2 * wave(t)) + wave(2 * t + 0.1); };
+  for (const double end : {1.9, 2., 2.4, 3.})
+    EXPECT_NEAR(sampled(beat, end, 0.0125).frequency(), 1, 1e-3) << end;
+}
+
 TEST(Signal, WhatDoesNotOscillateHasNoFrequency) {
   const std::vector<std::function<double(double)>> signals = {
       [](double) { return 3.; },

@@ -72,6 +72,7 @@ class Results(ProgramTest):
         self.assertNear(summary.quantities["share of the side branch"], 1 / 3, 0.01)
         self.assertNear(summary.time.statistics["boundaries/inlet/flux"].mean, -1e-6, 2e-3)
         self.assertNear(summary.time.statistics["inlet pressure in mmHg"].mean, 1.2e10 * 1e-6 / 133.322, 0.005)
+        self.assertNear(summary.time.statistics["inlet pressure in mmHg"].frequency, 1.25, 0.005)
         self.assertLess(summary.integrals["low shear"].measure, summary.boundaries.wall.area)
         page = (self.output / "report.html").read_text()
         parts = ["area below", "The last period", "Oscillatory", "Wall shear at", "Unknowns"]

@@ -42,6 +42,8 @@ class Reading(TableTest):
             "Fortran": "# t q\n" + text_of(ROWS, "   ", lambda value: f" {value:+.9E}".replace("E", "D")),
             "descending, with a repeat": text_of([*reversed(ROWS), ROWS[0]]).replace("-1", "\u22121"),
             "pandas": ",t,q\n" + text_of([(k, *row) for k, row in enumerate(ROWS)]),
+            "remarks": "t,q,who\n" + text_of([(*row, "Ann, 2") for row in ROWS[:3]] + ROWS[3:]),
+            "full width": clean.replace("0.25", "\uff10\uff0e\uff12\uff15"),
             "indented": text_of([("", *row) for row in ROWS]).rstrip()}
         for name, form in forms.items():
             with self.subTest(name):
@@ -53,6 +55,9 @@ class Reading(TableTest):
                              ("-1;1,5\n1;2.5\n", ["f.csv:2", "decimal comma"]),
                              ("t,q\n-1,1\n0,n/a\n1,1\n", ["f.csv:3", "'n/a' is no number"]),
                              ("-1.O,1\n0,1\n1,1\n", ["f.csv:1", "'-1.O'"]),
+                             ("t,q\nNaN,1\n0,1\n1,1\n", ["f.csv:2", "'NaN'"]),
+                             ("-1,1\n#DIV/0!,5\n1,1\n", ["f.csv:2", "'#DIV/0!'"]),
+                             ("-1,1\n1,1\nabout 2,1\n", ["f.csv:3", "'about 2'"]),
                              ("-1,1\n0,1\n1,\n", ["f.csv:3", "1 number"]),
                              ("-1,1\nbroken\n1,1\n", ["f.csv:2", "'broken'"]),
                              ("-1,1\n0,1\n0,2\n1,1\n", ["f.csv:3", "line 2"]),
