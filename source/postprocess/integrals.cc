@@ -96,9 +96,9 @@ private:
           shears[0] = shears[1] = length(wall_shear(problem_, equations_, values, q));
         if (settings_->uses_mean_shear() && means_ != nullptr) {
           const std::size_t n = from_surface[face].size() / map.size();
-          const auto at_point = [&](const Vector &on_surface) {
-            return std::inner_product(&on_surface[number * n], &on_surface[number * n] + n,
-                                      &from_surface[face][q * n], 0.);
+          const auto at_point = [n, first = number * n,
+                                 weights = &from_surface[face][q * n]](const Vector &on_surface) {
+            return std::inner_product(weights, weights + n, &on_surface[first], 0.);
           };
           shears[1] = std::max(0., at_point(means_->magnitudes));
           shears[2] = std::clamp(at_point(means_->oscillatory_indices), 0., 0.5);

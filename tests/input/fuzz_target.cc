@@ -20,7 +20,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   };
   // The bytes are a table too, by themselves and for any subsection that names one.
   const std::string bytes(data, data + size);
-  const auto tables = [&](const std::filesystem::path &, std::size_t) { return bytes; };
+  const auto tables = [&](const std::filesystem::path &, std::size_t) {
+    return std::string(bytes);
+  };
   try {
     const Table table(read_csv_numbers(bytes, "a.csv"), "a.csv", size % 2 == 0, size % 3 == 0);
     const Vector place(table.n_arguments(), 1);
