@@ -63,14 +63,13 @@ Doubt backflow(const BoundaryQuantities &boundary, const Form &form, double nois
                "%.1e that only goes in and out.",
                boundary.integrals.flux, std::min(entering, leaving));
   else
-    doubt.text =
-        "Flow enters through the outlet " + quote(boundary.name) +
-        format(": a flux of %.3g comes in, and %.3g leaves. Its condition does not say what comes "
-               "in; move it away from the recirculation.",
-               entering, leaving) +
-        (form.has_wind && !form.stabilisation.backflow
-             ? " 'Flow/Stabilisation = auto' keeps it stable."
-             : "");
+    doubt.text = "Flow enters through the outlet " + quote(boundary.name) +
+                 format(": a flux of %.3g comes in, and %.3g leaves. Its condition takes that for "
+                        "developed flow; if a recirculation reaches it, move it away.",
+                        entering, leaving) +
+                 (form.has_wind && !form.stabilisation.backflow
+                      ? " 'Flow/Stabilisation = auto' keeps it stable."
+                      : "");
   return doubt;
 }
 

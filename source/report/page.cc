@@ -37,7 +37,7 @@ svg { display: block; width: 100%; font-size: 13px; fill: #39434f; }
 svg.key { display: inline-block; width: 26px; margin-right: 6px; vertical-align: middle; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 4px 9px; text-align: right; border-bottom: 1px solid #e7eaee; }
-th { color: #566170; font-weight: 600; } td { white-space: nowrap; }
+th { color: #566170; font-weight: 600; } td { white-space: pre; }
 th:first-child, td:first-child { text-align: left; } tr:last-child td { border: 0; }
 pre { margin: 8px 0 0; font-size: 13px; } summary { cursor: pointer; color: #0072b2; }
 </style>

@@ -160,7 +160,7 @@ void add_boundaries(Page &page, const Json &summary, const Quantities &quantitie
   std::vector<std::vector<std::string>> rows = {
       {"boundary", "outward flux", "mean pressure", "force", "torque", "mean wall shear"}};
   if (quantities.dim == 2)
-    rows[0].emplace_back("separation and reattachment");
+    rows[0].emplace_back("separation, reattachment");
   for (const auto &[name, boundary] : summary["boundaries"].items()) {
     rows.push_back({name, format("%.6g", number(boundary["flux"])),
                     format("%.6g", number(boundary["mean_pressure"])),
@@ -173,7 +173,7 @@ void add_boundaries(Page &page, const Json &summary, const Quantities &quantitie
       if (zeros.size() <= 4)
         zeros.push_back(zeros.size() < 4 ? vector_text(zero, 3) : "\u2026");
     if (quantities.dim == 2)
-      rows.back().push_back(join(zeros, " "));
+      rows.back().push_back(join(zeros, "\n"));
   }
   page.table("Fluxes, pressures and forces", rows);
   for (const auto &[name, scalar] : at(summary, "/scalars").items()) {
