@@ -1,4 +1,5 @@
 #include <ethos/mesh/element.h>
+#include <ethos/mesh/simplex_polynomials.h>
 
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
@@ -83,7 +84,16 @@ ShapeTable Element::tabulate_in(const std::vector<Point> &points) const {
 }
 
 ShapeTable Element::tabulate(const std::vector<Point> &points) const {
-  return shape_.dim == 2 ? tabulate_in<2>(points) : tabulate_in<3>(points);
+  const auto from_source = [&](const std::vector<Point> &places) {
+    return shape_.dim == 2 ? tabulate_in<2>(places) : tabulate_in<3>(places);
+  };
+  if (!shape_.simplex)
+    return from_source(points);
+  static std::map<std::pair<int, int>, SimplexPolynomials> polynomials;
+  return polynomials
+      .try_emplace({shape_.dim, n_nodes()}, shape_, degree_,
+                   [&](const Point &point) { return from_source({point}).values; })
+      .first->second.tabulate(points);
 }
 
 } // namespace ethos
