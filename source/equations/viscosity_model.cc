@@ -78,8 +78,10 @@ ViscosityModel::Samples ViscosityModel::sample(const Vector &rates, double typic
       const double value = samples.values[k] = field_.unchecked(point, variables)[0];
       if (!(value > 0) || !std::isfinite(value))
         throw InputError(
-            field_.label() + ": must be positive and finite, but is " + shortest(value) + " at " +
-            to_text(map.point(q), space_.dim()) +
+            field_.label() + ": " +
+            field_.missed_table().value_or("must be positive and finite, but is " +
+                                           shortest(value)) +
+            " at " + to_text(map.point(q), space_.dim()) +
             (field_.uses("shear_rate") ? format(", where the shear rate is %.6g", rate) : "") +
             scalars_.values_in(field_, shapes, q));
       variables[0] *= 1 + difference_step;

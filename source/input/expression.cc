@@ -345,18 +345,23 @@ Point Expression::unchecked(const Point &point, ConstValues values) const {
   return value;
 }
 
+std::optional<std::string> Expression::missed_table() const {
+  const std::optional<TableLog::Call> &call = parsers_->log.outside;
+  if (!call)
+    return std::nullopt;
+  const auto &[name, table] = *call->table;
+  return "the expression needs " + name +
+         table->why_outside(ConstValues(call->arguments).part(0, table->n_arguments()));
+}
+
 Point Expression::operator()(const Point &point, ConstValues values) const {
   const Point value = unchecked(point, values);
   if (std::all_of(value.begin(), value.end(), [](double part) { return std::isfinite(part); }))
     return value;
   const std::string where = (dim_ > 0 ? " at " + to_text(point, dim_) : "") +
                             (uses("t") ? format(" and t = %g", *parsers_->known.clock) : "");
-  if (const std::optional<TableLog::Call> &call = parsers_->log.outside) {
-    const auto &[name, table] = *call->table;
-    throw InputError(
-        label_ + ": the expression needs " + name +
-        table->why_outside(ConstValues(call->arguments).part(0, table->n_arguments())));
-  }
+  if (const std::optional<std::string> cause = missed_table())
+    throw InputError(label_ + ": " + *cause);
   throw InputError(
       label_ + ": the expression gives " +
       (std::isnan(value[0] + value[1] + value[2]) ? "NaN (not a number)" : "an infinite value") +

@@ -89,8 +89,8 @@ void add_user_quantities(const std::vector<QuantitySettings> &quantities, Json &
     const double result = has_all ? value.unchecked({}, results)[0] : NAN;
     summary["quantities"][name] = std::isfinite(result) ? Json(result) : Json();
     if (!std::isfinite(result))
-      summary["warnings"].push_back("The quantity " + quote(name) + " has no value: " + cause +
-                                    ".");
+      summary["warnings"].push_back("The quantity " + quote(name) + " has no value: " +
+                                    (has_all ? value.missed_table().value_or(cause) : cause) + ".");
   }
 }
 

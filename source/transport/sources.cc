@@ -139,7 +139,8 @@ Vector Sources::sample(int k, const ScalarFields &scalars, std::optional<double>
         const double value = values.emplace_back(
             at(k, uses_place ? map.point(q) : Point(), variables, (*flow_)[values.size()]));
         if (!own_value && !std::isfinite(value))
-          throw InputError(source.label() + ": is not a number or infinite at " +
+          throw InputError(source.label() + ": " +
+                           source.missed_table().value_or("is not a number or infinite") + " at " +
                            to_text(map.point(q), space_->dim()) +
                            scalars.values_in(source, shapes, q));
       }

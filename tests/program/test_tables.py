@@ -69,6 +69,10 @@ class Reading(TableTest):
                 self.write("f.csv", text)
                 self.refuse(case, naming=naming)
         self.write("f.csv", "-1,1\n1,1\n")
+        for field in ("Flow/Viscosity=f(2 * y)", "Flow/Viscosity=f(shear_rate + 2)", "Flow/Drag=f(ux + 2)",
+                      "Scalar T/Source=f(T + 2)"):
+            self.refuse(case, field, naming=["needs f(", "f.csv:"])
+        self.assertIn("f.csv:2", self.solve(case, "Quantity q/Value=f(2)").warnings[-1])
         self.refuse(case, "Table f/File=none.csv", naming=["Table f/File", "none.csv"])
         self.refuse(case, "Table sin/File=f.csv", naming=["'sin' has a meaning"])
 

@@ -5,6 +5,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -86,6 +87,8 @@ public:
   }
   /// Returns whatever comes out.
   Point unchecked(const Point &point, ConstValues values = {}) const;
+  /// If the last value needed a table beyond its end, a clause that says so.
+  std::optional<std::string> missed_table() const;
 
 private:
   struct Parsers;
