@@ -289,8 +289,8 @@ class Starts(RunTest):
             return self.execute(self.words(output=self.folder / str(number)), env={**os.environ, "TMPDIR": scratch})
         with ThreadPoolExecutor(8) as pool:
             self.assertEqual({done.stderr for done in pool.map(run, range(500))}, {""})
-        # Open MPI 5 keeps two empty folders for all of a user's runs.
-        self.assertLessEqual(len(list(scratch.rglob("*"))), 2)
+        # Open MPI 5.0 leaves an empty folder of its own for every lone program.
+        self.assertEqual([path for path in scratch.rglob("*") if path.is_file() or "ethos" in path.name], [])
 
 
 if __name__ == "__main__":
