@@ -58,11 +58,13 @@ class Orders(ScalarTest):
 
     def test_unstructured_cells_in_the_plane(self):
         for recombine in ("", "Mesh.RecombinationAlgorithm = 3; Recombine Surface{1};"):
-            meshes = self.meshes("Rectangle(1) = {0, 0, 0, 1, 1};" + recombine, 0.08, 0.02)
+            square = "Rectangle(1) = {0, 0, 0, 1, 1};" + recombine
+            meshes = self.meshes(square, 0.08, 0.02)
             self.assertGreater(self.order(meshes), 2.8)
             self.assertGreater(self.order(meshes, "Constants=kappa=1e-5"), 2.4)
             for kappa in (1, 0.1, 1e-5):
                 self.assertGreater(self.order(meshes, "Scalar c/Scheme=conservative", f"Constants=kappa={kappa}"), 1.7)
+        meshes = self.meshes(square, 0.04, 0.014)  # a coarser one's error depends on Gmsh's version
         self.assertGreater(self.order(meshes, "Element/Velocity degree=3", "Linear solver/Tolerance=1e-12"), 3.7)
 
     def test_tetrahedra(self):
