@@ -16,7 +16,7 @@ set(deal_ii_sources
     source/base/exchange.cc source/mesh/cell_shape.cc source/mesh/element.cc source/mesh/forest.cc
     source/space/mixed_element.cc source/space/forest_numbers.cc source/run/runtime.cc
     source/assembled/triangulation.cc source/assembled/discretisation.cc source/assembled/deal_ii_back_end.cc
-    source/run/deal_ii_api.cc)
+    source/assembled/deal_ii_shapes.cc source/run/deal_ii_api.cc)
 list(TRANSFORM deal_ii_sources PREPEND ${PROJECT_SOURCE_DIR}/)
 list(REMOVE_ITEM sources ${deal_ii_sources})
 if(NOT dmumps_LIBRARY IN_LIST ethos_libraries)

@@ -108,7 +108,7 @@ SparseMatrix assemble(const Field &test, const Field &trial,
                       const std::function<void(int, Values)> &cell_matrix, int test_components,
                       int trial_components, const std::vector<bool> &only) {
   std::vector<int> chosen;
-  for (int cell = 0; cell < test.mesh().n_cells(); ++cell)
+  for (int cell = 0; cell < std::min(test.mesh().n_cells(), trial.mesh().n_cells()); ++cell)
     if (only.empty() || only[cell])
       chosen.push_back(cell);
   Rows rows = with_components(node_pattern(test, trial, chosen), test_components, trial_components);

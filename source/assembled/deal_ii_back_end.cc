@@ -3,6 +3,7 @@
 #include <ethos/assembled/cell_integrator.h>
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/discretisation.h>
+#include <ethos/assembled/triangulation.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
@@ -19,15 +20,6 @@ namespace ethos {
 
 namespace {
 using BlockMatrix = dealii::TrilinosWrappers::BlockSparseMatrix;
-
-template <int dim>
-dealii::Quadrature<dim> to_deal_ii(const Quadrature &rule) {
-  std::vector<dealii::Point<dim>> points(rule.size());
-  for (int q = 0; q < rule.size(); ++q)
-    for (int d = 0; d < dim; ++d)
-      points[q][d] = rule.points[q][d];
-  return {points, rule.weights};
-}
 
 SparseMatrix from_trilinos(const Epetra_CrsMatrix &matrix, const Numbering &rows,
                            const Numbering &columns) {

@@ -17,33 +17,50 @@ namespace {
 template <int dim>
 class PieceDescription : public dealii::TriangulationDescription::Description<dim, dim> {
 public:
-  explicit PieceDescription(const CoarseMesh &piece) {
+  explicit PieceDescription(const Mesh &mesh) {
     this->comm = MPI_COMM_WORLD;
     this->settings = dealii::TriangulationDescription::default_setting;
     this->smoothing = dealii::Triangulation<dim>::none;
     this->cell_infos.resize(1);
-    numbers_.assign(piece.vertices.size() + dim + 1, -1);
-    for (int c = 0; c < piece.n_cells(); ++c)
-      add_cell(piece.cell(c), piece.vertices, piece.cell_numbers[c],
-               piece.owners.value().owner(piece.cell_numbers[c]));
-    if (piece.n_cells() > 0)
+    const CoarseMesh &piece = mesh.coarse();
+    if (mesh.has_solids())
+      add_owned_cells(mesh);
+    for (int c = 0; c < piece.n_cells() && !mesh.has_solids(); ++c)
+      add_cell(
+          piece.cell(c), [&](int v) { return piece.vertex(c, v); }, piece.cell_numbers[c],
+          piece.owners.value().owner(piece.cell_numbers[c]));
+    if (!this->coarse_cells.empty())
       return;
     // Left without a cell, deal.II would make up a hypercube.
-    const std::array<int, 4> corners = {0, 1, 2, 3};
-    add_cell({corners.data(), dim + 1}, {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, 0,
-             dealii::numbers::artificial_subdomain_id);
+    std::vector<int> corners(mesh.shape().n_vertices());
+    std::iota(corners.begin(), corners.end(), 0);
+    add_cell(
+        corners, [&](int v) { return mesh.shape().vertex(v); }, 0,
+        dealii::numbers::artificial_subdomain_id);
   }
 
 private:
-  void add_cell(Span<const int> corners, const std::vector<Point> &vertices, Index number,
-                dealii::types::subdomain_id owner) {
-    dealii::CellData<dim> cell(dim + 1);
-    for (int v = 0; v <= dim; ++v) {
+  /// No part of a forest is a triangulation. So the cells stand alone where they meet other ranks
+  /// or hanging nodes, and constraints join them.
+  void add_owned_cells(const Mesh &mesh) {
+    const std::vector<int> corners = mesh.vertex_tree().cell_vertices;
+    const std::size_t n = mesh.shape().n_vertices();
+    for (int c = 0; c < mesh.n_cells(); ++c)
+      add_cell(
+          {&corners[c * n], n}, [&](int v) { return mesh.vertex(c, v); },
+          mesh.cell_numbering().first() + c, mpi::rank());
+  }
+
+  void add_cell(Span<const int> corners, const std::function<Point(int corner)> &place,
+                Index number, dealii::types::subdomain_id owner) {
+    dealii::CellData<dim> cell(corners.size());
+    for (int v = 0; v < count_of(corners); ++v) {
+      numbers_.resize(std::max(count_of(numbers_), corners[v] + 1), -1);
       if (numbers_[corners[v]] < 0) {
         numbers_[corners[v]] = count_of(this->coarse_cell_vertices);
         dealii::Point<dim> &vertex = this->coarse_cell_vertices.emplace_back();
         for (int d = 0; d < dim; ++d)
-          vertex[d] = vertices[corners[v]][d];
+          vertex[d] = place(v)[d];
       }
       cell.vertices[v] = numbers_[corners[v]];
     }
@@ -102,11 +119,11 @@ private:
 
 template <int dim>
 std::shared_ptr<const dealii::Triangulation<dim>> make_triangulation(const Mesh &mesh) {
-  if (const auto &forest = mesh.forest())
+  if (const auto &forest = mesh.forest(); forest && !mesh.has_solids())
     return forest->source<dealii::Triangulation<dim>>();
   const auto triangulation =
       std::make_shared<dealii::parallel::fullydistributed::Triangulation<dim>>(MPI_COMM_WORLD);
-  triangulation->create_triangulation(PieceDescription<dim>(mesh.coarse()));
+  triangulation->create_triangulation(PieceDescription<dim>(mesh));
   return triangulation;
 }
 

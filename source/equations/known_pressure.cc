@@ -40,7 +40,7 @@ Point without_part_along(const Point &vector, const Point &direction) {
 KnownPressure::KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars,
                              const OpenSurface *surface)
     : space_(&space), surface_(surface), body_force_(std::move(body_force)),
-      boundaries_(boundary_terms(space.mesh())) {
+      boundaries_(boundary_terms(space.mesh())), levels_(space.frame().channels.count) {
   if (body_force_)
     balance_force(scalars);
   if (!space.frame().enclosed)
@@ -52,18 +52,18 @@ void KnownPressure::balance_force(const ScalarFields &scalars) {
   CellMap map(mesh, cell_quadrature(mesh.shape(), 3));
   const FieldValues shapes(space_->velocity(), map);
   Mean force;
-  Mean place;
+  std::vector<Mean> places(levels_.size());
   mpi::agree([&] {
     for (int cell = 0; cell < mesh.n_cells(); ++cell) {
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q) {
         force.add(std::abs(map.weight(q)), body_force_(map.point(q), scalars.at(shapes, q)));
-        place.add(map.weight(q), map.point(q));
+        places[space_->frame().channels.of_cells[cell]].add(map.weight(q), map.point(q));
       }
     }
   });
   gradient_ = force.result();
-  origin_ = place.result();
+  origin_ = places[0].result();
 
   // The pressure is periodic, so it cannot balance a force along a period.
   std::vector<Point> directions;
@@ -75,6 +75,8 @@ void KnownPressure::balance_force(const ScalarFields &scalars) {
       gradient_ = without_part_along(gradient_,
                                      directions.emplace_back((1 / length(direction)) * direction));
   }
+  for (int k = 1; k < count_of(levels_); ++k)
+    levels_[k] = inner(gradient_, origin_ - places[k].result());
 }
 
 void KnownPressure::balance_tractions() {
@@ -89,14 +91,17 @@ void KnownPressure::balance_tractions() {
           });
     });
   };
-  Mean level;
+  std::vector<Mean> levels(levels_.size());
   for_each_point(
       [&](const BoundaryFace &face, const Point &point, const Point &normal, double area) {
         const BoundaryTerm &term = *boundaries_[face.boundary];
-        level.add(area, term.pressure(point, normal) - inner(term.traction(point, normal), normal) -
-                            (*this)(anchor(face, point)));
+        levels[channel_of(face)].add(area, term.pressure(point, normal) -
+                                               inner(term.traction(point, normal), normal) -
+                                               inner(gradient_, anchor(face, point) - origin_));
       });
-  level_ = level.result()[0];
+  for (int k = 0; k < count_of(levels_); ++k)
+    if (!space_->frame().is_closed(k))
+      levels_[k] = levels[k].result()[0];
 
   Vector largest(2);
   for_each_point([&](const BoundaryFace &face, const Point &point, const Point &normal, double) {
@@ -115,8 +120,9 @@ const Point &KnownPressure::anchor(const BoundaryFace &face, const Point &point)
 double KnownPressure::round_off(const BoundaryFace &face, const Point &point,
                                 const Point &normal) const {
   const BoundaryTerm &term = *boundaries_[face.boundary];
-  double size = std::max({length(term.traction(point, normal)),
-                          std::abs(term.pressure(point, normal)), std::abs(level_)});
+  double size =
+      std::max({length(term.traction(point, normal)), std::abs(term.pressure(point, normal)),
+                std::abs(levels_[channel_of(face)])});
   for (int d = 0; d < 3; ++d)
     size += std::abs(gradient_[d]) * (std::abs(point[d]) + std::abs(origin_[d]));
   return std::numeric_limits<double>::epsilon() * size;
@@ -134,17 +140,18 @@ Point KnownPressure::remaining_traction(const BoundaryFace &face, const Point &p
   const BoundaryTerm &term = *boundaries_[face.boundary];
   // Subtracting the level first is exact where it matters.
   const Point rest = term.traction(point, normal) +
-                     (level_ - term.pressure(point, normal)) * normal +
+                     (levels_[channel_of(face)] - term.pressure(point, normal)) * normal +
                      inner(gradient_, anchor(face, point) - origin_) * normal;
   return length(rest) > 4 * round_off(face, point, normal) ? rest : Point();
 }
 
 void KnownPressure::add_to(Values x, double factor) const {
-  if (!*this)
+  if (length(gradient_) == 0 && std::count(levels_.begin(), levels_.end(), 0) == count_of(levels_))
     return;
-  double *pressure = space_->pressure(x).data();
-  for (const Point &position : space_->pressure().positions())
-    *pressure++ += factor * (*this)(position);
+  const std::vector<Point> positions = space_->pressure().positions();
+  for (std::size_t i = 0; i < positions.size(); ++i)
+    space_->pressure(x)[i] +=
+        factor * in_channel(space_->frame().channels.of_nodes[i], positions[i]);
 }
 
 } // namespace ethos

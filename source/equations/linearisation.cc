@@ -18,6 +18,15 @@ PointValues PointValues::times(double factor) const {
   return product;
 }
 
+PointValues PointValues::negative_part() const {
+  if (is_uniform())
+    return std::max(0., -factor_);
+  Vector values = *values_;
+  for (double &value : values)
+    value = std::max(0., -factor_ * value);
+  return {std::move(values), per_cell_};
+}
+
 PointValues PointValues::with_negatives_cut(const PointValues &shares) const {
   if (is_uniform() || shares == 1)
     return *this;

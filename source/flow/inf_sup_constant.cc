@@ -43,14 +43,20 @@ void add(Mode &mode, double factor, Mode &other) {
 /// M_Q, less its part along the constants where those are no mode of the flow.
 Operator mass_of_modes(const Space &space) {
   Operator mass = frame_mass_matrix(space).as_operator();
-  if (!space.frame().enclosed)
+  if (!space.frame().has_closed_channel())
     return mass;
-  Vector constant(space.frame().size());
-  std::fill_n(constant.begin(), space.frame().n_continuous, 1);
-  const Vector volumes = mass(constant);
-  return {mass.rows(), [=, total = dot(volumes, constant)](ConstValues p, Values image) {
+  const PressureFrame &frame = space.frame();
+  Vector ones(frame.size());
+  std::fill_n(ones.begin(), frame.n_continuous, 1);
+  const Vector volumes = mass(ones);
+  return {mass.rows(), [=, &frame, totals = frame.sums(volumes)](ConstValues p, Values image) {
             mass.apply(p, image);
-            add(image, -dot(volumes, p) / total, volumes);
+            Vector means = frame.sums(image);
+            for (int k = 0, n = frame.channels.count; k < n; ++k)
+              means[k] = means[n + k] = frame.is_closed(k) ? means[k] / totals[k] : 0;
+            Vector levels(frame.size());
+            frame.shift(levels, means);
+            add(image, -1, diagonal_operator(std::move(levels))(volumes));
           }};
 }
 

@@ -24,7 +24,7 @@ FlowOperator make_operator(const Space &space, const Settings &settings,
 } // namespace
 
 Problem::Problem(const Space &space, const Settings &settings)
-    : space(space), settings(settings), scalars(space.velocity(), settings),
+    : space(space), settings(settings), scalars(space, settings),
       model(space, settings.flow, scalars),
       data(space, settings, scalars, InletProfiles(space, settings, model.at_rest().viscosity)),
       flow(make_operator(space, settings, model.at_rest())), scales(space, model.at_rest()),

@@ -20,11 +20,12 @@ ResidualScales::ResidualScales(const Space &space, const Linearisation &equation
   const Vector volumes = space.frame().enriched ? cell_volumes(space.mesh()) : Vector();
   for (int cell = 0; cell < count_of(volumes); ++cell)
     weights_.push_back(std::sqrt(viscosity(cell) / volumes[cell]));
-  const ConstValues weights = space.pressure_of(weights_);
-  for (std::size_t i = 0; i < weights.size(); ++i)
-    volume_shares_[i < space.frame().n_continuous ? 0 : 1].push_back(1 / (weights[i] * weights[i]));
-  for (Vector &shares : volume_shares_)
-    scale(shares, 1 / sum(shares));
+  for (const double weight : space.pressure_of(weights_))
+    volume_shares_.push_back(1 / (weight * weight));
+  Vector totals(volume_shares_.size());
+  space.frame().shift(totals, space.frame().sums(volume_shares_));
+  for (std::size_t i = 0; i < totals.size(); ++i)
+    volume_shares_[i] /= totals[i];
 }
 
 void ResidualScales::follow(Linearisation equations) {
@@ -53,17 +54,20 @@ double ResidualScales::euclidean_bias() const {
 
 void ResidualScales::make_consistent(Values residual) const {
   const PressureFrame &frame = space_->frame();
-  if (!frame.enclosed && !frame.enriched)
+  if (!frame.has_closed_channel() && !frame.enriched)
     return;
-  const std::array<Values, 2> parts = {frame.continuous(space_->pressure(residual)),
-                                       frame.cells(space_->pressure(residual))};
-  Vector totals = {local_sum(parts[0].data(), parts[0].size()),
-                   local_sum(parts[1].data(), parts[1].size())};
-  mpi::sum_each(totals);
-  // Each part sums to the net outflow.
-  const double net = frame.enclosed ? 0 : (totals[0] + totals[1]) / 2;
-  for (int part = 0; part < 2; ++part)
-    add(parts[part], net - totals[part], volume_shares_[part]);
+  const Values sources = space_->pressure(residual);
+  Vector lacking = frame.sums(sources);
+  for (int k = 0, cells = frame.channels.count; k < frame.channels.count; ++k, ++cells) {
+    // Each part sums to the net outflow.
+    const double open = frame.enriched ? (lacking[k] + lacking[cells]) / 2 : lacking[k];
+    for (const int part : {k, cells})
+      lacking[part] = (frame.is_closed(k) ? 0 : open) - lacking[part];
+  }
+  Vector changes(sources.size());
+  frame.shift(changes, lacking);
+  for (std::size_t i = 0; i < sources.size(); ++i)
+    sources[i] += changes[i] * volume_shares_[i];
 }
 
 } // namespace ethos

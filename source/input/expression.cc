@@ -118,7 +118,8 @@ std::string homes_of(const std::string &name, const Definitions &known) {
   if (name == "shear_rate")
     return "it is known in 'Viscosity', 'Source' and an 'Integral'";
   if (std::count(known.scalars.begin(), known.scalars.end(), name) > 0)
-    return "scalars are known in 'Viscosity', 'Body force', 'Drag', 'Source' and an 'Integral'";
+    return "scalars are known in 'Viscosity', 'Body force', 'Drag', 'Source', 'Fluxes', "
+           "'Diffusivity', 'Conductivity', 'Capacity' and an 'Integral'";
   return "";
 }
 

@@ -8,20 +8,61 @@
 namespace ethos {
 
 namespace {
-void read_conditions(const SectionReader &in, const std::string &key,
-                     std::vector<ScalarCondition> &conditions) {
+/// Of an item such as `inlet: 1`, or npos. A name in quotes may hold a colon.
+std::size_t colon_after_name(const std::string &item) {
+  const std::size_t start = item[0] == '"' ? item.find('"', 1) : 0;
+  const std::size_t colon = item.find(':', start);
+  return item.find('?', start) < colon ? std::string::npos : colon;
+}
+
+/// `expected` ends the message that an item without a name gets.
+std::vector<RegionalField::Part> read_list(const SectionReader &in, const std::string &key,
+                                           const std::vector<std::string> &variables,
+                                           const std::string &expected) {
+  std::vector<RegionalField::Part> parts;
   for (const std::string &item : split(in.text(key), ';')) {
     if (item.empty())
       continue;
-    // A name in quotes may hold a colon.
-    const std::size_t colon = item.find(':', item[0] == '"' ? item.find('"', 1) : 0);
-    if (colon == std::string::npos || colon == 0 || item.find('?') < colon ||
-        colon + 1 == item.size())
-      in.fail(key, "expected a boundary, a colon and a field, as in 'inlet: 1', but found " +
-                       quote(item));
-    conditions.push_back({trim(item.substr(0, colon)), key == "Fluxes",
-                          in.field(key, trim(item.substr(colon + 1)), 1, {"nx", "ny", "nz"})});
+    const std::size_t colon = colon_after_name(item);
+    if (colon == std::string::npos || colon == 0 || colon + 1 == item.size())
+      in.fail(key, "expected " + expected + ", but found " + quote(item));
+    parts.push_back(
+        {trim(item.substr(0, colon)), in.field(key, trim(item.substr(colon + 1)), 1, variables)});
   }
+  return parts;
+}
+
+void read_conditions(const SectionReader &in, const std::string &key,
+                     std::vector<std::string> variables, std::vector<ScalarCondition> &conditions) {
+  variables.insert(variables.begin(), {"nx", "ny", "nz"});
+  for (const auto &[header, field] :
+       read_list(in, key, variables, "a boundary, a colon and a field, as in 'inlet: 1'"))
+    conditions.push_back({header, key == "Fluxes", field});
+}
+
+RegionalField read_regional(const SectionReader &in, const std::string &key,
+                            const std::vector<std::string> &variables) {
+  const std::vector<std::string> items = split(in.text(key), ';');
+  if (std::any_of(items.begin(), items.end(), [](const std::string &item) {
+        return colon_after_name(item) != std::string::npos;
+      }))
+    return {read_list(in, key, variables, "a region, a colon and a field, as in 'water: 1'")};
+  return in.text(key).empty() ? RegionalField()
+                              : RegionalField{{{"", in.field(key, 1, variables)}}};
+}
+
+RegionalField read_property(const SectionReader &in, const std::string &key,
+                            const std::vector<std::string> &scalars) {
+  RegionalField property = read_regional(in, key, scalars);
+  if (!property)
+    in.fail(key, "a number is missing");
+  for (const auto &[header, field] : property.parts)
+    if (const double value = field.is_constant() ? field.scalar({}) : 1;
+        key == "Capacity" ? value <= 0 : value < 0)
+      in.fail(key, (key == "Capacity" ? "must be positive" : "must not be negative") +
+                       (", but is " + shortest(value)) +
+                       (header.empty() ? "" : " in " + quote(header)));
+  return property;
 }
 } // namespace
 
@@ -59,7 +100,12 @@ ScalarSettings read_scalar(const SectionReader &in, const Section &section,
   ScalarSettings scalar;
   scalar.name = section.name;
   scalar.label = section.origin + ": " + section.header();
-  scalar.diffusivity = in.not_negative("Diffusivity");
+  scalar.has_conductivity = !in.text("Conductivity").empty();
+  if (scalar.has_conductivity && !in.is_default("Diffusivity") && !in.text("Diffusivity").empty())
+    in.fail("Conductivity", "takes the place of 'Diffusivity'; give one of the two");
+  scalar.diffusion =
+      read_property(in, scalar.has_conductivity ? "Conductivity" : "Diffusivity", names);
+  scalar.capacity = read_property(in, "Capacity", names);
   const auto scheme = in.choice<Scheme>("Scheme");
   scalar.scheme = scheme == Scheme::automatic ? Scheme::continuous : scheme;
   scalar.keeps_bounds = scheme != Scheme::continuous;
@@ -67,14 +113,21 @@ ScalarSettings read_scalar(const SectionReader &in, const Section &section,
   std::vector<std::string> variables = names;
   for (const std::string name : {"ux", "uy", "uz", "shear_rate"}) // a scalar of the same name wins
     variables.push_back(std::count(names.begin(), names.end(), name) > 0 ? "_" + name : name);
-  scalar.source = in.field("Source", 1, variables);
+  scalar.source = read_regional(in, "Source", variables);
   scalar.initial_value = in.field("Initial value", 1);
   if (!scalar.initial_value)
     in.fail("Initial value", "a field is missing");
   scalar.exact = in.field("Exact", 1);
-  read_conditions(in, "Values", scalar.conditions);
-  scalar.floats = is_steady && !scalar.has_values() && !scalar.source.uses(scalar.name);
-  read_conditions(in, "Fluxes", scalar.conditions);
+  read_conditions(in, "Values", {}, scalar.conditions);
+  read_conditions(in, "Fluxes", names, scalar.conditions);
+  scalar.has_fixed_properties = !scalar.properties_use("t");
+  for (const std::string &name : names) {
+    scalar.has_fixed_properties = scalar.has_fixed_properties && !scalar.properties_use(name);
+    scalar.uses_scalars = scalar.uses_scalars || scalar.uses(name);
+    for (ScalarCondition &condition : scalar.conditions)
+      condition.uses_scalars = condition.uses_scalars || condition.field.uses(name);
+  }
+  scalar.is_steady = is_steady;
   return scalar;
 }
 

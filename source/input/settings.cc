@@ -23,9 +23,13 @@ MeshSettings read_mesh(const SectionReader &in, int dim) {
   mesh.scale = in.positive("Scale");
   mesh.region = in.text("Region");
   mesh.region_label = in.label("Region");
-  if (mesh.geometry != Geometry::file && (mesh.scale != 1 || !mesh.region.empty()))
-    in.fail(mesh.scale != 1 ? "Scale" : "Region",
-            "is for mesh files only, and 'Geometry' is not 'file'");
+  mesh.solid = in.quoted_text("Solid");
+  mesh.solid_label = in.label("Solid");
+  for (const auto &[key, is_given] : {std::pair("Scale", mesh.scale != 1),
+                                      {"Region", !mesh.region.empty()},
+                                      {"Solid", !mesh.solid.empty()}})
+    if (is_given && mesh.geometry != Geometry::file)
+      in.fail(key, "is for mesh files only, and 'Geometry' is not 'file'");
   mesh.file_label = in.label("File");
   mesh.size_label = in.label(mesh.refinements > 0              ? "Refinements"
                              : mesh.geometry == Geometry::file ? "File"

@@ -47,6 +47,7 @@ BoundaryRules::BoundaryRules(const Settings &settings, const CoarseMesh &mesh)
   for (int boundary = 0; boundary < count_of(boundaries_); ++boundary)
     if (boundaries_[boundary].type() == BoundaryType::periodic && boundaries_[boundary].partner < 0)
       pair_up(boundary);
+  make_solid_walls(settings, mesh, others);
   for (Boundary &boundary : boundaries_)
     if (boundary.order < 0 && others >= 0) {
       boundary.condition = sections[others];
@@ -75,20 +76,33 @@ int BoundaryRules::require(const std::string &name, const std::string &label) co
            : suggestion(name, names)));
 }
 
-std::vector<std::string> BoundaryRules::listed(const std::string &header) const {
-  if (find(header) >= 0)
-    return {header};
-  std::vector<std::string> names = split_names(header, ',');
-  if (const auto words = split_names(header, ' ');
-      names.size() == 1 && (find(words[0]) >= 0 || lowercase(words[0]) == "others"))
-    names = words;
-  names.erase(std::remove(names.begin(), names.end(), ""), names.end());
-  return names;
+void BoundaryRules::make_solid_walls(const Settings &settings, const CoarseMesh &mesh, int others) {
+  const std::string no_fluid = ": nothing flows, since 'Mesh/Solid' names all cells";
+  for (const Expression *field : {&settings.flow.body_force, &settings.time.initial_velocity})
+    if (mesh.has_no_fluid && *field)
+      throw InputError(field->label() + no_fluid);
+  for (int patch = 0; patch < count_of(patches_); ++patch)
+    for (const int b : patches_[patch]) {
+      Boundary &wall = boundaries_[b];
+      if (!mesh.has_no_fluid && !mesh.is_interface_patch(patch))
+        continue;
+      if (wall.order < 0) {
+        wall.order = others >= 0 ? others : count_of(settings.boundaries);
+        wall.overrules_others =
+            others >= 0 && settings.boundaries[others].type != BoundaryType::no_slip;
+      } else if (mesh.has_no_fluid && wall.type() != BoundaryType::no_slip &&
+                 wall.type() != BoundaryType::periodic)
+        throw InputError(wall.condition.label + no_fluid);
+    }
+  for (const int patch : mesh.interface_patches)
+    if (const Boundary &wall = boundaries_[owner(patch)]; wall.type() != BoundaryType::no_slip)
+      throw InputError(wall.condition.label + ": " + quote(wall.name) +
+                       " has faces between the fluid and a solid, whose type is 'no slip'");
 }
 
 std::vector<int> BoundaryRules::named(const std::string &header, const std::string &label) const {
   std::vector<int> numbers;
-  for (const std::string &name : listed(header))
+  for (const std::string &name : listed_groups(groups_, header))
     numbers.push_back(lowercase(name) == "others" && find(name) < 0 ? -1 : require(name, label));
   return numbers;
 }

@@ -52,6 +52,18 @@ int find_group(const std::vector<FaceGroup> &groups, const std::string &name) {
   return -1;
 }
 
+std::vector<std::string> listed_groups(const std::vector<FaceGroup> &groups,
+                                       const std::string &list) {
+  if (find_group(groups, list) >= 0)
+    return {list};
+  std::vector<std::string> names = split_names(list, ',');
+  if (const auto words = split_names(list, ' ');
+      names.size() == 1 && (find_group(groups, words[0]) >= 0 || lowercase(words[0]) == "others"))
+    names = words;
+  names.erase(std::remove(names.begin(), names.end(), ""), names.end());
+  return names;
+}
+
 void CoarseMesh::add_part_of(int c, const std::vector<int> &part) {
   cells.insert(cells.end(), part.begin(), part.end());
   if (!cell_materials.empty())

@@ -11,7 +11,9 @@ public:
       : mesh_(mesh), splitter_(mesh), twins_(find_twin_faces(mesh)), walls_(twins_.size()),
         changed_(mesh.n_cells()) {
     for (int slot = 0; slot < count_of(twins_); ++slot)
-      walls_[slot] = twins_[slot] < 0 && is_wall(slot / 3, slot % 3);
+      walls_[slot] = !mesh.is_solid(slot / 3) &&
+                     (twins_[slot] < 0 || mesh.is_solid(twins_[slot] / 3)) &&
+                     is_wall(slot / 3, slot % 3);
   }
 
   bool had_corners() const { return has_corners_; }

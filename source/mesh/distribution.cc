@@ -21,6 +21,9 @@ void broadcast_each(std::vector<Item> &items, const Share &share) {
 void broadcast_description(CoarseMesh &mesh) {
   const auto share = [](auto &items) { mpi::broadcast(items); };
   mpi::bytes::broadcast(&mesh.refinements, sizeof mesh.refinements);
+  mpi::bytes::broadcast(&mesh.has_no_fluid, sizeof mesh.has_no_fluid);
+  share(mesh.solid_materials);
+  share(mesh.interface_patches);
   share(mesh.source);
   share(mesh.why_untagged);
   broadcast_each(mesh.notes, share);

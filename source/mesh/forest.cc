@@ -30,8 +30,10 @@ Source<dim> make_forest(CoarseMesh &coarse) {
   for (const Point &vertex : coarse.vertices)
     vertices.push_back(to_deal<dim>(vertex));
   std::vector<dealii::CellData<dim>> cells(coarse.n_cells());
-  for (int c = 0; c < coarse.n_cells(); ++c)
+  for (int c = 0; c < coarse.n_cells(); ++c) {
     std::copy(coarse.cell(c).begin(), coarse.cell(c).end(), cells[c].vertices.begin());
+    cells[c].material_id = coarse.is_solid(c) ? 1 : 0;
+  }
   dealii::GridTools::consistently_order_cells(cells);
   coarse.cells.clear();
   for (const auto &cell : cells)
@@ -39,6 +41,12 @@ Source<dim> make_forest(CoarseMesh &coarse) {
 
   auto forest = std::make_shared<dealii::parallel::distributed::Triangulation<dim>>(MPI_COMM_WORLD);
   forest->create_triangulation(vertices, cells, {});
+  if (coarse.has_solids()) {
+    forest->signals.weight.connect([](const auto &cell, auto /*status*/) -> unsigned int {
+      return cell->material_id() == 0 ? fluid_cell_weight : 1;
+    });
+    forest->repartition();
+  }
   forest->refine_global(std::exchange(coarse.refinements, 0));
   return forest;
 }
@@ -92,7 +100,8 @@ std::vector<InteriorFace> interior_faces_of(const dealii::Triangulation<dim> &tr
             parts == 1 ? cell->neighbor(face) : cell->neighbor_child_on_subface(face, part);
         faces.push_back({number, static_cast<int>(face),
                          static_cast<Index>(neighbour->global_active_cell_index()), 1. / parts,
-                         cell->center().distance(neighbour->center())});
+                         cell->center().distance(neighbour->center()),
+                         static_cast<int>(cell->neighbor_face_no(face))});
       }
     }
     ++number;

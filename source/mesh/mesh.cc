@@ -30,38 +30,47 @@ CellKind straight_kind(CellShape shape, const Point *vertices) {
 } // namespace
 
 Mesh::Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int repaired_cells)
-    : coarse_(std::move(coarse)), rules_(std::move(rules)), settings_file_(settings.file),
-      repaired_cells_(repaired_cells), linear_(Element::lagrange(shape(), 1)) {
-  if (!coarse_.is_piece())
-    forest_.emplace(coarse_);
-  if (coarse_.warp || !coarse_.bulges.empty()) {
+    : shape_(coarse.shape),
+      source_(std::make_shared<Source>(Source{std::move(coarse), std::move(rules), {}})),
+      settings_file_(settings.file), repaired_cells_(repaired_cells),
+      linear_(Element::lagrange(shape(), 1)) {
+  if (!source_->coarse.is_piece())
+    source_->forest.emplace(source_->coarse);
+  if (source_->coarse.warp || !source_->coarse.bulges.empty()) {
     curved_ = Element::lagrange(shape(), settings.element.degree);
     linear_at_curved_ = linear_.tabulate(curved_.nodes());
     for (int v = 0; v < shape().n_vertices(); ++v)
       curved_vertices_.push_back(curved_.node_at(shape().vertex(v)));
   }
+  if (has_solids())
+    whole_ = std::make_shared<Mesh>(*this);
   update();
 }
 
 void Mesh::refine(const std::vector<bool> &flags) {
-  forest_.value().refine(flags);
+  source_->forest.value().refine(source_flags(flags));
   update();
 }
 
 bool Mesh::would_be_too_deep(const std::vector<bool> &flags) const {
-  return forest_.value().would_be_too_deep(flags);
-}
-
-std::vector<InteriorFace> Mesh::interior_faces() const {
-  return forest_ ? forest_->interior_faces() : piece::interior_faces(coarse_);
-}
-
-VertexTree Mesh::vertex_tree() const {
-  return forest_ ? forest_->vertex_tree() : piece::vertex_tree(coarse_);
+  return forest().value().would_be_too_deep(source_flags(flags));
 }
 
 void Mesh::update() {
-  cells_ = forest_ ? forest_->active_cells() : piece::active_cells(coarse_);
+  std::vector<ActiveCell> all = forest() ? forest()->active_cells() : piece::active_cells(coarse());
+  n_fluid_cells_ = count_of(all);
+  take_cells(whole_ ? split_off_solids(all) : std::move(all));
+  boundary_faces_.clear();
+  find_boundary_faces(0);
+  if (whole_) {
+    whole_->boundary_faces_ = boundary_faces_;
+    whole_->find_boundary_faces(n_cells());
+  }
+  check_boundaries();
+}
+
+void Mesh::take_cells(std::vector<ActiveCell> cells) {
+  cells_ = std::move(cells);
   cell_numbering_ = Numbering(n_cells());
   place_cells();
   Box box;
@@ -73,7 +82,6 @@ void Mesh::update() {
   }
   if (is_curved_)
     check_curved_cells();
-  find_boundary_faces();
 }
 
 void Mesh::add_geometry(const std::vector<Point> &nodes) {
@@ -108,7 +116,7 @@ void Mesh::move_nodes(const std::function<std::vector<Point>(int)> &nodes_of) {
 
 void Mesh::place_cells() {
   const std::vector<Point> &targets = curved_vertices_.empty() ? linear_.nodes() : curved_.nodes();
-  const bool is_second_order = !coarse_.bulges.empty();
+  const bool is_second_order = !coarse().bulges.empty();
   const Element quadratic = is_second_order ? Element::lagrange(shape(), 2) : Element();
   const int n_vertices = shape().n_vertices();
   move_nodes([&](int c) {
@@ -116,22 +124,22 @@ void Mesh::place_cells() {
     std::vector<Point> nodes(targets.size());
     if (cell.size == 1 && curved_vertices_.empty()) {
       for (int v = 0; v < n_vertices; ++v)
-        nodes[v] = coarse_.vertex(cell.coarse_cell, v);
+        nodes[v] = coarse().vertex(cell.coarse_cell, v);
       return nodes;
     }
     for (std::size_t i = 0; i < nodes.size(); ++i)
       nodes[i] = cell.corner + cell.size * targets[i];
     const ShapeTable table = is_second_order ? quadratic.tabulate(nodes) : ShapeTable();
     const std::vector<Point> sources =
-        is_second_order ? coarse_.node_positions(cell.coarse_cell, quadratic.nodes())
+        is_second_order ? coarse().node_positions(cell.coarse_cell, quadratic.nodes())
                         : std::vector<Point>();
     for (int i = 0; i < count_of(nodes); ++i) {
       Point position;
       for (int s = 0; s < count_of(sources); ++s)
         position += table.value(i, s) * sources[s];
       for (int v = 0; v < n_vertices && !is_second_order; ++v)
-        position += shape().vertex_weight(v, nodes[i]) * coarse_.vertex(cell.coarse_cell, v);
-      nodes[i] = coarse_.warp ? coarse_.warp(position) : position;
+        position += shape().vertex_weight(v, nodes[i]) * coarse().vertex(cell.coarse_cell, v);
+      nodes[i] = coarse().warp ? coarse().warp(position) : position;
     }
     return nodes;
   });
@@ -148,77 +156,11 @@ void Mesh::check_curved_cells() const {
       map.reinit(c);
       for (int q = 0; q < map.size(); ++q)
         if (!(map.weight(q) > 0))
-          throw InputError(coarse_.source + ": the curved " + shape().name() + " at " +
+          throw InputError(coarse().source + ": the curved " + shape().name() + " at " +
                            to_text(map.point(q), dim()) +
                            " is tangled; refine there, or use Gmsh's high-order optimiser");
     }
   });
-}
-
-void Mesh::find_boundary_faces() {
-  boundary_faces_.clear();
-  face_counts_.assign(boundaries().size(), 0);
-  Vector samples; // the boundary and the centre of a face without a condition
-  std::vector<CellMap> centres;
-  for (int face = 0; face < shape().n_faces(); ++face)
-    centres.emplace_back(*this, face_quadrature(shape(), face, 1));
-  mpi::agree([&] {
-    for (int c = 0; c < n_cells(); ++c)
-      for (int face = 0; face < shape().n_faces(); ++face) {
-        if ((cells_[c].boundary_faces >> face) % 2 == 0)
-          continue;
-        centres[face].select(c);
-        const Point centre = centres[face].point(0);
-        const int patch = coarse_.patch(cells_[c].coarse_cell, face);
-        const int boundary = rules_.classify(patch, centre);
-        boundary_faces_.push_back(
-            {c, face, boundary,
-             boundary == rules_.owner(patch) ? rules_.sharers(patch) : Span<const int>()});
-        ++face_counts_[boundary];
-        for (const int sharer : boundary_faces_.back().sharers)
-          ++face_counts_[sharer];
-        if (boundaries()[boundary].order < 0 && samples.empty())
-          samples = {1. * boundary, centre[0], centre[1], centre[2]};
-      }
-  });
-  mpi::sum_each(face_counts_);
-  check_boundaries(mpi::gather(samples));
-}
-
-void Mesh::check_boundaries(const Vector &samples) const {
-  std::vector<std::string> missing;
-  for (int b = 0; b < count_of(boundaries()); ++b) {
-    const Boundary &boundary = boundaries()[b];
-    if (boundary.order < 0 && has_faces(b))
-      missing.push_back(boundary.name == "0" ? "'0' (the untagged faces)" : quote(boundary.name));
-    if (boundary.condition.where && !has_faces(b))
-      throw InputError(boundary.condition.where.label() +
-                       ": no boundary face is left whose centre satisfies it; the mesh spans " +
-                       to_text(box_.lower, dim()) + " to " + to_text(box_.upper, dim()));
-    if (boundary.is_named && !has_faces(b) &&
-        (!fixes_velocity(boundary.type()) || boundary.name != "0"))
-      throw InputError(boundary.condition.label + ": " + quote(boundary.name) +
-                       " has no face on the boundary: " + rules_.why_empty(b));
-  }
-  if (!missing.empty())
-    throw InputError(
-        settings_file_ + ": no condition is given for boundary " + join(missing, ", ") + " of " +
-        coarse_.source + ", as at " + to_text(load_point(&samples[1], 3), dim()) +
-        "; add a 'subsection Boundary NAME' for each, or 'subsection Boundary others'");
-}
-
-Span<const BoundaryFace> Mesh::boundary_faces(int cell) const {
-  const auto [first, end] = std::equal_range(
-      boundary_faces_.begin(), boundary_faces_.end(), BoundaryFace{cell, 0, 0},
-      [](const BoundaryFace &a, const BoundaryFace &b) { return a.cell < b.cell; });
-  return {boundary_faces_.data() + (first - boundary_faces_.begin()), std::size_t(end - first)};
-}
-
-bool Mesh::has_boundary(bool (*test)(BoundaryType)) const {
-  for (int b = 0; b < count_of(boundaries()); ++b)
-    if (has_faces(b) && test(boundaries()[b].type()))
-      return true;
-  return false;
 }
 
 Box Mesh::bounding_box(int c) const {

@@ -47,12 +47,10 @@ idx_t face_weight(const CoarseMesh &mesh, int cell, int face, int neighbour) {
 }
 
 struct Graph {
-  Graph(const CoarseMesh &mesh, const std::vector<int> &twins, const std::vector<int> &groups)
-      : sizes(*std::max_element(groups.begin(), groups.end()) + 1) {
+  Graph(const CoarseMesh &mesh, const std::vector<int> &twins, const std::vector<int> &groups) {
     const int n_faces = mesh.shape.n_faces();
-    std::vector<std::vector<std::pair<idx_t, idx_t>>> edges(sizes.size());
-    for (const int group : groups)
-      ++sizes[group];
+    std::vector<std::vector<std::pair<idx_t, idx_t>>> edges(
+        *std::max_element(groups.begin(), groups.end()) + 1);
     for (int slot = 0; slot < count_of(twins); ++slot)
       if (const int cell = slot / n_faces, other = twins[slot] / n_faces;
           twins[slot] > slot && groups[cell] != groups[other]) {
@@ -72,7 +70,7 @@ struct Graph {
       starts.push_back(count_of(neighbours));
     }
   }
-  std::vector<idx_t> sizes, starts{0}, neighbours, weights;
+  std::vector<idx_t> starts{0}, neighbours, weights;
 };
 } // namespace
 
@@ -90,16 +88,19 @@ std::vector<int> partition(const CoarseMesh &mesh, int n_parts) {
 
   std::array<idx_t, METIS_NOPTIONS> options{};
   METIS_SetDefaultOptions(options.data());
-  options[METIS_OPTION_CONTIG] = 1;
-  options[METIS_OPTION_UFACTOR] = 10; // thousandths of imbalance
-  idx_t n_groups = count_of(graph.sizes);
-  idx_t n_constraints = 1;
+  idx_t n_groups = count_of(graph.starts) - 1;
+  idx_t n_constraints = mesh.has_solids() ? 2 : 1;
+  options[METIS_OPTION_CONTIG] = mesh.has_solids() ? 0 : 1;
+  options[METIS_OPTION_UFACTOR] = mesh.has_solids() ? 30 : 10; // thousandths of imbalance
+  std::vector<idx_t> sizes(std::size_t(n_groups) * n_constraints);
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    ++sizes[groups[cell] * n_constraints + (mesh.is_solid(cell) ? 1 : 0)];
   idx_t n_wanted = n_parts;
   idx_t cut = 0;
   std::vector<idx_t> group_parts(n_groups);
   if (METIS_PartGraphKway(&n_groups, &n_constraints, graph.starts.data(), graph.neighbours.data(),
-                          graph.sizes.data(), nullptr, graph.weights.data(), &n_wanted, nullptr,
-                          nullptr, options.data(), &cut, group_parts.data()) != METIS_OK)
+                          sizes.data(), nullptr, graph.weights.data(), &n_wanted, nullptr, nullptr,
+                          options.data(), &cut, group_parts.data()) != METIS_OK)
     throw SystemError(
         format("METIS failed to cut %d cells into %d parts", mesh.n_cells(), n_parts));
   for (int cell = 0; cell < mesh.n_cells(); ++cell)

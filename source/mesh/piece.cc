@@ -89,7 +89,7 @@ std::vector<InteriorFace> interior_faces(const CoarseMesh &mesh) {
     for (int face = 0; face < n_faces; ++face)
       if (const int twin = twins[c * n_faces + face]; twin >= 0)
         faces.push_back({c - first, face, mesh.cell_numbers[twin / n_faces], 1,
-                         length(mesh.centre(c) - mesh.centre(twin / n_faces))});
+                         length(mesh.centre(c) - mesh.centre(twin / n_faces)), twin % n_faces});
   return faces;
 }
 

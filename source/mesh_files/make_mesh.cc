@@ -35,6 +35,13 @@ bool has_triangles(const CoarseMesh &mesh) {
   return mesh.shape.simplex && mesh.shape.dim == 2;
 }
 
+int n_solid_cells(const CoarseMesh &mesh) {
+  int count = 0;
+  for (int cell = 0; cell < mesh.n_cells() && mesh.has_solids(); ++cell)
+    count += mesh.is_solid(cell) ? 1 : 0;
+  return count;
+}
+
 /// At the rim of a piece, only the tags tell the boundary from the cut.
 void tag_the_whole_boundary(CoarseMesh &mesh) {
   const std::vector<int> twins = find_twin_faces(mesh);
@@ -42,7 +49,7 @@ void tag_the_whole_boundary(CoarseMesh &mesh) {
   std::map<Entity, int> tags;
   for (const auto &[face, patch] : mesh.tagged_faces)
     if (patch > 0)
-      tags[face] = -patch;
+      tags[face] = mesh.is_interface_patch(patch) ? patch : -patch;
   for (int slot = 0; slot < count_of(twins); ++slot)
     if (twins[slot] < 0)
       tags[mesh.face(slot / n_faces, slot % n_faces)] = mesh.patch(slot / n_faces, slot % n_faces);
@@ -54,6 +61,8 @@ int repair_wall_corners(CoarseMesh &mesh, const BoundaryRules &rules) {
     if (const auto tag = mesh.tagged_faces.find(mesh.face(cell, face));
         mesh.is_piece() && (tag == mesh.tagged_faces.end() || tag->second < 0))
       return false;
+    if (mesh.is_interface_patch(mesh.patch(cell, face)))
+      return true;
     const Point centre = mesh.face_centre(cell, face) + mesh.bulge(mesh.face(cell, face));
     const int boundary =
         rules.classify(mesh.patch(cell, face), mesh.warp ? mesh.warp(centre) : centre);
@@ -98,8 +107,9 @@ std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings) {
   const double n_cells = coarse.owners ? coarse.owners->size() : mpi::max(coarse.n_cells());
   const bool has_forest = needs_forest(shape, coarse.refinements, settings);
   constexpr double forest_bytes = 700; // of a coarse cell, for each dimension
-  plan_memory(n_cells * std::pow(2., shape.dim * double(coarse.refinements)), shape, settings,
-              has_forest ? forest_bytes * shape.dim * n_cells : 0);
+  plan_memory((n_cells - mpi::max(n_solid_cells(coarse)) * (1 - 1. / fluid_cell_weight)) *
+                  std::pow(2., shape.dim * double(coarse.refinements)),
+              shape, settings, has_forest ? forest_bytes * shape.dim * n_cells : 0);
 
   int repaired = 0;
   if (!coarse.is_piece()) {

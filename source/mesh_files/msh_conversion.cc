@@ -1,6 +1,7 @@
 #include <ethos/base/error.h>
 #include <ethos/base/text.h>
 #include <ethos/mesh/mesh_checks.h>
+#include <ethos/mesh/regions.h>
 #include <ethos/mesh_files/msh_conversion.h>
 #include <ethos/mesh_files/msh_groups.h>
 #include <ethos/mesh_files/solid_splitting.h>
@@ -236,6 +237,7 @@ CoarseMesh convert_msh(const MshModel &model, const MeshSettings &settings, int 
   CoarseMesh mesh = Converter(model, settings, dim).run();
   orient_cells(mesh);
   check_connections(mesh);
+  mark_solids(mesh, settings);
   return mesh;
 }
 

@@ -33,7 +33,8 @@ std::string why_untagged(const MshModel &model) {
                "Mesh.SaveAll (-save_all) in format 2.2; save without it, or in format 4.1";
 }
 
-std::set<long long> region_tags(const MshModel &model, const MeshSettings &settings, int dim) {
+std::set<long long> region_tags(const MshModel &model, const MeshSettings &settings, int dim,
+                                const std::string &list, const std::string &label) {
   const std::map<long long, std::string> tags = used_tags(model, dim);
   const auto tags_named = [&](const std::string &word) {
     std::set<long long> exact;
@@ -45,9 +46,9 @@ std::set<long long> region_tags(const MshModel &model, const MeshSettings &setti
         loose.insert(tag);
     return exact.empty() ? loose : exact;
   };
-  std::set<long long> chosen = tags_named(settings.region);
+  std::set<long long> chosen = tags_named(list);
   for (const std::string &word :
-       chosen.empty() ? split_names(settings.region, ',') : std::vector<std::string>()) {
+       chosen.empty() ? split_names(list, ',') : std::vector<std::string>()) {
     if (const std::set<long long> found = tags_named(word); !word.empty() && !found.empty()) {
       chosen.insert(found.begin(), found.end());
       continue;
@@ -56,8 +57,8 @@ std::set<long long> region_tags(const MshModel &model, const MeshSettings &setti
     for (const auto &[tag, name] : tags)
       names.push_back(name.empty() ? std::to_string(tag) : name);
     const std::string cause = why_untagged(model);
-    throw InputError(settings.region_label + ": " + settings.file.string() +
-                     " has no physical group of cells " + quote(word) +
+    throw InputError(label + ": " + settings.file.string() + " has no physical group of cells " +
+                     quote(word) +
                      (names.empty() ? "; " + (cause.empty() ? "it has none at all" : cause)
                                     : suggestion(word, names)));
   }
@@ -67,8 +68,15 @@ std::set<long long> region_tags(const MshModel &model, const MeshSettings &setti
 
 std::vector<const MshBlock *> blocks_of_region(const MshModel &model, const MeshSettings &settings,
                                                int dim) {
-  const std::set<long long> chosen =
-      settings.region.empty() ? std::set<long long>() : region_tags(model, settings, dim);
+  std::set<long long> chosen;
+  if (!settings.region.empty())
+    chosen = region_tags(model, settings, dim, settings.region, settings.region_label);
+  if (!settings.solid.empty()) {
+    std::set<long long> solids =
+        region_tags(model, settings, dim, settings.solid, settings.solid_label);
+    if (!chosen.empty())
+      chosen.merge(solids);
+  }
   std::vector<const MshBlock *> blocks;
   for (const MshBlock &block : model.blocks)
     if (block.element().dim == dim &&

@@ -26,7 +26,9 @@ public:
       for (int i = 0; i < mesh.shape.n_face_vertices(); ++i)
         is_tagged[std::max(face[i], 0)] = 1;
     for (int slot = 0; slot < count_of(twins_); ++slot) {
-      if (twins_[slot] < slot || !all_vertices(slot, [&](int v) { return is_tagged[v] != 0; }))
+      if (twins_[slot] < slot || mesh.is_solid(slot / n_faces_) ||
+          mesh.is_solid(twins_[slot] / n_faces_) ||
+          !all_vertices(slot, [&](int v) { return is_tagged[v] != 0; }))
         continue;
       if (const int patch = mesh.patch(slot / n_faces_, slot % n_faces_); patch > 0) {
         const Boundary &boundary = rules.boundaries()[rules.owner(patch)];

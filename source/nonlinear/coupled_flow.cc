@@ -113,7 +113,7 @@ private:
     for (const int k : transport_.active())
       if (range_of(transport_[k].unknowns()).width() <=
               wide_margin * rounding * max_norm(transport_[k].unknowns()) &&
-          !transport_.source_uses_scalars(k))
+          !transport_[k].settings.uses_scalars)
         spreading.push_back(k);
     bool has_spread = !spreading.empty();
     if (has_spread)

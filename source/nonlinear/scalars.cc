@@ -20,7 +20,7 @@ std::string solve_reactions(Transport &transport, const std::vector<int> &scalar
                      transport[scalars[0]].scheme->equation.inertia +
                          first_inertia(problem.space, transport.speed(), system.diffusivity()));
   system.store(newton.state());
-  return newton.is_solved() ? "" : newton.failure("the scalars' sources");
+  return newton.is_solved() ? "" : newton.failure("the scalars' coefficients");
 }
 } // namespace
 
@@ -29,7 +29,7 @@ std::string solve_scalars(Transport &transport, const std::vector<int> &solved,
   const auto base = [&](int k) { return bases.empty() ? ConstValues() : ConstValues(bases[k]); };
   std::vector<int> reacting;
   for (int k = 0; k < transport.size(); ++k) {
-    const bool reacts = transport.source_uses_scalars(k);
+    const bool reacts = transport[k].settings.uses_scalars;
     if (reacts && std::count(solved.begin(), solved.end(), k) == 0) {
       reacting.push_back(k);
       continue;

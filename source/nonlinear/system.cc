@@ -30,7 +30,7 @@ System::System(Transport &transport, std::vector<int> scalars, bool has_flow,
 double System::diffusivity() const {
   double largest = 0;
   for (int s = 0; s < n_scalars(); ++s)
-    largest = std::max(largest, scalar(s).settings.diffusivity);
+    largest = std::max(largest, scalar(s).scheme->diffusivity());
   return largest;
 }
 
@@ -94,11 +94,10 @@ std::vector<ScalarEquation> System::scalar_equations(const State &state,
   const Sources in_state = sources(state);
   std::vector<ScalarEquation> equations;
   for (int s = 0; s < n_scalars(); ++s) {
-    ScalarEquation &equation = equations.emplace_back(scalar(s).scheme->equation);
+    ScalarEquation &equation = equations.emplace_back(scalar(s).scheme->equation.without_sinks());
     if (wind)
       equation.advection = scalar(s).scheme->advection(wind, false);
-    equation.source = in_state.values(scalars_[s], fields);
-    equation.sink = 0;
+    transport_->evaluate(scalars_[s], fields, in_state, equation);
   }
   return equations;
 }
@@ -107,9 +106,8 @@ std::vector<ScalarEquation> System::scalar_equations(const State &state) const {
   const ScalarFields at_points = fields(state).value();
   std::vector<ScalarEquation> equations = scalar_equations(state, at_points);
   for (int s = 0; s < n_scalars(); ++s)
-    if (scalar(s).settings.source.uses(name(s)))
-      equations[s].sink =
-          transport_->sink_of(sources(state).derivative(scalars_[s], scalars_[s], at_points));
+    if (scalar(s).settings.gains_use(name(s)))
+      sources(state).set_sinks(scalars_[s], at_points, equations[s]);
   return equations;
 }
 
@@ -180,17 +178,19 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
   const Sources in_state = sources(state);
   for (int s = 0; s < n_scalars(); ++s) {
     const ScalarScheme &scheme = *scalar(s).scheme;
-    ScalarEquation &equation = jacobian.scalars[s];
+    const ScalarEquation equation = jacobian.scalars[s];
     for (int other = 0; other < n_scalars(); ++other)
-      if (scalar(s).settings.source.uses(name(other))) {
-        Vector slopes = in_state.derivative(scalars_[s], scalars_[other], fields);
-        if (other == s)
-          equation.sink = transport_->sink_of(slopes);
-        scale(slopes, -1);
-        all.own = all.own + free_to_all_[s] *
-                                scalar(other).scheme->acting_on(
-                                    scheme.source_tests(equation, std::move(slopes))) *
-                                from_all_[other];
+      if (scalar(s).settings.uses(name(other))) {
+        const ScalarSlopes slopes =
+            transport_->slopes(scalars_[s], scalars_[other], fields, in_state);
+        if (other == s) {
+          jacobian.scalars[s].sink = slopes.source.negative_part();
+          jacobian.scalars[s].film = slopes.fluxes.negative_part();
+        }
+        all.own = all.own +
+                  free_to_all_[s] *
+                      scheme.by_scalar(equation, state[name(s)], slopes, *scalar(other).scheme) *
+                      from_all_[other];
       }
     if (!has_flow_)
       continue;
@@ -200,13 +200,11 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
             : matrix_by_rows(scheme.unknowns().numbering(),
                              space.velocity().numbering().times(space.dim()), [](int, Rows &) {});
     all.from_velocity = all.from_velocity + free_to_all_[s] * by_velocity;
-    if (how.is_newton && uses_flow(scalar(s).settings.source)) {
-      const Vector negation(std::size_t(space.mesh().n_cells()) * space.quadrature().size(), -1);
+    if (how.is_newton && uses_flow(scalar(s).settings.source))
       all.from_velocity =
           all.from_velocity +
-          free_to_all_[s] * coupling_matrix(space, scheme.source_tests(equation, negation),
+          free_to_all_[s] * coupling_matrix(space, scheme.by_source(equation),
                                             in_state.by_velocity(scalars_[s], fields));
-    }
     if (problem_.settings.acts_on_flow(scalar(s).settings))
       all.on_velocity =
           all.on_velocity + momentum_by_scalar(problem_, scheme, fields, scalars_[s], jacobian.flow,
@@ -219,11 +217,10 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
 
 Border System::border(const Jacobian &jacobian) const {
   Border result = jacobian.couplings;
-  for (int s = 0; s < n_scalars(); ++s) {
-    ScalarEquation equation = jacobian.scalars[s];
-    equation.sink = 0;
-    result.own = result.own + to_all_[s] * scalar(s).scheme->matrix(equation) * from_all_[s];
-  }
+  for (int s = 0; s < n_scalars(); ++s)
+    result.own = result.own + to_all_[s] *
+                                  scalar(s).scheme->matrix(jacobian.scalars[s].without_sinks()) *
+                                  from_all_[s];
   return result;
 }
 

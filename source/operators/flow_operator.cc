@@ -48,7 +48,7 @@ Operator FlowOperator::transposed(const SparseMatrix &matrix, bool with_low_rank
 
 Operator FlowOperator::matrix(const Linearisation &equations, bool with_low_rank) const {
   // The vertices of plain tetrahedra let a trace of fluid through a curved wall.
-  const bool leaks = space_.frame().enclosed && space_.constraints().has_curved_slip();
+  const bool leaks = space_.frame().has_closed_channel() && space_.constraints().has_curved_slip();
   return Operator(space_.size(), space_.size(),
                   [this, leaks, whole = unconstrained(equations, with_low_rank)](ConstValues x,
                                                                                  Values y) {

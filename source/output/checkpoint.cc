@@ -55,7 +55,7 @@ std::vector<PlacedValues> tables_of(const Transport &transport, Checkpoint &chec
     }
   }
   if (with_walls) {
-    std::vector<Point> places = distinct_surface_places(space.mesh());
+    std::vector<Point> places = distinct_surface_places(space.mesh().whole());
     checkpoint.walls.sums.resize(places.size() * WallAverages::width);
     tables.push_back({"wall shear", std::move(places), WallAverages::width, checkpoint.walls.sums});
   }
@@ -170,7 +170,7 @@ Checkpoint Checkpoint::load(const std::filesystem::path &file, Transport &transp
   }
   for (const PlacedValues &table : tables_of(transport, result, stored.has("wall shear")))
     if (!is_format_1 || table.name.rfind(volumes_prefix, 0) != 0)
-      stored.fill(table, transport.problem().space.mesh().bounding_box());
+      stored.fill(table, transport.problem().space.mesh().whole().bounding_box());
   if (is_format_1)
     complete_format_1(transport, result.levels);
   else

@@ -78,6 +78,12 @@ void Console::show_problem(const Problem &problem) {
             ? ", variable viscosity"
             : format(", viscosity %g", problem.settings.flow.viscosity)) +
        (space.has_symmetric_stress() ? ", symmetric stress" : ""));
+  if (mesh.has_solids())
+    note(with_commas(mesh.whole().cell_numbering().size() - mesh.cell_numbering().size()) +
+         " more in solids" +
+         (space.frame().channels.count > 1
+              ? format(", which divide the fluid into %d channels", space.frame().channels.count)
+              : ""));
   note(with_commas(space.global_size()) +
        " unknowns: " + with_commas(space.global_velocity_size()) + " velocity, " +
        with_commas(space.global_pressure_size()) + " pressure");

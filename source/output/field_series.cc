@@ -34,8 +34,7 @@ void FieldSeries::add(double time, const Problem &problem, ConstValues x,
   const std::string walls = stem_of("walls", times_.size());
   const std::string cell_index = write_grid(folder_.staging(), cells, problem.space, x, quantities,
                                             problem.settings.output.separate_cells);
-  const std::string wall_index =
-      write_surface(folder_.staging(), walls, quantities.surface.value());
+  const std::string wall_index = write_surface(folder_.staging(), walls, quantities);
   mpi::on_root([&] {
     write_file(folder_.staging() / (cells + ".pvtu"), cell_index);
     write_file(folder_.staging() / (walls + ".pvtu"), wall_index);

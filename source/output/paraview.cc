@@ -88,29 +88,45 @@ std::vector<Group> describe(const Space &space, const LocalSolution &local,
        at_points("pressure_continuous", 1, [](At v, int q) { return v.continuous_pressure(q); }),
        at_points("pressure_cell", 1, [](At v, int) { return v.cell_pressure(); }),
        at_points("vorticity", dim == 2 ? 1 : 3, [dim](At v, int q) {
+         if (v.is_solid())
+           return Point(NAN);
          const Tensor g = v.velocity_gradient(q);
          return dim == 2 ? Point(g[1][0] - g[0][1])
                          : Point(g[2][1] - g[1][2], g[0][2] - g[2][0], g[1][0] - g[0][1]);
        })}};
   if (quantities.streamfunction)
-    points.arrays.push_back(at_points("streamfunction", 1,
-                                      [&psi = quantities.streamfunction->cell_values](At v, int q) {
-                                        return v.velocity_shapes().cellwise(psi, q);
-                                      }));
+    points.arrays.push_back(at_points(
+        "streamfunction", 1, [&psi = quantities.streamfunction->cell_values](At v, int q) {
+          return v.is_solid() ? NAN : v.velocity_shapes().cellwise(psi, q);
+        }));
+  const std::size_t n_cells = space.mesh().whole().n_cells();
+  const auto on_cells = [n_cells](const std::string &name, const Vector &own, double in_solids) {
+    return Array{name, 1, [n_cells, &own, in_solids] {
+                   Vector all = own;
+                   all.resize(n_cells, in_solids);
+                   return all;
+                 }};
+  };
   Group cells{"CellData",
-              {{"pressure_cell", 1, [&] { return local.cell_pressure; }},
-               {"cell_flux", 1, [&] { return quantities.mass.cell_flux; }},
-               {"divergence_error", 1, [&] { return quantities.mass.divergence_error; }},
-               {"subdomain", 1, [&] { return Vector(space.mesh().n_cells(), mpi::rank()); }}}};
+              {on_cells("pressure_cell", local.cell_pressure, NAN),
+               on_cells("cell_flux", quantities.mass.cell_flux, 0),
+               on_cells("divergence_error", quantities.mass.divergence_error, 0),
+               {"subdomain", 1, [n_cells] { return Vector(n_cells, mpi::rank()); }}}};
+  if (space.mesh().has_solids())
+    cells.arrays.push_back({"is_solid", 1, [&space, n_cells] {
+                              Vector flags(space.mesh().n_cells());
+                              flags.resize(n_cells, 1);
+                              return flags;
+                            }});
   for (const ScalarResults &scalar : quantities.scalars) {
     points.arrays.push_back(at_points(scalar.name, 1, [&scalar](At v, int q) {
-      return scalar.field.at(v.velocity_shapes(), q);
+      return scalar.field.shown(v.velocity_shapes(), q);
     }));
     if (scalar.scheme == Scheme::conservative)
-      cells.arrays.push_back({scalar.name, 1, [&scalar] { return scalar.values; }});
+      cells.arrays.push_back(on_cells(scalar.name, scalar.values, NAN));
   }
   if (quantities.estimate)
-    cells.arrays.push_back({"error_indicator", 1, [&] { return quantities.error_indicators; }});
+    cells.arrays.push_back(on_cells("error_indicator", quantities.error_indicators, 0));
   return {points,
           cells,
           {"Points", {at_points("points", 3, [](At v, int q) { return v.map().point(q); })}}};
@@ -179,12 +195,13 @@ std::string write_grid(const std::filesystem::path &folder, const std::string &s
   SolutionValues values(space, local, at_points(cell.points));
   const std::vector<Group> groups = describe(space, local, points, values, quantities);
   return write_piece(folder, stem, groups,
-                     {cell.type, count_of(cell.points), space.mesh().cell_numbering(),
+                     {cell.type, count_of(cell.points), space.mesh().whole().cell_numbering(),
                       points.global_size(), [&] { return points.connectivity(); }});
 }
 
 std::string write_surface(const std::filesystem::path &folder, const std::string &stem,
-                          const Surface &surface) {
+                          const Quantities &quantities) {
+  const Surface &surface = quantities.surface.value();
   const auto vectors = [](const char *name, const std::vector<Point> &points) {
     return Array{name, 3, [&points] {
                    Vector flat;
@@ -206,6 +223,14 @@ std::string write_surface(const std::filesystem::path &folder, const std::string
         {{"mean_wall_shear", 1, [&] { return means->magnitudes; }},
          vectors("mean_wall_shear_vector", means->shears),
          {"oscillatory_shear_index", 1, [&] { return means->oscillatory_indices; }}});
+  for (std::size_t k = 0, width = 2 * quantities.scalars.size(); k < width; ++k)
+    groups[0].arrays.push_back(
+        {quantities.scalars[k / 2].name + (k % 2 == 0 ? "" : "_flux"), 1, [&surface, k, width] {
+           Vector values;
+           for (std::size_t i = k; i < surface.scalars.size(); i += width)
+             values.push_back(surface.scalars[i]);
+           return values;
+         }});
   const int n = surface.points_a_face;
   const Numbering faces(count_of(surface.boundaries));
   const std::map<int, std::uint8_t> quadratic_types = {{3, 21}, {6, 22}, {9, 28}};

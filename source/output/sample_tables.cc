@@ -19,7 +19,7 @@ public:
 
 private:
   void add(double value) { text_ += (std::isnan(value) ? "nan" : shortest(value)) + ","; }
-  void add(const Vector &values) {
+  void add(ConstValues values) {
     for (const double value : values)
       add(value);
   }
@@ -30,6 +30,27 @@ private:
   std::string text_;
   int dim_;
 };
+
+std::string wall_table(const WallProfile &profile, const Quantities &quantities) {
+  const int dim = quantities.dim;
+  std::string header =
+      dim == 2 ? "x,y,p,shear,shear_x,shear_y,s,piece" : "x,y,z,p,shear,shear_x,shear_y,shear_z";
+  for (const ScalarResults &scalar : quantities.scalars)
+    for (const std::string &name : {scalar.name, scalar.name + "_flux"})
+      header +=
+          ((header + ",").find("," + name + ",") == std::string::npos ? "," : ",scalar_") + name;
+  SampleTable table(header, dim);
+  for (const WallSample &sample : profile.samples) {
+    const ConstValues scalars =
+        ConstValues(profile.scalars).part(sample.first_scalar, 2 * quantities.scalars.size());
+    if (dim == 2)
+      table.add_row(sample.position, sample.pressure, sample.signed_shear(), sample.shear,
+                    sample.arc_length, 1. * sample.piece, scalars);
+    else
+      table.add_row(sample.position, sample.pressure, length(sample.shear), sample.shear, scalars);
+  }
+  return table.text();
+}
 } // namespace
 
 void write_sample_tables(const std::filesystem::path &folder, const Quantities &quantities) {
@@ -43,20 +64,11 @@ void write_sample_tables(const std::filesystem::path &folder, const Quantities &
       table.add_row(sample.point, sample.velocity, sample.pressure, sample.scalars);
     write_file(folder / "lines" / (file_name(line.name) + ".csv"), table.text());
   }
-  for (const BoundaryQuantities &boundary : quantities.boundaries) {
-    if (!boundary.is_wall)
-      continue;
-    SampleTable table(dim == 2 ? "x,y,p,shear,shear_x,shear_y,s,piece"
-                               : "x,y,z,p,shear,shear_x,shear_y,shear_z",
-                      dim);
-    for (const WallSample &sample : boundary.profile)
-      if (dim == 2)
-        table.add_row(sample.position, sample.pressure, sample.signed_shear(), sample.shear,
-                      sample.arc_length, 1. * sample.piece);
-      else
-        table.add_row(sample.position, sample.pressure, length(sample.shear), sample.shear);
-    write_file(folder / "walls" / (file_name(boundary.name) + ".csv"), table.text());
-  }
+  for (const auto *walls : {&quantities.boundaries, &quantities.solid_walls})
+    for (const BoundaryQuantities &wall : *walls)
+      if (wall.is_wall)
+        write_file(folder / "walls" / (file_name(wall.name) + ".csv"),
+                   wall_table(wall.profile, quantities));
 }
 
 } // namespace ethos

@@ -90,7 +90,7 @@ Json boundary_part(const BoundaryQuantities &boundary, int dim) {
   return part;
 }
 
-Json scalar_part(const ScalarResults &scalar, const std::vector<BoundaryQuantities> &boundaries) {
+Json scalar_part(const ScalarResults &scalar) {
   Json part = {{"scheme", name_of(scalar.scheme)},
                {"unknowns", std::llround(scalar.unknowns)},
                {"iterations", std::llround(scalar.iterations)},
@@ -100,12 +100,10 @@ Json scalar_part(const ScalarResults &scalar, const std::vector<BoundaryQuantiti
                {"source", scalar.source}};
   if (scalar.error_l2)
     part["error_l2"] = *scalar.error_l2;
-  for (const BoundaryQuantities &boundary : boundaries) {
-    const FaceTransport &total = scalar.boundaries[boundary.number];
-    part["boundaries"][boundary.name] = {{"mean", total.integral / total.area},
-                                         {"diffusive_flux", total.diffusive_flux},
-                                         {"advective_flux", total.advective_flux}};
-  }
+  for (const auto &[name, total] : scalar.boundaries)
+    part["boundaries"][name] = {{"mean", total.integral / total.area},
+                                {"diffusive_flux", total.diffusive_flux},
+                                {"advective_flux", total.advective_flux}};
   return part;
 }
 
@@ -122,7 +120,7 @@ void add_quantities(Json &summary, const Quantities &quantities) {
     summary["boundaries"][boundary.name] = boundary_part(boundary, dim);
   for (std::size_t k = 0; k < quantities.scalars.size(); ++k) {
     const ScalarResults &scalar = quantities.scalars[k];
-    summary["scalars"][scalar.name] = scalar_part(scalar, quantities.boundaries);
+    summary["scalars"][scalar.name] = scalar_part(scalar);
     for (std::size_t p = 0; p < quantities.probes.size(); ++p)
       summary["probes"][p]["scalars"][scalar.name] = quantities.probes[p].scalars[k];
   }
@@ -160,11 +158,13 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   summary["density"] = problem.settings.flow.density;
   summary["stress"] = name_of(space.has_symmetric_stress() ? Stress::symmetric : Stress::gradient);
   summary["constants"] = problem.settings.constants;
-  summary["mesh"] = {{"dimension", mesh.dim()},
-                     {"cell_type", mesh.shape().name()},
-                     {"cells", mesh.cell_numbering().size()},
-                     {"repaired_cells", mesh.repaired_cells()},
-                     {"curved", mesh.is_curved()}};
+  summary["mesh"] = {
+      {"dimension", mesh.dim()},
+      {"cell_type", mesh.shape().name()},
+      {"cells", mesh.whole().cell_numbering().size()},
+      {"solid_cells", mesh.whole().cell_numbering().size() - mesh.cell_numbering().size()},
+      {"repaired_cells", mesh.repaired_cells()},
+      {"curved", mesh.whole().is_curved()}};
   summary["element"] = space.element_name();
   summary["unknowns"] = {{"velocity", std::llround(space.global_velocity_size())},
                          {"pressure", std::llround(space.global_pressure_size())},

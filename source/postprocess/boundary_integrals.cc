@@ -119,7 +119,8 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
       const Point &n = map.normal(q);
       const Point u = map.weight(q) * values.velocity(q);
       const Point place = map.point(q);
-      const double known_pressure = problem.data.known_pressure(place) + problem.data.loads.level;
+      const double known_pressure =
+          problem.data.known_pressure.on(face, place) + problem.data.loads.level;
       total.pressure += map.weight(q) * (values.pressure(q) + known_pressure);
       total.flux += inner(u, n);
       total.gross_flux += std::abs(inner(u, n));

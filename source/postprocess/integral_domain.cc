@@ -33,7 +33,9 @@ NamedGroups groups_over(const Mesh &mesh, const IntegralSettings &settings) {
                        suggestion(name, names));
     }
     if (const int region = find_group(regions, name); region >= 0) {
-      if (mesh.rules().has(name))
+      // The name that Ethos gives an interface leaves the user's alone.
+      if (const int faces = find_group(mesh.coarse().groups, name);
+          mesh.rules().has(name) && !(faces >= 0 && mesh.coarse().groups[faces].ids.empty()))
         throw InputError(settings.over_label + ": " + quote(name) +
                          " is both a group of faces and one of cells; give the name or the id that "
                          "only one has");
@@ -74,7 +76,7 @@ std::vector<IntegralDomain::Face> inner_faces(const Mesh &mesh, const std::set<i
       if ((mesh.cell(cell).boundary_faces >> face) % 2 == 1 || !is_coarse_face(mesh, cell, face))
         continue;
       const auto tag = coarse.tagged_faces.find(coarse.face(mesh.cell(cell).coarse_cell, face));
-      if (tag == coarse.tagged_faces.end() ||
+      if (tag == coarse.tagged_faces.end() || coarse.is_interface_patch(tag->second) ||
           !has_any(coarse.patches[std::abs(tag->second)], groups))
         continue;
       map.reinit(cell);
@@ -106,12 +108,12 @@ void refuse_unknown_names(const IntegralSettings &settings, bool has_normal, boo
 }
 } // namespace
 
-IntegralDomain::IntegralDomain(const Mesh &mesh, const IntegralSettings &settings, int degree) {
-  const NamedGroups groups = groups_over(mesh, settings);
+IntegralDomain::IntegralDomain(const Mesh &fluid, const IntegralSettings &settings, int degree) {
+  const NamedGroups groups = groups_over(fluid.whole(), settings);
+  const Mesh &mesh = settings.over.empty() ? fluid : fluid.whole();
   const auto is_inside = [&](int cell) {
-    const CoarseMesh &coarse = mesh.coarse();
     return groups.regions.empty() ||
-           has_any(coarse.materials[coarse.material(mesh.cell(cell).coarse_cell)], groups.regions);
+           has_any(mesh.coarse().materials[mesh.material(cell)], groups.regions);
   };
   if (!groups.boundaries.empty())
     faces = inner_faces(mesh, groups.boundaries);
@@ -134,7 +136,7 @@ IntegralDomain::IntegralDomain(const Mesh &mesh, const IntegralSettings &setting
   if (mpi::any(!cells.empty() || !faces.empty() || !cuts.empty()))
     return;
   if (settings.plane.empty())
-    throw InputError(settings.over_label + ": no cell or face of the fluid is in " +
+    throw InputError(settings.over_label + ": no cell or face of the mesh is in " +
                      quote(settings.over));
   throw InputError(settings.plane_label + ": the plane misses " +
                    (groups.regions.empty() ? "the fluid" : quote(settings.over)) +

@@ -60,6 +60,7 @@ public:
 
 private:
   bool uses(int variable) const { return settings_->uses(variable); }
+  bool uses_shear() const { return uses(integrand::wall_shear) || settings_->uses_mean_shear(); }
 
   void over_cells(const std::vector<int> &cells) {
     if (cells.empty())
@@ -92,7 +93,7 @@ private:
       const CellMap &map = values.reinit(cell);
       for (int q = 0; q < map.size(); ++q) {
         Point shears;
-        if (uses(integrand::wall_shear) || settings_->uses_mean_shear())
+        if (uses_shear() && !values.is_solid())
           shears[0] = shears[1] = length(wall_shear(problem_, equations_, values, q));
         if (settings_->uses_mean_shear() && means_ != nullptr) {
           const std::size_t n = from_surface[face].size() / map.size();
@@ -119,6 +120,8 @@ private:
 
   void add_point(const SolutionValues &values, int q, double weight, const Point &normal,
                  const Point &shears = {}) {
+    if (values.is_solid() && (uses(integrand::pressure) || uses_shear()))
+      return;
     const Point u = values.velocity(q);
     const Values variables = scalars_.at(
         values.velocity_shapes(), q,

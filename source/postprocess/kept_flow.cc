@@ -15,7 +15,7 @@ KeptFlow::KeptFlow(std::shared_ptr<const Mesh> mesh, const Space &space, ConstVa
   // On each cell the pressure lies in the velocity's space too.
   const LocalSolution local(space, x, quantities.fine_pressure);
   SolutionValues values(space, local, at_points(element_.nodes()));
-  for (int cell = 0; cell < mesh_->n_cells(); ++cell) {
+  for (int cell = 0; cell < mesh_->whole().n_cells(); ++cell) {
     values.reinit(cell);
     for (int i = 0; i < element_.n_nodes(); ++i) {
       const Point velocity = values.velocity(i);
@@ -38,7 +38,7 @@ std::map<std::string, Vector> KeptFlow::sample(ConstValues coordinates) const {
   std::vector<Point> points;
   for (std::size_t first = 0; first < coordinates.size(); first += dim)
     points.push_back(load_point(&coordinates[first], mesh_->dim()));
-  const Locations locations = locate_points(*mesh_, points);
+  const Locations locations = locate_points(mesh_->whole(), points);
   std::vector<Point> references;
   for (const LocatedPoint &located : locations.here)
     references.push_back(located.reference);
@@ -47,19 +47,17 @@ std::map<std::string, Vector> KeptFlow::sample(ConstValues coordinates) const {
 
   std::map<std::string, Vector> samples;
   for (const auto &[name, components] : parts_) {
-    Vector &totals = samples[name] = Vector(points.size() * components.size());
+    PointMeans means(points.size() * components.size());
     for (std::size_t k = 0; k < references.size(); ++k)
       for (std::size_t c = 0; c < components.size(); ++c) {
-        const double *nodal = &components[c].cell_values[locations.here[k].cell * n];
-        totals[locations.here[k].point * components.size() + c] +=
-            std::clamp(std::inner_product(nodal, nodal + n, &shapes.values[k * n], 0.),
-                       components[c].lower, components[c].upper);
+        const ScalarField &field = components[c];
+        if (const std::size_t first = locations.here[k].cell * n; first < field.cell_values.size())
+          means.add(locations.here[k].point * components.size() + c,
+                    std::clamp(std::inner_product(&shapes.values[k * n], &shapes.values[k * n] + n,
+                                                  &field.cell_values[first], 0.),
+                               field.lower, field.upper));
       }
-    mpi::sum_each(totals);
-    for (std::size_t i = 0; i < totals.size(); ++i) {
-      const double count = locations.n_cells[i / components.size()];
-      totals[i] = count > 0 ? totals[i] / count : NAN;
-    }
+    samples[name] = means.result();
   }
   return samples;
 }

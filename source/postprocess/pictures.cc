@@ -165,7 +165,7 @@ void Pictures::take_walls(const Surface &surface) {
 }
 
 void check_views(const Space &space, const OutputSettings &settings) {
-  const Mesh &mesh = space.mesh();
+  const Mesh &mesh = space.mesh().whole();
   const std::string span = ", which spans " + to_text(mesh.bounding_box().lower, mesh.dim()) +
                            " to " + to_text(mesh.bounding_box().upper, mesh.dim());
   if (!settings.slice.empty() &&
@@ -194,7 +194,7 @@ Pictures take_pictures(const Space &space, const OutputSettings &settings,
   else if (const Box &focus = is_empty(wanted) ? bodies : wanted; mesh.dim() == 3)
     plane =
         choose_slice(space, local, is_empty(focus) ? std::nullopt : std::optional(focus.centre()));
-  const Box whole = cut_box(mesh, plane);
+  const Box whole = cut_box(mesh.whole(), plane);
   // A plane just off its place cuts through cells, not between them, and lies within a flat side of
   // the domain.
   if (mesh.dim() == 3)

@@ -5,6 +5,16 @@
 
 namespace ethos {
 
+Vector PointMeans::result() const {
+  Vector means = sums_;
+  Vector counts = counts_;
+  mpi::sum_each(means);
+  mpi::sum_each(counts);
+  for (std::size_t i = 0; i < means.size(); ++i)
+    means[i] = counts[i] > 0 ? means[i] / counts[i] : NAN;
+  return means;
+}
+
 Sampler::Sampler(const Mesh &mesh, const OutputSettings &settings)
     : points_(settings.probes), ends_{points_.size()} {
   for (const LineSettings &line : settings.lines) {
@@ -35,25 +45,25 @@ std::vector<std::vector<PointSample>> Sampler::sample(const Space &space,
                                                       bool with_lines) const {
   const std::vector<std::size_t> ends = with_lines ? ends_ : std::vector{ends_[0]};
   const std::size_t width = 4 + scalars.size();
-  Vector totals(width * ends.back());
+  PointMeans totals(width * ends.back());
   for (const LocatedPoint &located : locations_.here) {
     if (std::size_t(located.point) >= ends.back())
       continue;
     SolutionValues values(space, local, at_points({located.reference}));
     values.reinit(located.cell);
     const Point velocity = values.velocity(0);
-    add(Values(totals).part(width * located.point, width), 1,
-        scalars.at(values.velocity_shapes(), 0,
-                   {velocity[0], velocity[1], velocity[2], values.pressure(0)}));
+    std::size_t next = width * located.point;
+    for (const double value : {velocity[0], velocity[1], velocity[2], values.pressure(0)})
+      totals.add(next++, value);
+    for (int k = 0; k < scalars.size(); ++k)
+      totals.add(next++, scalars[k].shown(values.velocity_shapes(), 0));
   }
-  mpi::sum_each(totals);
+  const Vector means = totals.result();
   std::vector<std::vector<PointSample>> lists;
   std::size_t p = 0;
   for (const std::size_t end : ends)
     for (lists.emplace_back(); p < end; ++p) {
-      const double share = locations_.n_cells[p] > 0 ? 1 / locations_.n_cells[p] : NAN;
-      const Values mean = Values(totals).part(width * p, width);
-      scale(mean, share);
+      const ConstValues mean = ConstValues(means).part(width * p, width);
       lists.back().push_back(
           {points_[p], load_point(mean.data(), 3), mean[3], {mean.begin() + 4, mean.end()}});
     }

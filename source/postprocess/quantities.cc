@@ -8,13 +8,8 @@ namespace ethos {
 
 namespace {
 std::vector<BoundaryQuantities> on_boundaries(const Problem &problem,
-                                              const Linearisation &equations,
-                                              const std::vector<BoundaryIntegrals> &integrals,
-                                              const LocalSolution &local, bool with_profiles) {
+                                              const std::vector<BoundaryIntegrals> &integrals) {
   const Mesh &mesh = problem.space.mesh();
-  const double viscosity = problem.settings.flow.density * equations.viscosity;
-  const double typical_shear =
-      viscosity * max_norm(local.velocity) / mesh.bounding_box().diameter();
   std::vector<BoundaryQuantities> result;
   for (int b = 0; b < count_of(mesh.boundaries()); ++b) {
     if (!mesh.has_faces(b))
@@ -34,13 +29,32 @@ std::vector<BoundaryQuantities> on_boundaries(const Problem &problem,
     if (boundary.type() == BoundaryType::windkessel)
       quantities.capacitor_pressure =
           problem.settings.flow.density * capacitor_pressure(boundary, integrals[b].flux);
-    if (quantities.is_wall && with_profiles)
-      quantities.profile = wall_profile(problem, equations, local, b);
-    if (mesh.dim() == 2 && fixes_velocity(boundary.type()))
-      quantities.shear_zeros = shear_zeros(quantities.profile, 1e-5 * typical_shear);
     result.push_back(std::move(quantities));
   }
   return result;
+}
+
+void add_profiles(const Problem &problem, const Linearisation &equations,
+                  const LocalSolution &local, const WallScalars &scalars, Quantities &quantities) {
+  const Mesh &mesh = problem.space.mesh();
+  const double viscosity = problem.settings.flow.density * equations.viscosity;
+  const double typical_shear =
+      viscosity * max_norm(local.velocity) / mesh.bounding_box().diameter();
+  for (BoundaryQuantities &wall : quantities.boundaries) {
+    if (wall.is_wall)
+      wall.profile = wall_profile(problem, equations, local, scalars, wall.number);
+    if (mesh.dim() == 2 && fixes_velocity(wall.type))
+      wall.shear_zeros = shear_zeros(wall.profile.samples, 1e-5 * typical_shear);
+  }
+  for (int b = 0; b < count_of(mesh.boundaries()) && scalars.width() > 0; ++b)
+    if (mesh.whole().has_faces(b) && !mesh.has_faces(b))
+      quantities.solid_walls.push_back({mesh.boundaries()[b].name,
+                                        b,
+                                        BoundaryType::no_slip,
+                                        {},
+                                        true,
+                                        wall_profile(problem, equations, local, scalars, b),
+                                        {}});
 }
 
 double flux_imbalance(const BoundaryIntegrals &whole) {
@@ -59,8 +73,8 @@ Quantities blank_quantities(const Problem &problem) {
       blank.boundaries.push_back(
           {mesh.boundaries()[b].name, b, mesh.boundaries()[b].type(), {}, false, {}, {}});
   blank.probes.resize(settings.probes.size(), {{}, {}, 0, Vector(problem.scalars.size())});
-  for (const ScalarSettings &scalar : problem.settings.scalars)
-    blank.scalars.push_back(blank_results(mesh, scalar));
+  for (int k = 0; k < problem.scalars.size(); ++k)
+    blank.scalars.push_back(blank_results(problem.scalars.domain(k)));
   for (const IntegralSettings &integral : settings.integrals)
     blank.integrals.push_back({integral.name});
   if (settings.exact_velocity)
@@ -90,8 +104,7 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
       problem.settings.flow.density * kinetic_energy(problem.flow, space.velocity_of(solution.x));
   result.mass = mass_balance(problem.flow, solution.x, wanted.divergence || wanted.pictures);
   const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
-  result.boundaries =
-      on_boundaries(problem, solution.coefficients, integrals, local, wanted.wall_profiles);
+  result.boundaries = on_boundaries(problem, integrals);
   result.mass.imbalance = flux_imbalance(integrals.back());
   if (solution.report.converged && problem.settings.time.is_steady())
     result.warnings = warnings_of(doubts(problem, solution, result.boundaries),
@@ -104,6 +117,11 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
   ScalarFields scalars = problem.scalars;
   for (int k = 0; k < scalars.size(); ++k)
     scalars[k] = result.scalars[k].field;
+  std::optional<WallScalars> on_walls;
+  if (wanted.wall_profiles || wanted.wall_scalars)
+    on_walls.emplace(scalars, result.scalars);
+  if (on_walls && wanted.wall_profiles)
+    add_profiles(problem, solution.coefficients, local, *on_walls, result);
   auto samples = sampler.sample(space, local, scalars, wanted.lines);
   result.probes = std::move(samples[0]);
   for (std::size_t l = 0; l < settings.lines.size() && wanted.lines; ++l)
@@ -119,7 +137,8 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
     result.estimate = norm(result.error_indicators);
   }
   if ((settings.fields || settings.report || settings.needs_mean_shear()) && wanted.surface)
-    result.surface = sample_surface(problem, solution.coefficients, local);
+    result.surface =
+        sample_surface(problem, solution.coefficients, local, on_walls ? &*on_walls : nullptr);
   if (settings.report && wanted.pictures) {
     std::vector<bool> is_solid(space.mesh().boundaries().size());
     for (const BoundaryQuantities &boundary : result.boundaries)

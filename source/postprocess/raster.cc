@@ -56,7 +56,7 @@ void draw_simplex(Raster &raster, const std::array<const Sample *, 4> &corners, 
         for (int v = 1; v <= dim; ++v)
           value += weights[v - 1] * (corners[v]->values[layer] - corners[0]->values[layer]);
         raster.values[raster.place(static_cast<Raster::Layer>(layer), i, j)] =
-            static_cast<float>(value);
+            static_cast<float>(std::isnan(value) ? -infinity : value);
       }
     }
 }
@@ -110,7 +110,7 @@ void close_slivers(Raster &raster) {
 
 Raster rasterise(const Space &space, const LocalSolution &local, const ScalarFields &scalars,
                  const Vector &divergence_errors, const Plane &plane, const Box &view) {
-  const Mesh &mesh = space.mesh();
+  const Mesh &mesh = space.mesh().whole();
   Raster raster;
   raster.plane = plane;
   raster.box = view;
@@ -145,12 +145,14 @@ Raster rasterise(const Space &space, const LocalSolution &local, const ScalarFie
     samples.clear();
     for (int q = 0; q < map.size(); ++q) {
       const Point u = plane.axes * values.velocity(q);
-      samples.push_back({to_pixels(raster, map.point(q)),
-                         {u[0], u[1], length(u), values.pressure(q) - raster.pressure_level,
-                          values.cell_pressure(), number, divergence_errors[cell]}});
+      samples.push_back(
+          {to_pixels(raster, map.point(q)),
+           {u[0], u[1], length(u), values.pressure(q) - raster.pressure_level,
+            values.cell_pressure(), number, values.is_solid() ? NAN : divergence_errors[cell],
+            values.is_solid() ? 1. : 0.}});
       for (int k = 0; k < count_of(raster.scalar_levels); ++k)
         samples.back().values[Raster::scalar(k)] =
-            scalars[k].at(values.velocity_shapes(), q) - raster.scalar_levels[k];
+            scalars[k].shown(values.velocity_shapes(), q) - raster.scalar_levels[k];
     }
     draw_lattice(raster, samples, steps, mesh.dim());
   }

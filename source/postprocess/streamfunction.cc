@@ -66,8 +66,8 @@ Vector cell_streamfunctions(const Space &space, const LocalSolution &local) {
 
 /// Finds the vertex values whose differences best fit those within the cells, and moves each
 /// cell's values to them. It needs no boundary values, so obstacles need no care.
-Vector join_cells(const Field &linear, const Element &element, Vector &psi,
-                  std::vector<std::string> &warnings) {
+Vector join_cells(const Field &linear, const PressureFrame &frame, const Element &element,
+                  Vector &psi, std::vector<std::string> &warnings) {
   const Mesh &mesh = linear.mesh();
   const int n = element.n_nodes();
   const int corners = mesh.shape().n_vertices();
@@ -90,7 +90,8 @@ Vector join_cells(const Field &linear, const Element &element, Vector &psi,
   constexpr int most_iterations = 500;
   const IterationResult fit = conjugate_gradients(
       laplacian.as_operator(),
-      poisson_cycle(laplacian, mesh_prolongations(vertex_parents(linear), coarsest_size), {true}),
+      poisson_cycle(laplacian, mesh_prolongations(vertex_parents(linear), coarsest_size),
+                    {frame.closed()}),
       linear.reduce(std::move(load)), owned, {1e-9, 0, most_iterations, {}});
   if (fit.iterations() == most_iterations)
     warnings.push_back(
@@ -110,7 +111,9 @@ Vector join_cells(const Field &linear, const Element &element, Vector &psi,
   return at_vertices;
 }
 
-double value_at_anchor(const Mesh &mesh, const Field &field, const Vector &psi) {
+double value_at_anchor(const Field &field, const Vector &psi, const Channels &channels,
+                       int channel) {
+  const Mesh &mesh = field.mesh();
   const bool has_no_slip =
       mesh.has_boundary([](BoundaryType type) { return type == BoundaryType::no_slip; });
   double lowest = infinity;
@@ -119,7 +122,8 @@ double value_at_anchor(const Mesh &mesh, const Field &field, const Vector &psi) 
     for (int i = 0; i < 2 && (!has_no_slip || mesh.boundary(face).type() == BoundaryType::no_slip);
          ++i) {
       const int v = mesh.shape().face_vertex(face.face, i);
-      if (const double height = inner(mesh.vertex(face.cell, v), {1e-3, 1}); height < lowest) {
+      if (const double height = inner(mesh.vertex(face.cell, v), {1e-3, 1});
+          height < lowest && channels.of_cells[face.cell] == channel) {
         lowest = height;
         value = psi[field.nodes(face.cell)[v]];
       }
@@ -210,10 +214,13 @@ std::optional<Streamfunction> streamfunction(const Space &space, const LocalSolu
   const Element &element = space.velocity().element();
 
   Streamfunction result{cell_streamfunctions(space, local)};
-  const double offset =
-      value_at_anchor(mesh, linear, join_cells(linear, element, result.cell_values, warnings));
-  for (double &value : result.cell_values)
-    value -= offset;
+  const PressureFrame frame(linear, false);
+  const Vector at_vertices = join_cells(linear, frame, element, result.cell_values, warnings);
+  Vector offsets;
+  for (int channel = 0; channel < frame.channels.count; ++channel)
+    offsets.push_back(value_at_anchor(linear, at_vertices, frame.channels, channel));
+  for (std::size_t k = 0; k < result.cell_values.size(); ++k)
+    result.cell_values[k] -= offsets[frame.channels.of_cells[k / element.n_nodes()]];
   result.min = extreme(element, result.cell_values, -1);
   result.max = extreme(element, result.cell_values, 1);
 

@@ -55,8 +55,8 @@ Vector surface_weights(CellShape shape, int face, const std::vector<Point> &poin
 }
 
 Surface sample_surface(const Problem &problem, const Linearisation &equations,
-                       const LocalSolution &local) {
-  const Mesh &mesh = problem.space.mesh();
+                       const LocalSolution &local, const WallScalars *scalars) {
+  const Mesh &mesh = problem.space.mesh().whole();
   std::deque<SolutionValues> faces;
   for (int face = 0; face < mesh.shape().n_faces(); ++face)
     faces.emplace_back(problem.space, local, face_points(mesh.shape(), face));
@@ -68,8 +68,12 @@ Surface sample_surface(const Problem &problem, const Linearisation &equations,
     surface.boundaries.push_back(face.boundary);
     for (int q = 0; q < map.size(); ++q) {
       surface.points.push_back(map.point(q));
-      surface.shears.push_back(wall_shear(problem, equations, values, q));
+      surface.shears.push_back(values.is_solid() ? Point()
+                                                 : wall_shear(problem, equations, values, q));
       surface.pressures.push_back(values.pressure(q));
+      if (scalars != nullptr)
+        scalars->append(count_of(surface.boundaries) - 1, map, values.velocity_shapes(), q,
+                        surface.scalars);
     }
   }
   return surface;

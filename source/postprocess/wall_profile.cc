@@ -89,21 +89,26 @@ std::vector<WallSample> chained(std::vector<Edge> edges) {
 }
 } // namespace
 
-std::vector<WallSample> wall_profile(const Problem &problem, const Linearisation &equations,
-                                     const LocalSolution &local, int boundary) {
+WallProfile wall_profile(const Problem &problem, const Linearisation &equations,
+                         const LocalSolution &local, const WallScalars &scalars, int boundary) {
   const Space &space = problem.space;
-  const Mesh &mesh = space.mesh();
+  const Mesh &mesh = space.mesh().has_faces(boundary) ? space.mesh() : space.mesh().whole();
   const auto faces = solution_on_faces(space, local, mesh.dim() == 2 ? 2 * space.degree() - 1 : 1);
   std::vector<Edge> edges;
   std::vector<WallSample> centres;
-  for (const BoundaryFace &face : mesh.boundary_faces()) {
+  Vector own_scalars;
+  for (int f = 0; f < count_of(mesh.boundary_faces()); ++f) {
+    const BoundaryFace &face = mesh.boundary_faces()[f];
     if (!face.lies_on(boundary))
       continue;
     SolutionValues &values = *faces[face.face];
     const CellMap &map = values.reinit(face.cell);
     const auto sample = [&](int q) {
-      return WallSample{map.point(q), wall_shear(problem, equations, values, q),
-                        cross({0, 0, 1}, map.normal(q)), values.pressure(q)};
+      const std::size_t first = own_scalars.size();
+      scalars.append(f, map, values.velocity_shapes(), q, own_scalars);
+      return WallSample{map.point(q),
+                        values.is_solid() ? Point() : wall_shear(problem, equations, values, q),
+                        cross({0, 0, 1}, map.normal(q)), values.pressure(q), first};
     };
     if (mesh.dim() == 3) {
       centres.push_back(sample(0));
@@ -113,20 +118,27 @@ std::vector<WallSample> wall_profile(const Problem &problem, const Linearisation
               mesh.vertex(face.cell, mesh.shape().face_vertex(face.face, 1)),
               {},
               map.size()};
-    const bool is_backwards = inner(edge.end - edge.start, sample(0).tangent) < 0;
+    const bool is_backwards = inner(edge.end - edge.start, cross({0, 0, 1}, map.normal(0))) < 0;
     if (is_backwards)
       std::swap(edge.start, edge.end);
     for (int q = 0; q < map.size(); ++q)
       edge.samples[q] = sample(is_backwards ? map.size() - 1 - q : q);
     edges.push_back(edge);
   }
+  const Index earlier = Numbering(count_of(own_scalars)).first();
+  for (WallSample &sample : centres)
+    sample.first_scalar += earlier;
+  for (Edge &edge : edges)
+    for (WallSample &sample : edge.samples)
+      sample.first_scalar += earlier;
+  Vector all_scalars = mpi::gather(own_scalars, false);
   if (mesh.dim() == 2)
-    return chained(mpi::gather(edges, false));
+    return {chained(mpi::gather(edges, false)), std::move(all_scalars)};
   centres = mpi::gather(centres, false);
   std::sort(centres.begin(), centres.end(), [](const WallSample &a, const WallSample &b) {
     return order(a.position) < order(b.position);
   });
-  return centres;
+  return {std::move(centres), std::move(all_scalars)};
 }
 
 std::vector<Point> shear_zeros(const std::vector<WallSample> &profile, double noise) {

@@ -14,9 +14,12 @@ Operator bordered_mass_inverse(Ingredients &in, ConstValues weights) {
 
   const SparseMatrix mass = frame_mass_matrix(in.space(), weights);
   const double weight = max_norm(mass.diagonal()) / std::sqrt(mass.rows().size());
-  const Numbering multiplier(mpi::is_root() ? 1 : 0);
+  const Numbering multiplier(mpi::is_root() ? frame.channels.count : 0);
   const SparseMatrix k = matrix_by_rows(mass.rows(), multiplier, [&](int i, Rows &rows) {
-    rows.add(0, std::size_t(i) < frame.n_continuous ? weight : -weight);
+    if (std::size_t(i) < frame.n_continuous)
+      rows.add(frame.channels.of_nodes[i], weight);
+    else
+      rows.add(frame.channels.of_cells[i - frame.n_continuous], -weight);
   });
   const Operator inverse = direct_inverse(from_blocks({{mass, k}, {transpose(k), {}}}));
   return {frame.size(),

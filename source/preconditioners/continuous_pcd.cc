@@ -16,7 +16,7 @@ Operator continuous_pcd(Ingredients &in) {
     const PressureFrame frame = space.frame().continuous_part();
     return in.plan.pressure_laplacian == LaplacianInverse::direct
                ? exact_poisson_inverse(laplacian, frame)
-               : poisson_cycle(laplacian, in.pressure_prolongations(), {frame.enclosed});
+               : poisson_cycle(laplacian, in.pressure_prolongations(), {frame});
   });
   const Operator f1 = pressure_convection_diffusion(space, in.coefficients()).as_operator();
   return in.embedding() * laplacian_inverse * f1 * in.continuous_mass_inverse() *

@@ -58,10 +58,9 @@ Operator coarse_correction(Ingredients &in) {
   // A spring holds each blocked direction of a slip wall, and the level of an enclosed pressure.
   Vector springs = matrix.diagonal();
   const Vector shares = coarse.free.diagonal();
+  const Vector pins = PressureFrame(space.linear(), false).pins();
   for (int i = 0; i < matrix.n_rows(); ++i)
-    springs[i] *= i % block == block - 1
-                      ? (space.frame().enclosed && matrix.rows().first() + i < block ? 1 : 0)
-                      : 1 - shares[i];
+    springs[i] *= i % block == block - 1 ? pins[i / block] : 1 - shares[i];
   return coarse.prolongation *
          coupled_cycle(matrix + diagonal_matrix(springs), block, coarse.aggregates) *
          coarse.restriction;

@@ -102,7 +102,7 @@ Operator on_cell_pressure(Ingredients &in) {
   for (std::size_t node = 0; node < k.size(); ++node)
     weights.insert(weights.end(), space.dim(), k[node] / (lumping * mass[node]));
   const SparseMatrix b0 = divergence_matrix(space, space.cells());
-  PoissonOptions options{space.frame().enclosed};
+  PoissonOptions options{space.frame().cell_part()};
   options.in_double_precision = true;
   return poisson_cycle(b0 * diagonal_matrix(weights) * transpose(b0), {}, options);
 }

@@ -8,14 +8,6 @@
 namespace ethos {
 
 namespace {
-/// Flags the largest of the entries of all ranks.
-void flag_largest(ConstValues entries, Values flags) {
-  const auto *mine = std::max_element(entries.begin(), entries.end());
-  const bool is_largest = mpi::max(entries.empty() ? 0 : *mine) == (entries.empty() ? -1 : *mine);
-  if (mpi::min(is_largest ? mpi::rank() : mpi::size()) == mpi::rank())
-    flags[mine - entries.begin()] = 1;
-}
-
 /// With its rows and its columns multiplied by them.
 SparseMatrix in_units(const SparseMatrix &matrix, Vector units) {
   units.resize(matrix.column_ghosts().n_local());
@@ -57,11 +49,7 @@ Operator monolithic_inverse(Ingredients &in, const Border *scalars) {
   }
 
   // On a tiny cell a spring would hardly hold the pressure's level.
-  Vector springs(frame.size());
-  if (frame.enclosed)
-    flag_largest(frame.continuous(Values(stiffness)), frame.continuous(Values(springs)));
-  if (frame.enriched)
-    flag_largest(frame.cells(Values(stiffness)), frame.cells(Values(springs)));
+  Vector springs = frame.pins(stiffness);
   for (std::size_t i = 0; i < springs.size(); ++i)
     springs[i] *= -stiffness[i];
 

@@ -14,6 +14,12 @@ namespace {
 constexpr double inner_tolerance = 1e-3;
 constexpr int most_inner_iterations = 100;
 
+/// One of several channels may shrink to a single unknown, long before the coarsest level.
+SparseMatrix grounded(const SparseMatrix &matrix, const PressureFrame &frame) {
+  const Vector diagonal = matrix.diagonal();
+  return matrix + 0.1 * diagonal_matrix(diagonal_operator(frame.pins(diagonal))(diagonal));
+}
+
 template <class T>
 Operator poisson_cycle_in(const Hierarchy &hierarchy, const PoissonOptions &options) {
   const double unit = max_norm(hierarchy.matrices[0].diagonal());
@@ -25,22 +31,25 @@ Operator poisson_cycle_in(const Hierarchy &hierarchy, const PoissonOptions &opti
   };
   return multigrid_cycle(
       symmetric_levels(hierarchy, 1, 1 / unit, {options.smoother_degree}, choose),
-      exact_bottom<T>(hierarchy.matrices.back(), 1, 1 / unit, options.singular), unit);
+      exact_bottom<T>(hierarchy.matrices.back(), 1, 1 / unit,
+                      options.frame.enclosed && options.frame.channels.count == 1),
+      unit);
 }
 } // namespace
 
 Operator poisson_cycle(const SparseMatrix &matrix, const std::vector<SparseMatrix> &prolongations,
                        const PoissonOptions &options) {
-  const Hierarchy hierarchy(matrix, prolongations);
+  const Hierarchy hierarchy(
+      options.frame.channels.count == 1 ? matrix : grounded(matrix, options.frame), prolongations);
   const Operator cycle = options.in_double_precision ? poisson_cycle_in<double>(hierarchy, options)
                                                      : poisson_cycle_in<float>(hierarchy, options);
-  return without_null_vectors({cycle.rows(), 0, false, options.singular}, cycle);
+  return without_null_vectors(options.frame, cycle);
 }
 
 Operator pressure_poisson_cycle(Ingredients &in, const SparseMatrix &matrix,
                                 bool in_double_precision) {
   const Space &space = in.space();
-  PoissonOptions options{space.frame().enclosed};
+  PoissonOptions options{space.frame().continuous_part()};
   options.in_double_precision = in_double_precision;
   options.smoother_degree = in.plan.pressure_degree;
   if (!in.has_thin_cells())
@@ -73,7 +82,7 @@ Operator frame_poisson_inverse(Ingredients &in, const SparseMatrix &weight) {
   // pressure is split into cell constants and p1 less its cell means: each is Laplacian-like.
   Operator preconditioner;
   if (!frame.enriched)
-    preconditioner = poisson_cycle(laplacian, in.pressure_prolongations(), {frame.enclosed});
+    preconditioner = poisson_cycle(laplacian, in.pressure_prolongations(), {frame});
   else {
     const SparseMatrix means = cell_mean_matrix(in.space());
     const SparseMatrix fluctuations =
@@ -81,13 +90,14 @@ Operator frame_poisson_inverse(Ingredients &in, const SparseMatrix &weight) {
     const SparseMatrix constants =
         from_blocks({{0 * transpose(means)}, {diagonal_matrix(Vector(frame.n_cells, 1))}});
     const auto on = [&](const SparseMatrix &part, const std::vector<SparseMatrix> &prolongations,
-                        bool singular) {
+                        const PressureFrame &unknowns) {
       const SparseMatrix back = transpose(part);
       return part.as_operator() *
-             poisson_cycle(back * laplacian * part, prolongations, {singular}) * back.as_operator();
+             poisson_cycle(back * laplacian * part, prolongations, {unknowns}) * back.as_operator();
     };
-    preconditioner = on(fluctuations, in.pressure_prolongations(), true);
-    preconditioner = preconditioner + on(constants, {}, frame.enclosed);
+    preconditioner =
+        on(fluctuations, in.pressure_prolongations(), frame.continuous_part().closed());
+    preconditioner = preconditioner + on(constants, {}, frame.cell_part());
   }
   return without_null_vectors(
       frame, {frame.size(),

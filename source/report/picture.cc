@@ -7,6 +7,8 @@
 namespace ethos {
 
 namespace {
+constexpr std::array<std::uint8_t, 3> solid_grey = {200, 196, 190};
+
 Range layer_range(const Raster &raster, Raster::Layer layer) {
   std::vector<float> values;
   for (std::size_t k = raster.place(layer, 0, 0); k < raster.place(layer, 0, raster.height); ++k)
@@ -46,7 +48,28 @@ std::string mesh_address(const Raster &raster) {
     return differs(i + 1, j) || differs(i, j + 1) || !raster.is_inside(i - 1, j) ||
            !raster.is_inside(i, j - 1);
   };
-  return png_address(raster.width, paint(raster, is_edge), {{238, 243, 248}, {70, 96, 128}});
+  const auto colour = [&](int i, int j) {
+    return is_edge(i, j) ? 1 : raster.is_solid(i, j) ? 2 : 0;
+  };
+  return png_address(raster.width, paint(raster, colour),
+                     {{238, 243, 248}, {70, 96, 128}, solid_grey});
+}
+
+/// The rims of the solids, and their insides where the layer says nothing of them. Empty without
+/// any.
+std::string solids_address(const Raster &raster, Raster::Layer layer) {
+  const std::vector<std::uint8_t> pixels = paint(raster, [&](int i, int j) -> int {
+    if (!raster.is_solid(i, j))
+      return transparent;
+    for (const auto &[k, l] : {std::pair(i - 1, j), {i + 1, j}, {i, j - 1}, {i, j + 1}})
+      if (raster.is_inside(k, l) && !raster.is_solid(k, l))
+        return 1;
+    return layer != Raster::speed && std::isfinite(raster.at(layer, i, j)) ? transparent : 0;
+  });
+  return std::all_of(pixels.begin(), pixels.end(),
+                     [](std::uint8_t pixel) { return pixel == transparent; })
+             ? ""
+             : png_address(raster.width, pixels, {solid_grey, {255, 255, 255}});
 }
 
 /// Empty for an oblique one.
@@ -102,6 +125,8 @@ std::string picture(const Raster &raster, Raster::Layer layer, const std::string
   svg += image(left, top, width, height,
                is_mesh ? mesh_address(raster)
                        : png_address(raster.width, paint(raster, colour_at), colours));
+  if (const std::string solids = is_mesh ? "" : solids_address(raster, layer); !solids.empty())
+    svg += image(left, top, width, height, solids);
   if (layer == Raster::speed)
     svg += format(R"svg(<path class="stream" transform="translate(%g %g) scale(%g)" d=")svg", left,
                   top, width / raster.width) +

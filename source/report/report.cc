@@ -103,22 +103,22 @@ void add_convergence(Page &page, const Json &summary) {
 void add_wall(Page &page, const BoundaryQuantities &wall, const std::string &title,
               const std::string &label, const std::function<double(const WallSample &)> &value) {
   const auto runs_along = [&](int d) {
-    return std::all_of(wall.profile.begin(), wall.profile.end(),
+    return std::all_of(wall.profile.samples.begin(), wall.profile.samples.end(),
                        [&](const WallSample &sample) { return sample.tangent[d] > 1e-6; });
   };
   Box box;
-  for (const WallSample &sample : wall.profile)
+  for (const WallSample &sample : wall.profile.samples)
     box.include(sample.position);
   const int longer = box.extent()[0] >= box.extent()[1] ? 0 : 1;
   const bool by_coordinate =
       runs_along(longer) && box.extent()[longer] > 2 * box.extent()[1 - longer];
   std::vector<Series> pieces;
-  for (const WallSample &sample : wall.profile) {
+  for (const WallSample &sample : wall.profile.samples) {
     if (std::size_t(sample.piece) >= most_charts)
       break;
     if (sample.piece == count_of(pieces))
       pieces.push_back(
-          {wall.profile.back().piece > 0
+          {wall.profile.samples.back().piece > 0
                ? "from " + format("(%.2g, %.2g)", sample.position[0], sample.position[1])
                : "",
            {},
@@ -188,6 +188,16 @@ void add_boundaries(Page &page, const Json &summary, const Quantities &quantitie
   for (const BoundaryQuantities &boundary : quantities.boundaries)
     if (boundary.is_wall && quantities.dim == 2 && shown++ < most_charts)
       add_wall(page, boundary, "Shear", "wall shear", &WallSample::signed_shear);
+  shown = 0;
+  for (std::size_t k = 0; k < quantities.scalars.size() && quantities.dim == 2; ++k)
+    for (const BoundaryQuantities &wall : quantities.boundaries)
+      for (const auto &[name, total] : quantities.scalars[k].boundaries)
+        if (wall.is_wall && name == wall.name && total.diffusive_flux != 0 &&
+            shown++ < most_charts / 2)
+          add_wall(page, wall, "Flux of " + quantities.scalars[k].name, "outward flux",
+                   [&](const WallSample &sample) {
+                     return wall.profile.scalars[sample.first_scalar + 2 * k + 1];
+                   });
 }
 
 void add_integrals(Page &page, const Json &summary) {

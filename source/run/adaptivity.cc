@@ -22,8 +22,10 @@ bool refine(AdaptedMesh &adapted, const Vector &indicators, std::unique_ptr<Cycl
   std::shared_ptr<Mesh> &mesh = adapted.mesh;
   const std::vector<bool> flags = mark_bulk(indicators, settings.adaptivity.fraction);
   const double marked = mpi::sum(static_cast<double>(std::count(flags.begin(), flags.end(), true)));
+  const double solids = mesh->whole().cell_numbering().size() - mesh->cell_numbering().size();
   try {
-    plan_memory(mesh->cell_numbering().size() + marked * (power(2, settings.dim) - 1),
+    plan_memory(mesh->cell_numbering().size() + solids / fluid_cell_weight +
+                    marked * (power(2, settings.dim) - 1),
                 mesh->shape(), settings);
   } catch (const InputError &) {
     progress.note("Stopping: the next mesh would not fit in memory");

@@ -9,8 +9,9 @@
 namespace ethos {
 
 Cycle::Cycle(const std::shared_ptr<Mesh> &mesh, const Settings &settings)
-    : space(mesh, settings), sampler(*mesh, settings.output), integrals(space, settings.output),
-      problem(space, settings), transport(problem), warnings(mesh->coarse().warnings) {
+    : space(mesh, settings), sampler(mesh->whole(), settings.output),
+      integrals(space, settings.output), problem(space, settings), transport(problem),
+      warnings(mesh->coarse().warnings) {
   warnings.insert(warnings.end(), settings.warnings.begin(), settings.warnings.end());
   const Clock clock = settings.time.is_steady() ? std::make_shared<double>() : settings.time.clock;
   *clock = settings.time.end;
@@ -48,7 +49,7 @@ bool Cycle::take_saved_scalars() {
     if (!settings.time.is_steady() && (initial.lower != 0 || initial.upper != 0))
       continue;
     if (saved && saved->has(table.name)) {
-      saved->fill(table, space.mesh().bounding_box());
+      saved->fill(table, space.mesh().whole().bounding_box());
       transport[k].history = transport[k].initial_values = range_of(table.values);
     } else {
       has_all = false;

@@ -205,8 +205,7 @@ private:
     const std::string stem = is_series ? format("solution-%03zu", cycles_.size()) : "solution";
     const std::string index = write_grid(folder_->staging(), stem, cycle_->space, solution_.x,
                                          quantities_, settings_.output.separate_cells);
-    const std::string walls =
-        write_surface(folder_->staging(), "walls", quantities_.surface.value());
+    const std::string walls = write_surface(folder_->staging(), "walls", quantities_);
     series_.push_back(stem + ".pvtu");
     mpi::on_root([&] {
       write_file(folder_->staging() / "solution.pvtu", index);

@@ -26,7 +26,7 @@ std::optional<Vector> fitting_solution(const fs::path &folder, Transport &transp
       if (!saved)
         return std::nullopt;
       saved->fill(scalar_table(transport[k], scalars.emplace_back(transport[k].unknowns().size())),
-                  space.mesh().bounding_box());
+                  space.mesh().whole().bounding_box());
     }
     for (int k = 0; k < transport.size(); ++k)
       assign(transport[k].unknowns(), scalars[k]);

@@ -168,7 +168,7 @@ void TimeLoop::write_initial_fields(const Attempt &first) {
   assign(problem_.space.pressure(solution.x), problem_.space.pressure_of(first.levels[0].parts[0]));
   problem_.space.normalise_pressure(solution.x);
   Wanted wanted(false);
-  wanted.streamfunction = wanted.surface = wanted.divergence = true;
+  wanted.streamfunction = wanted.surface = wanted.wall_scalars = wanted.divergence = true;
   const Quantities quantities =
       compute_quantities(cycle_.transport, solution, cycle_.sampler, {}, wanted);
   files_->series->add(0, problem_, problem_.physical(solution.x), quantities);
@@ -211,10 +211,11 @@ void TimeLoop::record_step(double before) {
   wanted.streamfunction |= is_output;
   wanted.estimate |= is_output;
   wanted.divergence |= is_output;
+  wanted.wall_scalars = is_output;
   wanted.surface = averages_walls() || wanted.pictures;
 
   FlowSolution solution = stepper_.solution();
-  if (is_output || problem_.space.frame().enclosed)
+  if (is_output || problem_.space.frame().has_closed_channel())
     problem_.space.normalise_pressure(solution.x);
   Quantities quantities =
       compute_quantities(cycle_.transport, solution, cycle_.sampler, {}, wanted);

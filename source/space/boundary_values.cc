@@ -62,8 +62,9 @@ BoundaryValues::BoundaryValues(const Space &space, const InletVelocities &inlets
   carry_given_fluxes(shared);
   if (space.mesh().has_boundary([](BoundaryType type) { return type == BoundaryType::flow_rate; }))
     meet_flow_rates(inlets);
-  if (space.frame().enclosed)
-    removed_flux_ = balance_boundary_flux(space, corners_, settings_file, values_);
+  for (int channel = 0; channel < space.frame().channels.count; ++channel)
+    if (space.frame().is_closed(channel))
+      removed_flux_ += balance_boundary_flux(space, channel, corners_, settings_file, values_);
 }
 
 void BoundaryValues::close_corners(const Vector &shared) {

@@ -45,6 +45,8 @@ Field::Field(const Mesh &mesh, Element element, Ties ties)
     : mesh_(&mesh), element_(std::move(element)) {
   NodeNumbers numbers = mesh.forest() ? number_nodes(*mesh.forest(), element_)
                                       : number_nodes(mesh.coarse(), element_);
+  if (mesh.has_solids())
+    numbers = on_some_cells(numbers, mesh.source_cells(), element_.n_nodes());
   if (ties == Ties::none)
     numbers.dependencies.clear();
   if (ties == Ties::all)

@@ -9,14 +9,18 @@ namespace ethos {
 namespace {
 /// The fluxes of the data as the user wrote it, so that a coarse mesh is not held against it.
 struct DataFluxes {
-  DataFluxes(const Mesh &mesh, const std::function<Quadrature(int face)> &rule)
-      : fluxes(mesh.boundaries().size()) {
+  DataFluxes(const Space &space, int channel, const std::function<Quadrature(int face)> &rule)
+      : fluxes(space.mesh().boundaries().size()), are_present(fluxes) {
+    const Mesh &mesh = space.mesh();
     std::vector<CellMap> maps;
     for (int face = 0; face < mesh.shape().n_faces(); ++face)
       maps.emplace_back(mesh, rule(face));
     double speed = 0;
     mpi::agree([&] {
       for (const BoundaryFace &face : mesh.boundary_faces()) {
+        if (space.frame().channels.of_cells[face.cell] != channel)
+          continue;
+        are_present[face.boundary] = 1;
         if (mesh.boundary(face).type() != BoundaryType::velocity)
           continue;
         CellMap &map = maps[face.face];
@@ -31,9 +35,10 @@ struct DataFluxes {
         }
       }
     });
+    mpi::max_each(are_present);
     for (int b = 0; b < count_of(fluxes) && mpi::is_root(); ++b)
       if (const Boundary &inlet = mesh.boundaries()[b];
-          inlet.type() == BoundaryType::flow_rate && mesh.has_faces(b)) {
+          inlet.type() == BoundaryType::flow_rate && are_present[b] != 0) {
         fluxes[b] = -inlet.condition.value.unchecked({})[0];
         gross += std::abs(fluxes[b]);
       }
@@ -46,26 +51,28 @@ struct DataFluxes {
                   0.01 * gross + (mesh.is_curved() ? 1e-4 : single_precision) * mpi::sum(speed);
   }
 
-  Vector fluxes;
+  Vector fluxes, are_present; ///< for each boundary
   double net = 0, gross = 0, n_faces = 0;
   bool is_balanced = false;
 };
 
-void refuse_imbalance(const Mesh &mesh, int degree, const std::string &settings_file) {
-  const DataFluxes rough(mesh,
+void refuse_imbalance(const Space &space, int channel, int degree,
+                      const std::string &settings_file) {
+  const Mesh &mesh = space.mesh();
+  const DataFluxes rough(space, channel,
                          [&](int face) { return face_quadrature(mesh.shape(), face, degree); });
   if (rough.is_balanced)
     return;
   const int count = static_cast<int>(std::clamp(4e6 / rough.n_faces, 64., 1e4));
-  const auto [fluxes, net, gross, n_faces, is_balanced] =
-      DataFluxes(mesh, [&](int face) { return even_points(mesh.shape(), face, count); });
+  const auto [fluxes, are_present, net, gross, n_faces, is_balanced] =
+      DataFluxes(space, channel, [&](int face) { return even_points(mesh.shape(), face, count); });
   if (is_balanced)
     return;
 
   std::vector<std::string> list;
   std::string label = settings_file;
   for (int b = 0; b < count_of(fluxes); ++b)
-    if (mesh.has_faces(b)) {
+    if (are_present[b] != 0) {
       list.push_back(quote(mesh.boundaries()[b].name) + format(" %.6g", fluxes[b]));
       if (fluxes[b] * net > 0 && std::abs(fluxes[b]) > 1e-3 * gross)
         label = mesh.boundaries()[b].condition.value.label();
@@ -79,20 +86,22 @@ void refuse_imbalance(const Mesh &mesh, int degree, const std::string &settings_
 }
 } // namespace
 
-double balance_boundary_flux(const Space &space, const std::map<std::size_t, Tensor> &corners,
+double balance_boundary_flux(const Space &space, int channel,
+                             const std::map<std::size_t, Tensor> &corners,
                              const std::string &settings_file, std::vector<Point> &values) {
   const Field &velocity = space.velocity();
   const Mesh &mesh = velocity.mesh();
   const int dim = mesh.dim();
   FaceValues faces(velocity, 2 * velocity.element().degree() + 3);
-  refuse_imbalance(mesh, 2 * velocity.element().degree() + 3, settings_file);
+  refuse_imbalance(space, channel, 2 * velocity.element().degree() + 3, settings_file);
 
   // The flux that a unit velocity at each node carries.
   Vector normals(std::size_t(velocity.n_local()) * dim);
   faces.for_each_point(
       mesh, is_wall,
-      [&](const BoundaryFace &, const CellMap &map, const FieldValues &shapes, int q) {
-        shapes.add_tested(normals, q, map.weight(q) * map.normal(q));
+      [&](const BoundaryFace &face, const CellMap &map, const FieldValues &shapes, int q) {
+        if (space.frame().channels.of_cells[face.cell] == channel)
+          shapes.add_tested(normals, q, map.weight(q) * map.normal(q));
       });
   normals = velocity.reduce(std::move(normals), dim);
   const auto normal = [&](std::size_t i) {

@@ -175,7 +175,8 @@ std::vector<PeriodicFace> periodic_faces(const Mesh &mesh) {
   return faces;
 }
 
-void match_periodic_refinement(Mesh &mesh) {
+void match_periodic_refinement(Mesh &fluid) {
+  const Mesh &mesh = fluid.whole();
   for (bool matched = false; !matched;) {
     const CellShape shape = mesh.shape();
     std::vector<CellMap> maps;
@@ -201,7 +202,7 @@ void match_periodic_refinement(Mesh &mesh) {
         }
     });
     if (!matched)
-      mesh.refine(flags);
+      fluid.refine(flags);
   }
 }
 

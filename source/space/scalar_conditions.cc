@@ -20,12 +20,22 @@ struct Crossing {
 } // namespace
 
 ScalarConditions::ScalarConditions(const Mesh &mesh, const ScalarSettings &settings)
-    : settings_(settings), conditions_(mesh.boundaries().size(), -1) {
+    : mesh_(mesh), settings_(settings), conditions_(mesh.boundaries().size(), -1) {
   int others = -1;
   for (int c = 0; c < count_of(settings.conditions); ++c) {
     const std::string &label = settings.conditions[c].field.label();
     for (const int b : mesh.rules().named(settings.conditions[c].header, label)) {
       const std::string start = label + ": " + quote(b < 0 ? "others" : mesh.boundaries()[b].name);
+      if (b >= 0 && !mesh.has_faces(b) && mesh.whole().has_faces(b))
+        throw InputError(start + " lies on solids, which a scalar that cannot diffuse there does "
+                                 "not enter");
+      if (b >= 0 && !settings.conditions[c].is_flux &&
+          mpi::any(std::any_of(
+              mesh.boundary_faces().begin(), mesh.boundary_faces().end(),
+              [&](const BoundaryFace &face) { return mesh.is_inner(face) && face.lies_on(b); })))
+        throw InputError(start +
+                         " lies between the fluid and a solid, where the scalar goes on; it "
+                         "may have a flux there, but no value");
       if (b >= 0 && !mesh.has_faces(b))
         throw InputError(start + " has no face on the boundary; if it overlaps another group, give "
                                  "it a 'subsection Boundary' too");
@@ -45,16 +55,21 @@ const ScalarCondition *ScalarConditions::on(const BoundaryFace &face) const {
   for (const int sharer : face.sharers)
     if (conditions_[sharer] >= 0)
       chosen = std::max(chosen, conditions_[sharer]);
-  return chosen == -1 ? nullptr : &settings_.conditions[chosen < 0 ? -2 - chosen : chosen];
+  return chosen == -1 || (chosen < 0 && mesh_.is_inner(face))
+             ? nullptr
+             : &settings_.conditions[chosen < 0 ? -2 - chosen : chosen];
 }
 
-Bounds ScalarConditions::value_range(const Field &field) const {
-  FaceValues faces(field, 1);
+Bounds ScalarConditions::value_range() const {
+  std::vector<CellMap> centres;
+  for (int face = 0; face < mesh_.shape().n_faces(); ++face)
+    centres.emplace_back(mesh_, face_quadrature(mesh_.shape(), face, 1));
   Bounds range;
   mpi::agree([&] {
-    for (const BoundaryFace &face : field.mesh().boundary_faces())
+    for (const BoundaryFace &face : mesh_.boundary_faces())
       if (has_value(face)) {
-        const CellMap &map = faces.at(face.cell, face.face).first;
+        CellMap &map = centres[face.face];
+        map.reinit(face.cell);
         range.include(on(face)->field.scalar(map.point(0), map.normal(0)));
       }
   });
@@ -100,7 +115,7 @@ std::string ScalarConditions::check_inflow(const Field &field, const Vector &vel
       warning = "Flow comes back through " + quote(boundary.name) + ", where " +
                 quote(settings_.name) + " has no value, and brings in what it finds there.";
   }
-  if (is_steady && settings_.diffusivity == 0 && !settings_.source.uses(settings_.name) &&
+  if (is_steady && settings_.diffusion.is_zero() && !settings_.source.uses(settings_.name) &&
       !(crossings.back().entering > least_entering * crossings.back().speed))
     throw InputError(settings_.label +
                      ": nothing determines a steady scalar without diffusion, since no flow enters "

@@ -1,44 +1,8 @@
 #include <ethos/base/mpi.h>
-#include <ethos/base/vector_kernels.h>
 #include <ethos/space/field_values.h>
 #include <ethos/space/space.h>
 
 namespace ethos {
-
-void PressureFrame::remove_frame_null_vector(Values pressure) const {
-  if (!enriched)
-    return;
-  const auto total = [](Values part) { return local_sum(part.data(), part.size()); };
-  Vector totals = {total(continuous(pressure)) - total(cells(pressure)),
-                   static_cast<double>(size())};
-  mpi::sum_each(totals);
-  const double share = totals[0] / totals[1];
-  for (double &value : continuous(pressure))
-    value -= share;
-  for (double &value : cells(pressure))
-    value += share;
-}
-
-void PressureFrame::remove_null_vectors(Values pressure) const {
-  if (!enclosed) {
-    remove_frame_null_vector(pressure);
-    return;
-  }
-  remove_means({continuous(pressure), enriched ? cells(pressure) : Values()});
-}
-
-Vector PressureFrame::pins() const {
-  Vector flags(size());
-  const auto pin_first = [](Values part) {
-    if (Numbering(count_of(part)).owns(0))
-      part[0] = 1;
-  };
-  if (enclosed)
-    pin_first(continuous(Values(flags)));
-  if (enriched)
-    pin_first(cells(Values(flags)));
-  return flags;
-}
 
 namespace {
 /// Moves the hanging nodes of a warped mesh onto the faces of their coarser neighbours.
@@ -65,12 +29,12 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
       element_(make_mixed_element(mesh_->shape(), settings.element)),
       velocity_(*mesh_, element_.velocity), pressure_(*mesh_, element_.pressure),
       cells_(Field::on_cells(*mesh_, element_.cell_pressure)),
-      constraints_(velocity_, settings.flow.stress) {
+      constraints_(velocity_, settings.flow.stress), frame_(pressure_, settings.element.enriched) {
   if (element_.pressure.degree() > 1)
     linear_ = std::make_unique<Field>(*mesh_, mesh_->linear_element());
-  const bool enriched = settings.element.enriched;
-  frame_ = {std::size_t(pressure_.n_owned()), std::size_t(enriched ? mesh_->n_cells() : 0),
-            enriched, !mesh_->has_boundary(is_natural)};
+  if (const Mesh &whole = mesh_->whole(); whole.has_solids())
+    with_solids_ = {Field(whole, element_.velocity), Field(whole, whole.linear_element()),
+                    Field::on_cells(whole, element_.cell_pressure)};
   const FlowSettings &flow = settings.flow;
   has_symmetric_stress_ = flow.stress == Stress::automatic
                               ? flow.viscosity_field || constraints_.has_curved_slip()
@@ -84,28 +48,38 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
                            : 2 * degree + 1;
 }
 
+ScalarSpace Space::for_scalars(const Mesh &region) const {
+  return &region == &mesh() ? ScalarSpace{velocity_, linear(), cells_}
+                            : ScalarSpace{with_solids_[0], with_solids_[1], with_solids_[2]};
+}
+
 void Space::normalise_pressure(Values x) const {
-  const Values continuous = frame_.continuous(pressure(x));
+  const ConstValues continuous = frame_.continuous(pressure(x));
   const Values constants = frame_.cells(pressure(x));
   const Vector local = pressure_.expand(continuous);
   CellMap map(*mesh_, cell_quadrature(mesh_->shape(), mesh_->is_curved()
                                                           ? quadrature_degree()
                                                           : pressure_.element().degree() + 2));
   const FieldValues values(pressure_, map);
-  Vector integrals(3); // of 1, of the continuous part, of the cell part
+  const std::size_t n = frame_.channels.count;
+  Vector totals(3 * n); // in each channel: of 1, of the continuous part, of the cell part
   for (int cell = 0; cell < mesh_->n_cells(); ++cell) {
     map.reinit(cell);
+    double *integrals = &totals[3 * std::size_t(frame_.channels.of_cells[cell])];
     for (int q = 0; q < map.size(); ++q) {
       integrals[0] += map.weight(q);
       integrals[1] += map.weight(q) * values.scalar(local, q);
       integrals[2] += frame_.enriched ? map.weight(q) * constants[cell] : 0;
     }
   }
-  mpi::sum_each(integrals);
-  for (double &value : constants)
-    value -= integrals[2] / integrals[0];
-  for (double &value : continuous)
-    value += (frame_.enclosed ? -integrals[1] : integrals[2]) / integrals[0];
+  mpi::sum_each(totals);
+  Vector shifts(2 * n);
+  for (int k = 0; k < frame_.channels.count; ++k) {
+    const double *integrals = &totals[3 * std::size_t(k)];
+    shifts[k] = (frame_.is_closed(k) ? -integrals[1] : integrals[2]) / integrals[0];
+    shifts[n + k] = -integrals[2] / integrals[0];
+  }
+  frame_.shift(pressure(x), shifts);
 }
 
 Vector Space::interpolate(const Expression &field) const {

@@ -70,8 +70,7 @@ public:
   Vector limits = Vector(n_intervals, n_intervals);
   Vector kinks;
 
-  void in_cells(const Expression &field) {
-    const Mesh &mesh = problem_.space.mesh();
+  void in_cells(const Mesh &mesh, const Expression &field) {
     if (!field.uses("t"))
       return;
     CellMap centre(mesh, at_points({mesh.shape().centre()}));
@@ -83,12 +82,13 @@ public:
     look_at(field, std::move(sites));
   }
 
-  void on_faces(const Expression &field, const std::function<bool(const BoundaryFace &)> &has_it) {
+  void on_faces(const Mesh &mesh, const Expression &field,
+                const std::function<bool(const BoundaryFace &)> &has_it) {
     if (!field.uses("t"))
       return;
-    FaceValues faces(problem_.space.cells(), 1);
+    FaceValues faces(problem_.space.for_scalars(mesh).cells, 1);
     std::vector<Site> sites;
-    for (const BoundaryFace &face : problem_.space.mesh().boundary_faces())
+    for (const BoundaryFace &face : mesh.boundary_faces())
       if (has_it(face)) {
         const CellMap &map = faces.at(face.cell, face.face).first;
         sites.push_back({map.point(0), map.normal(0)});
@@ -145,16 +145,20 @@ DataEvents::DataEvents(const Problem &problem)
   Scan scan(problem);
   for (const Expression *field : {&settings.flow.body_force, &settings.flow.wind,
                                   &settings.flow.drag, &settings.flow.viscosity_field})
-    scan.in_cells(*field);
+    scan.in_cells(mesh, *field);
   for (int b = 0; b < count_of(mesh.boundaries()); ++b)
-    scan.on_faces(mesh.boundaries()[b].condition.value,
+    scan.on_faces(mesh, mesh.boundaries()[b].condition.value,
                   [&](const BoundaryFace &face) { return face.boundary == b; });
-  for (const ScalarSettings &scalar : settings.scalars) {
-    scan.in_cells(scalar.source);
-    const ScalarConditions conditions(mesh, scalar);
+  for (int k = 0; k < problem.scalars.size(); ++k) {
+    const ScalarDomain &domain = problem.scalars.domain(k);
+    const ScalarSettings &scalar = domain.settings;
+    for (const RegionalField *field : {&scalar.source, &scalar.diffusion, &scalar.capacity})
+      for (const RegionalField::Part &part : field->parts)
+        scan.in_cells(domain.mesh(), part.field);
     for (const ScalarCondition &condition : scalar.conditions)
-      scan.on_faces(condition.field,
-                    [&](const BoundaryFace &face) { return conditions.on(face) == &condition; });
+      scan.on_faces(domain.mesh(), condition.field, [&](const BoundaryFace &face) {
+        return domain.conditions.on(face) == &condition;
+      });
   }
   limits_ = std::move(scan.limits);
   scale(limits_, interval_);

@@ -72,7 +72,7 @@ std::string Stepper::start_scalar(int k) {
   const double width = flow_.mean_thickness();
   scalar.scheme->equation.inertia =
       1e10 * (1 / problem_.settings.time.end +
-              (transport_.speed() + scalar.settings.diffusivity / width) / width);
+              (transport_.speed() + scalar.scheme->diffusivity() / width) / width);
   scalar.scheme->equation.past = given;
   const std::string failure =
       scalar.solver.solve(scalar.unknowns(), *given, transport_.tolerance());
@@ -268,7 +268,7 @@ FlowSolution Stepper::solution() {
     transport_.set_flow(x, false);
     show_scalars(levels_[0]);
     for (int k = 0; k < transport_.size(); ++k)
-      transport_.update_source(k, false);
+      transport_.update_equation(k);
   }
   Linearisation equations = levels_.size() > 1 ? flow_.equations() : problem_.about(x);
   if (is_coupled_) {

@@ -6,43 +6,39 @@
 
 namespace ethos {
 
-/// A bound holds if the source does not push a scalar across it that has reached it. Decay passes
-/// any bound but 0.
-void Transport::widen_bounds_by_source(int k) {
+/// A bound holds if the source and the fluxes do not push a scalar across it that has reached it.
+/// Decay passes any bound but 0.
+double Transport::held_bound(int k, double bound, double outwards) {
   const ScalarSettings &settings = scalars_[k].settings;
-  Bounds &bounds = scalars_[k].scheme->bounds;
-  const bool is_continued = settings.scheme == Scheme::continuous;
-  const auto holds = [&](double value, double outwards) {
+  const auto holds = [&](double value) {
     const Vector sources = sources_.with_scalar_at(k, value, problem_.scalars);
     return !mpi::any(!std::all_of(sources.begin(), sources.end(),
                                   [&](double source) { return outwards * source <= 0; }));
   };
-  const auto widen = [&](double &bound, double outwards) {
-    if (std::isfinite(bound) && !holds(bound, outwards))
-      bound = outwards * bound < 0 && holds(0, outwards) ? 0 : outwards * infinity;
-    if (!is_continued || !std::isfinite(bound) || !problem_.settings.time.is_steady() ||
-        !settings.source.uses(settings.name))
-      return;
-    // A steady state need not be one that time leads to, and growth may hold it beyond the bound.
-    sources_.limit(k, bounds);
-    if (!holds(bound + outwards * sources_.size(k), outwards))
-      bound = outwards * infinity;
+  const auto by_fluxes = [&](double value) {
+    return settings.has_fluxes() ? sources_.held_by_fluxes(k, value, outwards, problem_.scalars)
+                                 : value;
   };
-  if (is_continued)
-    sources_.limit(k, {-infinity, infinity});
-  widen(bounds.lower, -1);
-  widen(bounds.upper, 1);
+  bound = by_fluxes(bound);
+  if (settings.source && std::isfinite(bound) && !holds(bound))
+    bound = outwards * bound < 0 && holds(0) && by_fluxes(0) == 0 ? 0 : outwards * infinity;
+  if (settings.scheme != Scheme::continuous || !std::isfinite(bound) || !settings.is_steady ||
+      !settings.source.uses(settings.name))
+    return bound;
+  // A steady state need not be one that time leads to, and growth may hold it beyond the bound.
+  sources_.limit(k, outwards < 0 ? Bounds{bound, infinity} : Bounds{-infinity, bound});
+  return holds(bound + outwards * sources_.size(k)) ? bound : outwards * infinity;
 }
 
 void Transport::find_bounds(int k, Bounds data) {
-  const Scalar &scalar = scalars_[k];
-  ScalarScheme &scheme = *scalar.scheme;
-  scheme.bounds = {data.is_empty() || scheme.boundary_fluxes.lower < 0 ? -infinity : data.lower,
-                   data.is_empty() || scheme.boundary_fluxes.upper > 0 ? infinity : data.upper};
-  if (scalar.settings.source)
-    widen_bounds_by_source(k);
-  if (scalar.settings.scheme == Scheme::continuous)
-    sources_.limit(k, scheme.bounds);
+  Bounds &bounds = scalars_[k].scheme->bounds = {-infinity, infinity};
+  sources_.limit(k, bounds);
+  if (data.is_empty())
+    return;
+  bounds.lower = held_bound(k, data.lower, -1);
+  bounds.upper = held_bound(k, data.upper, 1);
+  if (scalars_[k].settings.scheme == Scheme::continuous)
+    sources_.limit(k, bounds);
 }
 
 bool Transport::update_data(int k, ConstValues base) {
@@ -52,7 +48,7 @@ bool Transport::update_data(int k, ConstValues base) {
   scheme.update_boundaries();
   Bounds data = scheme.boundary_values;
   // The first guess decides between the steady states that a source may allow.
-  if (!is_steady ||
+  if (!is_steady || (data.is_empty() && scalar.settings.fluxes_use(scalar.settings.name)) ||
       (scalar.settings.source.uses(scalar.settings.name) && !problem_.scalars.replaced_guess(k)))
     data.include(scalar.history);
   const Bounds typical = data.is_empty() ? scalar.history : data;
@@ -95,7 +91,7 @@ void Transport::refuse_distant_starts() const {
     try {
       for (int i = 1; i <= n_times && changes && distance(values) > 0; ++i) {
         *time.clock = i * time.end / n_times;
-        values.include(scalar.scheme->conditions.value_range(problem_.space.cells()));
+        values.include(scalar.scheme->domain.conditions.value_range());
       }
     } catch (const InputError &) { // the run will name that when it gets there
     }

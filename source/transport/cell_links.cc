@@ -12,8 +12,9 @@
 namespace ethos {
 
 void CellLinks::measure_cells() {
-  CellMap map(space_.mesh(), space_.quadrature());
-  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
+  CellMap map(mesh_, space_.quadrature());
+  for (int cell = 0; cell < mesh_.n_cells(); ++cell) {
+    solid_flags_.push_back(mesh_.is_solid(cell) ? 1 : 0);
     map.reinit(cell);
     const double volume = volumes_.emplace_back(map.total_weight());
     Point offset;
@@ -23,8 +24,10 @@ void CellLinks::measure_cells() {
   }
 }
 
-CellLinks::CellLinks(const Space &space) : space_(space) {
-  const Mesh &mesh = space.mesh();
+CellLinks::CellLinks(const Space &space, const ScalarSpace &own,
+                     std::optional<Vector> conductivities)
+    : space_(space), mesh_(own.mesh()), conductivities_(std::move(conductivities)) {
+  const Mesh &mesh = mesh_;
   const std::vector<InteriorFace> interior = mesh.interior_faces();
   const std::vector<PeriodicFace> periodic = periodic_faces(mesh);
   std::vector<Index> neighbours;
@@ -34,6 +37,7 @@ CellLinks::CellLinks(const Space &space) : space_(space) {
     neighbours.push_back(face.neighbour);
   ghosts_ = Ghosts(mesh.cell_numbering(), std::move(neighbours));
   measure_cells();
+  solid_flags_ = expand(solid_flags_);
   Vector cells; // each one's centroid, and its size in its coarse cell
   for (int cell = 0; cell < n_cells(); ++cell)
     cells.insert(cells.end(), {centroids_[cell][0], centroids_[cell][1], centroids_[cell][2],
@@ -42,19 +46,21 @@ CellLinks::CellLinks(const Space &space) : space_(space) {
   const auto centroid = [&](std::size_t cell) { return load_point(&cells[4 * cell], 3); };
 
   const Field &velocity = space.velocity();
-  FaceValues faces(velocity, 2 * velocity.element().degree() + 1);
-  const auto add_link = [&](int cell, int face, int other, int boundary_face, const Point &shift) {
-    const auto [map, values] = faces.at(cell, face);
-    Link link{cell, other, boundary_face, {}, {}, {}};
+  FaceValues faces(own.nodes, 2 * velocity.element().degree() + 1);
+  const auto add_link = [&](Link link, const Point &shift) {
+    const int cell = link.cell;
+    const auto [map, values] = faces.at(cell, link.face);
     const double area = map.total_weight();
     for (int q = 0; q < map.size(); ++q) {
       link.area += map.weight(q) * map.normal(q);
       link.to_face += map.weight(q) / area * (map.point(q) - centroids_[cell]);
     }
-    link.to_other = other < 0 ? link.to_face : centroid(other) + shift - centroids_[cell];
+    link.to_other = link.other < 0 ? link.to_face : centroid(link.other) + shift - centroids_[cell];
     links_.push_back(link);
-    for (const int i : velocity.element().face_nodes(face)) {
-      Point &normal = node_fluxes_.emplace_back(NodeFlux{velocity.nodes(cell)[i], {}}).normal;
+    for (const int i : velocity.element().face_nodes(link.face)) {
+      Point &normal =
+          node_fluxes_.emplace_back(NodeFlux{is_solid(cell) ? -1 : velocity.nodes(cell)[i], {}})
+              .normal;
       for (int q = 0; q < map.size(); ++q)
         normal += map.weight(q) * values.shape(q, i) * map.normal(q);
     }
@@ -68,17 +74,17 @@ CellLinks::CellLinks(const Space &space) : space_(space) {
     if (const int other = ghosts_.local(face.neighbour);
         std::pair(order(face.cell), ghosts_.global(face.cell)) <
         std::pair(order(other), face.neighbour))
-      add_link(face.cell, face.face, other, -1, {});
+      add_link({face.cell, other, -1, face.face, face.neighbour_face, {}, {}, {}}, {});
   std::map<std::pair<int, int>, const PeriodicFace *> twins;
   for (const PeriodicFace &face : periodic)
     twins[{face.cell, face.face}] = &face;
   for (int f = 0; f < count_of(mesh.boundary_faces()); ++f) {
     const BoundaryFace &face = mesh.boundary_faces()[f];
     if (const auto twin = twins.find({face.cell, face.face}); twin != twins.end())
-      add_link(face.cell, face.face, ghosts_.local(twin->second->neighbour), f,
+      add_link({face.cell, ghosts_.local(twin->second->neighbour), f, face.face, -1, {}, {}, {}},
                twin->second->shift);
-    else if (mesh.boundary(face).type() != BoundaryType::periodic)
-      add_link(face.cell, face.face, -1, f, {});
+    else if (mesh.boundary(face).type() != BoundaryType::periodic && !mesh.is_inner(face))
+      add_link({face.cell, -1, f, face.face, -1, {}, {}, {}}, {});
   }
 }
 
@@ -162,7 +168,7 @@ SparseMatrix CellLinks::flux_matrix() const {
   const std::size_t per_link = velocity.element().face_nodes(0).size();
   return matrix_by_rows(
       Numbering(count_of(links_)), velocity.numbering().times(dim), [&](int l, Rows &rows) {
-        for (std::size_t k = l * per_link; k < (l + 1) * per_link; ++k)
+        for (std::size_t k = l * per_link; k < (l + 1) * per_link && node_fluxes_[k].node >= 0; ++k)
           velocity.for_each_master(node_fluxes_[k].node, [&](int node, double weight) {
             for (int c = 0; c < dim; ++c)
               rows.add(velocity.ghosts().global(node) * dim + c,
@@ -171,24 +177,43 @@ SparseMatrix CellLinks::flux_matrix() const {
       });
 }
 
-Vector CellLinks::open_conductances() const {
-  const Mesh &mesh = space_.mesh();
+SparseMatrix CellLinks::face_matrix() const {
+  const int n_faces = mesh_.shape().n_faces();
+  return matrix_by_rows(Numbering(count_of(links_)), ghosts_.numbering().times(n_faces),
+                        [&](int l, Rows &rows) {
+                          const Link &link = links_[l];
+                          if (is_interface(link) && is_solid(link.cell))
+                            rows.add(ghosts_.global(link.other) * n_faces + link.other_face, 1);
+                          else if (is_interface(link) || link.other < 0)
+                            rows.add(ghosts_.global(link.cell) * n_faces + link.face, 1);
+                        });
+}
+
+Vector CellLinks::open_conductances(bool with_solids) const {
   Vector conductances;
-  for (const Link &link : links_)
-    conductances.push_back(
-        link.other >= 0 ||
-                is_natural(mesh.boundary(mesh.boundary_faces()[link.boundary_face]).type())
-            ? link.conductance()
-            : 0);
+  for (const Link &link : links_) {
+    const bool is_open =
+        link.other >= 0
+            ? with_solids || !(is_solid(link.cell) || is_solid(link.other))
+            : !is_solid(link.cell) &&
+                  is_natural(mesh_.boundary(mesh_.boundary_faces()[link.boundary_face]).type());
+    conductances.push_back(is_open ? link.conductance() : 0);
+  }
   return conductances;
 }
 
 const Hierarchy &CellLinks::hierarchy() const {
-  if (!hierarchy_) {
-    const Vector conductances = open_conductances();
-    hierarchy_.emplace(matrix(conductances, conductances, {}), std::vector<SparseMatrix>());
+  if (hierarchy_)
+    return *hierarchy_;
+  Vector conductances = open_conductances(true);
+  if (conductivities_) {
+    const Vector resistivities = reciprocals(expand(*conductivities_));
+    for (std::size_t l = 0; l < links_.size(); ++l)
+      conductances[l] *=
+          2 / (resistivities[links_[l].cell] +
+               resistivities[links_[l].other < 0 ? links_[l].cell : links_[l].other]);
   }
-  return *hierarchy_;
+  return hierarchy_.emplace(matrix(conductances, conductances, {}), std::vector<SparseMatrix>());
 }
 
 Vector CellLinks::fluxes(const Vector &velocity) const {
@@ -196,26 +221,41 @@ Vector CellLinks::fluxes(const Vector &velocity) const {
   const std::size_t per_link = space_.velocity().element().face_nodes(0).size();
   Vector result(links_.size());
   for (std::size_t k = 0; k < node_fluxes_.size(); ++k)
-    result[k / per_link] +=
-        inner(node_fluxes_[k].normal,
-              load_point(&velocity[std::size_t(node_fluxes_[k].node) * dim], dim));
+    if (node_fluxes_[k].node >= 0)
+      result[k / per_link] +=
+          inner(node_fluxes_[k].normal,
+                load_point(&velocity[std::size_t(node_fluxes_[k].node) * dim], dim));
   return result;
 }
 
 void CellLinks::balance(Vector &fluxes) const {
-  const Vector conductances = open_conductances();
-  const bool is_enclosed = space_.frame().enclosed;
+  const Vector conductances = open_conductances(false);
+  const PressureFrame frame = space_.frame().cell_part();
   if (!laplacian_) {
-    const Hierarchy &levels = hierarchy();
-    laplacian_ = levels.matrices[0].as_operator();
-    laplacian_inverse_ =
-        poisson_cycle(levels.matrices[0], levels.prolongations, {is_enclosed, 2, true});
+    Vector fluid_flags(frame.size(), 1);
+    fluid_flags.resize(n_cells());
+    const bool shares_levels = !mesh_.has_solids() && !conductivities_;
+    const SparseMatrix laplacian =
+        shares_levels
+            ? hierarchy().matrices[0]
+            : selected_part(matrix(conductances, conductances, {}), selection_matrix(fluid_flags));
+    laplacian_ = laplacian.as_operator();
+    laplacian_inverse_ = poisson_cycle(
+        laplacian, shares_levels ? hierarchy().prolongations : std::vector<SparseMatrix>(),
+        {frame, 2, true});
   }
   Vector sources = outflows(fluxes);
-  if (is_enclosed)
-    add(sources, -sum(sources) / sum(volumes_), volumes_);
-  Vector potential(n_cells());
+  sources.resize(frame.size());
+  if (frame.has_closed_channel()) {
+    const Vector nets = frame.sums(sources);
+    const Vector totals = frame.sums(volumes_);
+    for (std::size_t cell = 0; cell < sources.size(); ++cell)
+      if (const int k = frame.channels.of_cells[cell]; frame.is_closed(k))
+        sources[cell] -= nets[k] / totals[k] * volumes_[cell];
+  }
+  Vector potential(frame.size());
   conjugate_gradients(laplacian_, laplacian_inverse_, sources, potential, {1e-4, 0, 50, {}});
+  potential.resize(n_cells());
   potential = expand(potential);
   for (std::size_t l = 0; l < links_.size(); ++l)
     fluxes[l] -= conductances[l] * (potential[links_[l].cell] -

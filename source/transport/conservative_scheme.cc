@@ -1,40 +1,31 @@
-#include <ethos/base/sparse_algebra.h>
 #include <ethos/multigrid/convection_cycle.h>
 #include <ethos/space/face_values.h>
-#include <ethos/transport/face_fit.h>
 #include <ethos/transport/flux_limiter.h>
-#include <ethos/transport/vertex_fit.h>
+#include <ethos/transport/given_link_fluxes.h>
 
 #include <algorithm>
 
 namespace ethos {
 
 namespace {
-/// Finite volumes on the velocity's face fluxes: upwinding and diffusion of a linear
-/// reconstruction, limited afterwards if that passes a bound. A state has each cell's mean, then
-/// what has gone through each link and been made in each cell, and last the volume that has gone
-/// through each link; in a steady flow, the rates of those.
+/// Finite volumes on the velocity's face fluxes, limited afterwards if they pass a bound. A state
+/// has each cell's mean, then what has gone through each link and been made in each cell, and last
+/// the volume that has gone through each link; in a steady flow, the rates of those. The links
+/// carry the typical capacity, and what another one stores and carries counts as lost in its cell.
 class ConservativeScheme final : public ScalarScheme {
 public:
-  ConservativeScheme(const Space &space, const ScalarSettings &settings)
-      : ScalarScheme(space, settings), cells_(space), links_(cells_.links()),
-        faces_(space.cells(), 5), data_(links_.size()) {
-    std::vector<FaceFit::Known> known;
-    for (const Link &link : links_) {
-      known.push_back(known_beyond(link));
-      terms_.push_back({known.back() == FaceFit::Known::value, link.conductance()});
-    }
-    if (space.mesh().shape().simplex)
-      vertex_fit_.emplace(space.linear(), cells_.centroids());
-    else
-      face_fit_.emplace(cells_, std::move(known), settings.diffusivity, space.dim());
-  }
+  ConservativeScheme(const Space &space, const ScalarDomain &own_domain,
+                     const ScalarEquation &first)
+      : ScalarScheme(space, own_domain, first), mesh_(domain.mesh()),
+        cells_(space, domain.space, relative_conductivities()), links_(cells_.links()),
+        fluxes_(cells_, domain, typical_conductivities_),
+        given_(cells_, fluxes_, domain, cells_.expand(typical_conductivities_)) {}
 
-  const Field &unknowns() const override { return space_.cells(); }
+  const Field &unknowns() const override { return domain.space.cells; }
 
   Vector initial_state() const override {
     Vector state(2 * (size() + links_.size()));
-    CellMap map(space_.mesh(), space_.quadrature());
+    CellMap map(mesh_, space_.quadrature());
     mpi::agree([&] {
       for (int cell = 0; cell < cells_.n_cells(); ++cell) {
         map.reinit(cell);
@@ -54,26 +45,7 @@ public:
     return places;
   }
 
-  void update_boundaries() override {
-    Bounds values;
-    Bounds fluxes{0, 0};
-    mpi::agree([&] {
-      for (std::size_t l = 0; l < links_.size(); ++l)
-        if (const ScalarCondition *condition =
-                links_[l].other < 0 ? conditions.on(face_of(links_[l])) : nullptr) {
-          const CellMap &map = faces_.at(links_[l].cell, face_of(links_[l]).face).first;
-          data_[l] = 0;
-          for (int q = 0; q < map.size(); ++q) {
-            const double value = condition->field.scalar(map.point(q), map.normal(q));
-            data_[l] += map.weight(q) * value;
-            (condition->is_flux ? fluxes : values).include(value);
-          }
-          data_[l] /= condition->is_flux ? 1 : map.total_weight();
-        }
-    });
-    boundary_values = values.over_all_ranks();
-    boundary_fluxes = fluxes.over_all_ranks();
-  }
+  void update_boundaries() override { boundary_values = fluxes_.update_boundaries(); }
 
   std::shared_ptr<const Advection> advection(std::shared_ptr<const Vector> wind,
                                              bool is_solved) const override {
@@ -86,7 +58,7 @@ public:
   }
 
   ScalarField field(ConstValues c) const override {
-    const Vector slopes = gradients(cells_.expand(c), 1);
+    const LinkFluxes::Reconstruction linear = fluxes_.reconstruct(c, 1);
     ScalarField result{{}, bounds.lower, bounds.upper};
     // Without enrichment the means may pass the bounds, and that must show.
     for (std::size_t cell = 0; cell < size() && !space_.frame().enriched; ++cell) {
@@ -95,82 +67,105 @@ public:
     }
     result.lower = mpi::min(result.lower);
     result.upper = mpi::max(result.upper);
-    CellMap nodes(space_.mesh(), at_points(space_.velocity().element().nodes()));
+    CellMap nodes(mesh_, at_points(space_.velocity().element().nodes()));
     for (int cell = 0; cell < cells_.n_cells(); ++cell) {
       nodes.select(cell);
       for (int i = 0; i < nodes.size(); ++i)
-        result.cell_values.push_back(
-            c[cell] + inner(slope(slopes, cell), nodes.point(i) - cells_.centroids()[cell]));
+        result.cell_values.push_back(linear.at(cell, nodes.point(i) - cells_.centroids()[cell]));
     }
     return result;
   }
 
   SparseMatrix by_velocity(const ScalarEquation &terms, ConstValues c) const override {
     const Vector &flow = terms.advection->fluxes;
-    const Vector local = cells_.expand(c);
-    const Vector slopes = gradients(local, 1);
+    const LinkFluxes::Reconstruction linear = fluxes_.reconstruct(c, 1);
     Vector carried;
     for (std::size_t l = 0; l < links_.size(); ++l)
-      carried.push_back(apply(upwind_value(l, flow[l]), l, local, slopes, 1) -
-                        terms.advection->level);
+      carried.push_back(fluxes_.upwind_value(l, flow[l], linear) - terms.advection->level);
     if (!fluxes_by_velocity_)
       fluxes_by_velocity_ = cells_.flux_matrix();
-    return cells_.outflow_matrix() * diagonal_matrix(carried) * fluxes_by_velocity_;
+    return diagonal_matrix(cell_means(terms.capacity)) * cells_.outflow_matrix() *
+           diagonal_matrix(carried) * fluxes_by_velocity_;
   }
 
-  CellBasis source_tests(const ScalarEquation & /*terms*/, Vector values) const override {
-    return {&space_.cells(), 1,
-            [values = std::move(values)](const CellMap &map, const FieldValues &, Values table) {
-              for (int q = 0; q < map.size(); ++q)
-                table[q] = map.weight(q) * values[std::size_t(map.cell()) * map.size() + q];
-            }};
+  LazyMatrix by_scalar(const ScalarEquation &terms, ConstValues c, const ScalarSlopes &slopes,
+                       const ScalarScheme &other) const override {
+    const auto tested = [&](const PointValues &sources, const PointValues &means, Vector factors) {
+      return other.acting_on(
+          through_points(space_, cell_tests(sources, means, std::move(factors))));
+    };
+    LazyMatrix result;
+    if (!slopes.source.is_zero() || !slopes.capacity.is_zero())
+      result = tested(slopes.source, slopes.capacity,
+                      slopes.capacity.is_zero() ? Vector(size())
+                                                : material_rates(terms, fluxes_.reconstruct(c, 1)));
+    if (!slopes.conductivity.is_zero()) {
+      const SparseMatrix by_means =
+          fluxes_.by_conductivities(conductivities(terms), fluxes_.reconstruct(c, 1));
+      const LazyMatrix outflows = cells_.outflow_matrix() * by_means;
+      result = result + outflows * tested(0, slopes.conductivity, Vector(size(), 1));
+    }
+    if (!slopes.fluxes.is_zero()) {
+      const LazyMatrix outflows = given_.outflow_matrix();
+      result = result + outflows * other.acting_on(given_.coupling(slopes.fluxes));
+    }
+    return result;
   }
 
-  LazyMatrix acting_on(const CellBasis &tests) const override {
-    const CellBasis means{&space_.cells(), 1,
-                          [](const CellMap &, const FieldValues &, Values table) {
-                            std::fill(table.begin(), table.end(), 1);
-                          }};
-    const CellBasis slopes{
-        &space_.cells(), 3, [&](const CellMap &map, const FieldValues &, Values table) {
-          for (int q = 0; q < map.size(); ++q)
-            store_point(map.point(q) - cells_.centroids()[map.cell()], &table[3 * q], 3);
-        }};
-    return LazyMatrix(coupling_matrix(space_, tests, means)) +
-           LazyMatrix(coupling_matrix(space_, tests, slopes)) * gradient_matrix();
+  CellBasis by_source(const ScalarEquation & /*terms*/) const override {
+    return cell_tests(1, 0, Vector(size()));
+  }
+
+  LazyMatrix acting_on(const NodeCoupling &coupling) const override {
+    CellMap nodes(mesh_, at_points(space_.velocity().element().nodes()));
+    const int n_rows = coupling.field->element().n_nodes() * coupling.components;
+    Vector by_nodes(std::size_t(n_rows) * nodes.size());
+    const auto by = [&](int width) { // the means, or their three slopes
+      return assemble(
+          *coupling.field, unknowns(),
+          [&](int cell, Values matrix) {
+            coupling.set(cell, by_nodes);
+            nodes.select(cell);
+            set_zero(matrix);
+            for (int i = 0; i < nodes.size(); ++i) {
+              const Point change =
+                  width == 1 ? Point(1) : nodes.point(i) - cells_.centroids()[cell];
+              for (int k = 0; k < n_rows * width; ++k)
+                matrix[k] += by_nodes[k / width * nodes.size() + i] * change[k % width];
+            }
+          },
+          coupling.components, width, coupling.only);
+    };
+    const LazyMatrix by_means = by(1);
+    const LazyMatrix by_slopes = by(3);
+    return by_means + by_slopes * fluxes_.gradient_matrix();
   }
 
   Vector own_residual(const ScalarEquation &terms, ConstValues c) const override {
-    Vector r = cells_.outflows(terms.advection->fluxes);
+    Vector r = cells_.outflows(carrying(terms.advection->fluxes));
     scale(r, terms.advection->level);
     add(r, -1, all_outflows(cells_, rates(terms, c)));
     for (std::size_t cell = 0; cell < size() && terms.past; ++cell)
-      r[cell] -= terms.inertia * cells_.volumes()[cell] * (c[cell] - (*terms.past)[cell]);
+      r[cell] -= terms.inertia * typical_capacities_[cell] * cells_.volumes()[cell] *
+                 (c[cell] - (*terms.past)[cell]);
     return r;
   }
 
   LazyMatrix own_matrix(const ScalarEquation &terms) const override {
-    Vector diagonal = cell_integrals(terms.sink);
-    add(diagonal, terms.inertia, cells_.volumes());
-    const Operator outflows(size(), size(),
-                            [this, flow = terms.advection](ConstValues c, Values y) {
-                              assign(y, cells_.outflows(accurate_fluxes(flow->fluxes, c, 0)));
-                            });
-    return {diagonal_operator(diagonal) + outflows, [this, diagonal, flow = terms.advection] {
-              const SparseMatrix by_values = cells_.link_matrix(1, [&](std::size_t l) {
-                const Stencil stencil = flux_stencil(l, flow->fluxes[l]);
-                return std::array{Point(stencil.own, 0, 0), Point(stencil.beyond, 0, 0)};
-              });
-              const SparseMatrix by_slopes = cells_.link_matrix(
-                  3, [&](std::size_t l) { return flux_stencil(l, flow->fluxes[l]).slopes; });
-              return diagonal_matrix(diagonal) +
-                     cells_.outflow_matrix() *
-                         (by_values + by_slopes * gradient_matrix().assemble());
-            }};
+    Vector diagonal = all_outflows(cells_, sinks(terms));
+    add(diagonal, terms.inertia, diagonal_operator(cell_means(terms.capacity))(cells_.volumes()));
+    LazyMatrix result(diagonal_operator(diagonal),
+                      [diagonal] { return diagonal_matrix(diagonal); });
+    result = result + outflows_by(factors(terms));
+    if (const std::optional<Vector> excess = excess_capacities(terms))
+      result = result + LazyMatrix(diagonal_matrix(*excess)) *
+                            outflows_by({terms.advection->fluxes, Vector(links_.size())});
+    return result;
   }
 
   Approximation own_approximation(const ScalarEquation &terms) const override {
-    const MonotoneFluxes upwind = monotone(terms, terms.advection->fluxes, terms.inertia);
+    const MonotoneFluxes upwind =
+        monotone(terms, terms.advection->fluxes, terms.inertia, cell_means(terms.capacity));
     const SparseMatrix entries = upwind.matrix(cells_);
     Vector weights = reciprocals(entries.diagonal());
     double share = 1;
@@ -194,11 +189,16 @@ public:
     // Upwinding takes the fluid's mean too, or else the scalar's level would count as an excess.
     const Vector flow(fluxes.begin() + static_cast<std::ptrdiff_t>(n_transfers), fluxes.end());
     fluxes.resize(n_transfers);
-    MonotoneFluxes upwind = monotone(equation, flow, inertia > 0 ? 1 / step : 0);
-    for (std::size_t cell = 0, k = links_.size(); cell < size(); ++cell, ++k)
-      if (upwind.own[k] > 0)
-        upwind.outside[k] =
-            std::clamp(c[cell] - fluxes[k] / upwind.own[k], bounds.lower, bounds.upper);
+    MonotoneFluxes upwind =
+        monotone(equation, flow, inertia > 0 ? 1 / step : 0, typical_capacities_);
+    // A sink draws its cell to the value at which it would stop.
+    for (std::size_t k = 0; k < n_transfers; ++k)
+      if (const bool is_link =
+              k<links_.size(); upwind.other[k]> 0 && !(is_link && fluxes_.has_value(k))) {
+        const double own = c[is_link ? links_[k].cell : k - links_.size()];
+        upwind.outside[k] = std::clamp((upwind.own[k] * own - fluxes[k]) / upwind.other[k],
+                                       bounds.lower, bounds.upper);
+      }
     const std::optional<int> iterations = limit_fluxes(cells_, upwind, bounds, base, c, fluxes);
     fluxes.insert(fluxes.end(), flow.begin(), flow.end());
     for (std::size_t k = 0; k < fluxes.size(); ++k)
@@ -207,86 +207,50 @@ public:
   }
 
   ScalarIntegrals integrate(ConstValues state) const override {
-    const auto rate = [&](std::size_t k) {
-      return equation.inertia > 0
-                 ? equation.inertia * (state[size() + k] - (*equation.past)[size() + k])
-                 : state[size() + k];
-    };
-    const Vector &flow = equation.advection->fluxes;
-    const Mesh &mesh = space_.mesh();
-    ScalarIntegrals result{0, 0, std::vector<FaceTransport>(mesh.boundary_faces().size())};
-    for (std::size_t cell = 0; cell < size(); ++cell) {
-
-      result.integral += cells_.volumes()[cell] * state[cell];
-      result.source -= rate(links_.size() + cell);
+    Vector transfers(state.begin() + size(), state.begin() + 2 * size() + links_.size());
+    if (equation.inertia > 0) {
+      add(transfers, -1, ConstValues(*equation.past).part(size(), transfers.size()));
+      scale(transfers, equation.inertia);
     }
-    const Vector local = cells_.expand(state);
-    const Vector slopes = gradients(local, 1);
-    // The partner of a periodic side has no links, and shares out the opposite of its totals.
-    std::vector<FaceTransport> opposites(mesh.boundaries().size());
-    for (std::size_t l = 0; l < links_.size(); ++l) {
-      const Link &link = links_[l];
-      if (link.boundary_face < 0)
-        continue;
-      const bool is_given =
-          link.other < 0 && terms_[l].has_value && (settings_.diffusivity > 0 || flow[l] < 0);
-      const double value =
-          is_given ? data_[l]
-                   : std::clamp(local[link.cell] + inner(slope(slopes, link.cell), link.to_face),
-                                std::min(bounds.lower, local[link.cell]),
-                                std::max(bounds.upper, local[link.cell]));
-      // What the limiter has changed counts as diffusion only where the scalar can diffuse.
-      const double diffusive = !terms_[l].has_value        ? -data_[l]
-                               : settings_.diffusivity > 0 ? rate(l) - flow[l] * value
-                                                           : 0;
-      const double area = faces_.at(link.cell, face_of(link).face).first.total_weight();
-      const FaceTransport face =
-          result.faces[link.boundary_face] = {area, area * value, diffusive, rate(l) - diffusive};
-      if (const int partner = mesh.boundary(face_of(link)).partner; partner >= 0)
-        opposites[partner].add(
-            1, {face.area, face.integral, -face.diffusive_flux, -face.advective_flux});
-    }
-    sum_over_ranks(opposites);
+    const LinkFluxes::Reconstruction linear = fluxes_.reconstruct(state, 1);
+    ScalarIntegrals result{0, 0, std::vector<FaceTransport>(mesh_.boundary_faces().size())};
+    FaceValues faces(unknowns(), domain.space.face_degree());
     for (std::size_t f = 0; f < result.faces.size(); ++f)
-      if (const BoundaryFace &face = mesh.boundary_faces()[f]; opposites[face.boundary].area > 0)
-        result.faces[f].add(faces_.at(face.cell, face.face).first.total_weight() /
-                                opposites[face.boundary].area,
-                            opposites[face.boundary]);
+      result.faces[f].area =
+          faces.at(mesh_.boundary_faces()[f].cell, mesh_.boundary_faces()[f].face)
+              .first.total_weight();
+    for (std::size_t cell = 0; cell < size(); ++cell) {
+      result.integral += cells_.volumes()[cell] * state[cell];
+      result.source -= transfers[links_.size() + cell];
+    }
+    const Vector outflows = integrate_boundary(transfers, linear, result.faces);
+    if (&mesh_ != &space_.mesh())
+      integrate_interface(transfers, linear, result.faces);
+    if (const std::optional<Vector> excess = excess_capacities(equation)) {
+      const Vector all = material_rates(equation, linear);
+      const Vector carried = advective_rates(equation, linear);
+      Vector uncounted(space_.frame().channels.count);
+      for (int cell = 0; cell < cells_.n_cells(); ++cell) {
+        result.source += (*excess)[cell] * all[cell];
+        if (!mesh_.is_solid(cell))
+          uncounted[space_.frame().channels.of_cells[cell]] += (*excess)[cell] * carried[cell];
+      }
+      carry_out(std::move(uncounted), outflows, result.faces);
+    }
     return result;
   }
 
 private:
-  struct LinkTerms {
-    bool has_value; ///< beyond it: a cell's, or a boundary's
-    double conductance;
-  };
-
-  /// The weights of a link's two values, and of the gradients of its two cells.
-  struct Stencil {
-    double own, beyond;
-    std::array<Point, 2> slopes;
-  };
-
-  const BoundaryFace &face_of(const Link &link) const {
-    return space_.mesh().boundary_faces()[link.boundary_face];
-  }
-  static Point slope(const Vector &slopes, std::size_t cell) {
-    return load_point(&slopes[3 * cell], 3);
-  }
-
-  FaceFit::Known known_beyond(const Link &link) const {
-    const ScalarCondition *condition = link.other < 0 ? conditions.on(face_of(link)) : nullptr;
-    if (link.other >= 0 || (condition != nullptr && !condition->is_flux))
-      return FaceFit::Known::value;
-    // Where the flow leaves, the lack of a diffusive flux says little about the slope.
-    const bool has_flux =
-        condition != nullptr || !is_natural(space_.mesh().boundary(face_of(link)).type());
-    return has_flux && settings_.diffusivity > 0 ? FaceFit::Known::flux : FaceFit::Known::nothing;
+  Vector cell_means(const PointValues &values) const {
+    Vector means(size());
+    for (int cell = 0; cell < cells_.n_cells(); ++cell)
+      means[cell] = values.mean(cell);
+    return means;
   }
 
   Vector cell_integrals(const PointValues &values) const {
     Vector integrals(size());
-    CellMap map(space_.mesh(), space_.quadrature());
+    CellMap map(mesh_, space_.quadrature());
     for (int cell = 0; cell < cells_.n_cells() && !values.is_zero(); ++cell) {
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q)
@@ -295,102 +259,185 @@ private:
     return integrals;
   }
 
-  /// Of the local cells, by least squares. Hypercubes fit this multiple of the boundary data too.
-  Vector gradients(const Vector &local, double data_share) const {
-    return cells_.expand(vertex_fit_ ? vertex_fit_->gradients(local)
-                                     : face_fit_->gradients(local, data_, data_share),
-                         3);
+  /// The integral of the `sources`, negated, plus a multiple of the mean of others.
+  CellBasis cell_tests(const PointValues &sources, const PointValues &others,
+                       Vector multiples) const {
+    return {&unknowns(), 1,
+            [sources, others, multiples = std::move(multiples)](const CellMap &map,
+                                                                const FieldValues &, Values table) {
+              const int cell = map.cell();
+              for (int q = 0; q < map.size(); ++q)
+                table[q] = multiples[cell] * others.at(cell, q) / map.size() -
+                           map.weight(q) * sources.at(cell, q);
+            }};
   }
 
-  LazyMatrix gradient_matrix() const {
-    const Operator action(3 * size(), size(), [this](ConstValues c, Values slopes) {
-      assign(slopes, ConstValues(gradients(cells_.expand(c), 0)).part(0, slopes.size()));
-    });
-    return {action, [this] { return vertex_fit_ ? vertex_fit_->matrix() : face_fit_->matrix(); }};
+  /// Of the local cells.
+  Vector conductivities(const ScalarEquation &terms) const {
+    return cells_.expand(cell_means(terms.conductivity));
   }
 
-  Stencil upwind_value(std::size_t l, double flow) const {
-    const Link &link = links_[l];
-    if (flow > 0)
-      return {1, 0, {link.to_face, {}}};
-    return terms_[l].has_value ? Stencil{0, 1, {Point(), link.to_face - link.to_other}}
-                               : Stencil{1, 0, {}};
+  /// Over the typical ones, unless there is none.
+  std::optional<Vector> excess_capacities(const ScalarEquation &terms) const {
+    if (terms.capacity.is_uniform())
+      return std::nullopt;
+    Vector excess = cell_means(terms.capacity);
+    add(excess, -1, typical_capacities_);
+    return max_norm(excess) > 0 ? std::optional(std::move(excess)) : std::nullopt;
   }
 
-  /// But for a flux that the boundary gives.
-  Stencil flux_stencil(std::size_t l, double flow) const {
-    const Link &link = links_[l];
-    const Stencil value = upwind_value(l, flow);
-    const double diffusivity = terms_[l].has_value ? settings_.diffusivity : 0;
-    const double along = diffusivity * terms_[l].conductance;
-    const Point across = along * link.to_other - diffusivity * link.area;
-    const double own_share = link.other < 0 ? 1 : 0.5;
-    return {flow * value.own + along,
-            flow * value.beyond - along,
-            {flow * value.slopes[0] + own_share * across,
-             flow * value.slopes[1] + (1 - own_share) * across}};
-  }
-
-  double apply(const Stencil &stencil, std::size_t l, const Vector &local, const Vector &slopes,
-               double data_share) const {
-    const Link &link = links_[l];
-    const double own = local[link.cell];
-    const double beyond = link.other < 0 ? data_share * data_[l] : local[link.other];
-    return stencil.own * own + stencil.beyond * beyond +
-           inner(stencil.slopes[0], slope(slopes, link.cell)) +
-           (link.other < 0 ? 0 : inner(stencil.slopes[1], slope(slopes, link.other)));
-  }
-
-  Vector accurate_fluxes(const Vector &flow, ConstValues c, double data_share) const {
-    const Vector local = cells_.expand(c);
-    const Vector slopes = gradients(local, data_share);
-    Vector fluxes(links_.size());
+  Vector carrying(Vector flow) const {
     for (std::size_t l = 0; l < links_.size(); ++l)
-      fluxes[l] = apply(flux_stencil(l, flow[l]), l, local, slopes, data_share) -
-                  (terms_[l].has_value ? 0 : data_share * data_[l]);
-    return fluxes;
+      flow[l] *= typical_capacities_[links_[l].cell];
+    return flow;
   }
 
-  /// Those, and then what each cell's source takes out.
-  Vector rates(const ScalarEquation &terms, ConstValues c) const {
-    Vector fluxes = accurate_fluxes(terms.advection->fluxes, c, 1);
-    for (const double made : cell_integrals(terms.source))
-      fluxes.push_back(-made);
-    return fluxes;
+  LinkFluxes::Factors factors(const ScalarEquation &terms) const {
+    return {carrying(terms.advection->fluxes), fluxes_.conductances(conductivities(terms))};
   }
 
-  MonotoneFluxes monotone(const ScalarEquation &terms, const Vector &flow,
-                          double with_inertia) const {
-    MonotoneFluxes result{{}, {}, data_, cells_.volumes()};
-    scale(result.storage, with_inertia);
-    for (std::size_t l = 0; l < links_.size(); ++l) {
-      const double flux = flow[l];
-      const double diffusion = settings_.diffusivity * terms_[l].conductance;
-      result.own.push_back(terms_[l].has_value ? std::max(flux, 0.) + diffusion : flux);
-      result.other.push_back(terms_[l].has_value ? std::max(-flux, 0.) + diffusion : 0);
-    }
-    for (const double rate : cell_integrals(terms.sink)) {
-      result.own.push_back(rate);
-      result.other.push_back(rate);
-    }
-    result.outside.resize(result.own.size());
+  LazyMatrix outflows_by(LinkFluxes::Factors own) const {
+    const auto shared = std::make_shared<LinkFluxes::Factors>(std::move(own));
+    const Operator action(size(), size(), [this, shared](ConstValues c, Values y) {
+      assign(y, cells_.outflows(fluxes_.fluxes(*shared, fluxes_.reconstruct(c, 0))));
+    });
+    return {action, [this, shared] {
+              const SparseMatrix through_links = fluxes_.matrix(*shared);
+              return cells_.outflow_matrix() * through_links;
+            }};
+  }
+
+  /// The integral of w . grad c over each cell.
+  Vector advective_rates(const ScalarEquation &terms, const LinkFluxes::Reconstruction &c) const {
+    Vector carried = terms.advection->fluxes;
+    for (std::size_t l = 0; l < links_.size(); ++l)
+      carried[l] *= fluxes_.upwind_value(l, carried[l], c) - terms.advection->level;
+    return cells_.outflows(carried);
+  }
+
+  /// The same with dc/dt.
+  Vector material_rates(const ScalarEquation &terms, const LinkFluxes::Reconstruction &c) const {
+    Vector result = advective_rates(terms, c);
+    for (std::size_t cell = 0; cell < size() && terms.past; ++cell)
+      result[cell] +=
+          terms.inertia * cells_.volumes()[cell] * (c.means[cell] - (*terms.past)[cell]);
     return result;
   }
 
+  /// What leaves through each link, and then what each cell loses itself.
+  Vector rates(const ScalarEquation &terms, ConstValues c) const {
+    const LinkFluxes::Reconstruction linear = fluxes_.reconstruct(c, 1);
+    Vector result = given_.rates(terms.fluxes);
+    add(Values(result).part(0, links_.size()), 1, fluxes_.fluxes(factors(terms), linear));
+    const Values lost = Values(result).part(links_.size(), size());
+    add(lost, -1, cell_integrals(terms.source));
+    if (const std::optional<Vector> excess = excess_capacities(terms))
+      add(lost, 1, diagonal_operator(*excess)(material_rates(terms, linear)));
+    return result;
+  }
+
+  /// How fast those rise with the mean of their cell, by the film and the sink.
+  Vector sinks(const ScalarEquation &terms) const {
+    Vector result = given_.rates(terms.film.times(-1));
+    for (std::size_t l = 0; l < links_.size(); ++l)
+      result[l] = links_[l].other < 0 ? result[l] : 0;
+    add(Values(result).part(links_.size(), size()), 1, cell_integrals(terms.sink));
+    return result;
+  }
+
+  MonotoneFluxes monotone(const ScalarEquation &terms, const Vector &flow, double with_inertia,
+                          const Vector &capacities) const {
+    const Vector losses = sinks(terms);
+    MonotoneFluxes result{losses, losses, fluxes_.boundary_data(),
+                          diagonal_operator(capacities)(cells_.volumes())};
+    scale(result.storage, with_inertia);
+    result.outside.resize(losses.size());
+    const Vector conductances = fluxes_.conductances(conductivities(terms));
+    const Vector local = cells_.expand(capacities);
+    for (std::size_t l = 0; l < links_.size(); ++l) {
+      const Link &link = links_[l];
+      const double flux = flow[l] * local[flow[l] < 0 && link.other >= 0 ? link.other : link.cell];
+      result.own[l] += fluxes_.has_value(l) ? std::max(flux, 0.) + conductances[l] : flux;
+      result.other[l] += fluxes_.has_value(l) ? std::max(-flux, 0.) + conductances[l] : 0;
+    }
+    return result;
+  }
+
+  /// Returns the fluid's flux through each face.
+  Vector integrate_boundary(const Vector &transfers, const LinkFluxes::Reconstruction &c,
+                            std::vector<FaceTransport> &faces) const {
+    const auto [flows, conductances] = factors(equation);
+    const Vector given = given_.rates(equation.fluxes);
+    Vector outflows(faces.size());
+    // The partner of a periodic side has no links, and shares out the opposite of its totals.
+    std::vector<FaceTransport> opposites(mesh_.boundaries().size());
+    for (std::size_t l = 0; l < links_.size(); ++l) {
+      const Link &link = links_[l];
+      if (link.boundary_face < 0)
+        continue;
+      const BoundaryFace &place = mesh_.boundary_faces()[link.boundary_face];
+      const double mean = c.means[link.cell];
+      const double value =
+          link.other < 0 && fluxes_.has_value(l) && (conductances[l] > 0 || flows[l] < 0)
+              ? fluxes_.boundary_data()[l]
+              : std::clamp(c.at(link.cell, link.to_face), std::min(bounds.lower, mean),
+                           std::max(bounds.upper, mean));
+      // What the limiter has changed counts as diffusion only where the solution decides that.
+      const bool is_decided = conductances[l] > 0 || (domain.conditions.has_flux(place) &&
+                                                      domain.conditions.on(place)->uses_scalars);
+      FaceTransport &face = faces[link.boundary_face];
+      face.integral = face.area * value;
+      face.diffusive_flux = is_decided ? transfers[l] - flows[l] * value : given[l];
+      face.advective_flux = transfers[l] - face.diffusive_flux;
+      outflows[link.boundary_face] = equation.advection->fluxes[l];
+      if (const int partner = mesh_.boundary(place).partner; partner >= 0)
+        opposites[partner].add(
+            1, {face.area, face.integral, -face.diffusive_flux, -face.advective_flux});
+    }
+    sum_over_ranks(opposites);
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      if (const FaceTransport &total = opposites[mesh_.boundary_faces()[f].boundary];
+          total.area > 0)
+        faces[f].add(std::exchange(faces[f].area, 0) / total.area, total);
+    return outflows;
+  }
+
+  void integrate_interface(const Vector &transfers, const LinkFluxes::Reconstruction &c,
+                           std::vector<FaceTransport> &faces) const {
+    const Vector local = conductivities(equation);
+    std::array<Vector, 3>
+        on_links; // the area, its product with the value, and what enters the solid
+    on_links.fill(Vector(links_.size()));
+    for (std::size_t l = 0; l < links_.size(); ++l)
+      if (cells_.is_interface(links_[l])) {
+        on_links[0][l] = length(links_[l].area);
+        on_links[1][l] = on_links[0][l] *
+                         std::clamp(fluxes_.value_between(l, local, c), bounds.lower, bounds.upper);
+        on_links[2][l] = cells_.is_solid(links_[l].cell) ? -transfers[l] : transfers[l];
+      }
+    for (Vector &values : on_links)
+      values = given_.gathered(values);
+    const Vector made = given_.on_faces(equation.fluxes);
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      if (const BoundaryFace &face = mesh_.boundary_faces()[f]; face.is_interface) {
+        const int slot = face.cell * mesh_.shape().n_faces() + face.face;
+        faces[f].integral = faces[f].area * on_links[1][slot] / on_links[0][slot];
+        faces[f].diffusive_flux = on_links[2][slot] - made[slot];
+      }
+  }
+
+  const Mesh &mesh_;
   CellLinks cells_;
   const std::vector<Link> &links_;
-  mutable FaceValues faces_;
-  std::vector<LinkTerms> terms_;
-  std::optional<FaceFit> face_fit_;     ///< on hypercubes
-  std::optional<VertexFit> vertex_fit_; ///< on simplices
-  Vector data_; ///< of each link on the boundary: the mean value, or the flux that enters
+  LinkFluxes fluxes_;
+  GivenLinkFluxes given_;
   mutable SparseMatrix fluxes_by_velocity_; ///< built when first needed
 };
 } // namespace
 
-std::unique_ptr<ScalarScheme> conservative_scheme(const Space &space,
-                                                  const ScalarSettings &settings) {
-  return std::make_unique<ConservativeScheme>(space, settings);
+std::unique_ptr<ScalarScheme> conservative_scheme(const Space &space, const ScalarDomain &domain,
+                                                  const ScalarEquation &first) {
+  return std::make_unique<ConservativeScheme>(space, domain, first);
 }
 
 } // namespace ethos

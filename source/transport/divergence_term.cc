@@ -15,8 +15,8 @@ bool may_be_crossed(BoundaryType type) {
 }
 } // namespace
 
-DivergenceTerm::DivergenceTerm(const Space &space)
-    : space_(space), field_(space.velocity()),
+DivergenceTerm::DivergenceTerm(const Space &space, const Field &nodes, ConstValues capacities)
+    : space_(space), field_(space.velocity()), nodes_(nodes),
       table_(field_.element().tabulate(space.quadrature().points)),
       potential_(space, space.quadrature_degree()),
       at_points_(potential_.tabulate(space.quadrature().points, false)),
@@ -27,6 +27,16 @@ DivergenceTerm::DivergenceTerm(const Space &space)
       sum_at_vertices_(transpose(interpolation_).as_operator()) {
   to_vertices_ = injection_.as_operator();
   from_vertices_ = to_vertices_.transposed();
+  if (&nodes != &field_) {
+    restriction_ = interpolation_matrix(field_, nodes);
+    to_fluid_ = restriction_.as_operator();
+    from_fluid_ = to_fluid_.transposed();
+  }
+  Vector local(field_.n_local());
+  for (int cell = 0; cell < space.mesh().n_cells(); ++cell)
+    for (const int node : field_.nodes(cell))
+      local[node] = capacities[cell];
+  capacities_ = field_.reduce_maximum(std::move(local));
 }
 
 DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
@@ -38,6 +48,7 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
   Vector directly(field_.n_local());
   CellMap map(space_.mesh(), space_.quadrature());
   result.drifts.resize(std::size_t(space_.mesh().n_cells()) * map.size());
+  result.winds.reserve(result.drifts.size());
   Vector divergences(map.size());
   std::vector<Point> nodal(n);
   for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
@@ -47,20 +58,26 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
       nodal[i] = load_point(&wind[std::size_t(nodes[i]) * dim], dim);
     for (int q = 0; q < map.size(); ++q) {
       Point velocity;
-      double divergence = 0;
+      Tensor slopes; // of each component, along the reference axes
       for (int i = 0; i < n; ++i) {
         velocity += table_.value(q, i) * nodal[i];
-        divergence += inner(nodal[i], map.gradient(q, table_.gradient(q, i)));
+        for (int c = 0; c < 3; ++c)
+          slopes[c] += nodal[i][c] * table_.gradient(q, i);
       }
-      divergences[q] = map.weight(q) * divergence;
+      result.winds.push_back(velocity);
+      divergences[q] =
+          map.weight(q) * trace({map.gradient(q, slopes[0]), map.gradient(q, slopes[1]),
+                                 map.gradient(q, slopes[2])});
       const Point flux = map.weight(q) * map.to_reference(q, velocity);
       for (int i = 0; i < n; ++i) {
         by_parts[nodes[i]] -= inner(flux, table_.gradient(q, i));
         directly[nodes[i]] += divergences[q] * table_.value(q, i);
       }
     }
-    potential_.pull_back(at_points_, cell, divergences,
-                         {&result.drifts[cell * divergences.size()], divergences.size()});
+    const Span<Point> drifts(&result.drifts[cell * divergences.size()], divergences.size());
+    potential_.pull_back(at_points_, cell, divergences, drifts);
+    for (int q = 0; q < map.size(); ++q)
+      drifts[q] = (1 / map.weight(q)) * map.from_reference(q, drifts[q]);
   }
   faces_.for_each_point(
       space_.mesh(), may_be_crossed,
@@ -68,10 +85,19 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
         shapes.add_tested_scalar(by_parts, q,
                                  face.weight(q) * inner(shapes.vector(wind, q), face.normal(q)));
       });
-  result.unseen = field_.reduce(std::move(by_parts));
+  const Operator weigh = diagonal_operator(capacities_);
+  result.unseen = weigh(field_.reduce(std::move(by_parts)));
   result.at_vertices = sum_at_vertices_(result.unseen);
-  add(result.unseen, -1, field_.reduce(std::move(directly)));
+  add(result.unseen, -1, weigh(field_.reduce(std::move(directly))));
   return result;
+}
+
+Vector DivergenceTerm::in_fluid(ConstValues c) const {
+  return restriction_ ? to_fluid_(c) : Vector(c.begin(), c.end());
+}
+
+SparseMatrix DivergenceTerm::from_fluid(const SparseMatrix &rows) const {
+  return restriction_ ? transpose(restriction_) * rows : rows;
 }
 
 Vector DivergenceTerm::less_its_interpolant(ConstValues c) const {
@@ -83,40 +109,32 @@ Vector DivergenceTerm::less_its_interpolant(ConstValues c) const {
 
 void DivergenceTerm::add_at_nodes(Values y, const Divergences &divergences, ConstValues c,
                                   double offset) const {
-  const Vector rest = less_its_interpolant(c);
-  for (std::size_t node = 0; node < rest.size(); ++node)
-    y[node] += divergences.unseen[node] * rest[node];
+  const Vector own = in_fluid(c);
   // This keeps the flow solver's error out of the balance.
-  Vector vertices = to_vertices_(c);
+  Vector vertices = to_vertices_(own);
   for (std::size_t v = 0; v < vertices.size(); ++v)
     vertices[v] = (vertices[v] - offset) * divergences.at_vertices[v];
-  add(y, 1, from_vertices_(vertices));
-}
-
-Term DivergenceTerm::on_cells(const Divergences &divergences) const {
-  return {[this, &divergences, trials = table_.values](const CellMap &map, const FieldValues &,
-                                                       Values matrix) mutable {
-    const int n = table_.n_nodes;
-    const Point *drifts = &divergences.drifts[std::size_t(map.cell()) * map.size()];
-    for (int q = 0; q < map.size(); ++q)
-      for (int i = 0; i < n; ++i)
-        trials[q * n + i] = inner(drifts[q], table_.gradient(q, i));
-    add_transposed_product(table_.values.data(), trials.data(), map.size(), n, n, matrix.data());
-  }};
+  Vector terms = from_vertices_(vertices);
+  const Vector rest = less_its_interpolant(own);
+  for (std::size_t node = 0; node < rest.size(); ++node)
+    terms[node] += divergences.unseen[node] * rest[node];
+  add(y, 1, restriction_ ? from_fluid_(terms) : std::move(terms));
 }
 
 SparseMatrix DivergenceTerm::matrix_at_nodes(const Divergences &divergences) const {
   const SparseMatrix unseen = diagonal_matrix(divergences.unseen);
-  return unseen + (transpose(injection_) * diagonal_matrix(divergences.at_vertices) +
-                   -1 * unseen * interpolation_) *
-                      injection_;
+  const SparseMatrix own =
+      from_fluid(unseen + (transpose(injection_) * diagonal_matrix(divergences.at_vertices) +
+                           -1 * unseen * interpolation_) *
+                              injection_);
+  return restriction_ ? own * restriction_ : own;
 }
 
-SparseMatrix DivergenceTerm::with_divergence(const decltype(CellBasis::tabulate) &tests) const {
+SparseMatrix DivergenceTerm::with_divergence(const CellBasis &tests) const {
   const int dim = space_.dim();
   const int n = table_.n_nodes;
   return coupling_matrix(
-      space_, {&field_, 1, tests},
+      space_, tests,
       {&field_, dim, [&](const CellMap &map, const FieldValues &shapes, Values table) {
          for (int k = 0; k < map.size() * n; ++k)
            store_point(map.weight(k / n) * shapes.shape_gradient(k / n, k % n), &table[k * dim],
@@ -152,66 +170,45 @@ SparseMatrix DivergenceTerm::divergence_by_parts() const {
       1, dim);
 }
 
-SparseMatrix DivergenceTerm::by_wind(ConstValues c, double offset) const {
+SparseMatrix DivergenceTerm::by_wind(ConstValues c, double offset,
+                                     const PointValues &capacity) const {
   if (!unseen_by_wind_) {
-    const SparseMatrix by_parts = divergence_by_parts();
-    unseen_by_wind_ =
-        by_parts + -1 * with_divergence([&](const CellMap &, const FieldValues &, Values table) {
-          assign(table, table_.values);
-        });
+    const SparseMatrix weigh = diagonal_matrix(capacities_);
+    const SparseMatrix by_parts = weigh * divergence_by_parts();
+    const auto shapes = [&](const CellMap &, const FieldValues &, Values table) {
+      assign(table, table_.values);
+    };
+    unseen_by_wind_ = by_parts + -1 * weigh * with_divergence({&field_, 1, shapes});
     vertices_by_wind_ = transpose(interpolation_) * by_parts;
   }
-  const Vector local = field_.expand(c);
+  const Vector local = nodes_.expand(c);
   const int n = table_.n_nodes;
   std::vector<Point> slopes(table_.values.size() / n);
   std::vector<Point> forces = slopes;
   Vector fine;
-  const SparseMatrix tested =
-      with_divergence([&](const CellMap &map, const FieldValues &, Values table) {
-        for (int q = 0; q < map.size(); ++q)
-          slopes[q] = reference_slope(local, map.cell(), q);
-        for (int i = 0; i < n; ++i) {
-          for (int q = 0; q < map.size(); ++q)
-            forces[q] = table_.value(q, i) * slopes[q];
-          potential_.evaluate(at_points_, map.cell(), 0, forces, fine);
-          for (int q = 0; q < map.size(); ++q)
-            table[q * n + i] = fine[q];
-        }
-      });
-  Vector vertices = to_vertices_(c);
+  const auto fine_pressures = [&](const CellMap &map, const FieldValues &, Values table) {
+    const Span<const int> nodes = nodes_.nodes(map.cell());
+    for (int q = 0; q < map.size(); ++q) {
+      slopes[q] = {};
+      for (int i = 1; i < n; ++i)
+        slopes[q] += (local[nodes[i]] - local[nodes[0]]) * table_.gradient(q, i);
+    }
+    for (int i = 0; i < n; ++i) {
+      for (int q = 0; q < map.size(); ++q)
+        forces[q] = capacity.at(map.cell(), q) * table_.value(q, i) * slopes[q];
+      potential_.evaluate(at_points_, map.cell(), 0, forces, fine);
+      for (int q = 0; q < map.size(); ++q)
+        table[q * n + i] = fine[q];
+    }
+  };
+  const Vector own = in_fluid(c);
+  Vector vertices = to_vertices_(own);
   for (double &value : vertices)
     value -= offset;
-  return tested + diagonal_matrix(less_its_interpolant(c)) * unseen_by_wind_ +
-         transpose(injection_) * (diagonal_matrix(vertices) * vertices_by_wind_);
-}
-
-Point DivergenceTerm::reference_slope(const Vector &c, int cell, int q) const {
-  const Span<const int> nodes = field_.nodes(cell);
-  Point slope;
-  for (int i = 1; i < table_.n_nodes; ++i)
-    slope += (c[nodes[i]] - c[nodes[0]]) * table_.gradient(q, i);
-  return slope;
-}
-
-void DivergenceTerm::add_to(Values y, const Divergences &divergences, ConstValues c,
-                            double offset) const {
-  add_at_nodes(y, divergences, c, offset);
-  const Vector local = field_.expand(c);
-  Vector tested(local.size());
-  const int n = table_.n_nodes;
-  const int n_points = count_of(table_.values) / n;
-  Vector sums(n);
-  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell) {
-    for (int q = 0; q < n_points; ++q) {
-      const double value = inner(divergences.drifts[std::size_t(cell) * n_points + q],
-                                 reference_slope(local, cell, q));
-      for (int i = 0; i < n; ++i)
-        sums[i] += value * table_.value(q, i);
-    }
-    for (int i = 0; i < n; ++i)
-      tested[field_.nodes(cell)[i]] += std::exchange(sums[i], 0);
-  }
-  add(y, 1, field_.reduce(std::move(tested)));
+  const SparseMatrix on_cells = with_divergence({&nodes_, 1, fine_pressures});
+  return on_cells +
+         from_fluid(diagonal_matrix(less_its_interpolant(own)) * unseen_by_wind_ +
+                    transpose(injection_) * (diagonal_matrix(vertices) * vertices_by_wind_));
 }
 
 } // namespace ethos

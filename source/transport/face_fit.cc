@@ -9,8 +9,7 @@ namespace {
 constexpr double faint = 1e-6;
 } // namespace
 
-FaceFit::FaceFit(const CellLinks &cells, std::vector<Known> beyond_links, double diffusivity,
-                 int dim)
+FaceFit::FaceFit(const CellLinks &cells, std::vector<Known> beyond_links, int dim)
     : cells_(cells), known_(std::move(beyond_links)), slopes_(known_.size()) {
   Vector moments(9 * std::size_t(cells.n_local()));
   for (std::size_t l = 0; l < known_.size(); ++l) {
@@ -18,7 +17,7 @@ FaceFit::FaceFit(const CellLinks &cells, std::vector<Known> beyond_links, double
     const Point along = known_[l] == Known::value ? link.to_other : link.area;
     const Point direction = (1 / length(along)) * along;
     if (known_[l] != Known::nothing)
-      slopes_[l] = (1 / ((known_[l] == Known::flux ? diffusivity : 1) * length(along))) * direction;
+      slopes_[l] = (1 / length(along)) * direction;
     const double weight = known_[l] == Known::nothing ? faint : 1;
     for (const int cell : {link.cell, link.other})
       for (int k = 0; k < 9 && cell >= 0; ++k)

@@ -146,10 +146,11 @@ std::vector<Point> force_slopes(const Problem &problem, const ScalarFields &scal
   for (int c = 0; c < problem.space.dim(); ++c) {
     if (!force.uses(scalars.name(k), c))
       continue;
-    const Vector component = derivative_by_scalar(
-        problem.space, scalars, k, [&](const Point &place, Values variables, std::size_t) {
-          return force.unchecked(place, variables)[c];
-        });
+    const Vector component =
+        derivative_by_scalar(problem.space, problem.space.mesh(), scalars, k,
+                             [&](const Point &place, Values variables, std::size_t) {
+                               return force.unchecked(place, variables)[c];
+                             });
     slopes.resize(component.size());
     for (std::size_t point = 0; point < component.size(); ++point)
       slopes[point][c] = component[point];
@@ -164,7 +165,7 @@ Vector viscosity_slopes(const Problem &problem, const ScalarFields &scalars, int
                            .shear_rates(space.velocity().expand(space.velocity_of(x), space.dim()))
                            .first;
   Vector all(1 + scalars.size());
-  return derivative_by_scalar(space, scalars, k,
+  return derivative_by_scalar(space, space.mesh(), scalars, k,
                               [&](const Point &place, Values variables, std::size_t point) {
                                 all[0] = rates[point];
                                 std::copy(variables.begin(), variables.end(), all.begin() + 1);
@@ -176,7 +177,7 @@ Vector drag_slopes(const Problem &problem, const ScalarFields &scalars, int k, C
   const Space &space = problem.space;
   const PointFlow flow(space, space.velocity().expand(space.velocity_of(x), space.dim()));
   Vector all(3 + scalars.size());
-  return derivative_by_scalar(space, scalars, k,
+  return derivative_by_scalar(space, space.mesh(), scalars, k,
                               [&](const Point &place, Values variables, std::size_t point) {
                                 std::copy_n(flow[point].begin(), 3, all.begin());
                                 std::copy(variables.begin(), variables.end(), all.begin() + 3);
@@ -200,7 +201,8 @@ Operator weight_by_scalar(const Problem &problem, const SurfacePressure &surface
     }
   };
   return surface.push.as_operator() * surface.from_force *
-         scheme.acting_on({&problem.space.pressure(), 2, moments}).action;
+         scheme.acting_on(through_points(problem.space, {&problem.space.pressure(), 2, moments}))
+             .action;
 }
 } // namespace
 
@@ -214,10 +216,11 @@ LazyMatrix momentum_by_scalar(const Problem &problem, const ScalarScheme &scheme
   if (with.viscosity && settings.drag.uses(scalars.name(k)))
     slopes.drags = drag_slopes(problem, scalars, k, x);
   const Field *velocity = &problem.space.velocity();
-  LazyMatrix matrix = scheme.acting_on(
+  LazyMatrix matrix = scheme.acting_on(through_points(
+      problem.space,
       problem.space.dim() == 2
           ? CellBasis{velocity, 2, MomentumTests<2>(problem, equations, x, slopes)}
-          : CellBasis{velocity, 3, MomentumTests<3>(problem, equations, x, slopes)});
+          : CellBasis{velocity, 3, MomentumTests<3>(problem, equations, x, slopes)}));
   if (with.weight && settings.body_force.uses(scalars.name(k)))
     if (const std::optional<SurfacePressure> &surface = problem.data.body_force->surface_pressure())
       matrix.action = matrix.action + weight_by_scalar(problem, *surface, scheme, slopes.forces);

@@ -3,12 +3,13 @@
 namespace ethos {
 
 namespace {
-double error_l2(const Space &space, const ScalarField &field, const Expression &exact) {
-  CellMap map(space.mesh(), cell_quadrature(space.mesh().shape(), 2 * space.degree() + 3));
+double error_l2(const Space &space, const Mesh &mesh, const ScalarField &field,
+                const Expression &exact) {
+  CellMap map(mesh, cell_quadrature(mesh.shape(), 2 * space.degree() + 3));
   const FieldValues shapes(space.velocity(), map);
   double total = 0;
   mpi::agree([&] {
-    for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
+    for (int cell = 0; cell < mesh.n_cells(); ++cell) {
       map.reinit(cell);
       for (int q = 0; q < map.size(); ++q)
         total += map.weight(q) * std::pow(field.at(shapes, q) - exact.scalar(map.point(q)), 2);
@@ -18,19 +19,22 @@ double error_l2(const Space &space, const ScalarField &field, const Expression &
 }
 } // namespace
 
-ScalarResults blank_results(const Mesh &mesh, const ScalarSettings &settings) {
-  ScalarResults result{settings.name, settings.scheme};
-  if (settings.exact)
+ScalarResults blank_results(const ScalarDomain &domain) {
+  ScalarResults result{domain.settings.name, domain.settings.scheme};
+  if (domain.settings.exact)
     result.error_l2 = 0;
-  result.boundaries.resize(mesh.boundaries().size());
+  for (int b = 0; b < count_of(domain.mesh().boundaries()); ++b)
+    if (domain.mesh().has_faces(b))
+      result.boundaries.emplace_back(domain.mesh().boundaries()[b].name, FaceTransport());
   return result;
 }
 
-ScalarResults scalar_results(const Space &space, const ScalarSettings &settings,
-                             const ScalarScheme &scheme, ConstValues state, bool with_error) {
-  const Mesh &mesh = space.mesh();
-  const ScalarIntegrals integrals = scheme.integrate(state);
-  ScalarResults result = blank_results(mesh, settings);
+ScalarResults scalar_results(const Space &space, const ScalarScheme &scheme, ConstValues state,
+                             bool with_error) {
+  const Mesh &mesh = scheme.domain.mesh();
+  const ScalarSettings &settings = scheme.domain.settings;
+  ScalarIntegrals integrals = scheme.integrate(state);
+  ScalarResults result = blank_results(scheme.domain);
   result.unknowns = scheme.unknowns().numbering().size();
   result.values = scheme.result(state.part(0, scheme.size()));
   const Bounds range = range_of(result.values);
@@ -38,16 +42,21 @@ ScalarResults scalar_results(const Space &space, const ScalarSettings &settings,
   result.max = range.upper;
   result.integral = mpi::sum(integrals.integral);
   result.source = mpi::sum(integrals.source);
-  for (std::size_t f = 0; f < integrals.faces.size(); ++f) {
-    result.boundaries[mesh.boundary_faces()[f].boundary].add(1, integrals.faces[f]);
+  result.faces = std::move(integrals.faces);
+  std::vector<FaceTransport> totals(mesh.boundaries().size());
+  for (std::size_t f = 0; f < result.faces.size(); ++f) {
+    totals[mesh.boundary_faces()[f].boundary].add(1, result.faces[f]);
     for (const int sharer : mesh.boundary_faces()[f].sharers)
-      result.boundaries[sharer].add(1, integrals.faces[f]);
+      totals[sharer].add(1, result.faces[f]);
   }
-  sum_over_ranks(result.boundaries);
+  sum_over_ranks(totals);
+  for (int b = 0, next = 0; b < count_of(totals); ++b)
+    if (mesh.has_faces(b))
+      result.boundaries[next++].second = totals[b];
   result.field = scheme.field(result.values);
 
   result.error_l2 = settings.exact && with_error
-                        ? std::optional(error_l2(space, result.field, settings.exact))
+                        ? std::optional(error_l2(space, mesh, result.field, settings.exact))
                         : std::nullopt;
   return result;
 }

@@ -1,4 +1,5 @@
 #include <ethos/assembled/trilinos.h>
+#include <ethos/base/dense.h>
 #include <ethos/base/error.h>
 #include <ethos/base/text.h>
 #include <ethos/base/vector_kernels.h>
@@ -117,13 +118,30 @@ bool ScalarSolver::factorise() {
 }
 
 void ScalarSolver::balance(Values c) const {
-  const Vector free = scheme_.free_flags();
-  // Where next to nothing holds the level, the constant would be an error of its own.
+  const std::vector<Vector> parts = scheme_.parts();
+  const int n = count_of(parts);
+  const auto sums = [&](const Vector &values) {
+    Vector totals;
+    for (const Vector &part : parts)
+      totals.push_back(local_dot(part.data(), values.data(), part.size()));
+    mpi::sum_each(totals);
+    return totals;
+  };
+  const Vector lacking = sums(scheme_.residual(scheme_.equation, c));
+  const Operator matrix = scheme_.matrix(scheme_.equation).action;
+  Vector effects; // of each part's constant in turn
+  for (const Vector &part : parts)
+    for (const double total : sums(matrix(part)))
+      effects.push_back(total);
+  if (n == 0 || !invert(effects, n))
+    return;
+  Vector change(c.size());
+  for (int k = 0; k < n * n; ++k)
+    add(change, lacking[k / n] * effects[k], parts[k % n]);
+  // Where next to nothing holds the level, a constant would be an error of its own.
   constexpr double most_shift = 1e-6;
-  const double shift = sum(scheme_.residual(scheme_.equation, c)) /
-                       sum(scheme_.matrix(scheme_.equation).action(free));
-  if (std::abs(shift) <= most_shift * max_norm(c))
-    add(c, shift, free);
+  if (std::isfinite(sum(change)) && max_norm(change) <= most_shift * max_norm(c))
+    add(c, 1, change);
 }
 
 } // namespace ethos

@@ -9,24 +9,17 @@ namespace {
 constexpr double edge_margin = 1e-6;
 } // namespace
 
-Sources::Sources(const Space &space, const std::vector<ScalarSettings> &settings)
-    : space_(&space), settings_(&settings), ranges_(settings.size()),
-      edges_(settings.size(), {-infinity, infinity}), limits_(edges_), margins_(settings.size()) {
-  for (const ScalarSettings &scalar : settings) {
-    arguments_.emplace_back();
-    for (int j = 0; j < count_of(settings); ++j)
-      if (scalar.source.uses(settings[j].name))
-        arguments_.back().push_back(j);
-  }
-}
+Sources::Sources(const Space &space, const ScalarFields &scalars)
+    : space_(&space), domains_(&scalars), n_points_(space.quadrature().size()),
+      ranges_(scalars.size()), edges_(scalars.size(), {-infinity, infinity}), limits_(edges_),
+      margins_(scalars.size()) {}
 
 void Sources::expect(int k, const Bounds &range) {
   const Bounds before = ranges_[k];
   ranges_[k].include(range);
-  const bool is_used =
-      std::any_of(settings_->begin(), settings_->end(), [&](const ScalarSettings &other) {
-        return other.source.uses((*settings_)[k].name);
-      });
+  bool is_used = false;
+  for (int other = 0; other < domains_->size(); ++other)
+    is_used = is_used || domain(other).settings.gains_use(domains_->name(k));
   if (is_used && (ranges_[k].lower != before.lower || ranges_[k].upper != before.upper))
     find_edges();
 }
@@ -39,14 +32,24 @@ bool Sources::have_edges() const {
 
 bool Sources::are_finite(ConstValues values) const {
   bool all = true;
-  for (const ScalarSettings &scalar : *settings_)
-    for (int cell = 0;
-         scalar.source && cell < (scalar.source.uses_place() ? space_->mesh().n_cells() : 1);
-         ++cell)
-      all = all &&
-            std::isfinite(scalar.source.unchecked(
-                scalar.source.uses_place() ? space_->mesh().bounding_box(cell).centre() : Point(),
-                values)[0]);
+  Vector with_normal = {1, 0, 0};
+  with_normal.insert(with_normal.end(), values.begin(), values.end());
+  for (int k = 0; k < domains_->size(); ++k) {
+    const Mesh &mesh = domain(k).mesh();
+    const Expression *last = nullptr;
+    const auto check = [&](const Expression &field, const Point &place, ConstValues variables) {
+      if (std::exchange(last, &field) != &field || field.uses_place())
+        all = all && std::isfinite(field.unchecked(place, variables)[0]);
+    };
+    for (int cell = 0; cell < mesh.n_cells() && domain(k).settings.source; ++cell)
+      if (const Expression *source = domain(k).source(cell))
+        check(*source, mesh.bounding_box(cell).centre(), values);
+    for (const BoundaryFace &face : mesh.boundary_faces())
+      if (const ScalarCondition *condition = domain(k).conditions.on(face);
+          condition != nullptr && condition->uses_scalars)
+        check(condition->field, mesh.vertex(face.cell, mesh.shape().face_vertex(face.face, 0)),
+              with_normal);
+  }
   return !mpi::any(!all);
 }
 
@@ -93,30 +96,36 @@ Bounds Sources::edges(int j) const {
   return both.width() > 4 * margins_[j] ? both : edges_[j];
 }
 
-double Sources::at(int k, const Point &place, Values scalars, const PointFlow::Sample &flow,
-                   int first) const {
-  for (int a = first; a < count_of(arguments_[k]); ++a) {
-    const int j = arguments_[k][a];
-    const double value = scalars[j];
+double Sources::continued(const Expression &field, const Point &place, Values variables, int offset,
+                          int first) const {
+  for (int j = first; j < domains_->size(); ++j) {
+    double &scalar = variables[offset + j];
+    const double value = scalar;
     const Bounds range = edges(j);
     const double inside = std::clamp(value, range.lower + margins_[j], range.upper - margins_[j]);
-    if (!(std::abs(value - inside) > 0))
+    if (!(std::abs(value - inside) > 0) || !field.uses(domains_->name(j)))
       continue;
-    const double edge = scalars[j] = value < inside ? range.lower : range.upper;
-    const double at_edge = at(k, place, scalars, flow, a + 1);
-    scalars[j] = inside;
-    const double rise = at(k, place, scalars, flow, a + 1) - at_edge;
-    scalars[j] = value;
+    const double edge = scalar = value < inside ? range.lower : range.upper;
+    const double at_edge = continued(field, place, variables, offset, j + 1);
+    scalar = inside;
+    const double rise = continued(field, place, variables, offset, j + 1) - at_edge;
+    scalar = value;
     return at_edge + rise * (value - edge) / (inside - edge);
   }
+  return field.unchecked(place, variables)[0];
+}
+
+double Sources::at(int k, std::size_t point, const Point &place, ConstValues scalars,
+                   const PointFlow::Sample &flow) const {
+  const Expression *source = domain(k).source(static_cast<int>(point / n_points_));
   variables_.assign(scalars.begin(), scalars.end());
   variables_.insert(variables_.end(), flow.begin(), flow.end());
-  return (*settings_)[k].source.unchecked(place, variables_)[0];
+  return source != nullptr ? continued(*source, place, variables_, 0) : 0;
 }
 
 ScalarFields Sources::uncut(ScalarFields scalars) const {
   for (int k = 0; k < scalars.size(); ++k)
-    if ((*settings_)[k].scheme == Scheme::continuous || std::isfinite(edges_[k].lower) ||
+    if (domain(k).settings.scheme == Scheme::continuous || std::isfinite(edges_[k].lower) ||
         std::isfinite(edges_[k].upper)) {
       scalars[k].lower = -infinity;
       scalars[k].upper = infinity;
@@ -125,24 +134,26 @@ ScalarFields Sources::uncut(ScalarFields scalars) const {
 }
 
 Vector Sources::sample(int k, const ScalarFields &scalars, std::optional<double> own_value) const {
-  const Expression &source = (*settings_)[k].source;
-  CellMap map(space_->mesh(), space_->quadrature());
+  const Mesh &mesh = domain(k).mesh();
+  CellMap map(mesh, space_->quadrature());
   const FieldValues shapes(space_->velocity(), map);
-  const bool uses_place = source.uses_place();
-  Vector values;
+  Vector values(std::size_t(mesh.n_cells()) * n_points_);
   mpi::agree([&] {
-    for (int cell = 0; cell < space_->mesh().n_cells(); ++cell) {
+    for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+      const Expression *source = domain(k).source(cell);
+      const bool uses_place = source != nullptr && source->uses_place();
       map.select(cell);
-      for (int q = 0; q < map.size(); ++q) {
+      for (int q = 0; q < n_points_ && source != nullptr; ++q) {
+        const std::size_t point = std::size_t(cell) * n_points_ + q;
         const Values variables = scalars.at(shapes, q);
         variables[k] = own_value.value_or(variables[k]);
-        const double value = values.emplace_back(
-            at(k, uses_place ? map.point(q) : Point(), variables, (*flow_)[values.size()]));
-        if (!own_value && !std::isfinite(value))
-          throw InputError(source.label() + ": " +
-                           source.missed_table().value_or("is not a number or infinite") + " at " +
+        values[point] =
+            at(k, point, uses_place ? map.point(q) : Point(), variables, (*flow_)[point]);
+        if (!own_value && !std::isfinite(values[point]))
+          throw InputError(source->label() + ": " +
+                           source->missed_table().value_or("is not a number or infinite") + " at " +
                            to_text(map.point(q), space_->dim()) +
-                           scalars.values_in(source, shapes, q));
+                           scalars.values_in(*source, shapes, q));
       }
     }
   });
@@ -150,24 +161,29 @@ Vector Sources::sample(int k, const ScalarFields &scalars, std::optional<double>
 }
 
 PointValues Sources::values(int k, const ScalarFields &scalars) const {
-  const Expression &source = (*settings_)[k].source;
+  const RegionalField &source = domain(k).settings.source;
   if (!source || source.is_constant())
-    return source ? source.scalar({}) : 0;
-  return {arguments_[k].empty() ? sample(k, scalars, {}) : sample(k, uncut(scalars), {}),
-          space_->quadrature().size()};
+    return source ? source.parts[0].field.scalar({}) : 0;
+  return {domain(k).settings.uses_scalars ? sample(k, uncut(scalars), {}) : sample(k, scalars, {}),
+          n_points_};
 }
 
-Vector Sources::derivative(int k, int j, const ScalarFields &scalars) const {
-  return derivative_by_scalar(*space_, uncut(scalars), j,
-                              [&](const Point &place, Values variables, std::size_t point) {
-                                return at(k, place, variables, (*flow_)[point]);
-                              });
+PointValues Sources::derivative(int k, int j, const ScalarFields &scalars) const {
+  if (!domain(k).settings.source.uses(scalars.name(j)))
+    return 0;
+  return {derivative_by_scalar(*space_, domain(k).mesh(), uncut(scalars), j,
+                               [&](const Point &place, Values variables, std::size_t point) {
+                                 return at(k, point, place, variables, (*flow_)[point]);
+                               }),
+          n_points_};
 }
 
 Sources Sources::in_flow(std::shared_ptr<const Vector> velocity) const {
   Sources result = *this;
-  if (std::any_of(settings_->begin(), settings_->end(),
-                  [](const ScalarSettings &scalar) { return uses_flow(scalar.source); }))
+  bool follow_flow = false;
+  for (int k = 0; k < domains_->size(); ++k)
+    follow_flow = follow_flow || uses_flow(domain(k).settings.source);
+  if (follow_flow)
     result.flow_ = std::make_shared<PointFlow>(*space_, *velocity);
   result.velocity_ = std::move(velocity);
   return result;
@@ -185,7 +201,7 @@ CellBasis Sources::by_velocity(int k, const ScalarFields &scalars) const {
               PointFlow::Sample slopes;
               for (int c = 0; c < PointFlow::width; ++c)
                 slopes[c] = flow_->derivative(point, c, [&](const PointFlow::Sample &flow) {
-                  return at(k, map.point(q), variables, flow);
+                  return at(k, point, map.point(q), variables, flow);
                 });
               const double rate = (*flow_)[point].back();
               const Tensor gradient = shapes.vector_gradient(*velocity_, q);

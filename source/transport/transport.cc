@@ -1,5 +1,6 @@
 #include <ethos/base/text.h>
 #include <ethos/space/data_range.h>
+#include <ethos/transport/properties.h>
 #include <ethos/transport/transport.h>
 
 #include <algorithm>
@@ -17,40 +18,49 @@ void Transport::Relay::linear_iteration(int iteration, double relative_residual)
 }
 
 Transport::Transport(Problem &problem)
-    : problem_(problem), sources_(problem.space, problem.settings.scalars),
+    : problem_(problem), sources_(problem.space, problem.scalars),
       tolerance_(step_tolerance(problem.settings)) {
-  const Space &space = problem.space;
-  for (const ScalarSettings &settings : problem.settings.scalars) {
-    std::unique_ptr<ScalarScheme> scheme =
-        settings.scheme == Scheme::continuous
-            ? continuous_scheme(space, problem.flow.kernels(), settings)
-            : conservative_scheme(space, settings);
-    const ScalarScheme &made = *scheme;
-    const int k = size();
-    const std::optional<double> guess = problem.scalars.replaced_guess(k);
-    scalars_.push_back({settings,
-                        std::move(scheme),
-                        {made, problem.settings.linear, relay_},
-                        made.initial_state(),
-                        guess ? Bounds{0, 0} : range_of(problem.scalars[k].cell_values)});
-    Scalar &scalar = scalars_.back();
-    if (settings.scheme == Scheme::continuous && settings.keeps_bounds &&
-        settings.initial_value.uses_place()) {
-      std::vector<Patch> cells;
-      for (int cell = 0; cell < space.mesh().n_cells(); ++cell)
-        cells.push_back({cell});
-      scalar.initial_values.include(
-          data_range(space.mesh(), settings.initial_value, cells).over_all_ranks());
-    }
-    scalar.history = scalar.initial_values;
-    if (guess && problem.settings.time.is_steady())
-      std::fill_n(scalars_[k].state.begin(), made.size(), *guess);
-    made.conditions.check_inflow(
-        space.velocity(),
-        space.velocity().expand(space.velocity_of(problem.boundary_state()), space.dim()),
-        problem.settings.time.is_steady() && space.frame().enclosed);
-    scalar.scheme->update_boundaries();
+  for (const ScalarSettings &settings : problem.settings.scalars)
+    add_scalar(settings);
+}
+
+void Transport::add_scalar(const ScalarSettings &settings) {
+  const Space &space = problem_.space;
+  const int k = size();
+  const ScalarDomain &domain = problem_.scalars.domain(k);
+  ScalarEquation first;
+  set_properties(space, problem_.scalars, k, first);
+  if (!settings.uses_scalars)
+    first.fluxes = sources_.fluxes(k, problem_.scalars);
+  std::unique_ptr<ScalarScheme> scheme =
+      settings.scheme == Scheme::continuous
+          ? continuous_scheme(space, domain, first, problem_.flow.back_end().name())
+          : conservative_scheme(space, domain, first);
+  const ScalarScheme &made = *scheme;
+  const std::optional<double> guess = problem_.scalars.replaced_guess(k);
+  scalars_.push_back(
+      {settings,
+       std::move(scheme),
+       {made, problem_.settings.linear, relay_},
+       made.initial_state(),
+       guess && !settings.is_steady ? Bounds{0, 0} : range_of(problem_.scalars[k].cell_values)});
+  Scalar &scalar = scalars_.back();
+  if (settings.scheme == Scheme::continuous && settings.keeps_bounds &&
+      settings.initial_value.uses_place()) {
+    std::vector<Patch> cells;
+    for (int cell = 0; cell < domain.mesh().n_cells(); ++cell)
+      cells.push_back({cell});
+    scalar.initial_values.include(
+        data_range(domain.mesh(), settings.initial_value, cells).over_all_ranks());
   }
+  scalar.history = scalar.initial_values;
+  if (guess && settings.is_steady)
+    std::fill_n(scalar.state.begin(), made.size(), *guess);
+  domain.conditions.check_inflow(
+      space.velocity(),
+      space.velocity().expand(space.velocity_of(problem_.boundary_state()), space.dim()),
+      settings.is_steady && space.frame().enclosed);
+  scalar.scheme->update_boundaries();
 }
 
 std::vector<int> Transport::active() const {
@@ -61,7 +71,7 @@ std::vector<int> Transport::active() const {
   for (std::size_t next = 0; next < found.size(); ++next)
     for (int k = 0; k < size(); ++k)
       if (std::count(found.begin(), found.end(), k) == 0 &&
-          scalars_[found[next]].settings.source.uses(scalars_[k].settings.name))
+          scalars_[found[next]].settings.uses(scalars_[k].settings.name))
         found.push_back(k);
   return found;
 }
@@ -70,18 +80,19 @@ void Transport::publish(int k) {
   problem_.scalars[k] = scalars_[k].scheme->field(scalars_[k].unknowns());
 }
 
-PointValues Transport::sink_of(Vector derivative) const {
-  for (double &slope : derivative)
-    slope = std::max(0., -slope);
-  return {std::move(derivative), problem_.space.quadrature().size()};
+void Transport::evaluate(int k, const ScalarFields &fields, const Sources &gains,
+                         ScalarEquation &equation) const {
+  if (!scalars_[k].settings.has_fixed_properties)
+    set_properties(problem_.space, fields, k, equation);
+  equation.source = gains.values(k, fields);
+  equation.fluxes = gains.fluxes(k, fields);
 }
 
-void Transport::update_source(int k, bool with_sink) {
-  const ScalarSettings &settings = scalars_[k].settings;
-  ScalarEquation &equation = scalars_[k].scheme->equation;
-  equation.source = sources_.values(k, problem_.scalars);
-  if (with_sink && settings.source.uses(settings.name))
-    equation.sink = sink_of(sources_.derivative(k, k, problem_.scalars));
+ScalarSlopes Transport::slopes(int k, int j, const ScalarFields &fields,
+                               const Sources &gains) const {
+  ScalarSlopes result{0, 0, gains.derivative(k, j, fields), gains.flux_derivative(k, j, fields)};
+  set_property_slopes(problem_.space, fields, k, j, result);
+  return result;
 }
 
 void Transport::set_flow(ConstValues x, bool is_solved) {
@@ -103,7 +114,7 @@ void Transport::set_flow(ConstValues x, bool is_solved) {
   const Vector rest(speed_ > noise ? 0 : wind->size());
   for (Scalar &scalar : scalars_) {
     if (is_solved)
-      warnings_.insert(scalar.scheme->conditions.check_inflow(
+      warnings_.insert(scalar.scheme->domain.conditions.check_inflow(
           space.velocity(), speed_ > noise ? *wind : rest, problem_.settings.time.is_steady()));
     scalar.scheme->equation.advection = scalar.scheme->advection(wind, is_solved);
   }
@@ -111,7 +122,7 @@ void Transport::set_flow(ConstValues x, bool is_solved) {
 
 std::string Transport::solve_alone(int k, ConstValues base) {
   Scalar &scalar = scalars_[k];
-  update_source(k, false);
+  update_equation(k);
   const std::string failure = scalar.solver.solve(
       scalar.unknowns(), base.part(0, base.empty() ? 0 : scalar.scheme->size()), tolerance_);
   return failure.empty() ? "" : "the scalar " + quote(scalar.settings.name) + " " + failure;
@@ -136,15 +147,19 @@ void Transport::check_balance(int k) {
 
 std::string Transport::complete(int k, ConstValues base, double step) {
   Scalar &scalar = scalars_[k];
-  if (source_uses_scalars(k))
+  ScalarEquation &equation = scalar.scheme->equation;
+  if (scalar.settings.uses_scalars) {
     update_data(k, base);
-  update_source(k, true);
-  if (scalar.settings.floats)
+    update_equation(k);
+    sources_.set_sinks(k, problem_.scalars, equation);
+  }
+  if (scalar.settings.floats())
     check_balance(k);
   scalar.solver.balance(scalar.unknowns());
-  if (scalar.settings.source.uses(scalar.settings.name)) {
+  if (scalar.settings.gains_use(scalar.settings.name)) {
     publish(k);
-    update_source(k, false);
+    equation.source = sources_.values(k, problem_.scalars);
+    equation.fluxes = sources_.fluxes(k, problem_.scalars);
   }
   scalar.unlimited.assign(scalar.unknowns().begin(), scalar.unknowns().end());
   const std::optional<int> iterations = scalar.scheme->finish(scalar.state, base, step);
@@ -156,8 +171,7 @@ std::string Transport::complete(int k, ConstValues base, double step) {
 std::vector<ScalarResults> Transport::results(bool with_errors) const {
   std::vector<ScalarResults> all;
   for (const Scalar &scalar : scalars_) {
-    all.push_back(
-        scalar_results(problem_.space, scalar.settings, *scalar.scheme, scalar.state, with_errors));
+    all.push_back(scalar_results(problem_.space, *scalar.scheme, scalar.state, with_errors));
     all.back().iterations = scalar.solver.iterations;
   }
   return all;

@@ -15,18 +15,19 @@ void add_moments(double *target, double weight, const Point &offset) {
 }
 } // namespace
 
-VertexFit::VertexFit(const Field &vertices, const std::vector<Point> &centroids)
-    : vertices_(vertices) {
+VertexFit::VertexFit(const ScalarDomain &domain, const std::vector<Point> &centroids)
+    : domain_(domain), vertices_(domain.space.vertices) {
+  const Field &vertices = vertices_;
   // At each vertex, the moments of 1 and of each component of the offsets.
   constexpr std::size_t width = 16;
-  Vector moments(width * vertices.n_local());
+  Vector moments(width * vertices.n_local() * domain.n_media());
   CellMap corners(vertices.mesh(), at_points(vertices.element().nodes()));
   const int n_cells = vertices.mesh().n_cells();
   for (int cell = 0; cell < n_cells; ++cell) {
     corners.select(cell);
     for (int v = 0; v < corners.size(); ++v) {
       const Point offset = offsets_.emplace_back(centroids[cell] - corners.point(v));
-      double *target = &moments[width * vertices.nodes(cell)[v]];
+      double *target = &moments[width * slot(vertices.nodes(cell)[v], cell)];
       for (int k = 0; k < 4; ++k, target += 4)
         add_moments(target, k == 0 ? 1 : offset[k - 1], offset);
     }
@@ -38,7 +39,7 @@ VertexFit::VertexFit(const Field &vertices, const std::vector<Point> &centroids)
     Tensor moment;
     Point sum;
     for (const int vertex : vertices.nodes(cell)) {
-      const double *around = &moments[width * vertex];
+      const double *around = &moments[width * slot(vertex, cell)];
       const Point own = *offset++;
       const Point others = load_point(around + 1, 3);
       const Point ways = others - around[0] * own;
@@ -54,6 +55,7 @@ VertexFit::VertexFit(const Field &vertices, const std::vector<Point> &centroids)
 }
 
 Vector VertexFit::shared(Vector local, int width) const {
+  width *= domain_.n_media();
   return vertices_.expand(vertices_.reduce(std::move(local), width), width);
 }
 
@@ -64,13 +66,15 @@ SparseMatrix VertexFit::matrix() const {
   // cell's offset.
   const auto by_vertices = [&](int rows_a_cell, const auto &entries) {
     return matrix_by_rows(
-        cells.times(rows_a_cell), vertices_.numbering().times(4), [&](int i, Rows &rows) {
+        cells.times(rows_a_cell), vertices_.numbering().times(4 * domain_.n_media()),
+        [&](int i, Rows &rows) {
           for (int v = 0; v < n_vertices; ++v) {
             const std::pair<double, Point> own =
                 entries(i, offsets_[std::size_t(i / rows_a_cell) * n_vertices + v]);
             vertices_.for_each_master(vertices_.nodes(i / rows_a_cell)[v], [&](int vertex, double) {
               for (int k = 0; k < 4; ++k)
-                rows.add(4 * vertices_.ghosts().global(vertex) + k,
+                rows.add(static_cast<Index>(
+                             4 * slot(vertices_.ghosts().global(vertex), i / rows_a_cell) + k),
                          k == 0 ? own.first : own.second[k - 1]);
             });
           }
@@ -89,11 +93,11 @@ SparseMatrix VertexFit::matrix() const {
 
 Vector VertexFit::gradients(ConstValues means) const {
   constexpr std::size_t width = 4;
-  Vector sums(width * vertices_.n_local());
+  Vector sums(width * vertices_.n_local() * domain_.n_media());
   auto offset = offsets_.begin();
   for (int cell = 0; cell < count_of(fits_); ++cell)
     for (const int vertex : vertices_.nodes(cell))
-      add_moments(&sums[width * vertex], means[cell], *offset++);
+      add_moments(&sums[width * slot(vertex, cell)], means[cell], *offset++);
   sums = shared(std::move(sums), width);
 
   Vector result(3 * fits_.size());
@@ -101,7 +105,8 @@ Vector VertexFit::gradients(ConstValues means) const {
   for (int cell = 0; cell < count_of(fits_); ++cell) {
     Point total = -means[cell] * fits_[cell].sum;
     for (const int vertex : vertices_.nodes(cell))
-      total += load_point(&sums[width * vertex + 1], 3) - sums[width * vertex] * *offset++;
+      total += load_point(&sums[width * slot(vertex, cell) + 1], 3) -
+               sums[width * slot(vertex, cell)] * *offset++;
     store_point(fits_[cell].inverse_moment * total, &result[3 * std::size_t(cell)], 3);
   }
   return result;

@@ -22,12 +22,14 @@ void for_each_coupling(
             "Flow/Equations=Navier-Stokes", "Flow/Stabilisation=" + stabilisation,
             "Flow/Viscosity=" + std::string(stabilisation == "auto" ? "0.007" : "0.1") +
                 " * exp(T / 3) / (1 + shear_rate^2)^0.1",
-            "Scalar T/Diffusivity=0.02", "Scalar T/Values=left: 1; right: -1",
+            "Scalar T/Conductivity=0.02 * exp(T + A)", "Scalar T/Capacity=2 + T - A",
+            "Scalar T/Fluxes=top: A - (T + 2)^4 / 50", "Scalar T/Values=left: 1; right: -1",
             "Scalar T/Source=A^2 - T + ux * uy * A + shear_rate^2 / 50",
             // The streamline term has no derivative of its time by the drag.
             stabilisation == "none" ? "Flow/Drag=exp(T) * (1 + ux^2 + uy / 9)" : "Flow/Drag=0",
-            "Scalar T/Scheme=" + scheme, "Scalar A/Diffusivity=0.05",
-            "Scalar A/Values=left: 1; top: -1", "Scalar A/Source=-A * exp(T)"};
+            "Scalar T/Scheme=" + scheme, "Scalar A/Diffusivity=0.05 * (1 + T^2)",
+            "Scalar A/Fluxes=right: -A * exp(T)", "Scalar A/Values=left: 1; top: -1",
+            "Scalar A/Source=-A * exp(T)"};
         overrides.insert(overrides.end(), mesh.begin(), mesh.end());
         SCOPED_TRACE(testing::PrintToString(overrides));
         const TestSpace space(overrides, {true, false});

@@ -7,14 +7,17 @@
 namespace ethos {
 
 namespace {
-TEST(Scalars, TheAssembledMatrixIsWhatTheKernelsApply) {
+TEST(Scalars, TheMatricesOfBothBackEndsAreWhatTheKernelApplies) {
   for_each_space(
       [](const TestSpace &test) {
         const Space &space = test.space;
-        const FlowOperator flow(space, true);
-        const auto scheme = continuous_scheme(space, flow.kernels(), test.settings.scalars[0]);
-        const Vector state = random_values(space.size(), 1);
+        const ScalarDomain domain(space, test.settings.scalars[0]);
         ScalarEquation equation;
+        equation.conductivity = 0.01;
+        equation.capacity = 3;
+        const auto scheme = continuous_scheme(space, domain, equation, BackEnd::matrix_free);
+        const auto other = continuous_scheme(space, domain, equation, BackEnd::deal_ii);
+        const Vector state = random_values(space.size(), 1);
         equation.advection = scheme->advection(std::make_shared<Vector>(space.velocity().expand(
                                                    space.velocity_of(state), space.dim())),
                                                true);
@@ -24,13 +27,13 @@ TEST(Scalars, TheAssembledMatrixIsWhatTheKernelsApply) {
         for (const double inertia : {0., 5.}) {
           equation.inertia = inertia;
           const LazyMatrix matrix = scheme->matrix(equation);
-          EXPECT_LT(relative_difference(scheme->approximate(equation).matrix(c), matrix.action(c)),
+          EXPECT_LT(relative_difference(other->matrix(equation).action(c), matrix.action(c)),
                     1e-11);
           EXPECT_LT(relative_difference(matrix.assemble().as_operator()(c), matrix.action(c)),
                     1e-11);
         }
       },
-      {"Scalar c/Diffusivity=0.01", "Scalar c/Values=others: 0"});
+      {"Linear solver/Back end=deal.II", "Scalar c/Values=others: 0"});
 }
 } // namespace
 

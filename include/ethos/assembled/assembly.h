@@ -6,7 +6,8 @@ namespace ethos {
 
 /// Assembles a matrix from cell_matrix(cell, matrix), which sets a cell's entries, by rows, with
 /// the components of each node together. The array keeps its entries from one cell to the next.
-/// If `only` is not empty, the cells that it does not flag are left out.
+/// If `only` is not empty, the cells that it does not flag are left out. So are the solids, unless
+/// both fields have them.
 SparseMatrix assemble(const Field &test, const Field &trial,
                       const std::function<void(int cell, Values matrix)> &cell_matrix,
                       int test_components = 1, int trial_components = 1,

@@ -7,8 +7,8 @@
 
 namespace ethos {
 
-/// The mesh's forest, or its pieces as a fully distributed triangulation. The locally owned cells
-/// stand in the mesh's order. Collective.
+/// The mesh's forest, or else its cells as a fully distributed triangulation. The locally owned
+/// cells stand in the mesh's order. Collective.
 template <int dim>
 std::shared_ptr<const dealii::Triangulation<dim>> make_triangulation(const Mesh &mesh);
 
@@ -17,5 +17,14 @@ template <int dim>
 std::shared_ptr<const dealii::Mapping<dim>>
 make_mapping(const Mesh &mesh,
              const std::shared_ptr<const dealii::Triangulation<dim>> &triangulation);
+
+template <int dim>
+dealii::Quadrature<dim> to_deal_ii(const Quadrature &rule) {
+  std::vector<dealii::Point<dim>> points(rule.size());
+  for (int q = 0; q < rule.size(); ++q)
+    for (int d = 0; d < dim; ++d)
+      points[q][d] = rule.points[q][d];
+  return {points, rule.weights};
+}
 
 } // namespace ethos

@@ -33,4 +33,20 @@ inline Bounds range_of(ConstValues values) {
   return range.over_all_ranks();
 }
 
+/// Going on `from` a value at which a test fails, by steps that double: where it first holds, or
+/// infinity of the step's sign.
+template <class Test>
+double first_value_where(const Test &holds, double from, double step) {
+  constexpr int most_doublings = 60;
+  for (int doublings = 0; !holds(from + step); ++doublings, from += step, step *= 2)
+    if (doublings == most_doublings)
+      return step * infinity;
+  double found = from + step;
+  for (int halvings = 0; halvings < most_doublings; ++halvings) {
+    const double middle = (from + found) / 2;
+    (holds(middle) ? found : from) = middle;
+  }
+  return found;
+}
+
 } // namespace ethos

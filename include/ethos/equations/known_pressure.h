@@ -17,8 +17,12 @@ public:
   KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars,
                 const OpenSurface *surface);
 
-  explicit operator bool() const { return level_ != 0 || length(gradient_) > 0; }
-  double operator()(const Point &point) const { return level_ + inner(gradient_, point - origin_); }
+  double in_channel(int channel, const Point &point) const {
+    return levels_[channel] + inner(gradient_, point - origin_);
+  }
+  double on(const BoundaryFace &face, const Point &point) const {
+    return in_channel(channel_of(face), point);
+  }
   /// Adds a multiple of its nodal values to the pressure in x.
   void add_to(Values x, double factor) const;
 
@@ -32,6 +36,9 @@ public:
   double traction_round_off() const { return traction_round_off_; }
 
 private:
+  int channel_of(const BoundaryFace &face) const {
+    return space_->frame().channels.of_cells[face.cell];
+  }
   void balance_force(const ScalarFields &scalars);
   void balance_tractions();
   /// Where a boundary has the pressure that it names.
@@ -43,7 +50,8 @@ private:
   Expression body_force_;
   BoundaryTerms boundaries_;
   Point gradient_, origin_;
-  double level_ = 0, traction_round_off_ = 0;
+  Vector levels_; ///< of each channel
+  double traction_round_off_ = 0;
 };
 
 } // namespace ethos

@@ -5,14 +5,19 @@
 
 namespace ethos {
 
-/// For the stabilisation of an element.
+/// These two are for the stabilisation.
+template <int dim>
+void set_element(Known<double, dim> &known, const Element &element) {
+  known.is_simplex = element.shape().simplex;
+  known.degree =
+      known.is_simplex ? std::min(element.degree(), 2) : element.degree(); // without bubbles
+}
+
 template <int dim>
 void set_geometry(Known<double, dim> &known, const CellMap &map, int q, const Element &element) {
   for (int k = 0; k < dim; ++k)
     known.inverse_jacobian[k] = to_vec<dim>(map.gradient(q, Point(k == 0, k == 1, k == 2)));
-  known.is_simplex = element.shape().simplex;
-  known.degree =
-      known.is_simplex ? std::min(element.degree(), 2) : element.degree(); // without bubbles
+  set_element(known, element);
 }
 
 /// What is known at a point of the cell that `map` is at; `velocity` has the shape functions there.

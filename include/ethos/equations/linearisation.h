@@ -28,6 +28,8 @@ public:
   PointValues times(double factor) const;
   /// With each negative value multiplied by its share.
   PointValues with_negatives_cut(const PointValues &shares) const;
+  /// The negative values negated, and 0 for the others.
+  PointValues negative_part() const;
   bool operator==(const PointValues &other) const {
     return factor_ == other.factor_ && values_ == other.values_;
   }

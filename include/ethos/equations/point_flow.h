@@ -16,8 +16,9 @@ public:
   /// For a velocity at all local nodes. Collective.
   PointFlow(const Space &space, const Vector &velocity);
 
+  /// Nothing flows at the points of the solids, which follow.
   Sample operator[](std::size_t point) const {
-    return samples_.empty() ? Sample() : samples_[point];
+    return point < samples_.size() ? samples_[point] : Sample();
   }
 
   /// Of a function of the sample at a point, by one of its entries; 0 where that is not finite.

@@ -34,7 +34,7 @@ private:
   double medium_viscosity_;
   Linearisation medium_;
   Vector viscosities_, weights_;
-  std::array<Vector, 2> volume_shares_; ///< of the continuous pressure, and of the cells
+  Vector volume_shares_; ///< of each pressure, in its part of the frame and its channel
 };
 
 } // namespace ethos

@@ -22,7 +22,8 @@ inline bool is_wall(BoundaryType type) {
   return fixes_velocity(type) || type == BoundaryType::slip;
 }
 
-inline bool uses_flow(const Expression &field) {
+template <class Field>
+bool uses_flow(const Field &field) {
   return field.uses("ux") || field.uses("uy") || field.uses("uz") || field.uses("shear_rate");
 }
 
@@ -35,8 +36,8 @@ struct MeshSettings {
   std::filesystem::path file;
   int refinements = 0;
   double scale = 1;
-  std::string region;
-  std::string file_label, size_label, region_label;
+  std::string region, solid;
+  std::string file_label, size_label, region_label, solid_label;
 };
 
 struct ElementSettings {
@@ -135,25 +136,68 @@ struct TimeSettings {
 struct ScalarCondition {
   std::string header; ///< as in BoundarySettings
   bool is_flux;       ///< or else a value
-  Expression field;   ///< of the place and the normal
+  Expression field;   ///< of the place and the normal; a flux also of the scalars
+  bool uses_scalars = false;
+};
+
+/// A field that may be given region by region.
+struct RegionalField {
+  struct Part {
+    std::string header; ///< a name, an id, a list of them, or `others`; empty for all cells
+    Expression field;
+
+    bool is_zero() const { return field.is_constant() && field.scalar({}) == 0; }
+  };
+  std::vector<Part> parts;
+
+  explicit operator bool() const { return !parts.empty(); }
+  bool uses(const std::string &variable) const {
+    return std::any_of(parts.begin(), parts.end(),
+                       [&](const Part &part) { return part.field.uses(variable); });
+  }
+  bool is_zero() const {
+    return std::all_of(parts.begin(), parts.end(), [](const Part &part) { return part.is_zero(); });
+  }
+  /// It is one number everywhere.
+  bool is_constant() const {
+    return parts.size() == 1 && parts[0].header.empty() && parts[0].field.is_constant();
+  }
 };
 
 struct ScalarSettings {
   std::string name;
-  double diffusivity = 1;
+  RegionalField diffusion, capacity;  ///< of the place and the scalars
+  bool has_conductivity = false;      ///< as its `diffusion`, which is else a diffusivity
   Scheme scheme = Scheme::continuous; ///< never `auto`, which is `continuous` within bounds
+  bool has_fixed_properties = true;   ///< they depend on the place alone
+  bool uses_scalars = false;          ///< anywhere, which takes Newton's method
   bool keeps_bounds = true, has_initial_value = false;
-  Expression source; ///< of the place, the scalars, the velocity and the shear rate
+  RegionalField source; ///< of the place, the scalars, the velocity and the shear rate
   Expression initial_value, exact;
-  std::vector<ScalarCondition> conditions;
-  /// It is steady, and any constant could be added to it; the first guess gives its mean.
-  bool floats = false;
+  std::vector<ScalarCondition> conditions; ///< the values, and then the fluxes
+  bool is_steady = true;
   std::string label;
 
   bool has_values() const {
     return std::any_of(conditions.begin(), conditions.end(),
                        [](const ScalarCondition &condition) { return !condition.is_flux; });
   }
+  bool has_fluxes() const { return !conditions.empty() && conditions.back().is_flux; }
+  bool fluxes_use(const std::string &variable) const {
+    return std::any_of(conditions.begin(), conditions.end(), [&](const ScalarCondition &condition) {
+      return condition.is_flux && condition.field.uses(variable);
+    });
+  }
+  /// Whether what it gains in the cells or on the boundary depends on a scalar.
+  bool gains_use(const std::string &scalar) const {
+    return source.uses(scalar) || fluxes_use(scalar);
+  }
+  /// It is steady, and any constant could be added to it; the first guess gives its mean.
+  bool floats() const { return is_steady && !has_values() && !gains_use(name); }
+  bool properties_use(const std::string &variable) const {
+    return diffusion.uses(variable) || capacity.uses(variable);
+  }
+  bool uses(const std::string &scalar) const { return gains_use(scalar) || properties_use(scalar); }
 };
 
 struct LineSettings {

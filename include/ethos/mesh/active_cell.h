@@ -20,6 +20,7 @@ struct InteriorFace {
   Index neighbour;
   double share;    ///< of the cell's face
   double distance; ///< between the centres
+  int neighbour_face;
 };
 
 /// The vertices of the owned cells, and those of coarser meshes that each lies between.

@@ -16,6 +16,8 @@ struct Boundary {
   int order = -1;        ///< of its subsection in the file; -1 if it has no condition
   int partner = -1;      ///< periodic: the opposite boundary, set on both
   bool is_named = false; ///< a subsection lists it, so it must have faces
+  /// It lies on a solid, which makes it a wall although `others` are not.
+  bool overrules_others = false;
   /// A step sets it for all who read the condition, as it does the clock.
   std::shared_ptr<BoundaryStep> step = std::make_shared<BoundaryStep>();
 
@@ -43,7 +45,8 @@ public:
 private:
   int find(const std::string &name) const { return find_group(groups_, name); }
   int require(const std::string &name, const std::string &label) const;
-  std::vector<std::string> listed(const std::string &header) const;
+  /// `others` is the number of that subsection, or -1.
+  void make_solid_walls(const Settings &settings, const CoarseMesh &mesh, int others);
   void find_sharers();
   void give(int boundary, const BoundarySettings &section, int order);
   void pair_up(int boundary);

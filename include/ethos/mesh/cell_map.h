@@ -29,6 +29,9 @@ public:
   Point to_reference(int q, const Point &vector) const {
     return transposed_times(metric(q).inverse_transposed, vector);
   }
+  Point from_reference(int q, const Point &components) const {
+    return inverse_transposed(metric(q).inverse_transposed) * components;
+  }
   /// The reverse of gradient(): what a force does along each reference axis.
   Point along_axes(int q, const Point &force) const {
     return transposed_times(inverse_transposed(metric(q).inverse_transposed), force);

@@ -26,10 +26,16 @@ struct FaceGroup {
 
 /// By its name, in quotes or not, or else its id; -1 if there is none.
 int find_group(const std::vector<FaceGroup> &groups, const std::string &name);
+/// The names in a list of groups, unless it is the name of one.
+std::vector<std::string> listed_groups(const std::vector<FaceGroup> &groups,
+                                       const std::string &list);
 
 /// Of its coordinates, how far a node may be off that has been through single precision or 7
 /// digits.
 constexpr double single_precision = 1e-6;
+
+/// In time and memory, a cell of the fluid costs about as much as this many of a solid.
+constexpr int fluid_cell_weight = 4;
 
 /// A vertex of a coarser mesh, and its share in interpolating to a finer one.
 struct Parent {
@@ -74,12 +80,20 @@ struct CoarseMesh {
   /// A file's groups of cells. Each material is a set of them that some cells lie in together.
   std::vector<FaceGroup> regions;
   std::vector<std::vector<int>> materials;
-  std::vector<int> cell_materials; ///< empty if all have the first
+  std::vector<int> cell_materials;    ///< empty if all have the first
+  std::vector<char> solid_materials;  ///< a flag for each; empty unless it has fluid and solids
+  std::vector<int> interface_patches; ///< those with faces between the two
+  bool has_no_fluid = false;          ///< the solids then stand in for one at rest
   /// The patch of an untagged boundary face, from its centre.
   std::function<int(const Point &)> patch_at = [](const Point &) { return 0; };
 
   int n_cells() const { return static_cast<int>(cells.size() / shape.n_vertices()); }
   int material(int c) const { return cell_materials.empty() ? 0 : cell_materials[c]; }
+  bool has_solids() const { return !solid_materials.empty(); }
+  bool is_solid(int c) const { return has_solids() && solid_materials[material(c)] != 0; }
+  bool is_interface_patch(int patch) const {
+    return std::count(interface_patches.begin(), interface_patches.end(), patch) > 0;
+  }
   /// Appends a part of a cell.
   void add_part_of(int c, const std::vector<int> &part);
   /// After each cell has been replaced by a part of one of these.

@@ -19,8 +19,8 @@ struct Linearising {
 /// The derivative of a System's negated residual at one state.
 struct Jacobian {
   Linearisation flow;
-  std::vector<ScalarEquation> scalars; ///< their sinks are for the preconditioners
-  Border couplings;                    ///< `own` has those of the sources alone
+  std::vector<ScalarEquation> scalars; ///< their sinks and films are for the preconditioners
+  Border couplings;                    ///< `own` has those through the coefficients alone
 
   /// That of a step of 1 / inertia in pseudo-time. Stokes flow has no inertia.
   Jacobian with_inertia(double inertia) const;

@@ -16,7 +16,7 @@ std::string write_grid(const std::filesystem::path &folder, const std::string &s
 
 /// The same for the boundary faces.
 std::string write_surface(const std::filesystem::path &folder, const std::string &stem,
-                          const Surface &surface);
+                          const Quantities &quantities);
 /// The text of a .pvd file that plays .pvtu files one after the other, at their times or else by
 /// number.
 std::string series_text(const std::vector<std::string> &files, const Vector &times = {});

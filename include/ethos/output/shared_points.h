@@ -18,6 +18,7 @@ public:
   std::int64_t global_size() const { return global_size_; }
 
   /// For this rank's points, the mean of what value(cell, values) sets at the points of each cell.
+  /// A cell that sets NaN does not count.
   Vector means(int components, const std::function<void(int cell, Values values)> &value) const;
 
 private:
@@ -26,7 +27,6 @@ private:
   std::optional<Field> own_field_;
   const Field *field_ = nullptr; ///< null for separate cells
   std::vector<int> nodes_;       ///< of the field's element, for each point
-  Vector shares_;
   std::int64_t global_size_;
 };
 

@@ -8,7 +8,7 @@ namespace ethos {
 struct IntegralDomain {
   /// Collective. Refuses names that the mesh lacks, a plane that misses it, and an expression that
   /// uses what is not known there.
-  IntegralDomain(const Mesh &mesh, const IntegralSettings &settings, int degree);
+  IntegralDomain(const Mesh &fluid, const IntegralSettings &settings, int degree);
 
   struct Face {
     int cell, face;

@@ -6,11 +6,27 @@
 
 namespace ethos {
 
-/// The values are NaN outside the domain.
+/// The values are NaN outside the domain, and so is the pressure in a solid.
 struct PointSample {
   Point point, velocity;
   double pressure = 0;
   Vector scalars;
+};
+
+/// Averages what the cells that hold a point give for it, and leaves out NaN.
+class PointMeans {
+public:
+  explicit PointMeans(std::size_t size) : sums_(size), counts_(size) {}
+
+  void add(std::size_t i, double value) {
+    sums_[i] += std::isnan(value) ? 0 : value;
+    counts_[i] += std::isnan(value) ? 0 : 1;
+  }
+  /// Collective.
+  Vector result() const;
+
+private:
+  Vector sums_, counts_;
 };
 
 /// The probes and the lines of a case, found in one mesh.

@@ -16,8 +16,8 @@ struct BoundaryQuantities {
   int number; ///< among the mesh's boundaries
   BoundaryType type;
   BoundaryIntegrals integrals;
-  bool is_wall = false;            ///< nothing flows through it
-  std::vector<WallSample> profile; ///< of a wall, on the root alone, like the zeros
+  bool is_wall = false; ///< nothing flows through it
+  WallProfile profile;  ///< of a wall, on the root alone, like the zeros
   std::vector<Point> shear_zeros;
   double capacitor_pressure = 0; ///< of a Windkessel
 };
@@ -38,6 +38,7 @@ struct Quantities {
   double volume = 0, kinetic_energy = 0;
   MassBalance mass;
   std::vector<BoundaryQuantities> boundaries;
+  std::vector<BoundaryQuantities> solid_walls; ///< on solids alone, with no more than a profile
   std::vector<PointSample> probes;
   std::vector<LineSamples> lines;
   std::vector<ScalarResults> scalars;
@@ -59,9 +60,9 @@ Quantities blank_quantities(const Problem &problem);
 struct Wanted {
   explicit Wanted(bool all = true)
       : wall_profiles(all), streamfunction(all), errors(all), estimate(all), lines(all),
-        surface(all), pictures(all), volume(all), divergence(all) {}
-  bool wall_profiles, streamfunction, errors, estimate, lines, surface, pictures, volume,
-      divergence;
+        surface(all), wall_scalars(all), pictures(all), volume(all), divergence(all) {}
+  bool wall_profiles, streamfunction, errors, estimate, lines, surface, wall_scalars, pictures,
+      volume, divergence;
 };
 
 /// `indicators` spares the estimator a second run, if it has seen this solution.

@@ -24,6 +24,7 @@ struct Raster {
     cell_pressure,
     cell_number,
     divergence_error,
+    solid, ///< 1 there, and 0 in the fluid
     first_scalar
   };
   static constexpr int most_scalars = 4;
@@ -34,7 +35,8 @@ struct Raster {
   double pressure_level = 0; ///< is left out of that layer, whose single precision it would use up
   Vector scalar_levels;      ///< likewise, for each scalar that it has
   int width = 0, height = 0;
-  std::vector<float> values; ///< [layer][row from the bottom][column]; minus infinity outside
+  std::vector<float>
+      values; ///< [layer][row from the bottom][column]; minus infinity where it has none
 
   std::size_t place(Layer layer, int i, int j) const {
     return (std::size_t(layer) * height + j) * width + i;
@@ -42,6 +44,7 @@ struct Raster {
   int n_layers() const { return first_scalar + count_of(scalar_levels); }
   bool is_wide() const { return 2 * width >= 5 * height; }
   float at(Layer layer, int i, int j) const { return values[place(layer, i, j)]; }
+  bool is_solid(int i, int j) const { return is_inside(i, j) && at(solid, i, j) > 0; }
   bool is_inside(int i, int j) const {
     return i >= 0 && j >= 0 && i < width && j < height && std::isfinite(at(speed, i, j));
   }

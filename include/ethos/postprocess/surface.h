@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ethos/flow/problem.h>
+#include <ethos/postprocess/wall_scalars.h>
 
 namespace ethos {
 
@@ -10,13 +11,14 @@ struct WallMeans {
   Vector magnitudes, oscillatory_indices;
 };
 
-/// This rank's boundary faces as quadratic cells with outward normals, and the flow at their
-/// points, which stand in VTK's order.
+/// This rank's boundary faces, those of the solids too, as quadratic cells with outward normals,
+/// and the flow at their points, which stand in VTK's order.
 struct Surface {
   int points_a_face = 0;
   std::vector<int> boundaries;
   std::vector<Point> points, shears;
   Vector pressures;
+  Vector scalars; ///< as WallScalars gives them, if they were asked for
   std::optional<WallMeans> means;
 };
 
@@ -29,6 +31,6 @@ Vector surface_weights(CellShape shape, int face, const std::vector<Point> &poin
 
 /// `local` is the solution as the user sees it.
 Surface sample_surface(const Problem &problem, const Linearisation &equations,
-                       const LocalSolution &local);
+                       const LocalSolution &local, const WallScalars *scalars);
 
 } // namespace ethos

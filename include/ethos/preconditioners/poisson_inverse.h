@@ -6,7 +6,9 @@
 namespace ethos {
 
 struct PoissonOptions {
-  bool singular = false; ///< the constants are the null space, and are projected out on both sides
+  /// Of the unknowns alone. The constants in its closed channels are the null space, and are
+  /// projected out on both sides.
+  PressureFrame frame;
   int smoother_degree = 2;
   bool in_double_precision = false;
   std::vector<SparseMatrix> patches = {}; ///< for the smoothers of the first levels

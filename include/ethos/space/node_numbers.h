@@ -18,5 +18,7 @@ struct NodeNumbers {
 NodeNumbers number_nodes(const Forest &forest, const Element &element);
 /// Nodes are numbered as the cells first reach them.
 NodeNumbers number_nodes(const CoarseMesh &mesh_piece, const Element &element);
+/// Those of some of the cells, in that order. A node no longer hangs if a master is left out.
+NodeNumbers on_some_cells(const NodeNumbers &all, const std::vector<int> &cells, int nodes_a_cell);
 
 } // namespace ethos

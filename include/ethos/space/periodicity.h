@@ -21,6 +21,6 @@ struct PeriodicFace {
 std::vector<PeriodicFace> periodic_faces(const Mesh &mesh);
 
 /// Refines until both sides of every periodic pair have the same faces.
-void match_periodic_refinement(Mesh &mesh);
+void match_periodic_refinement(Mesh &fluid);
 
 } // namespace ethos

@@ -2,6 +2,7 @@
 
 #include <ethos/input/settings.h>
 #include <ethos/space/field_values.h>
+#include <ethos/space/scalar_domain.h>
 
 #include <algorithm>
 #include <optional>
@@ -13,20 +14,31 @@ struct ScalarField {
   Vector cell_values; ///< at the velocity element's nodes, a cell after the other
   double lower = -infinity, upper = infinity; ///< values between the nodes are cut off at these
 
-  /// On the cell that the velocity's shape functions are at.
-  double at(const FieldValues &shapes, int q) const {
-    return std::clamp(uncut(shapes, q), lower, upper);
+  /// These are on the cell that the velocity's shape functions are at.
+  bool reaches(const FieldValues &shapes) const {
+    return std::size_t(shapes.cell()) * shapes.size() < cell_values.size();
   }
-  double uncut(const FieldValues &shapes, int q) const { return shapes.cellwise(cell_values, q); }
+  /// It is 0 in a solid that it does not enter.
+  double at(const FieldValues &shapes, int q) const {
+    return reaches(shapes) ? std::clamp(shapes.cellwise(cell_values, q), lower, upper) : 0;
+  }
+  double uncut(const FieldValues &shapes, int q) const {
+    return reaches(shapes) ? shapes.cellwise(cell_values, q) : 0;
+  }
+  /// For the user, to whom it has no value there.
+  double shown(const FieldValues &shapes, int q) const {
+    return reaches(shapes) ? at(shapes, q) : NAN;
+  }
 };
 
 /// The scalars that coefficients may depend on, in the order of their subsections.
 class ScalarFields {
 public:
   /// With their first guesses. Collective.
-  ScalarFields(const Field &velocity, const Settings &settings);
+  ScalarFields(const Space &space, const Settings &settings);
 
   const std::string &name(int k) const { return names_[k]; }
+  const ScalarDomain &domain(int k) const { return *domains_[k]; }
   /// The constant that has taken the place of a scalar's `Initial value`, if one has.
   std::optional<double> replaced_guess(int k) const { return replaced_guesses_[k]; }
   /// Whether the expression uses any of them.
@@ -43,7 +55,10 @@ public:
   Values at(const FieldValues &shapes, int q, std::initializer_list<double> first = {}) const;
 
 private:
+  void replace_guess(int k, double value);
+
   std::vector<std::string> names_;
+  std::vector<std::shared_ptr<const ScalarDomain>> domains_;
   std::vector<std::optional<double>> replaced_guesses_;
   std::vector<ScalarField> fields_;
   mutable Vector variables_;

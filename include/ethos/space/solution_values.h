@@ -5,11 +5,12 @@
 
 namespace ethos {
 
-/// A solution at the points of a quadrature, on one cell after another.
+/// A solution at the points of a quadrature, on one cell after another. In a solid it is at rest,
+/// and its pressure is NaN.
 class SolutionValues {
 public:
   SolutionValues(const Space &space, const LocalSolution &solution, Quadrature quadrature)
-      : solution_(solution), map_(space.mesh(), std::move(quadrature)),
+      : solution_(solution), mesh_(space.mesh().whole()), map_(mesh_, std::move(quadrature)),
         velocity_(space.velocity(), map_), pressure_(space.pressure(), map_) {}
   SolutionValues(const SolutionValues &) = delete;
   SolutionValues &operator=(const SolutionValues &) = delete;
@@ -20,26 +21,30 @@ public:
     return map_;
   }
   const CellMap &map() const { return map_; }
+  bool is_solid() const { return mesh_.is_solid(map_.cell()); }
   const FieldValues &velocity_shapes() const { return velocity_; }
 
   const FieldValues &pressure_shapes() const { return pressure_; }
-  Point velocity(int q) const { return velocity_.vector(solution_.velocity, q); }
+  Point velocity(int q) const {
+    return is_solid() ? Point() : velocity_.vector(solution_.velocity, q);
+  }
   Tensor velocity_gradient(int q) const {
     if (std::exchange(gradient_point_, q) != q)
-      gradient_ = velocity_.vector_gradient(solution_.velocity, q);
+      gradient_ = is_solid() ? Tensor() : velocity_.vector_gradient(solution_.velocity, q);
     return gradient_;
   }
   double fine_pressure(int q) const {
     return solution_.fine_pressure ? velocity_.cellwise(*solution_.fine_pressure, q) : 0;
   }
   double continuous_pressure(int q) const {
-    return pressure_.scalar(solution_.continuous_pressure, q) + fine_pressure(q);
+    return is_solid() ? NAN : pressure_.scalar(solution_.continuous_pressure, q) + fine_pressure(q);
   }
-  double cell_pressure() const { return solution_.cell_pressure[map_.cell()]; }
+  double cell_pressure() const { return is_solid() ? NAN : solution_.cell_pressure[map_.cell()]; }
   double pressure(int q) const { return continuous_pressure(q) + cell_pressure(); }
 
 private:
   const LocalSolution &solution_;
+  const Mesh &mesh_;
   CellMap map_;
   FieldValues velocity_, pressure_;
   // The viscosity, the stress and the shear each ask for it.

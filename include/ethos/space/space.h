@@ -2,34 +2,18 @@
 
 #include <ethos/space/constraints.h>
 #include <ethos/space/mixed_element.h>
+#include <ethos/space/pressure_frame.h>
 
 namespace ethos {
 
-/// The pressure as the paper's frame: the continuous part, then one constant a cell. It keeps its
-/// null vectors, and they are projected out.
-struct PressureFrame {
-  std::size_t n_continuous = 0, n_cells = 0;
-  bool enriched = false;
-  bool enclosed = false; ///< no boundary fixes the pressure's level
+/// What scalars live on, in the fluid alone or in the solids too.
+struct ScalarSpace {
+  const Field &nodes; ///< of the velocity's element
+  const Field &vertices, &cells;
 
-  std::size_t size() const { return n_continuous + n_cells; }
-  template <class T>
-  Span<T> continuous(Span<T> pressure) const {
-    return pressure.part(0, n_continuous);
-  }
-  template <class T>
-  Span<T> cells(Span<T> pressure) const {
-    return pressure.part(n_continuous, n_cells);
-  }
-  /// The frame of plain Taylor-Hood on the same mesh.
-  PressureFrame continuous_part() const { return {n_continuous, 0, false, enclosed}; }
-
-  /// Projects out k = [1; -1], the null vector of the mass matrix.
-  void remove_frame_null_vector(Values pressure) const;
-  /// Projects out all null vectors of B^T: k, and in enclosed flow the constants.
-  void remove_null_vectors(Values pressure) const;
-  /// Flags one unknown for each of these, whose removal leaves none.
-  Vector pins() const;
+  const Mesh &mesh() const { return nodes.mesh(); }
+  /// Of the quadrature on boundary faces.
+  int face_degree() const { return 2 * nodes.element().degree() + 2; }
 };
 
 /// The mixed space on one mesh. A vector of it holds the velocity and then the pressure.
@@ -49,6 +33,8 @@ public:
   const Field &cells() const { return cells_; }
   /// The field of degree 1, on which multigrid goes on.
   const Field &linear() const { return linear_ ? *linear_ : pressure_; }
+  /// On mesh(), or on its whole.
+  ScalarSpace for_scalars(const Mesh &region) const;
   const Constraints &constraints() const { return constraints_; }
   bool has_symmetric_stress() const { return has_symmetric_stress_; }
   const PressureFrame &frame() const { return frame_; }
@@ -72,7 +58,7 @@ public:
   /// Of the equations on faces. On hypercubes their points must line up with the cell's.
   int face_quadrature_degree() const { return mesh_->shape().simplex ? 7 : quadrature_degree_; }
 
-  /// Gives the cell pressure a mean of zero, and in enclosed flow the whole pressure too.
+  /// Gives the cell pressure a mean of zero, and in a closed channel the whole pressure too.
   void normalise_pressure(Values x) const;
   /// The velocity with the nodal values of a field.
   Vector interpolate(const Expression &field) const;
@@ -82,6 +68,7 @@ private:
   MixedElement element_;
   Field velocity_, pressure_, cells_;
   std::unique_ptr<Field> linear_;
+  std::vector<Field> with_solids_; ///< as in ScalarSpace
   Constraints constraints_;
   PressureFrame frame_;
   bool has_symmetric_stress_;

@@ -11,6 +11,7 @@ struct Link {
   int cell;
   int other;               ///< an owned or a ghost cell, or -1 on the boundary
   int boundary_face;       ///< among the mesh's, or -1; periodic links have one too
+  int face, other_face;    ///< of the two cells; the second is -1 unless they touch
   Point area;              ///< the integral of the normal
   Point to_face, to_other; ///< from the cell's centroid; on the boundary both lead to the face
 
@@ -26,11 +27,18 @@ struct Link {
 /// collective.
 class CellLinks {
 public:
-  explicit CellLinks(const Space &space);
+  /// The aggregates follow the relative conductivities of the cells, if there are any.
+  CellLinks(const Space &space, const ScalarSpace &own, std::optional<Vector> conductivities);
 
   const std::vector<Link> &links() const { return links_; }
   int n_cells() const { return ghosts_.numbering().n_owned(); }
   int n_local() const { return ghosts_.n_local(); }
+  /// Of a local cell.
+  bool is_solid(int cell) const { return solid_flags_[cell] != 0; }
+  /// Between the fluid and a solid.
+  bool is_interface(const Link &link) const {
+    return link.other >= 0 && is_solid(link.cell) != is_solid(link.other);
+  }
   const Vector &volumes() const { return volumes_; }
   const std::vector<Point> &centroids() const { return centroids_; }
 
@@ -49,6 +57,9 @@ public:
   /// The matrices of outflows() and of fluxes().
   SparseMatrix outflow_matrix() const;
   SparseMatrix flux_matrix() const;
+  /// Gives each link on the boundary or the interface the value of its face, from one for each face
+  /// of each cell. On the interface, that is the fluid's.
+  SparseMatrix face_matrix() const;
   /// Aggregates that follow the conductances.
   const Hierarchy &hierarchy() const;
 
@@ -59,17 +70,19 @@ public:
 
 private:
   struct NodeFlux {
-    int node;
+    int node; ///< -1 in a solid
     Point normal;
   };
 
   void measure_cells();
-  /// The pressure may change the flux there.
-  Vector open_conductances() const;
+  /// Of the inner links, and of those through which the pressure may change the flux.
+  Vector open_conductances(bool with_solids) const;
 
   const Space &space_;
+  const Mesh &mesh_;
+  std::optional<Vector> conductivities_;
   Ghosts ghosts_;
-  Vector volumes_;
+  Vector volumes_, solid_flags_;
   std::vector<Point> centroids_;
   std::vector<Link> links_;
   std::vector<NodeFlux> node_fluxes_; ///< as many for each link

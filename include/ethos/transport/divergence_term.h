@@ -4,10 +4,7 @@
 #include <ethos/base/sparse_matrix.h>
 #include <ethos/equations/force_potential.h>
 #include <ethos/space/face_values.h>
-#include <ethos/space/space.h>
 #include <ethos/transport/coupling.h>
-
-#include <memory>
 
 namespace ethos {
 
@@ -18,50 +15,45 @@ namespace ethos {
 /// fluid. All functions are collective.
 class DivergenceTerm {
 public:
-  explicit DivergenceTerm(const Space &space);
+  /// For a scalar on these nodes, with a capacity for each cell that is the same in each channel.
+  DivergenceTerm(const Space &space, const Field &nodes, ConstValues capacities);
 
   /// What it needs of a wind.
   struct Divergences {
-    /// At the points: what the term adds to the wind, along the reference axes and times the
-    /// weight.
-    std::vector<Point> drifts;
+    /// At the fluid's points. On the cells, the term adds the drift to the wind.
+    std::vector<Point> winds, drifts;
     Vector unseen;      ///< at the nodes: what the quadrature misses of Gauss's theorem
     Vector at_vertices; ///< what the flow's solver has left
   };
   Divergences of(const Vector &wind) const;
-  /// Adds the term to y. The solver's part acts on c less an offset.
-  void add_to(Values y, const Divergences &divergences, ConstValues c, double offset) const;
 
-  /// The term's derivative by the wind.
-  SparseMatrix by_wind(ConstValues c, double offset) const;
-  /// The term is the sum of these two: its integral by the space's
-  /// quadrature, and the rest.
-  Term on_cells(const Divergences &divergences) const;
+  /// Adds what the drift leaves out of the term. The solver's part acts on c less an offset.
   void add_at_nodes(Values y, const Divergences &divergences, ConstValues c, double offset) const;
-
   SparseMatrix matrix_at_nodes(const Divergences &divergences) const;
-
-  const SparseMatrix &interpolation() const { return interpolation_; }
-  const Operator &injection() const { return to_vertices_; }
+  /// The derivative of both parts by the wind.
+  SparseMatrix by_wind(ConstValues c, double offset, const PointValues &capacity) const;
 
 private:
+  /// From the scalar's nodes to the velocity's, and back.
+  Vector in_fluid(ConstValues c) const;
+  SparseMatrix from_fluid(const SparseMatrix &rows) const;
   Vector less_its_interpolant(ConstValues c) const;
-  /// Of c at the local nodes.
-  Point reference_slope(const Vector &c, int cell, int q) const;
   /// The matrix of (f, div w), for the f that the tests give at the points.
-  SparseMatrix with_divergence(const decltype(CellBasis::tabulate) &tests) const;
+  SparseMatrix with_divergence(const CellBasis &tests) const;
   /// The same for the shape functions, as Gauss's theorem gives it.
   SparseMatrix divergence_by_parts() const;
 
   const Space &space_;
-  const Field &field_;
+  const Field &field_, &nodes_; ///< the velocity's and the scalar's
   ShapeTable table_;
   ForcePotential potential_;
   ForcePotential::Table at_points_;
   mutable FaceValues faces_;
+  Vector capacities_; ///< at the velocity's nodes
   SparseMatrix interpolation_, injection_;
+  SparseMatrix restriction_; ///< to the fluid; empty if the scalar has no more
   mutable SparseMatrix unseen_by_wind_, vertices_by_wind_; ///< built when first needed
-  Operator to_nodes_, sum_at_vertices_, to_vertices_, from_vertices_;
+  Operator to_nodes_, sum_at_vertices_, to_vertices_, from_vertices_, to_fluid_, from_fluid_;
 };
 
 } // namespace ethos

@@ -10,10 +10,11 @@ public:
   /// A value is a cell's or a boundary's.
   enum class Known { value, flux, nothing };
 
-  FaceFit(const CellLinks &cells, std::vector<Known> beyond_links, double diffusivity, int dim);
+  FaceFit(const CellLinks &cells, std::vector<Known> beyond_links, int dim);
 
   /// Of the owned cells, with three components each. The means are those of the local cells. Each
-  /// link on the boundary has `data_share` of its datum: the mean value, or the flux that enters.
+  /// link on the boundary has `data_share` of its datum: the mean value, or the flux that enters
+  /// over the conductivity.
   Vector gradients(ConstValues means, ConstValues data, double data_share) const;
   /// The same without the data.
   SparseMatrix matrix() const;

@@ -30,11 +30,11 @@ public:
   /// Counts a solve, whose iterations tell when the preconditioner has grown too old.
   void count(const IterationResult &result);
 
-  /// The scheme's own equation, for a source that does not depend on c. In time, `before` is the
+  /// The scheme's own equation, for coefficients that do not depend on c. In time, `before` is the
   /// last step's c. Returns why it failed, or nothing.
   std::string solve(Values c, ConstValues before, double tolerance);
-  /// Adds the constant to the free unknowns that makes the residuals sum to zero, so that the
-  /// scalar balances to round-off.
+  /// Adds the constants to the parts of the unknowns that make the residuals of each sum to zero,
+  /// so that the scalar balances there to round-off.
   void balance(Values c) const;
 
   int iterations = 0; ///< in all

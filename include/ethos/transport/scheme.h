@@ -1,13 +1,8 @@
 #pragma once
 
-#include <ethos/base/mpi.h>
-#include <ethos/base/operator.h>
-#include <ethos/equations/linearisation.h>
-#include <ethos/matrix_free/kernel_operator.h>
-#include <ethos/space/scalar_conditions.h>
-#include <ethos/space/scalar_fields.h>
+#include <ethos/base/bounds.h>
 #include <ethos/transport/coupling.h>
-#include <ethos/transport/divergence_term.h>
+#include <ethos/transport/scalar_equation.h>
 
 namespace ethos {
 
@@ -33,31 +28,12 @@ struct ScalarIntegrals {
   std::vector<FaceTransport> faces; ///< for the mesh's boundary faces
 };
 
-/// What a scheme needs of a flow.
-struct Advection {
-  std::shared_ptr<const Vector> wind; ///< at all local nodes
-  /// A flow conserves mass only as far as it is solved, and that error must not grow with the
-  /// scalar's level. It acts on the scalar less this.
-  double level = 0;
-  DivergenceTerm::Divergences divergences = {}; ///< for `continuous`
-  Vector fluxes = {};                           ///< of the links, for `conservative`
-};
-
-/// The coefficients of a scalar's equation.
-struct ScalarEquation {
-  std::shared_ptr<const Advection> advection;
-  PointValues source; ///< at the space's quadrature points
-  PointValues sink; ///< how fast it falls as the scalar rises; not negative, and in matrices alone
-  double inertia = 0; ///< in a time step, dc/dt = inertia (c - past)
-  std::shared_ptr<const Vector> past;
-};
-
 /// One scalar's equation in space. A state holds its unknowns, and after them what else the scheme
 /// carries from step to step. All functions are collective.
 class ScalarScheme {
 public:
-  ScalarScheme(const Space &space, const ScalarSettings &settings)
-      : conditions(space.mesh(), settings), space_(space), settings_(settings) {}
+  /// `first` has the properties at the first guess.
+  ScalarScheme(const Space &space, const ScalarDomain &own_domain, const ScalarEquation &first);
   ScalarScheme(const ScalarScheme &) = delete;
   ScalarScheme &operator=(const ScalarScheme &) = delete;
   virtual ~ScalarScheme() = default;
@@ -70,7 +46,7 @@ public:
   /// on the ranks.
   virtual std::vector<Point> further_places() const { return {}; }
 
-  /// Evaluates the conditions at the present time.
+  /// Evaluates the boundary values at the present time.
   virtual void update_boundaries() = 0;
   virtual std::shared_ptr<const Advection> advection(std::shared_ptr<const Vector> wind,
                                                      bool is_solved) const = 0;
@@ -89,7 +65,7 @@ public:
   std::pair<double, double> imbalance() const;
 
   Vector residual(const ScalarEquation &terms, ConstValues c) const;
-  /// Its derivative, negated, with the sink for that of the source.
+  /// Its derivative, negated, with the sink and the film for those of the source and the fluxes.
   LazyMatrix matrix(const ScalarEquation &terms) const;
   struct Approximation {
     Operator inverse;
@@ -101,10 +77,13 @@ public:
   // The rest of Newton's matrix, with the rows that have a value too.
   /// The negated residual's derivative by the velocity.
   virtual SparseMatrix by_velocity(const ScalarEquation &terms, ConstValues c) const = 0;
-  /// What a source with these values at the points adds to the residual.
-  virtual CellBasis source_tests(const ScalarEquation &terms, Vector values) const = 0;
-  /// The coupling of those tests with this scalar's unknowns.
-  virtual LazyMatrix acting_on(const CellBasis &tests) const = 0;
+  /// The same by an `other` scalar, or by this one, through the coefficients.
+  virtual LazyMatrix by_scalar(const ScalarEquation &terms, ConstValues c,
+                               const ScalarSlopes &slopes, const ScalarScheme &other) const = 0;
+  /// The same by the source at each point.
+  virtual CellBasis by_source(const ScalarEquation &terms) const = 0;
+  /// The matrix of a coupling, with this scalar's unknowns for its columns.
+  virtual LazyMatrix acting_on(const NodeCoupling &coupling) const = 0;
 
   /// Completes a state whose unknowns are solved. In time, `base` is the state a `step` earlier.
   /// Returns its iterations, or nothing if it failed.
@@ -114,9 +93,14 @@ public:
   }
   virtual ScalarIntegrals integrate(ConstValues state) const = 0;
 
-  const ScalarConditions conditions;
+  /// For each channel and each solid medium, the flags of its free unknowns. Each of these parts
+  /// must balance.
+  std::vector<Vector> parts() const;
+  /// The largest in the fluid, at the first guess.
+  double diffusivity() const { return diffusivity_; }
+
+  const ScalarDomain &domain;
   Bounds boundary_values;             ///< their range
-  Bounds boundary_fluxes;             ///< of those that enter
   Bounds bounds{-infinity, infinity}; ///< what the data keep the scalar within
   double level = 0;                   ///< amid the data
   ScalarEquation equation;            ///< of its latest state
@@ -125,26 +109,32 @@ protected:
   virtual Vector own_residual(const ScalarEquation &terms, ConstValues c) const = 0;
   virtual LazyMatrix own_matrix(const ScalarEquation &terms) const = 0;
   virtual Approximation own_approximation(const ScalarEquation &terms) const = 0;
-  /// The integral of each unknown's function.
-  const Vector &volumes() const;
+  /// The integral of each unknown's function, with a weight for each cell.
+  Vector volumes(ConstValues weights) const;
+
+  /// The typical conductivities over the largest, for the aggregates; nothing if all are the same.
+  std::optional<Vector> relative_conductivities() const;
+  /// Shares this rank's amount for each channel among the faces by which its fluid leaves, and adds
+  /// it to their advective fluxes. `outflows` are the fluid's, through each face.
+  void carry_out(Vector amounts, Vector outflows, std::vector<FaceTransport> &faces) const;
 
   const Space &space_;
   const ScalarSettings &settings_;
+  /// Of each cell, at the first guess. A channel has one capacity, so that what flows is conserved.
+  Vector typical_conductivities_, typical_capacities_;
 
 private:
-  double holding_rate() const;
   /// With that as the sink, which makes a matrix that can be inverted.
   ScalarEquation held(ScalarEquation terms) const;
 
-  mutable std::optional<Vector> volumes_;
   Vector shares_; ///< of the volume, for each unknown of a scalar that floats
-  double mean_ = 0, volume_ = 0;
+  double mean_ = 0, volume_ = 0, holding_rate_ = 0, diffusivity_ = 0;
 };
 
-std::unique_ptr<ScalarScheme> continuous_scheme(const Space &space, const KernelOperator &kernels,
-                                                const ScalarSettings &settings);
-std::unique_ptr<ScalarScheme> conservative_scheme(const Space &space,
-                                                  const ScalarSettings &settings);
+std::unique_ptr<ScalarScheme> continuous_scheme(const Space &space, const ScalarDomain &domain,
+                                                const ScalarEquation &first, BackEnd back_end);
+std::unique_ptr<ScalarScheme> conservative_scheme(const Space &space, const ScalarDomain &domain,
+                                                  const ScalarEquation &first);
 
 /// A step is short if inertia is this share of each diagonal entry. Then a smoother needs no coarse
 /// levels.

@@ -40,19 +40,21 @@ public:
   void report_to(Progress *progress) { relay_.target = progress; }
   Progress &progress() { return relay_; }
 
-  /// Those that act on the flow, if only through the source of one that does.
+  /// Those that act on the flow, if only through the equation of one that does.
   std::vector<int> active() const;
-  bool source_uses_scalars(int k) const {
-    return problem_.scalars.stand_in(scalars_[k].settings.source);
-  }
   const Sources &sources() const { return sources_; }
-  /// How fast a source falls as its own scalar rises, from that `derivative`.
-  PointValues sink_of(Vector derivative) const;
+  /// Gives scalar k's equation the coefficients that some scalars and their sources make.
+  void evaluate(int k, const ScalarFields &fields, const Sources &gains,
+                ScalarEquation &equation) const;
+  /// Their derivatives by scalar j.
+  ScalarSlopes slopes(int k, int j, const ScalarFields &fields, const Sources &gains) const;
 
   /// Gives a scalar's state to the problem's coefficients and to the sources.
   void publish(int k);
-  /// Evaluates its source with the published scalars; the sink only if it is asked for.
-  void update_source(int k, bool with_sink);
+  /// Evaluates its coefficients with the published scalars, but for its sink and its film.
+  void update_equation(int k) {
+    evaluate(k, problem_.scalars, sources_, scalars_[k].scheme->equation);
+  }
   /// Evaluates its conditions, and finds the bounds that they, the source and in time the `base`
   /// state set. Returns whether they are wider than before.
   bool update_data(int k, ConstValues base);
@@ -65,7 +67,7 @@ public:
 
   // These two act in the flow that is set, and return why they failed, as a clause, or nothing. In
   // time, `base` is the state a `step` earlier.
-  /// For a source that does not use the scalars.
+  /// For one whose coefficients do not use the scalars.
   std::string solve_alone(int k, ConstValues base);
   /// Balances and limits a scalar that is solved. Refuses one that floats and does not balance.
   std::string complete(int k, ConstValues base, double step);
@@ -84,8 +86,10 @@ private:
   };
 
   void find_bounds(int k, Bounds data);
-  void widen_bounds_by_source(int k);
+  /// Moves a bound `outwards` until nothing pushes across it.
+  double held_bound(int k, double bound, double outwards);
   void check_balance(int k);
+  void add_scalar(const ScalarSettings &settings);
 
   Problem &problem_;
   Sources sources_;

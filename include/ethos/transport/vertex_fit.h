@@ -1,16 +1,17 @@
 #pragma once
 
 #include <ethos/base/sparse_matrix.h>
-#include <ethos/space/field.h>
+#include <ethos/space/scalar_domain.h>
 
 namespace ethos {
 
-/// Fits each cell's gradient to the means of all cells that share a vertex with it, by least
-/// squares. Those that share a face are too few for a simplex: near a wall their centroids may lie
-/// in a plane, and the scheme is then unstable. For meshes without hanging nodes. Collective.
+/// Fits each cell's gradient to the means of all cells of its medium that share a vertex with it,
+/// by least squares. Those that share a face are too few for a simplex: near a wall their centroids
+/// may lie in a plane, and the scheme is then unstable. For meshes without hanging nodes.
+/// Collective.
 class VertexFit {
 public:
-  VertexFit(const Field &vertices, const std::vector<Point> &centroids);
+  VertexFit(const ScalarDomain &domain, const std::vector<Point> &centroids);
 
   /// Of the owned cells, with three components each.
   Vector gradients(ConstValues means) const;
@@ -22,9 +23,14 @@ private:
     Point sum; ///< of the ways to the other cells
   };
 
-  /// Sums over the cells of all ranks, at each local vertex.
+  /// Each vertex has a slot for each medium.
+  std::size_t slot(int vertex, int cell) const {
+    return std::size_t(vertex) * domain_.n_media() + domain_.medium(cell);
+  }
+  /// Sums over the cells of all ranks, in each local slot.
   Vector shared(Vector local, int width) const;
 
+  const ScalarDomain &domain_;
   const Field &vertices_;
   std::vector<Point> offsets_; ///< of each cell's centroid from each of its vertices
   std::vector<Fit> fits_;
