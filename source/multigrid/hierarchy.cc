@@ -24,6 +24,22 @@ Hierarchy::Hierarchy(const SparseMatrix &matrix, const std::vector<SparseMatrix>
   }
 }
 
+Hierarchy Hierarchy::of_transfers(const std::function<SparseMatrix()> &matrix,
+                                  const std::vector<SparseMatrix> &given) {
+  Hierarchy result;
+  if (given.empty() || given.back().columns().size() == 0 ||
+      given.back().columns().size() > coarsest_size) {
+    result = Hierarchy(matrix(), given);
+    result.matrices.clear();
+    return result;
+  }
+  result.prolongations = given;
+  result.n_given = count_of(given);
+  for (const SparseMatrix &prolongation : given)
+    result.restrictions.push_back(transpose(prolongation));
+  return result;
+}
+
 Hierarchy Hierarchy::for_vectors(const SparseMatrix &matrix, int components) const {
   Hierarchy result = *this;
   for (auto *transfers : {&result.prolongations, &result.restrictions})

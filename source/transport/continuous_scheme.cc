@@ -291,14 +291,16 @@ private:
     const SparseMatrix selection = selection_matrix(free);
     const auto selected = [&](const SparseMatrix &all) { return selected_part(all, selection); };
     const bool is_thin = cell_stretch(mesh_).largest > thin_above;
-    const std::optional<Vector> weights = relative_conductivities();
-    const SparseMatrix laplacian = weights ? assemble(vertices, diffusion_degree(vertices),
-                                                      {cell_diffusion_term(vertices, *weights)})
-                                           : laplace_matrix(vertices);
-    const SparseMatrix own = selected(laplacian);
-    Hierarchy &levels = hierarchy_.emplace(
-        own, is_thin ? std::vector<SparseMatrix>()
-                     : mesh_prolongations(selected(vertex_parents(vertices)), coarsest_size));
+    const auto laplacian = [&] {
+      const std::optional<Vector> weights = relative_conductivities();
+      return selected(weights ? assemble(vertices, diffusion_degree(vertices),
+                                         {cell_diffusion_term(vertices, *weights)})
+                              : laplace_matrix(vertices));
+    };
+    Hierarchy &levels = hierarchy_.emplace(Hierarchy::of_transfers(
+        laplacian, is_thin
+                       ? std::vector<SparseMatrix>()
+                       : mesh_prolongations(selected(vertex_parents(vertices)), coarsest_size)));
     if (selection.columns().size() == 0)
       return levels;
 
@@ -306,7 +308,6 @@ private:
                                 diagonal_matrix(free_flags()) *
                                     interpolation_matrix(field_, vertices) * selection);
     levels.restrictions.insert(levels.restrictions.begin(), transpose(levels.prolongations[0]));
-    levels.matrices.clear();
     ++levels.n_given;
     return levels;
   }

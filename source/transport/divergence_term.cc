@@ -61,7 +61,7 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
       Tensor slopes; // of each component, along the reference axes
       for (int i = 0; i < n; ++i) {
         velocity += table_.value(q, i) * nodal[i];
-        for (int c = 0; c < 3; ++c)
+        for (int c = 0; c < dim; ++c)
           slopes[c] += nodal[i][c] * table_.gradient(q, i);
       }
       result.winds.push_back(velocity);

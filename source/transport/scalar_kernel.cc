@@ -133,6 +133,7 @@ public:
     Vector image(c.size());
     const int end = loads.in_fluid_alone ? blocks_->n_fluid_cells : blocks_->n_cells;
     for (int block = 0; block * n_lanes < end; ++block) {
+      prefetch(std::min(block + 1, blocks_->size() - 1));
       evaluate(block, c, unknowns_);
       if (!loads.past.empty())
         evaluate(block, loads.past, past_);
@@ -197,6 +198,13 @@ private:
       known.tau.at[lane] = streamline_time(Form(), transport);
     }
     return known;
+  }
+
+  /// The terms would else wait for memory half of their time.
+  void prefetch(int block) const {
+    const auto *lanes = reinterpret_cast<const Lanes *>(&known_[std::size_t(block) * n_points_]);
+    for (std::size_t k = 0; k < n_points_ * sizeof(ScalarKnown<Lanes, dim>) / sizeof(Lanes); ++k)
+      __builtin_prefetch(lanes + k, 0, 2);
   }
 
   void evaluate(int block, const Vector &function, std::vector<Unknown> &at_points) const {
