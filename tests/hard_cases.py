@@ -45,6 +45,21 @@ GEOMETRIES = {
     "pipe": (3, 'SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0.5, 0.5, L, 0, 0, 0.5};\n' + SOLID),
     "bump": (3, 'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, L, 1, 1}; Sphere(2) = {1, 0, 0.5, 0.4};\n'
                 "BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;}\n" + SOLID)}
+# What makes a solid of the obstacle, or puts one under the wall.
+UNDER = 'Physical {0}("solid") = {{s[1]}};\n'
+SOLID_WALLS = {GRADED: "If (quads) s[] = Extrude{0, -0.2, 0}{Curve{1}; Layers{3}; Recombine;};\n"
+                       "Else s[] = Extrude{0, -0.2, 0}{Curve{1}; Layers{3};}; EndIf\n" + UNDER.format("Surface"),
+               DUCT: "s[] = Extrude{0, -0.2, 0}{Surface{e[2]}; Layers{2}; Recombine;};\n" + UNDER.format("Volume")}
+
+
+def with_solid(geometry):
+    if geometry in SOLID_WALLS:
+        return geometry + SOLID_WALLS[geometry]
+    cells = "Volume" if "Volume{2}" in geometry else "Surface"
+    kept = geometry.replace(f"{{{cells}{{2}}; Delete;}}", f"{{{cells}{{2}};}} Coherence;")
+    return kept.replace(f'("fluid") = {cells}{{:}};', f'("fluid") = {{1}}; Physical {cells}("solid") = {{2}};')
+
+
 # The density, the kinematic viscosity, the thermal diffusivity and the expansion coefficient.
 FLUIDS = {"water": (998, 1e-6, 1.4e-7, 2.1e-4), "air": (1.2, 1.5e-5, 2.1e-5, 3.3e-3),
           "blood": (1060, 3.3e-6, 1.4e-7, 3e-4), "oil": (900, 1e-4, 2e-6, 7e-4)}
@@ -66,6 +81,11 @@ class HardCase:
         self.is_in_time = self.pick("steady", "steady", "in time") == "in time"
         self.force = ["0", "0"]
         self.has_heat = self.pick("", "", "buoyant") == "buoyant"
+        # A stream of its own, so that these do not change the rest of a case.
+        self.walls = random.Random(-seed)
+        self.cooling = self.walls.choice(["", "film", "radiation"]) if self.has_heat and self.shape != "pipe" else ""
+        self.has_solid = bool(self.cooling) and self.walls.random() < 0.7
+        self.words += [self.cooling, "solid" * self.has_solid]
         settings = [*self.mesh(), *self.boundaries(), *self.medium(), *self.heat(), *self.method(),
                     f"Flow/Body force={self.vector(*self.force)}"]
         constants = (f"rho = {self.density}, nu = {self.viscosity}, H = {self.width}, L = {self.length} * H, "
@@ -92,11 +112,12 @@ class HardCase:
     def mesh(self):
         sizes = (f"L = {self.length}; n = {self.draw.choice([14, 18, 24])}; grading = {self.between(0.02, 1)}; "
                  f"quads = {self.draw.choice([0, 1])};\n")
-        (self.folder / "mesh.geo").write_text(sizes + GEOMETRIES[self.shape][1])
+        geometry = GEOMETRIES[self.shape][1]
+        (self.folder / "mesh.geo").write_text(sizes + (with_solid(geometry) if self.has_solid else geometry))
         order = self.draw.choice("12") if self.shape in ("cylinder", "stenosis", "pipe") else "1"
         subprocess.run(["gmsh", f"-{self.dim}", "-order", order, "mesh.geo"], cwd=self.folder, check=True,
                        capture_output=True)
-        return [*from_file("mesh.msh"), f"Mesh/Scale={self.width}"]
+        return [*from_file("mesh.msh"), f"Mesh/Scale={self.width}", *["Mesh/Solid=solid"] * self.has_solid]
 
     def boundaries(self):
         pulse = " * (1 - cos(3 * U * t / H)) / 2" if self.is_in_time else ""
@@ -152,8 +173,27 @@ class HardCase:
         else:
             hot, cold = "wall", "side" if self.inlet == "periodic" else "inlet"
         scheme = self.pick("auto", "continuous", "conservative")
+        common = ["Scalar T/Initial value=300", f"Scalar T/Scheme={scheme}"]
+        if self.cooling:
+            return common + self.cooled(rise)
         return [f"Scalar T/Diffusivity={self.diffusivity}", f"Scalar T/Values={hot}: 300 + {rise}; {cold}: 300",
-                "Scalar T/Initial value=300", f"Scalar T/Scheme={scheme}"]
+                *common]
+
+    def cooled(self, rise):
+        """Heat comes from the solid or the wall, and leaves by the side. In watts."""
+        capacity = 2000 * self.density
+        conductivity = capacity * self.diffusivity
+        film = 6 if self.cooling == "radiation" else 10**self.walls.uniform(-1, 3) * conductivity / self.width
+        loss = "5.67e-8 * (300^4 - T^4)" if self.cooling == "radiation" else f"{film} * (300 - T)"
+        flux = rise / (self.width / conductivity + 1 / film)
+        law = f"{conductivity} * " + self.walls.choice(["1", "(T / 300)^0.8"])
+        settings = [f"Scalar T/Capacity={capacity}"]
+        if not self.is_closed and self.inlet != "periodic":
+            settings.append("Scalar T/Values=inlet: 300")
+        if not self.has_solid:
+            return [*settings, f"Scalar T/Conductivity={law}", f"Scalar T/Fluxes=side: {loss}; wall: {flux}"]
+        return [*settings, f"Scalar T/Conductivity=fluid: {law}; solid: {10**self.walls.uniform(-1, 4)} * {law}",
+                f"Scalar T/Source=solid: {5 * flux} / H", f"Scalar T/Fluxes=side: {loss}"]
 
     def method(self):
         # Without it, the discrete problem has no solution that any solver finds.

@@ -27,21 +27,24 @@ std::string solve_reactions(Transport &transport, const std::vector<int> &scalar
 std::string solve_scalars(Transport &transport, const std::vector<int> &solved,
                           const std::vector<Vector> &bases, double step) {
   const auto base = [&](int k) { return bases.empty() ? ConstValues() : ConstValues(bases[k]); };
+  std::vector<int> coupled;
   std::vector<int> reacting;
   for (int k = 0; k < transport.size(); ++k) {
-    const bool reacts = transport[k].settings.uses_scalars;
-    if (reacts && std::count(solved.begin(), solved.end(), k) == 0) {
-      reacting.push_back(k);
+    if (transport[k].settings.uses_scalars) {
+      (std::count(solved.begin(), solved.end(), k) > 0 ? coupled : reacting).push_back(k);
       continue;
     }
-    if (!reacts && uses_flow(transport[k].settings.source))
+    if (uses_flow(transport[k].settings.source))
       transport.update_data(k, base(k)); // its bounds follow the source
-    std::string failure = reacts ? "" : transport.solve_alone(k, base(k));
-    if (failure.empty())
-      failure = transport.complete(k, base(k), step);
-    if (!failure.empty())
+    if (std::string failure = transport.solve_alone(k, base(k)); !failure.empty())
+      return failure;
+    if (std::count(solved.begin(), solved.end(), k) > 0)
+      coupled.push_back(k);
+    else if (std::string failure = transport.complete({k}, bases, step); !failure.empty())
       return failure;
   }
+  if (std::string failure = transport.complete(coupled, bases, step); !failure.empty())
+    return failure;
   if (reacting.empty())
     return "";
   const auto have_widened = [&] {
@@ -55,10 +58,8 @@ std::string solve_scalars(Transport &transport, const std::vector<int> &solved,
   std::string failure = solve_reactions(transport, reacting);
   for (int round = 0; round < count_of(reacting) && failure.empty() && have_widened(); ++round)
     failure = solve_reactions(transport, reacting);
-  for (const int k : reacting)
-    if (const std::string own = transport.complete(k, base(k), step); failure.empty())
-      failure = own;
-  return failure;
+  const std::string limiting = transport.complete(reacting, bases, step);
+  return failure.empty() ? limiting : failure;
 }
 
 } // namespace ethos

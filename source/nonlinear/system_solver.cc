@@ -36,7 +36,8 @@ void SystemSolver::prepare(const State &state, const Linearisation &flow,
     const ConstValues c = state[system_.name(s)];
     solver.prepare(scalars[s]);
     const double reference = references_.emplace_back(solver.reference(scalars[s], c));
-    const double unit = std::max(reference, wide_margin * ScalarSolver::round_off(c));
+    // In a good conductor the reference may be all round-off, which must not hide the flow.
+    const double unit = std::max(reference, wide_margin * wide_margin * ScalarSolver::round_off(c));
     // A scalar that nothing has stirred yet takes the scale of those before it.
     units_.push_back(unit > 0 ? unit : s > 0 ? units_.back() : 1);
     for (const double weight : solver.weights())

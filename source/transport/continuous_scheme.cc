@@ -6,6 +6,7 @@
 #include <ethos/transport/fixed_nodes.h>
 #include <ethos/transport/nodal_fluxes.h>
 #include <ethos/transport/nodal_limiter.h>
+#include <ethos/transport/rim_term.h>
 #include <ethos/transport/scalar_derivatives.h>
 #include <ethos/transport/scalar_kernel.h>
 
@@ -31,7 +32,7 @@ public:
                                               : nullptr),
         faces_(field_, domain.space.face_degree()),
         divergence_term_(space, field_, typical_capacities_),
-        fixed_(field_, settings_, domain.conditions) {}
+        fixed_(domain, typical_conductivities_), has_rim_(max_norm(fixed_.rim_flags()) > 0) {}
 
   const Field &unknowns() const override { return field_; }
 
@@ -103,14 +104,19 @@ public:
 
   Vector own_residual(const ScalarEquation &terms, ConstValues c) const override {
     Vector r = residual_at_all_nodes(terms, c, false);
+    if (has_rim_) {
+      Vector given(size());
+      fixed_.impose_on_rim(given);
+      add(r, 1, diagonal_operator(rim_term(terms).penalties)(given));
+      add(r, -1, rim_term(terms).matrix.as_operator()(c));
+    }
     fixed_.clear(r);
     return r;
   }
 
   LazyMatrix own_matrix(const ScalarEquation &terms) const override {
-    const Operator local = terms.film.is_zero()
-                               ? on_cells(terms)
-                               : on_cells(terms) + acting_on(on_faces(terms.film)).action;
+    const SparseMatrix faces = face_matrix(terms);
+    const Operator local = faces ? on_cells(terms) + faces.as_operator() : on_cells(terms);
     const Operator action(size(), size(),
                           [this, local, flow = terms.advection](ConstValues c, Values y) {
                             local.apply(c, y);
@@ -146,7 +152,9 @@ public:
     ScalarIntegrals result{0, 0, diffusion_through_faces(*this, local, std::move(residuals))};
     Vector uncounted(space_.frame().channels.count);
     integrate_cells(local, result, uncounted);
-    integrate_advection(local, result, uncounted);
+    Vector given(c.begin(), c.end());
+    fixed_.impose_on_rim(given);
+    integrate_faces(local, field_.expand(given), result, uncounted);
     return result;
   }
 
@@ -196,9 +204,25 @@ private:
         });
   }
 
+  const RimTerm &rim_term(const ScalarEquation &terms) const {
+    if (rim_term_ && rim_conductivity_ == terms.conductivity)
+      return *rim_term_;
+    rim_conductivity_ = terms.conductivity;
+    return rim_term_.emplace(domain, fixed_.rim_flags(), terms.conductivity);
+  }
+
+  /// Of the film and of the rim; empty without both.
+  SparseMatrix face_matrix(const ScalarEquation &terms) const {
+    SparseMatrix film =
+        terms.film.is_zero() ? SparseMatrix() : acting_on(on_faces(terms.film)).assemble();
+    if (!has_rim_)
+      return film;
+    return film ? film + rim_term(terms).matrix : rim_term(terms).matrix;
+  }
+
   SparseMatrix entries(const ScalarEquation &terms) const {
-    const SparseMatrix own = cell_matrix(terms);
-    return terms.film.is_zero() ? own : own + acting_on(on_faces(terms.film)).assemble();
+    const SparseMatrix faces = face_matrix(terms);
+    return faces ? cell_matrix(terms) + faces : cell_matrix(terms);
   }
 
   ScalarState state_at(const ScalarEquation &terms, ConstValues c) const {
@@ -258,20 +282,32 @@ private:
     }
   }
 
-  void integrate_advection(const Vector &local, ScalarIntegrals &result, Vector &uncounted) const {
-    const std::vector<BoundaryFace> &faces = space_.mesh().boundary_faces();
+  /// A face with a value reports that, which is `given` at the nodes of its rim too.
+  void integrate_faces(const Vector &local, const Vector &given, ScalarIntegrals &result,
+                       Vector &uncounted) const {
+    const std::vector<BoundaryFace> &faces = mesh_.boundary_faces();
     FaceValues winds(space_.velocity(), domain.space.face_degree());
     Vector outflows(faces.size());
     for (int f = 0; f < count_of(faces); ++f) {
       const auto [map, values] = faces_.at(faces[f].cell, faces[f].face);
+      const Vector &reported = domain.conditions.has_value(faces[f]) ? given : local;
+      FaceTransport &total = result.faces[f];
+      for (int q = 0; q < map.size(); ++q) {
+        total.integral +=
+            map.weight(q) * std::clamp(values.scalar(reported, q), bounds.lower, bounds.upper);
+        result.source += mesh_.is_inner(faces[f]) ? map.weight(q) * equation.fluxes.at(f, q) : 0;
+      }
+      if (mesh_.is_solid(faces[f].cell))
+        continue;
       const FieldValues &wind = winds.at(faces[f].cell, faces[f].face).second;
       const double capacity = typical_capacities_[faces[f].cell];
       for (int q = 0; q < map.size(); ++q) {
         const double flux =
             map.weight(q) * inner(wind.vector(*equation.advection->wind, q), map.normal(q));
+        const double value = values.scalar(reported, q);
         outflows[f] += flux;
-        result.faces[f].advective_flux += capacity * values.scalar(local, q) * flux;
-        result.source += mesh_.is_inner(faces[f]) ? map.weight(q) * equation.fluxes.at(f, q) : 0;
+        total.advective_flux += capacity * value * flux;
+        total.diffusive_flux += capacity * (values.scalar(local, q) - value) * flux;
       }
       // What the flow's solver has left of the net flux carries the scalar less its level.
       uncounted[space_.frame().channels.of_cells[faces[f].cell]] -=
@@ -319,10 +355,13 @@ private:
   mutable FaceValues faces_;
   DivergenceTerm divergence_term_;
   FixedNodes fixed_;
+  bool has_rim_;
 
   mutable ScalarEquation kernel_equation_;
   mutable std::shared_ptr<const ScalarKernel> kernel_;
   mutable SparseMatrix deal_ii_matrix_;
+  mutable PointValues rim_conductivity_;
+  mutable std::optional<RimTerm> rim_term_;
   mutable std::optional<Vector> contents_;
   mutable std::optional<Hierarchy> hierarchy_;
 };

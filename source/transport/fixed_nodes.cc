@@ -19,12 +19,27 @@ Vector FixedNodes::sum_over_faces(const ScalarCondition &condition, int width,
   return field_.reduce(std::move(sums), width);
 }
 
-FixedNodes::FixedNodes(const Field &field, const ScalarSettings &settings,
-                       const ScalarConditions &conditions)
-    : field_(field), settings_(settings), conditions_(conditions), faces_(field, 3),
-      ranges_(settings.conditions.size()) {
+Vector FixedNodes::excess_conductivities(ConstValues conductivities) const {
+  constexpr double far_better = 2;
+  Vector best(field_.n_local());
+  Vector with_value = best;
+  for (int cell = 0; cell < field_.mesh().n_cells(); ++cell)
+    for (const int node : field_.nodes(cell))
+      best[node] = std::max(best[node], conductivities[cell]);
+  for (const BoundaryFace &face : field_.mesh().boundary_faces())
+    for (const int i : field_.element().face_nodes(face.face))
+      if (double &own = with_value[field_.nodes(face.cell)[i]]; conditions_.has_value(face))
+        own = std::max(own, conductivities[face.cell]);
+  best = field_.reduce_maximum(std::move(best));
+  add(best, -far_better, field_.reduce_maximum(std::move(with_value)));
+  return best;
+}
+
+FixedNodes::FixedNodes(const ScalarDomain &domain, ConstValues conductivities)
+    : field_(domain.space.nodes), settings_(domain.settings), conditions_(domain.conditions),
+      faces_(field_, 3), ranges_(settings_.conditions.size()) {
   std::map<std::size_t, std::pair<const ScalarCondition *, Point>> chosen;
-  for (const ScalarCondition &condition : settings.conditions) {
+  for (const ScalarCondition &condition : settings_.conditions) {
     if (condition.is_flux)
       continue;
     const Vector sums = sum_over_faces(
@@ -38,9 +53,10 @@ FixedNodes::FixedNodes(const Field &field, const ScalarSettings &settings,
       if (const Point total = load_point(&sums[4 * node], 3); sums[4 * node + 3] > 0)
         chosen[node] = {&condition, (1 / std::max(length(total), 1e-12)) * total};
   }
-  const std::vector<Point> positions = field.positions();
+  const std::vector<Point> positions = field_.positions();
+  const Vector excess = excess_conductivities(conductivities);
   for (const auto &[node, choice] : chosen)
-    nodes_.push_back({node, choice.first, positions[node], choice.second, 0});
+    nodes_.push_back({node, choice.first, positions[node], choice.second, 0, excess[node] > 0});
 }
 
 Bounds FixedNodes::update() {
@@ -94,12 +110,27 @@ void FixedNodes::centre_jumps(const ScalarCondition &condition, double range) {
 
 void FixedNodes::impose(Values c) const {
   for (const Node &node : nodes_)
-    c[node.number] = node.value;
+    if (!node.is_on_rim)
+      c[node.number] = node.value;
 }
 
 void FixedNodes::clear(Values c) const {
   for (const Node &node : nodes_)
-    c[node.number] = 0;
+    if (!node.is_on_rim)
+      c[node.number] = 0;
+}
+
+Vector FixedNodes::rim_flags() const {
+  Vector flags(field_.n_owned());
+  for (const Node &node : nodes_)
+    flags[node.number] = node.is_on_rim ? 1 : 0;
+  return flags;
+}
+
+void FixedNodes::impose_on_rim(Values c) const {
+  for (const Node &node : nodes_)
+    if (node.is_on_rim)
+      c[node.number] = node.value;
 }
 
 } // namespace ethos

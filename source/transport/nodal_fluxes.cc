@@ -32,8 +32,6 @@ std::vector<FaceTransport> surface_integrals(const ScalarScheme &scheme, const V
     FaceTransport &total = totals.emplace_back();
     for (int q = 0; q < map.size(); ++q) {
       total.area += map.weight(q);
-      total.integral += map.weight(q) * std::clamp(values.scalar(local, q), scheme.bounds.lower,
-                                                   scheme.bounds.upper);
       double entering = has_gradient ? 0 : scheme.equation.fluxes.at(number, q);
       for (int i = 0; i < values.size() && has_gradient; ++i)
         entering += scheme.equation.conductivity.mean(face.cell) * local[values.nodes()[i]] *

@@ -145,7 +145,7 @@ void Transport::check_balance(int k) {
                      figures + ". That was taken out evenly.");
 }
 
-std::string Transport::complete(int k, ConstValues base, double step) {
+void Transport::balance(int k, ConstValues base) {
   Scalar &scalar = scalars_[k];
   ScalarEquation &equation = scalar.scheme->equation;
   if (scalar.settings.uses_scalars) {
@@ -161,11 +161,24 @@ std::string Transport::complete(int k, ConstValues base, double step) {
     equation.source = sources_.values(k, problem_.scalars);
     equation.fluxes = sources_.fluxes(k, problem_.scalars);
   }
-  scalar.unlimited.assign(scalar.unknowns().begin(), scalar.unknowns().end());
-  const std::optional<int> iterations = scalar.scheme->finish(scalar.state, base, step);
-  scalar.solver.iterations += iterations.value_or(0);
-  publish(k);
-  return iterations ? "" : "the limiter of " + quote(scalar.settings.name) + " did not converge";
+}
+
+std::string Transport::complete(const std::vector<int> &solved, const std::vector<Vector> &bases,
+                                double step) {
+  const auto base = [&](int k) { return bases.empty() ? ConstValues() : ConstValues(bases[k]); };
+  for (const int k : solved)
+    balance(k, base(k));
+  std::string failure;
+  for (const int k : solved) {
+    Scalar &scalar = scalars_[k];
+    scalar.unlimited.assign(scalar.unknowns().begin(), scalar.unknowns().end());
+    const std::optional<int> iterations = scalar.scheme->finish(scalar.state, base(k), step);
+    scalar.solver.iterations += iterations.value_or(0);
+    publish(k);
+    if (!iterations)
+      failure = "the limiter of " + quote(scalar.settings.name) + " did not converge";
+  }
+  return failure;
 }
 
 std::vector<ScalarResults> Transport::results(bool with_errors) const {

@@ -65,6 +65,17 @@ class Results(ProgramTest):
         for part in ["plane z = ", "Wall shear", "Mesh"]:
             self.assertIn(part, page)
 
+    def test_the_heat_sink(self):
+        cases = self.example("heat-sink", "-3")
+        resistances = [case.quantities["thermal resistance in K per W"] for case in cases]
+        self.assertEqual(resistances, sorted(resistances, reverse=True))
+        for case in cases:
+            self.assertNear(case.quantities["heat into the water in W"], 20, 0.01)
+            # The water takes the heat with it, and the copper is warmer than what leaves.
+            sides = case.scalars.T.boundaries
+            self.assertNear(sides.outlet.advective_flux + sides.inlet.advective_flux, 20, 0.03)
+            self.assertGreater(case.scalars.T.max - 293, 20 / (998 * 4182 * case.constants.rate))
+
     def test_the_vessel_has_a_pulse(self):
         self.example("vessel", "-3", "-order", "2", "-optimize_ho", "-setnumber", "h", "1.5")
         summary = self.solve(self.folder / "vessel/pulsatile.prm", "Time/Step=0.04", ranks=2)

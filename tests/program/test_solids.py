@@ -72,11 +72,13 @@ class Orders(SolidTest):
                     self.assertGreater(measured, order - 0.3)
 
     def test_layers_under_a_shear_flow(self):
+        """The values of the water end at the copper, which has fluxes."""
         exact = "sin(2 * x + 1) * (1 + sin(y) / (y > 0 ? 1 : 1000))"
         source = "sin(2 * x + 1) * (4 * {} + 5 * sin(y))"
         self.assertOptimal(
             LAYERS, "Mesh/Solid=copper", *condition("water_in, water_out, top", "velocity", "y; 0"),
             *scalar(conductivity="water: 1; copper: 1000", capacity="water: 20", exact=exact, values=f"others: {exact}",
+                    fluxes="copper_in, copper_out: 2 * nx * cos(2 * x + 1) * (1000 + sin(y))",
                     source=f"copper: {source.format(1000)}; water: {source.format(1)} + "
                            "40 * y * cos(2 * x + 1) * (1 + sin(y))"))
 
@@ -169,6 +171,18 @@ class Balances(SolidTest):
                 self.assertRegionsBalance(one.scalars.T)
                 self.assertEqual(one.mesh.cells, three.mesh.cells)
                 self.assertNear(three.scalars.T.max, one.scalars.T.max, 1e-4, scale=one.scalars.T.max - 293)
+
+    def test_the_inlet_does_not_drain_the_copper_along_its_rim(self):
+        """The heat can only leave through the water, which carries nearly all of it away at this speed."""
+        mesh = self.mesh(LAYERS, 0.04)
+        peaks = []
+        for scheme in SCHEMES:
+            results = self.solve(self.case(*mesh, *self.heated(scheme=scheme, fluxes="", source="copper: 1e5"),
+                                           "Boundary water_in/Value=1e-4")).scalars.T
+            self.assertLess(results.boundaries.water_in.diffusive_flux, 0.15 * results.source)
+            self.assertNear(results.boundaries.water_in.mean, 293, 1e-12)
+            peaks.append(results.max - 293)
+        self.assertNear(*peaks, 0.1)
 
     def test_iterations_grow_neither_with_the_ratio_nor_with_the_mesh(self):
         for scheme in SCHEMES:

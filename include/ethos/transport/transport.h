@@ -69,8 +69,11 @@ public:
   // time, `base` is the state a `step` earlier.
   /// For one whose coefficients do not use the scalars.
   std::string solve_alone(int k, ConstValues base);
-  /// Balances and limits a scalar that is solved. Refuses one that floats and does not balance.
-  std::string complete(int k, ConstValues base, double step);
+  /// Balances some that are solved, and then limits them, so that each balances with the others as
+  /// it was solved with them. Refuses one that floats and does not balance. `bases` has all or
+  /// none.
+  std::string complete(const std::vector<int> &solved, const std::vector<Vector> &bases,
+                       double step);
 
   std::vector<ScalarResults> results(bool with_errors) const;
   std::vector<std::string> warnings() const;
@@ -89,6 +92,7 @@ private:
   /// Moves a bound `outwards` until nothing pushes across it.
   double held_bound(int k, double bound, double outwards);
   void check_balance(int k);
+  void balance(int k, ConstValues base);
   void add_scalar(const ScalarSettings &settings);
 
   Problem &problem_;
