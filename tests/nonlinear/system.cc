@@ -17,6 +17,10 @@ void for_each_coupling(
            {std::vector<std::string>{"Mesh/Cell type=hypercube", "Boundary left/Type=resistance",
                                      "Boundary left/Value=3", "Flow/Body force=T * A; T"},
             {"Mesh/Cell type=simplex", "Boundary bottom/Type=slip", "Flow/Body force=T * A; T"},
+            {"Mesh/Subdivisions=5", "Mesh/Cell type=simplex", "Flow/Body force=T * A; T",
+             "Scalar T/Values=left: 1", "Scalar T/Fluxes=solid: A * T; right: A - T^2",
+             "Scalar T/Conductivity=water: 0.02 * exp(T); steel: 0.03 + A^2",
+             "Scalar A/Diffusivity=water: 0.05 * (1 + T^2); steel: 0"},
             {"Dimension=3", "Mesh/Subdivisions=2", "Flow/Body force=T * A; T; 0"}}) {
         std::vector<std::string> overrides = {
             "Flow/Equations=Navier-Stokes", "Flow/Stabilisation=" + stabilisation,
@@ -32,7 +36,7 @@ void for_each_coupling(
             "Scalar A/Source=-A * exp(T)"};
         overrides.insert(overrides.end(), mesh.begin(), mesh.end());
         SCOPED_TRACE(testing::PrintToString(overrides));
-        const TestSpace space(overrides, {true, false});
+        const TestSpace space(overrides, {true, false, false, mesh[0] == "Mesh/Subdivisions=5"});
         Problem problem(space.space, space.settings);
         Transport transport(problem);
         transport.set_flow(problem.boundary_state(), false);

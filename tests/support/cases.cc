@@ -4,6 +4,7 @@
 #include <ethos/base/text.h>
 #include <ethos/input/prm_reader.h>
 #include <ethos/mesh/generators.h>
+#include <ethos/mesh/regions.h>
 #include <ethos/mesh_files/make_mesh.h>
 #include <ethos/preconditioners/registry.h>
 #include <ethos/space/periodicity.h>
@@ -51,6 +52,14 @@ std::shared_ptr<Mesh> shaped_mesh(Settings settings, TestSpace::Shape shape) {
   CoarseMesh coarse = generate_mesh(settings.mesh, settings.dim,
                                     !shape.adapted && !shape.distorted &&
                                         settings.linear.back_end != BackEnd::deal_ii);
+  if (shape.divided) {
+    coarse.regions = {{"water", {"1"}}, {"steel", {"2"}}};
+    coarse.materials = {{0}, {1}};
+    for (int cell = 0; cell < coarse.n_cells(); ++cell)
+      coarse.cell_materials.push_back(std::abs(coarse.centre(cell)[1]) < 0.2 ? 1 : 0);
+    settings.mesh.solid = "steel";
+    mark_solids(coarse, settings.mesh);
+  }
   // Vertices of the box [-1, 1]^d move but for those on its sides.
   for (Point &x : coarse.vertices) {
     const double inside = (1 - x[0] * x[0]) * (1 - x[1] * x[1]) * (1 - x[2] * x[2]);
@@ -115,7 +124,10 @@ void for_each_space(const std::function<void(const TestSpace &)> &test,
       {{three, n(2), degree(4)}, {}},
       {{three, n(3), simplex}, {true, false}},
       {{three, n(3), simplex, plain}, {true, false}},
-      {{three, cylinder}, {}}};
+      {{three, cylinder}, {}},
+      {{n(5), degree(3)}, {true, true, false, true}},
+      {{n(10), simplex, "Boundary right/Type=outflow"}, {true, false, false, true}},
+      {{three, "Mesh/Subdivisions=2,5,2"}, {true, true, false, true}}};
   for (auto [overrides, shape] : all) {
     overrides.insert(overrides.end(), common.begin(), common.end());
     SCOPED_TRACE(join(overrides, "; "));

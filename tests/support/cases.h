@@ -17,6 +17,7 @@ Settings cavity(const std::vector<std::string> &overrides);
 struct TestSpace {
   struct Shape {
     bool distorted = false, adapted = false, sheared = false;
+    bool divided = false; ///< into two channels, by a solid along y = 0
   };
   TestSpace(const std::vector<std::string> &overrides, Shape shape);
   explicit TestSpace(const std::vector<std::string> &overrides) : TestSpace(overrides, Shape()) {}
