@@ -229,8 +229,8 @@ class Balances(SolidTest):
         mesh = self.mesh(LAYERS, 0.12)
         for scheme in SCHEMES:
             case = self.case(*mesh, *self.heated(scheme=scheme, initial_value=293), "Time/Step=0.5", "Time/Order=1",
-                             "Output/Probes=5e-3, -2e-3", "Integral copper/Value=3.4e6 * T", "Integral copper/Over=copper",
-                             "Output/Fields=true", "Output/Report=true")
+                             "Output/Probes=5e-3, -2e-3", "Integral copper/Value=3.4e6 * T",
+                             "Integral copper/Over=copper", "Output/Fields=true", "Output/Report=true")
             whole = self.solve(case, "Time/End=3")
             before, last = self.history()[-2:]
             stored = (last["integrals/copper/integral"] - before["integrals/copper/integral"]) / 0.5
@@ -293,12 +293,11 @@ class Channels(SolidTest):
 
 class Files(SolidTest):
     CONDUCTION = ["Mesh/Solid=copper", *condition("water_in, water_out, top", "velocity", "y; 0"),
-                  *scalar(conductivity="water: 1; copper: 10", values="base: 305 + x; top: 400; water_in: 300 + 100 * y")]
+                  *scalar(conductivity="water: 1; copper: 10", values="base: 295; top: 400; water_in: 300 + 100 * y")]
 
     def test_the_walls_and_paraview_have_the_solid_and_its_fluxes(self):
         """Plain conduction gives 100 W/m^2 downwards."""
-        settings = [*self.CONDUCTION, "Scalar T/Values=base: 295; top: 400; water_in: 300 + 100 * y",
-                    "Scalar T/Capacity=1e-9", "Output/Fields=true", "Output/Report=true"]
+        settings = [*self.CONDUCTION, "Scalar T/Capacity=1e-9", "Output/Fields=true", "Output/Report=true"]
         for refinements in (0, 1):
             for scheme in SCHEMES:
                 summary = self.solve(self.case(*self.mesh(LAYERS, 0.2), *settings, *scalar(scheme=scheme),
