@@ -25,7 +25,7 @@ FlowSolution solve_steady(Transport &transport, SolveOptions options, bool has_g
       !failure.empty()) {
     report.converged = false;
     report.advice = "The flow is solved, but " + failure +
-                    ". They may have no steady state: solve in time with 'Time/End', add some "
+                    ". There may be no steady state: solve in time with 'Time/End', add some "
                     "diffusion, or raise the limits of the solvers.";
   }
   for (int k = 0; k < transport.size() && report.converged; ++k)

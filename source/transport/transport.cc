@@ -7,6 +7,11 @@
 
 namespace ethos {
 
+namespace {
+/// Of the gains and losses. Flat faces on a round wall miss its area by less.
+constexpr double most_imbalance = 0.01;
+} // namespace
+
 void Transport::Relay::note(const std::string &text) {
   if (target != nullptr)
     target->note(text);
@@ -129,8 +134,6 @@ std::string Transport::solve_alone(int k, ConstValues base) {
 }
 
 void Transport::check_balance(int k) {
-  // Of the gains and losses. Flat faces on a round wall miss its area by less.
-  constexpr double most_imbalance = 0.01;
   const ScalarSettings &settings = scalars_[k].settings;
   const auto [net, gross] = scalars_[k].scheme->imbalance();
   const std::string figures = format("add up to %.3g, which is %.2g%% of what they bring and take",
@@ -143,6 +146,23 @@ void Transport::check_balance(int k) {
   if (std::abs(net) > 1e-4 * most_imbalance * gross)
     warnings_.insert("On this mesh the source and the fluxes of " + quote(settings.name) + " " +
                      figures + ". That was taken out evenly.");
+}
+
+bool Transport::runs_away(int k) const {
+  const Scalar &scalar = scalars_[k];
+  const ScalarScheme &scheme = *scalar.scheme;
+  if (!scalar.settings.is_steady || !scalar.settings.gains_use(scalar.settings.name))
+    return false;
+  // An unstable state lies beyond the bounds that time would keep, by more than any wiggle.
+  const Bounds reached = range_of(scalar.unlimited);
+  const Bounds kept = scheme.bounds;
+  if (std::max(kept.lower - reached.lower, reached.upper - kept.upper) >
+      std::max(sources_.size(k), reached.width() / 2))
+    return true;
+  // Where the losses saturate, the level rises until its round-off hides what is left.
+  return max_norm(scalar.unlimited) > wide_margin * sources_.size(k) &&
+         std::abs(sum(scheme.residual(scheme.equation, scalar.unlimited))) >
+             most_imbalance * scheme.imbalance().second;
 }
 
 void Transport::balance(int k, ConstValues base) {
@@ -177,6 +197,8 @@ std::string Transport::complete(const std::vector<int> &solved, const std::vecto
     publish(k);
     if (!iterations)
       failure = "the limiter of " + quote(scalar.settings.name) + " did not converge";
+    if (runs_away(k))
+      failure = "the scalar " + quote(scalar.settings.name) + " gains more than it can lose";
   }
   return failure;
 }

@@ -209,6 +209,16 @@ class Balances(SolidTest):
             self.assertLessEqual(results.max, 350 + 1e-7)
             self.assertGreater(results.max, 349)
 
+    def test_a_scalar_that_cannot_lose_what_it_gains_is_not_converged(self):
+        case = self.case(*self.mesh(LAYERS, 0.2), "Mesh/Solid=copper", *scalar(conductivity=1, capacity=1, source=1))
+        for scheme in ("auto", "conservative"):
+            for settings in (scalar(fluxes="top: -T / (1 + T)"), scalar(fluxes="top: 1 + 0.1 * T"),
+                             scalar(values="base: 0", fluxes="top: 1 + 0.7 * T")):
+                with self.subTest(scheme=scheme, settings=settings):
+                    self.solve(case, *settings, *scalar(scheme=scheme), status=3)
+            held = self.solve(case, *scalar(scheme=scheme, fluxes="top: -2 * T / (1 + T)")).scalars.T
+            self.assertNear(held.boundaries.top.mean, 3, 1e-2)
+
     def test_a_reaction_on_the_wall_heats_both_sides(self):
         mesh = self.mesh(LAYERS, 0.1)
         rate = "1e-4 * sqrt(A) * exp((T - 293) / 100)"

@@ -92,6 +92,8 @@ private:
   /// Moves a bound `outwards` until nothing pushes across it.
   double held_bound(int k, double bound, double outwards);
   void check_balance(int k);
+  /// Whether the gains of a steady scalar outgrow its losses, although its residual has passed.
+  bool runs_away(int k) const;
   void balance(int k, ConstValues base);
   void add_scalar(const ScalarSettings &settings);
 
