@@ -44,7 +44,8 @@ class Results:
         dim = self["mesh/dimension"]
         if places.shape[-1:] != (dim,):
             raise InputError(f"the points must have the shape (n, {dim}), not {places.shape}")
-        return {name: values.reshape(places.shape if name == "velocity" else places.shape[:-1])
+        components = self["mesh/components"]
+        return {name: values.reshape(places.shape[:-1] + ((components,) if name == "velocity" else ()))
                 for name, values in self._results.sample(places).items()}
 
 

@@ -23,13 +23,12 @@ double entry(const Tested<double, dim> &tested, int component, int k) {
 } // namespace
 
 template <int dim>
-void CellIntegrator<dim>::add_streamline_terms(const Form &form, const CellFunctions<dim> &trials) {
-  const int n = count_of(trials.components);
+void CellIntegrator<dim>::add_streamline_terms(const Form &form, int n) {
   residuals_.resize(tested_.size());
   for (int q = 0; q < count_of(weights); ++q) {
     for (int j = 0; j < n; ++j)
-      residuals_[q * n + j] = tested_[q * n + j].source;
-    for (int k = 0; k < dim; ++k)
+      residuals_[q * n + j] = local_residual(known[q], tested_[q * n + j]);
+    for (int k = 0; k < mesh_dim_; ++k)
       derivatives_[k].for_each(q % derivatives_[k].size(), [&](int other, double factor) {
         const Vec<double, dim> direction = -factor * known[q].inverse_jacobian[k];
         for (int j = 0; j < n; ++j)
@@ -37,21 +36,19 @@ void CellIntegrator<dim>::add_streamline_terms(const Form &form, const CellFunct
       });
   }
   for (std::size_t k = 0; k < tested_.size(); ++k)
-    StreamlineTerm::add(form, known[k / n], trials.values[k].velocity,
-                        viscosity_change(form, known[k / n], trials.values[k].gradient),
-                        residuals_[k], tested_[k].stress);
+    StreamlineTerm::add(form, known[k / n], trials_[k].velocity,
+                        viscosity_change(form, known[k / n], trials_[k].gradient), residuals_[k],
+                        tested_[k].stress);
 }
 
 template <int dim>
-void CellIntegrator<dim>::add_conservative_terms(const Form &form,
-                                                 const CellFunctions<dim> &trials) {
-  const int n = count_of(trials.components);
+void CellIntegrator<dim>::add_conservative_terms(const Form &form, int n) {
   for (int j = 0; j < n; ++j) {
     ConservativeTerm<double, dim> term;
     for (int q = 0; q < count_of(weights); ++q)
-      term.average(shares_[q], trials.values[q * n + j].velocity, known[q].wind);
+      term.average(shares_[q], trials_[q * n + j].velocity, known[q].wind);
     for (int q = 0; q < count_of(weights); ++q)
-      term.add(form, known[q], trials.values[q * n + j], weights[q], tested_[q * n + j]);
+      term.add(form, known[q], trials_[q * n + j], weights[q], tested_[q * n + j]);
     for (int q = 0; q < count_of(weights); ++q)
       tested_[q * n + j].source += shares_[q] / weights[q] * term.on_mean;
   }
@@ -63,15 +60,21 @@ void CellIntegrator<dim>::integrate(const Form &form, const CellFunctions<dim> &
   const int n_points = count_of(weights);
   const int n_tests = count_of(tests.components);
   const int n = count_of(trials.components);
-  tested_.resize(trials.values.size());
+  trials_ = trials.values;
+  for (std::size_t k = 0; k < trials_.size() && mesh_dim_ < dim; ++k)
+    add_turning(known[k / n], trials_[k].velocity, trials_[k].gradient);
+  tested_.resize(trials_.size());
   for (int q = 0; q < n_points; ++q)
     for (int j = 0; j < n; ++j)
-      tested_[q * n + j] = sum_of_terms(form, known[q], trials.values[q * n + j]);
+      tested_[q * n + j] = sum_of_terms(form, known[q], trials_[q * n + j]);
 
   if (form.stabilisation.streamline)
-    add_streamline_terms(form, trials);
+    add_streamline_terms(form, n);
   if (form.is_conservative)
-    add_conservative_terms(form, trials);
+    add_conservative_terms(form, n);
+
+  for (std::size_t k = 0; k < tested_.size() && mesh_dim_ < dim; ++k)
+    add_hoop_force(known[k / n], tested_[k].stress, tested_[k].source);
 
   // The rows of each component are one dense product.
   std::vector<int> rows;
@@ -82,7 +85,7 @@ void CellIntegrator<dim>::integrate(const Form &form, const CellFunctions<dim> &
         rows.push_back(i);
     if (rows.empty())
       continue;
-    const int n_entries = component == CellFunctions<dim>::pressure ? 1 : 1 + dim;
+    const int n_entries = component == CellFunctions<dim>::pressure ? 1 : 1 + mesh_dim_;
     left_.resize(rows.size() * n_points * n_entries);
     right_.resize(std::size_t(n) * n_points * n_entries);
     for (int q = 0, left = 0, right = 0; q < n_points; ++q)

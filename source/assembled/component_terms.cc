@@ -17,7 +17,7 @@ public:
 
   void operator()(const CellMap &map, const FieldValues &values, Values matrix) {
     prepare(map, values);
-    if (!equations_.is_uniform() || velocity_->mesh().kind(map.cell()) > CellKind::affine) {
+    if (!equations_.is_uniform() || !map.is_affine()) {
       by_quadrature(map, matrix);
       return;
     }

@@ -16,31 +16,33 @@ Vector free_directions(const Space &space) {
 }
 
 SparseMatrix free_projection(const Space &space) {
-  const int dim = space.dim();
+  const int components = space.components();
   if (space.constraints().has_slip())
-    return node_blocks(free_directions(space), dim);
+    return node_blocks(free_directions(space), components);
   Vector is_free(space.velocity_size(), 1);
   space.constraints().clear(is_free);
   return diagonal_matrix(is_free);
 }
 
-SparseMatrix node_blocks(ConstValues entries, int dim) {
-  const Numbering numbering(static_cast<int>(entries.size() / 9) * dim);
+SparseMatrix node_blocks(ConstValues entries, int components) {
+  const Numbering numbering(static_cast<int>(entries.size() / 9) * components);
   return matrix_by_rows(numbering, numbering, [&](int row, Rows &rows) {
-    for (int c = 0; c < dim; ++c)
-      if (const double value = entries[9 * std::size_t(row / dim) + 3 * (row % dim) + c];
+    for (int c = 0; c < components; ++c)
+      if (const double value =
+              entries[9 * std::size_t(row / components) + 3 * (row % components) + c];
           value != 0)
-        rows.add(numbering.first() + row - row % dim + c, value);
+        rows.add(numbering.first() + row - row % components + c, value);
   });
 }
 
-SparseMatrix constrained(const SparseMatrix &matrix, ConstValues free_directions, int dim) {
+SparseMatrix constrained(const SparseMatrix &matrix, ConstValues free_directions, int components) {
   const Vector diagonal = matrix.diagonal();
   Vector blocked(free_directions.size());
   for (std::size_t k = 0; k < blocked.size(); ++k)
-    blocked[k] = ((k % 9 % 4 == 0 ? 1 : 0) - free_directions[k]) * std::abs(diagonal[k / 9 * dim]);
-  const SparseMatrix projection = node_blocks(free_directions, dim);
-  return projection * matrix * projection + node_blocks(blocked, dim);
+    blocked[k] =
+        ((k % 9 % 4 == 0 ? 1 : 0) - free_directions[k]) * std::abs(diagonal[k / 9 * components]);
+  const SparseMatrix projection = node_blocks(free_directions, components);
+  return projection * matrix * projection + node_blocks(blocked, components);
 }
 
 } // namespace ethos

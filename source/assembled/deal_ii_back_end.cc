@@ -48,9 +48,6 @@ public:
             flags | dealii::update_normal_vectors),
         cell_matrix_(fe_.n_dofs_per_cell()), cell_load_(fe_.n_dofs_per_cell()),
         indices_(fe_.n_dofs_per_cell()) {
-    for (unsigned int k = 0; k < fe_.n_dofs_per_cell(); ++k)
-      functions_.components.push_back(std::min<int>(fe_.system_to_component_index(k).first, dim));
-    functions_.values.resize(indices_.size() * fe_values_.n_quadrature_points);
     choose_terms();
     cell_load_at_rest_ = assemble_load({}, false);
     load_at_rest_ = added_.boundaries.empty() ? cell_load_at_rest_ : assemble_load({}, true);
@@ -129,7 +126,10 @@ private:
         return earlier.matrix;
     recent_.resize(std::min<std::size_t>(recent_.size(), 1));
     return recent_
-        .emplace_front(Assembled{equations, with_faces, assemble_system(equations, with_faces)})
+        .emplace_front(Assembled{equations, with_faces,
+                                 space_.body_dim() == dim
+                                     ? assemble_system<dim>(equations, with_faces)
+                                     : assemble_system<3>(equations, with_faces)})
         .matrix;
   }
 
@@ -147,10 +147,11 @@ private:
     if (pattern)
       return *pattern;
     const unsigned int n = fe_.n_components();
+    const unsigned int p = space_.components();
     dealii::Table<2, dealii::DoFTools::Coupling> coupling(n, n);
     for (unsigned int c = 0; c < n; ++c)
       for (unsigned int d = 0; d < n; ++d)
-        coupling[c][d] = (c < dim && d < dim ? c == d || couples_components : c < dim || d < dim)
+        coupling[c][d] = (c < p && d < p ? c == d || couples_components : c < p || d < p)
                              ? dealii::DoFTools::always
                              : dealii::DoFTools::none;
     pattern = std::make_unique<dealii::TrilinosWrappers::BlockSparsityPattern>(
@@ -174,42 +175,47 @@ private:
       }
   }
 
-  void evaluate_functions() {
-    const dealii::FEValuesExtractors::Vector velocities(0);
-    const dealii::FEValuesExtractors::Scalar pressure(dim);
-    const dealii::FEValuesExtractors::Scalar cell_pressure(dim + 1);
-    auto function = functions_.values.begin();
+  bool is_pressure(unsigned int k) const {
+    return static_cast<int>(fe_.system_to_component_index(k).first) >= space_.components();
+  }
+
+  template <int body_dim>
+  void evaluate(CellFunctions<body_dim> &functions) const {
+    auto function = functions.values.begin();
     for (const unsigned int q : fe_values_.quadrature_point_indices())
       for (const unsigned int k : fe_values_.dof_indices()) {
-        const dealii::Tensor<1, dim> phi_u = fe_values_[velocities].value(k, q);
-        const dealii::Tensor<2, dim> grad_phi_u = fe_values_[velocities].gradient(k, q);
-        for (int c = 0; c < dim; ++c) {
-          function->velocity[c] = phi_u[c];
-          for (int d = 0; d < dim; ++d)
-            function->gradient[c][d] = grad_phi_u[c][d];
-        }
-        function->pressure = fe_values_[pressure].value(k, q) +
-                             (space_.frame().enriched ? fe_values_[cell_pressure].value(k, q) : 0);
+        const int c = functions.components[k];
+        const bool is_velocity = c != CellFunctions<body_dim>::pressure;
+        (is_velocity ? function->velocity[c] : function->pressure) = fe_values_.shape_value(k, q);
+        for (int d = 0; d < dim && is_velocity; ++d)
+          function->gradient[c][d] = fe_values_.shape_grad(k, q)[d];
         ++function;
       }
   }
 
+  template <int body_dim>
   std::shared_ptr<const BlockMatrix> assemble_system(const Linearisation &equations,
                                                      bool with_faces) {
     const auto system_matrix = std::make_shared<BlockMatrix>();
-    system_matrix->reinit(sparsity(equations.traits().couples_components || added_.exist));
+    system_matrix->reinit(sparsity(equations.traits().couples_components || added_.exist ||
+                                   space_.coordinates().has_swirl));
     CellMap map(space_.mesh(), space_.quadrature());
     const FieldValues wind(space_.velocity(), map);
-    CellIntegrator<dim> integrator(space_);
+    CellIntegrator<body_dim> integrator(space_);
+    CellFunctions<body_dim> functions;
+    for (unsigned int k = 0; k < fe_.n_dofs_per_cell(); ++k)
+      functions.components.push_back(is_pressure(k) ? CellFunctions<body_dim>::pressure
+                                                    : fe_.system_to_component_index(k).first);
+    functions.values.resize(indices_.size() * fe_values_.n_quadrature_points);
     set_state(equations);
     for_each_cell([&](const Cell &cell, int number) {
-      evaluate_functions();
+      evaluate(functions);
       map.reinit(number);
-      integrator.weights = fe_values_.get_JxW_values();
+      integrator.weights = body_weights(fe_values_, space_.coordinates());
       integrator.known.clear();
       for (int q = 0; q < map.size(); ++q)
-        integrator.known.push_back(known_at<dim>(equations, map, wind, q));
-      integrator.integrate(equations.form(), functions_, functions_,
+        integrator.known.push_back(known_at<body_dim>(equations, map, wind, q));
+      integrator.integrate(equations.form(), functions, functions,
                            {&cell_matrix_(0, 0), cell_matrix_.n_elements()});
       add_terms(cell, number, with_faces, [](const AddedTerm &) {});
       dofs_->constraints.distribute_local_to_global(cell_matrix_, indices_, *system_matrix);
@@ -266,6 +272,9 @@ private:
         throw InputError(label(term) + format(" is for %dD, but 'Dimension' is %d", term.dim, dim));
       if (term.dim != dim)
         continue;
+      if (space_.coordinates().is_axisymmetric)
+        throw InputError(label(term) +
+                         " integrates over a plane mesh, but 'Coordinates' is 'axisymmetric'");
       const auto b =
           static_cast<int>(std::find(names.begin(), names.end(), term.boundary) - names.begin());
       terms_.emplace_back(term, b);
@@ -288,7 +297,6 @@ private:
       throw InputError(label(term) + cause + " in the cell at " +
                        to_text(space_.mesh().bounding_box(cell).centre(), dim));
     };
-    const auto is_pressure = [&](unsigned int k) { return functions_.components[k] == dim; };
     const double round_off = 1e-12 * cell_matrix_.linfty_norm();
     for (const unsigned int i : fe_values_.dof_indices())
       for (const unsigned int j : fe_values_.dof_indices()) {
@@ -330,7 +338,6 @@ private:
   dealii::FullMatrix<double> cell_matrix_;
   dealii::Vector<double> cell_load_;
   std::vector<dealii::types::global_dof_index> indices_;
-  CellFunctions<dim> functions_;
   std::vector<BoundaryFace>::const_iterator next_face_;
   std::vector<std::pair<AddedTerm, int>> terms_; ///< with the numbers of their boundaries
   Vector load_at_rest_, cell_load_at_rest_;      ///< with and without the faces

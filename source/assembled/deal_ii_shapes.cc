@@ -10,11 +10,13 @@ template <int dim>
 class ShapesOnCells {
 public:
   ShapesOnCells(const Field &field, const Quadrature &quadrature)
-      : element_(field.element()), triangulation_(make_triangulation<dim>(field.mesh())),
+      : element_(field.element()), coordinates_(field.mesh().coordinates()),
+        triangulation_(make_triangulation<dim>(field.mesh())),
         mapping_(make_mapping<dim>(field.mesh(), triangulation_)),
         values_(*mapping_, element_.source<dealii::FiniteElement<dim>>(),
                 to_deal_ii<dim>(quadrature),
-                dealii::update_values | dealii::update_gradients | dealii::update_JxW_values) {
+                dealii::update_values | dealii::update_gradients | dealii::update_JxW_values |
+                    dealii::update_quadrature_points) {
     for (const auto &cell : triangulation_->active_cell_iterators())
       if (cell->is_locally_owned())
         cells_.emplace_back(cell);
@@ -22,7 +24,7 @@ public:
 
   void tabulate(int cell, Values table, Values weights) {
     values_.reinit(cells_[cell]);
-    assign(weights, values_.get_JxW_values());
+    assign(weights, body_weights(values_, coordinates_));
     double *entry = table.data();
     for (int node = 0; node < element_.n_nodes(); ++node)
       for (const unsigned int q : values_.quadrature_point_indices()) {
@@ -34,6 +36,7 @@ public:
 
 private:
   Element element_;
+  Coordinates coordinates_;
   std::shared_ptr<const dealii::Triangulation<dim>> triangulation_;
   std::shared_ptr<const dealii::Mapping<dim>> mapping_;
   dealii::FEValues<dim> values_;

@@ -7,7 +7,8 @@ int diffusion_degree(const Field &field) {
   const int degree = field.element().degree();
   if (!field.mesh().shape().simplex)
     return 2 * degree;
-  return std::max(2 * degree - 2, field.mesh().is_curved() ? 5 : 1);
+  const int radius = field.mesh().coordinates().is_axisymmetric ? 1 : 0;
+  return std::max(2 * degree - 2 + radius, field.mesh().is_curved() ? 5 : 1);
 }
 
 SparseMatrix laplace_matrix(const Field &field, const std::vector<bool> &only) {
@@ -34,7 +35,8 @@ Vector laplace_diagonal(const Field &field, bool may_approximate) {
     centre.reinit(cell);
     if (centre.is_repeat())
       return;
-    if (mapped_kind(mesh, cell, may_approximate) > CellKind::affine) {
+    if (mapped_kind(mesh, cell, may_approximate) > CellKind::affine ||
+        mesh.coordinates().is_axisymmetric) {
       map.reinit(cell);
       integrate_diagonal(map, values, square, entries);
       return;

@@ -36,7 +36,7 @@ public:
 
 /// The field of each component.
 std::vector<const Field *> fields_of(const Space &space) {
-  std::vector<const Field *> fields(space.dim(), &space.velocity());
+  std::vector<const Field *> fields(space.components(), &space.velocity());
   fields.push_back(&space.pressure());
   if (space.frame().enriched)
     fields.push_back(&space.cells());
@@ -57,12 +57,12 @@ void distribute_dofs(const Space &space, dealii::DoFHandler<dim> &dof_handler) {
           dynamic_cast<const dealii::FE_Poly<3> &>(*elements[0]));
       elements[0] = bubbles.get();
     }
-  std::vector<unsigned int> multiplicities = {dim, 1, 1};
+  std::vector<unsigned int> multiplicities = {static_cast<unsigned int>(space.components()), 1, 1};
   elements.resize(space.frame().enriched ? 3 : 2);
   multiplicities.resize(elements.size());
   dof_handler.distribute_dofs(dealii::FESystem<dim>(elements, multiplicities));
   std::vector<unsigned int> blocks(dof_handler.get_fe().n_components(), 1);
-  std::fill_n(blocks.begin(), dim, 0);
+  std::fill_n(blocks.begin(), space.components(), 0);
   dealii::DoFRenumbering::component_wise(dof_handler, blocks);
 }
 
@@ -134,9 +134,10 @@ Discretisation<dim>::Discretisation(const Space &space)
   }
   constraints.close();
 
+  const int n = space.components();
   const std::vector<dealii::types::global_dof_index> counts =
       dealii::DoFTools::count_dofs_per_fe_block(dof_handler);
-  const std::array<dealii::types::global_dof_index, 3> starts = {0, dim * counts[0],
+  const std::array<dealii::types::global_dof_index, 3> starts = {0, n * counts[0],
                                                                  dof_handler.n_dofs()};
   const int n_vertices = space.pressure().n_owned();
   for (const int block : {0, 1}) {
@@ -147,12 +148,12 @@ Discretisation<dim>::Discretisation(const Space &space)
     selections[block] = matrix_by_rows(
         unknowns, Numbering(static_cast<int>(owned[block].n_elements())), [&](int i, Rows &rows) {
           if (block == 0)
-            rows.add(representatives[i % dim][i / dim], 1);
+            rows.add(representatives[i % n][i / n], 1);
           else
-            rows.add((i < n_vertices ? representatives[dim][i]
-                                     : representatives[dim + 1][i - n_vertices]) -
-                         static_cast<Index>(starts[1]),
-                     1);
+            rows.add(
+                (i < n_vertices ? representatives[n][i] : representatives[n + 1][i - n_vertices]) -
+                    static_cast<Index>(starts[1]),
+                1);
         });
     pick_[block] = selections[block].as_operator();
     spread_[block] = transpose(selections[block]).as_operator();

@@ -8,20 +8,20 @@ namespace ethos {
 template <class Reader, class Visitor>
 void FaceMatrix::multiply(const Reader &read, const Visitor &visit) const {
   const Mesh &mesh = velocity_->mesh();
-  const int dim = mesh.dim();
+  const int components = mesh.components();
   Vector values;
   for (const Block &block : *blocks_) {
     const Span<const int> nodes = velocity_->nodes(mesh.boundary_faces()[block.face].cell);
-    values.assign(block.columns.size() * dim, 0);
+    values.assign(block.columns.size() * components, 0);
     for (std::size_t j = 0; j < block.columns.size(); ++j)
       velocity_->for_each_master(nodes[block.columns[j]], [&](int node, double weight) {
-        for (int c = 0; c < dim; ++c)
-          values[j * dim + c] += weight * read(node, c);
+        for (int c = 0; c < components; ++c)
+          values[j * components + c] += weight * read(node, c);
       });
     const double *row = block.entries.data();
     for (const int i : block.rows) {
       Point image;
-      for (int c = 0; c < dim; ++c, row += values.size())
+      for (int c = 0; c < components; ++c, row += values.size())
         image[c] = std::transform_reduce(values.begin(), values.end(), row, 0.);
       visit(block.face, i, nodes[i], image);
     }
@@ -33,23 +33,24 @@ void FaceMatrix::add_to(T *v, double factor, const T *u) const {
   if (!*this)
     return;
   const Ghosts &ghosts = velocity_->ghosts();
-  const int dim = velocity_->mesh().dim();
+  const int components = velocity_->mesh().components();
   const auto entry = [&](auto *owned, auto *others, std::size_t node, int c) {
     const std::size_t n_owned = velocity_->n_owned();
-    return (node < n_owned ? owned + node * dim : others + (node - n_owned) * dim) + c;
+    return (node < n_owned ? owned + node * components : others + (node - n_owned) * components) +
+           c;
   };
-  std::vector<T> ghost_u(std::size_t(ghosts.size()) * dim);
+  std::vector<T> ghost_u(std::size_t(ghosts.size()) * components);
   std::vector<T> ghost_v = ghost_u;
-  ghosts.update(u, ghost_u.data(), dim);
+  ghosts.update(u, ghost_u.data(), components);
   multiply([&](int node, int c) { return *entry(u, ghost_u.data(), node, c); },
            [&](int, int, int local, const Point &image) {
              velocity_->for_each_master(local, [&](int node, double weight) {
-               for (int c = 0; c < dim; ++c)
+               for (int c = 0; c < components; ++c)
                  *entry(v, ghost_v.data(), node, c) += static_cast<T>(factor * weight * image[c]);
              });
            });
-  ghosts.start_return(ghost_v.data(), dim);
-  ghosts.finish_return(v, dim);
+  ghosts.start_return(ghost_v.data(), components);
+  ghosts.finish_return(v, components);
 }
 
 template void FaceMatrix::add_to(float *, double, const float *) const;
@@ -58,14 +59,14 @@ template void FaceMatrix::add_to(double *, double, const double *) const;
 void FaceMatrix::for_each_image(const Vector &u,
                                 const std::function<void(int, int, const Point &)> &visit) const {
   if (*this)
-    multiply([&](std::size_t node, int c) { return u[node * velocity_->mesh().dim() + c]; },
+    multiply([&](std::size_t node, int c) { return u[node * velocity_->mesh().components() + c]; },
              [&](int face, int i, int, const Point &image) { visit(face, i, image); });
 }
 
 SparseMatrix FaceMatrix::assembled() const {
   const Mesh &mesh = velocity_->mesh();
-  const int dim = mesh.dim();
-  const int size = velocity_->element().n_nodes() * dim;
+  const int components = mesh.components();
+  const int size = velocity_->element().n_nodes() * components;
   std::vector<bool> cells(mesh.n_cells());
   for (const Block &block : *blocks_)
     cells[mesh.boundary_faces()[block.face].cell] = true;
@@ -76,13 +77,15 @@ SparseMatrix FaceMatrix::assembled() const {
         set_zero(matrix);
         for (; block != blocks_->end() && mesh.boundary_faces()[block->face].cell == cell;
              ++block) {
-          const int width = count_of(block->columns) * dim;
+          const int width = count_of(block->columns) * components;
           for (int k = 0; k < count_of(block->entries); ++k)
-            matrix[(block->rows[k / width / dim] * dim + k / width % dim) * size +
-                   block->columns[k % width / dim] * dim + k % dim] += block->entries[k];
+            matrix[(block->rows[k / width / components] * components + k / width % components) *
+                       size +
+                   block->columns[k % width / components] * components + k % components] +=
+                block->entries[k];
         }
       },
-      dim, dim, cells);
+      components, components, cells);
 }
 
 } // namespace ethos

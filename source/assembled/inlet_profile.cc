@@ -132,7 +132,7 @@ double inlet_viscosity(const Settings &settings, double typical, double area,
   double square = 0;
   for (const Complex &amplitude : amplitudes)
     square += std::norm(amplitude);
-  const double width = settings.dim == 2 ? area : std::sqrt(area);
+  const double width = settings.coordinates.body_dim(settings.dim) == 2 ? area : std::sqrt(area);
   return square > 0 ? field.scalar({}, std::array{6 * std::sqrt(square) / area / width}) : typical;
 }
 } // namespace

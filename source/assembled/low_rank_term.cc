@@ -20,17 +20,18 @@ std::vector<std::pair<int, double>> nonzero_entries(ConstValues values) {
 
 Vector flux_weights(const Space &space, int boundary) {
   const Field &velocity = space.velocity();
-  Vector normals(std::size_t(velocity.n_local()) * space.dim());
+  Vector normals(std::size_t(velocity.n_local()) * space.components());
   FaceValues(velocity, 2 * velocity.element().degree() + 1)
       .for_each_point(
           space.mesh(), is_natural,
           [&](const BoundaryFace &face, const CellMap &map, const FieldValues &shapes, int q) {
             for (const int i : velocity.element().face_nodes(face.face))
               if (face.boundary == boundary)
-                add(Values(normals).part(std::size_t(shapes.nodes()[i]) * space.dim(), space.dim()),
+                add(Values(normals).part(std::size_t(shapes.nodes()[i]) * space.components(),
+                                         space.components()),
                     map.weight(q) * shapes.shape(q, i), map.normal(q));
           });
-  return velocity.reduce(std::move(normals), space.dim());
+  return velocity.reduce(std::move(normals), space.components());
 }
 } // namespace
 
@@ -57,7 +58,7 @@ LowRankTerm::LowRankTerm(const Space &space, std::vector<RankOne> terms)
     for (const auto &[i, value] : std::exchange(terms_[k].entries, {}))
       entries.insert({i, {k, value}});
   columns_ =
-      matrix_by_rows(space.velocity().numbering().times(space.dim()),
+      matrix_by_rows(space.velocity().numbering().times(space.components()),
                      Numbering(mpi::is_root() ? count_of(terms_) : 0), [&](int i, Rows &rows) {
                        for (auto [entry, end] = entries.equal_range(i); entry != end; ++entry)
                          rows.add(entry->second.first, entry->second.second);

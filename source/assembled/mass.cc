@@ -7,7 +7,8 @@ namespace ethos {
 namespace {
 int mass_degree(const Field &field) {
   const Mesh &mesh = field.mesh();
-  return 2 * field.element().degree() + (mesh.is_curved() ? 2 : 0);
+  return 2 * field.element().degree() + (mesh.is_curved() ? 2 : 0) +
+         (mesh.coordinates().is_axisymmetric ? 1 : 0);
 }
 
 /// The mean of each shape function over the cell.

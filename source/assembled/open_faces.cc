@@ -48,9 +48,10 @@ Point OpenFaces::wind_at(const Face &face, int q, const Vector &wind) const {
   const Field &velocity = space_.velocity();
   Point value;
   for (const int i : velocity.element().face_nodes(side(face).face))
-    value += shapes_[side(face).face].value(q, i) *
-             load_point(&wind[std::size_t(velocity.nodes(side(face).cell)[i]) * space_.dim()],
-                        space_.dim());
+    value +=
+        shapes_[side(face).face].value(q, i) *
+        load_point(&wind[std::size_t(velocity.nodes(side(face).cell)[i]) * space_.components()],
+                   space_.components());
   return value;
 }
 
@@ -70,7 +71,7 @@ Vector OpenFaces::outlet_shares(const Vector &wind) const {
 
 void OpenFaces::add_wind_terms(const Linearisation &equations, const Face &face, double outlet,
                                FaceMatrix::Block &block) const {
-  const int dim = space_.dim();
+  const int components = space_.components();
   const Form form = equations.form();
   const ShapeTable &shapes = shapes_[side(face).face];
   const double viscosity = equations.viscosity * equations.viscosity_ratio().mean(side(face).cell);
@@ -82,10 +83,10 @@ void OpenFaces::add_wind_terms(const Linearisation &equations, const Face &face,
         wind_terms(form, wind_at(face, q, *equations.wind), 1 / area * face.areas[q], opening);
     double *entry = block.entries.data();
     for (const int i : block.rows)
-      for (int c = 0; c < dim; ++c) {
+      for (int c = 0; c < components; ++c) {
         const Point row = area * shapes.value(q, i) * term[c];
         for (const int j : block.columns)
-          for (int d = 0; d < dim; ++d)
+          for (int d = 0; d < components; ++d)
             *entry++ += row[d] * shapes.value(q, j);
       }
   }
@@ -93,27 +94,28 @@ void OpenFaces::add_wind_terms(const Linearisation &equations, const Face &face,
 
 void OpenFaces::add_viscous_term(const Linearisation &equations, const Face &face,
                                  const FieldValues &shapes, FaceMatrix::Block &block) const {
-  const int dim = space_.dim();
+  const int components = space_.components();
   const std::size_t n_rows = block.rows.size();
-  std::vector<Point> gradients(shapes.size());
+  std::vector<Tensor> gradients(std::size_t(shapes.size()) * components);
   std::vector<Point> changes(shapes.size()); // of the viscosity, by each component of a function
   for (int q = 0; q * n_rows < face.lifts.size(); ++q) {
     const Tensor state = equations.state ? shapes.vector_gradient(*equations.state, q) : Tensor();
     const double slope = equations.coefficients[coefficient::viscosity_slope].at(shapes.cell(), q);
     for (int j = 0; j < shapes.size(); ++j) {
-      gradients[j] = shapes.shape_gradient(q, j);
-      changes[j] = slope * (state * gradients[j] + transposed_times(state, gradients[j]));
+      for (int d = 0; d < components; ++d)
+        gradients[j * components + d] = shapes.shape_gradient(q, j, d);
+      changes[j] = slope * shapes.tested_stress(q, j, plus_transposed(state));
     }
     const double ratio = equations.viscosity_ratio().at(shapes.cell(), q);
-    double *entry = block.entries.data();
     for (std::size_t i = 0; i < n_rows; ++i) {
       const Point lift = equations.viscosity * face.lifts[q * n_rows + i];
       const Point traction = transposed_traction(state, lift);
-      for (int c = 0; c < dim; ++c)
-        for (int j = 0; j < shapes.size(); ++j)
-          for (int d = 0; d < dim; ++d)
-            *entry++ -= ratio * (gradients[j][c] * lift[d] - gradients[j][d] * lift[c]) +
-                        traction[c] * changes[j][d];
+      for (std::size_t k = 0; k < gradients.size(); ++k) {
+        const Point column = ratio * transposed_traction(gradients[k], lift) +
+                             changes[k / components][k % components] * traction;
+        for (int c = 0; c < components; ++c)
+          block.entries[(i * components + c) * gradients.size() + k] -= column[c];
+      }
     }
   }
 }
@@ -138,7 +140,8 @@ FaceMatrix OpenFaces::matrix(const Linearisation &equations) const {
     const std::vector<int> &nodes = element.face_nodes(side(face).face);
     FaceMatrix::Block &block = blocks.emplace_back(
         FaceMatrix::Block{face.number, nodes, is_viscous ? all_nodes : nodes, {}});
-    block.entries.resize(nodes.size() * block.columns.size() * space_.dim() * space_.dim());
+    block.entries.resize(nodes.size() * block.columns.size() * space_.components() *
+                         space_.components());
     if (has_wind_terms)
       add_wind_terms(equations, face, outlets[side(face).boundary], block);
     if (is_viscous) {
@@ -151,7 +154,7 @@ FaceMatrix OpenFaces::matrix(const Linearisation &equations) const {
 
 void OpenFaces::add_by_viscosity(const FieldValues &shapes, const Vector &velocity,
                                  ConstValues factors, Values table) const {
-  const int dim = space_.dim();
+  const int components = space_.components();
   for (auto face =
            std::partition_point(faces_.begin(), faces_.end(),
                                 [&](const Face &one) { return side(one).cell < shapes.cell(); });
@@ -160,8 +163,8 @@ void OpenFaces::add_by_viscosity(const FieldValues &shapes, const Vector &veloci
     for (int q = 0; q * nodes.size() < face->lifts.size(); ++q) {
       const Tensor gradient = shapes.vector_gradient(velocity, q);
       for (std::size_t i = 0; i < nodes.size(); ++i)
-        add(table.part(std::size_t(q * shapes.size() + nodes[i]) * dim, dim), -factors[q],
-            transposed_traction(gradient, face->lifts[q * nodes.size() + i]));
+        add(table.part(std::size_t(q * shapes.size() + nodes[i]) * components, components),
+            -factors[q], transposed_traction(gradient, face->lifts[q * nodes.size() + i]));
     }
   }
 }

@@ -105,7 +105,7 @@ SurfacePressure surface_pressure(const Space &space, const OpenSurface &surface)
   const Operator solve = surface_inverse(laplacian, pieces, surface.n_pieces()) * component(0);
   return {(diagonal_operator(Vector(field.n_owned(), 1)) + less_mean * mass.as_operator()) * solve +
               less_mean * component(1),
-          over_surface(space, surface, space.velocity(), space.dim(),
+          over_surface(space, surface, space.velocity(), space.components(),
                        [](const Point &n, Shapes a, Shapes b, int q, int i, int j) {
                          return a.shape(q, i) * b.shape(q, j) * n;
                        })};

@@ -3,6 +3,7 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/system_blocks.h>
+#include <ethos/assembled/turning.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/equations/known_values.h>
 #include <ethos/space/field_values.h>
@@ -15,13 +16,15 @@ template <int dim>
 class FieldFunctions {
 public:
   FieldFunctions(const Space &space, const Field &field, const CellMap &map)
-      : map_(map), shapes_(field, map), is_velocity_(&field == &space.velocity()) {
+      : map_(map), shapes_(field, map), is_velocity_(&field == &space.velocity()),
+        components_(is_velocity_ ? space.components() : 1) {
     for (int i = 0; i < shapes_.size() * components(); ++i)
-      functions_.components.push_back(is_velocity_ ? i % dim : CellFunctions<dim>::pressure);
+      functions_.components.push_back(is_velocity_ ? i % components_
+                                                   : CellFunctions<dim>::pressure);
     functions_.values.resize(functions_.components.size() * map.size());
   }
 
-  int components() const { return is_velocity_ ? dim : 1; }
+  int components() const { return components_; }
 
   const CellFunctions<dim> &update() {
     auto function = functions_.values.begin();
@@ -32,7 +35,7 @@ public:
           continue;
         }
         const Vec<double, dim> gradient = to_vec<dim>(shapes_.shape_gradient(q, i));
-        for (int c = 0; c < dim; ++c, ++function) {
+        for (int c = 0; c < components_; ++c, ++function) {
           function->velocity[c] = shapes_.shape(q, i);
           function->gradient[c] = gradient;
         }
@@ -44,6 +47,7 @@ private:
   const CellMap &map_;
   FieldValues shapes_;
   bool is_velocity_;
+  int components_;
   CellFunctions<dim> functions_;
 };
 
@@ -76,13 +80,14 @@ SparseMatrix block_in(const Space &space, const Field &test, const Field &trial,
 
 SparseMatrix block(const Space &space, const Field &test, const Field &trial,
                    const Linearisation &equations, const std::vector<bool> &only = {}) {
-  return (space.dim() == 2 ? block_in<2> : block_in<3>)(space, test, trial, equations, only);
+  return (space.body_dim() == 2 ? block_in<2> : block_in<3>)(space, test, trial, equations, only);
 }
 } // namespace
 
 SparseMatrix velocity_block_matrix(const Space &space, const Linearisation &equations) {
   if (equations.traits().is_decoupled())
-    return for_components(component_matrix(space, equations), space.dim());
+    return on_components(space, component_matrix(space, equations),
+                         turning_matrix(space, space.velocity(), equations));
   return block(space, space.velocity(), space.velocity(), equations);
 }
 

@@ -24,7 +24,7 @@ Term streamline_term(const Space &space, const Vector &wind, const PointValues &
     const double viscosity = viscosities.mean(map.cell());
     int n_rows = 0;
     for (int q = 0; q < map.size(); ++q) {
-      const Point w = winds->vector(wind, q);
+      const Point w = space.coordinates().in_mesh(winds->vector(wind, q));
       const Point along_axes = map.to_reference(q, w);
       const double delta =
           inner(w, w) > 0 ? crossing_time(along_axes) / (2 * degree) - viscosity / inner(w, w) : 0;
@@ -61,7 +61,7 @@ double mesh_peclet_number(const Space &space, const Linearisation &coefficients)
   double largest = 0;
   for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
     map.reinit(cell);
-    const Point w = values.vector(*coefficients.wind, 0);
+    const Point w = space.coordinates().in_mesh(values.vector(*coefficients.wind, 0));
     largest = std::max(largest, inner(w, w) * crossing_time(map.to_reference(0, w)) /
                                     coefficients.viscosity_ratio().mean(cell));
   }

@@ -10,10 +10,10 @@ namespace {
 bool may_be_coarse(const Space &space, const Linearisation &equations, int cell, int n_points,
                    double least) {
   constexpr double overshoot = 1.1; // of the speed between the nodes
-  const int dim = space.dim();
+  const int n = space.components();
   double speed = 0;
   for (const std::size_t node : space.velocity().nodes(cell)) {
-    const Point wind = load_point(&(*equations.wind)[node * dim], dim);
+    const Point wind = load_point(&(*equations.wind)[node * n], space.dim());
     speed = std::max(speed, inner(wind, wind));
   }
   double ratio = infinity;

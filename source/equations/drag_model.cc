@@ -19,7 +19,7 @@ void set_drag(Linearisation &equations, const Space &space, const Expression &dr
   }
   CellMap map(space.mesh(), space.quadrature());
   const FieldValues shapes(space.velocity(), map);
-  const int n_slopes = with_derivative ? space.dim() : 0;
+  const int n_slopes = with_derivative ? space.components() : 0;
   Vector values;
   std::array<Vector, 3> slopes;
   std::array<Vector, 3> velocities;

@@ -38,9 +38,10 @@ Point without_part_along(const Point &vector, const Point &direction) {
 } // namespace
 
 KnownPressure::KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars,
-                             const OpenSurface *surface)
+                             const OpenSurface *surface, CentrifugalPressure centrifugal)
     : space_(&space), surface_(surface), body_force_(std::move(body_force)),
-      boundaries_(boundary_terms(space.mesh())), levels_(space.frame().channels.count) {
+      centrifugal_(std::move(centrifugal)), boundaries_(boundary_terms(space.mesh())),
+      levels_(space.frame().channels.count) {
   if (body_force_)
     balance_force(scalars);
   if (!space.frame().enclosed)
@@ -62,7 +63,7 @@ void KnownPressure::balance_force(const ScalarFields &scalars) {
       }
     }
   });
-  gradient_ = force.result();
+  gradient_ = mesh.coordinates().in_mesh(force.result());
   origin_ = places[0].result();
 
   // The pressure is periodic, so it cannot balance a force along a period.
@@ -97,7 +98,7 @@ void KnownPressure::balance_tractions() {
         const BoundaryTerm &term = *boundaries_[face.boundary];
         levels[channel_of(face)].add(area, term.pressure(point, normal) -
                                                inner(term.traction(point, normal), normal) -
-                                               inner(gradient_, anchor(face, point) - origin_));
+                                               at_anchor(face, point));
       });
   for (int k = 0; k < count_of(levels_); ++k)
     if (!space_->frame().is_closed(k))
@@ -112,17 +113,18 @@ void KnownPressure::balance_tractions() {
   traction_round_off_ = largest[1] > 0 ? largest[0] / largest[1] : 0;
 }
 
-const Point &KnownPressure::anchor(const BoundaryFace &face, const Point &point) const {
+double KnownPressure::at_anchor(const BoundaryFace &face, const Point &point) const {
   const int piece = surface_ != nullptr ? surface_->piece(face) : -1;
-  return piece < 0 ? point : surface_->centroid(piece);
+  return inner(gradient_, (piece < 0 ? point : surface_->centroid(piece)) - origin_) +
+         centrifugal_.at_anchor(face, point);
 }
 
 double KnownPressure::round_off(const BoundaryFace &face, const Point &point,
                                 const Point &normal) const {
   const BoundaryTerm &term = *boundaries_[face.boundary];
-  double size =
-      std::max({length(term.traction(point, normal)), std::abs(term.pressure(point, normal)),
-                std::abs(levels_[channel_of(face)])});
+  double size = std::max(
+      {length(term.traction(point, normal)), std::abs(term.pressure(point, normal)),
+       std::abs(levels_[channel_of(face)]), std::abs(centrifugal_.at_anchor(face, point))});
   for (int d = 0; d < 3; ++d)
     size += std::abs(gradient_[d]) * (std::abs(point[d]) + std::abs(origin_[d]));
   return std::numeric_limits<double>::epsilon() * size;
@@ -141,17 +143,18 @@ Point KnownPressure::remaining_traction(const BoundaryFace &face, const Point &p
   // Subtracting the level first is exact where it matters.
   const Point rest = term.traction(point, normal) +
                      (levels_[channel_of(face)] - term.pressure(point, normal)) * normal +
-                     inner(gradient_, anchor(face, point) - origin_) * normal;
+                     at_anchor(face, point) * normal;
   return length(rest) > 4 * round_off(face, point, normal) ? rest : Point();
 }
 
 void KnownPressure::add_to(Values x, double factor) const {
+  centrifugal_.add_to(x, factor);
   if (length(gradient_) == 0 && std::count(levels_.begin(), levels_.end(), 0) == count_of(levels_))
     return;
   const std::vector<Point> positions = space_->pressure().positions();
   for (std::size_t i = 0; i < positions.size(); ++i)
     space_->pressure(x)[i] +=
-        factor * in_channel(space_->frame().channels.of_nodes[i], positions[i]);
+        factor * linear_part(space_->frame().channels.of_nodes[i], positions[i]);
 }
 
 } // namespace ethos

@@ -68,7 +68,8 @@ Form Linearisation::form() const {
           static_cast<bool>(state),
           inertia != 0,
           wind && is_conservative,
-          has_drag_slope};
+          has_drag_slope,
+          length(rotation) > 0};
 }
 
 Linearisation Linearisation::picard() const {
@@ -99,7 +100,7 @@ bool Linearisation::is_same_as(const Linearisation &other) const {
          viscosity == other.viscosity && inertia == other.inertia && newton == other.newton &&
          state == other.state && has_drag_slope == other.has_drag_slope &&
          is_symmetric == other.is_symmetric && is_conservative == other.is_conservative &&
-         coefficients == other.coefficients &&
+         coefficients == other.coefficients && rotation == other.rotation &&
          traits().couples_components == other.traits().couples_components;
 }
 

@@ -9,6 +9,7 @@ Model::Model(const Space &space, const FlowSettings &settings, const ScalarField
     : space_(space), settings_(settings), scalars_(scalars),
       viscosities_(space, settings, scalars), at_rest_{settings.viscosity} {
   set_drag(at_rest_, space, settings.drag, scalars, {}, false);
+  at_rest_.rotation = settings.rotation;
   at_rest_.stabilisation = settings.stabilisation;
   at_rest_.is_conservative = settings.is_conservative;
   at_rest_.is_symmetric = space.has_symmetric_stress();
@@ -116,6 +117,7 @@ Balance Model::balance(const Linearisation &equations, const SolutionValues &sol
   Known<double, 3> known{};
   known.viscosity = viscosity(equations, solution, q);
   known.inertia = equations.inertia;
+  known.rotation = equations.rotation;
   if (const Point u = solution.velocity(q); form.has_drag)
     known.coefficients[coefficient::drag] = settings_.drag.unchecked(
         solution.map().point(q), scalars_.at(solution.velocity_shapes(), q, {u[0], u[1], u[2]}))[0];
@@ -127,8 +129,7 @@ Balance Model::balance(const Linearisation &equations, const SolutionValues &sol
                           solution.pressure(q)});
   const Point past =
       equations.past ? solution.velocity_shapes().vector(*equations.past, q) : Point();
-  return {to_point(tested.source) - equations.inertia * past,
-          {to_point(tested.stress[0]), to_point(tested.stress[1]), to_point(tested.stress[2])}};
+  return {to_point(tested.source) - equations.inertia * past, to_tensor(tested.stress)};
 }
 
 } // namespace ethos

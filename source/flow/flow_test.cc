@@ -30,19 +30,20 @@ public:
         corrections_(space_, jacobi_step(problem.scales.weights(), residual)) {}
 
   CellSizes at(int cell) {
-    const int dim = space_.dim();
+    const int components = space_.components();
     centre_.reinit(cell);
-    const double simplex_share = dim == 2 ? 1. / 2 : 1. / 6;
+    const double simplex_share = space_.dim() == 2 ? 1. / 2 : 1. / 6;
     CellSizes sizes{centre_.weight(0) * (space_.mesh().shape().simplex ? simplex_share : 1),
                     thickness(centre_), scales_.viscosity(cell)};
 
-    for (int c = 0; c < dim; ++c) {
+    for (int c = 0; c < components; ++c) {
       double lowest = infinity;
       double highest = -infinity;
       for (const std::size_t node : space_.velocity().nodes(cell)) {
-        lowest = std::min(lowest, state_.velocity[node * dim + c]);
-        highest = std::max(highest, state_.velocity[node * dim + c]);
-        sizes.residual = std::max(sizes.residual, std::abs(corrections_.velocity[node * dim + c]));
+        lowest = std::min(lowest, state_.velocity[node * components + c]);
+        highest = std::max(highest, state_.velocity[node * components + c]);
+        sizes.residual =
+            std::max(sizes.residual, std::abs(corrections_.velocity[node * components + c]));
       }
       sizes.speed = std::max({sizes.speed, highest, -lowest});
       sizes.variation = std::max(sizes.variation, highest - lowest);

@@ -46,9 +46,9 @@ void Problem::refuse_torque() const {
   for (const Vector &rotation : flow.free_rotations().velocities) {
     const Vector &load = data.loads.total;
     Vector totals(2); // the torque, and what it would be if all forces turned one way
-    for (std::size_t i = 0; i < load.size(); i += space.dim()) {
-      const Point velocity = load_point(&rotation[i], space.dim());
-      const Point force = load_point(&load[i], space.dim());
+    for (std::size_t i = 0; i < load.size(); i += space.components()) {
+      const Point velocity = load_point(&rotation[i], space.components());
+      const Point force = load_point(&load[i], space.components());
       add(totals, 1, std::array{inner(velocity, force), length(velocity) * length(force)});
     }
     mpi::sum_each(totals);
@@ -85,7 +85,7 @@ void Problem::set_given_equations() {
   if (settings.flow.equations == Equations::oseen && settings.flow.wind &&
       (!wind || settings.flow.wind.uses("t")))
     given_equations.wind = std::make_shared<Vector>(
-        space.velocity().expand(space.interpolate(settings.flow.wind), space.dim()));
+        space.velocity().expand(space.interpolate(settings.flow.wind), space.components()));
   drop_idle_stabilisation(space, given_equations);
   data.loads.give_force_to(given_equations);
 }
@@ -100,7 +100,7 @@ Linearisation Problem::about(ConstValues x, bool newton, const Loads &loads, dou
                              const ScalarFields *others) const {
   Linearisation equations = model.at_rest();
   const auto velocity =
-      std::make_shared<Vector>(space.velocity().expand(space.velocity_of(x), space.dim()));
+      std::make_shared<Vector>(space.velocity().expand(space.velocity_of(x), space.components()));
   model.shear(equations, velocity, newton, others);
   model.drag(equations, *velocity, newton, others);
   const bool is_own_wind = settings.flow.equations == Equations::navier_stokes || needs_wind();
@@ -118,7 +118,7 @@ Linearisation Problem::about(ConstValues x, bool newton, const Loads &loads, dou
   loads.give_force_to(equations);
   if (equations.newton && equations.stabilisation.streamline) {
     const std::array<PointValues, 3> residual = flow.kernels().strong_residual(equations, x);
-    for (int c = 0; c < space.dim(); ++c)
+    for (int c = 0; c < space.components(); ++c)
       equations.coefficients[coefficient::state_residual + c] = residual[c].times(convection);
   }
   return equations;
@@ -149,8 +149,12 @@ Vector Problem::physical(Vector x) const {
 }
 
 LocalSolution Problem::local_physical(Vector x) const {
-  const auto fine =
+  auto fine =
       data.loads.fine_pressure ? std::make_shared<Vector>(*data.loads.fine_pressure) : nullptr;
+  if (const CentrifugalPressure &centrifugal = data.known_pressure.centrifugal()) {
+    fine = fine ? fine : std::make_shared<Vector>();
+    centrifugal.add_between_nodes(*fine);
+  }
   if (fine)
     scale(*fine, settings.flow.density);
   return {space, physical(std::move(x)), fine};

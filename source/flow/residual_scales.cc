@@ -13,7 +13,7 @@ ResidualScales::ResidualScales(const Space &space, const Linearisation &equation
       viscosities_(cell_viscosities(space, medium_)) {
   weights_.reserve(space.size());
   for (const double entry : component_diagonal(space, medium_, true))
-    weights_.insert(weights_.end(), space.dim(), 1 / std::sqrt(medium_viscosity_ * entry));
+    weights_.insert(weights_.end(), space.components(), 1 / std::sqrt(medium_viscosity_ * entry));
   const Vector compliances = reciprocals(viscosities_);
   for (const double volume : mass_diagonal(space.pressure(), compliances))
     weights_.push_back(std::sqrt(medium_viscosity_ / volume));

@@ -11,6 +11,7 @@ namespace ethos {
     return table;                                                                                  \
   }
 
+ETHOS_CHOICES(CoordinateSystem, {E::cartesian, "Cartesian"}, {E::axisymmetric, "axisymmetric"})
 ETHOS_CHOICES(Geometry, {E::box, "box"}, {E::step, "step"}, {E::cylinder, "cylinder"},
               {E::file, "file"})
 ETHOS_CHOICES(CellType, {E::hypercube, "hypercube"}, {E::simplex, "simplex"})

@@ -19,6 +19,10 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
   const std::vector<std::string> flag = {"true", "false"};
   return {
       {"", "Dimension", "2", "The number of space dimensions.", {"2", "3"}},
+      {"", "Coordinates", "Cartesian",
+       "`axisymmetric` turns a 2D mesh about the x axis, with y as the radius. A vector with a "
+       "third component then gives the flow swirl.",
+       names_of<CoordinateSystem>()},
       {"", "Constants", "",
        "Named numbers for use in every expression, as in `H = 0.41, U = 0.3`."},
 
@@ -74,6 +78,9 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
        names_of<Stress>()},
       {"Flow", "Body force", "",
        "A vector field, as an acceleration, which may use the scalars; zero if empty."},
+      {"Flow", "Rotation", "",
+       "The frame's angular velocity about the origin: a vector in 3D, and else one number, about "
+       "z or about the axis. Velocities are those in the frame."},
       {"Flow", "Drag", "0",
        "A field sigma >= 0 that adds sigma u to the momentum equation (Brinkman). It may use the "
        "scalars, and `ux`, `uy` and `uz`."},

@@ -213,10 +213,12 @@ Expression::Expression(const std::string &text, int components, int dim, const D
       throw InputError(label_ + ": " + quote(piece) + " has a comma; " +
                        (components > 1 ? "separate the components with ';' and " : "") +
                        "write decimals with a point, not a decimal comma");
+  const bool may_swirl = known.may_swirl && components == 2;
+  components += may_swirl && pieces.size() == 3 ? 1 : 0;
   if (count_of(pieces) != components)
     throw InputError(label_ + ": " + quote(text) +
-                     format(" has %zu component%s, but needs %d%s", pieces.size(),
-                            pieces.size() == 1 ? "" : "s", components,
+                     format(" has %zu component%s, but needs %d%s%s", pieces.size(),
+                            pieces.size() == 1 ? "" : "s", components, may_swirl ? " or 3" : "",
                             components > 1 ? ", separated by ';'" : ""));
 
   parsers_->values.resize(variables.size());
@@ -258,6 +260,10 @@ Expression::Expression(const std::string &text, int components, int dim, const D
                        explanation(error, parser, known));
     }
   }
+}
+
+int Expression::components() const {
+  return parsers_ ? count_of(parsers_->components) : 0;
 }
 
 bool Expression::is_constant() const {

@@ -86,8 +86,31 @@ Stabilisation read_stabilisation(const SectionReader &in) {
   return chosen;
 }
 
-FlowSettings read_flow(const SectionReader &in, int dim, const ElementSettings &element,
+Point read_rotation(const SectionReader &in, const Settings &settings) {
+  if (in.text("Rotation").empty())
+    return {};
+  if (settings.dim == 3)
+    return Expression(in.text("Rotation"), 3, 0, in.for_numbers(), in.label("Rotation"))({});
+  const double rate = in.number("Rotation");
+  return settings.coordinates.is_axisymmetric ? Point(rate) : Point(0, 0, rate);
+}
+
+/// The Coriolis force makes swirl of any radial flow.
+bool has_swirl(const Settings &settings) {
+  std::vector<const Expression *> vectors = {&settings.flow.body_force, &settings.flow.wind,
+                                             &settings.time.initial_velocity,
+                                             &settings.output.exact_velocity};
+  for (const BoundarySettings &boundary : settings.boundaries)
+    vectors.push_back(&boundary.value);
+  return settings.coordinates.is_axisymmetric &&
+         (settings.flow.rotates() ||
+          std::any_of(vectors.begin(), vectors.end(),
+                      [](const Expression *field) { return field->components() == 3; }));
+}
+
+FlowSettings read_flow(const SectionReader &in, const Settings &settings,
                        const std::vector<std::string> &scalars) {
+  const int dim = settings.dim;
   std::vector<std::string> variables = scalars;
   variables.insert(variables.begin(), "shear_rate");
   FlowSettings flow;
@@ -100,6 +123,7 @@ FlowSettings read_flow(const SectionReader &in, int dim, const ElementSettings &
     flow.viscosity = in.positive("Viscosity");
   flow.body_force = in.field("Body force", dim, scalars);
   flow.wind = in.field("Wind", dim);
+  flow.rotation = read_rotation(in, settings);
   flow.picard_steps = in.integer("Picard steps", 0);
   if (flow.equations == Equations::oseen && !flow.wind && !flow.is_newtonian())
     in.fail("Viscosity", "with 'shear_rate', Oseen flow needs a 'Wind'; or choose 'Navier-Stokes'");
@@ -115,9 +139,10 @@ FlowSettings read_flow(const SectionReader &in, int dim, const ElementSettings &
   if (const Stabilisation chosen = read_stabilisation(in); flow.equations != Equations::stokes)
     flow.stabilisation = chosen;
   const auto convection = in.choice<Convection>("Convection");
-  flow.is_conservative = convection == Convection::automatic
-                             ? flow.equations == Equations::navier_stokes && element.enriched
-                             : convection == Convection::conservative;
+  flow.is_conservative =
+      convection == Convection::automatic
+          ? flow.equations == Equations::navier_stokes && settings.element.enriched
+          : convection == Convection::conservative;
   return flow;
 }
 
@@ -138,8 +163,8 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   const bool asks_for_estimate = in.flag("Inf-sup estimate");
   linear.estimates_inf_sup = asks_for_estimate && flow.is_plain();
   linear.prefers_minres =
-      linear.estimates_inf_sup ||
-      (asks_for_estimate && flow.drag && !uses_flow(flow.drag) && !flow.viscosity_field);
+      linear.estimates_inf_sup || (asks_for_estimate && flow.drag && !uses_flow(flow.drag) &&
+                                   !flow.viscosity_field && !flow.rotates());
 
   linear.stage_factor = in.positive("Stage factor");
 
@@ -148,6 +173,10 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   const bool may_be_mass = schur == SchurComplement::automatic || is_mass(schur);
   if (linear.method == LinearMethod::minres && equations != Equations::stokes)
     in.fail("Method", "MINRES needs the symmetric Stokes system; choose 'GMRES' or 'auto'");
+  if (linear.method == LinearMethod::minres && flow.rotates())
+    in.fail(
+        "Method",
+        "MINRES needs a symmetric system, and the Coriolis term is not; choose 'GMRES' or 'auto'");
   // A user's own may be symmetric, and the user says so by asking for MINRES.
   if (linear.method == LinearMethod::minres && !may_be_mass && schur != SchurComplement::registered)
     in.fail("Schur complement",
@@ -267,6 +296,12 @@ Settings make_settings(const Parameters &parameters, const FileSource &source) {
   settings.constants = known.constants = in("").constants("Constants");
   const std::vector<std::string> scalars = known.scalars = scalar_names(parameters, known);
   settings.dim = in("").chosen_number("Dimension");
+  settings.coordinates.is_axisymmetric = known.may_swirl =
+      in("").choice<CoordinateSystem>("Coordinates") == CoordinateSystem::axisymmetric;
+  settings.coordinates_label = in("").label("Coordinates");
+  if (settings.coordinates.is_axisymmetric && settings.dim == 3)
+    in("").fail("Coordinates",
+                "'axisymmetric' turns a 2D mesh about its x axis; set 'Dimension = 2'");
   settings.time = read_time(in("Time"));
   known.clock = settings.time.clock;
   if (!settings.time.is_steady())
@@ -276,7 +311,7 @@ Settings make_settings(const Parameters &parameters, const FileSource &source) {
   settings.element = {element.chosen_number("Velocity degree"),
                       element.choice<PressureElement>("Pressure") == PressureElement::enriched,
                       element.label("Velocity degree")};
-  settings.flow = read_flow(in("Flow"), settings.dim, settings.element, scalars);
+  settings.flow = read_flow(in("Flow"), settings, scalars);
   settings.linear = read_linear(in("Linear solver"), settings.flow);
   settings.nonlinear = read_nonlinear(in("Nonlinear solver"));
   settings.adaptivity = read_adaptivity(in("Adaptivity"));
@@ -295,6 +330,7 @@ Settings make_settings(const Parameters &parameters, const FileSource &source) {
       add_line(reader(section), section, settings.output);
     else if (section.kind == "Quantity" && !reader(section).text("Value").empty())
       settings.output.quantities.push_back(read_quantity(reader(section), section));
+  settings.coordinates.has_swirl = has_swirl(settings);
   fit_to_scalars(settings);
   fit_to_time(parameters, settings);
   return settings;

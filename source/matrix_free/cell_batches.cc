@@ -101,7 +101,7 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
         continue;
       }
       map.reinit(cell);
-      const double determinant = map.weight(0) / unit_volume;
+      const double determinant = map.mesh_weight(0) / unit_volume;
       for (int k = 0; k < dim; ++k) {
         Point axis;
         axis[k] = unit * determinant;
@@ -118,6 +118,21 @@ void add_geometry(CellBatches<T> &result, const Mesh &mesh, double unit) {
   }
 }
 
+template <class T>
+void add_rings(CellBatches<T> &result, const Space &space, double unit) {
+  CellMap map(space.mesh(), space.quadrature());
+  const std::size_t lanes = result.lanes;
+  result.rings.resize(2 * result.cells.size() * map.size());
+  for (std::size_t k = 0; k < result.cells.size(); ++k) {
+    map.select(result.cells[k]);
+    T *entry = &result.rings[2 * (k - k % lanes) * map.size() + k % lanes];
+    for (int q = 0; q < map.size(); ++q, entry += 2 * lanes) {
+      const Point place = 1 / unit * map.point(q);
+      entry[0] = static_cast<T>(space.coordinates().measure(place));
+      entry[lanes] = static_cast<T>(space.coordinates().curvature(place));
+    }
+  }
+}
 } // namespace
 
 template <class T>
@@ -141,6 +156,8 @@ CellBatches<T>::CellBatches(const Space &space, double unit, bool may_approximat
               may_approximate);
 
   add_geometry(*this, mesh, unit);
+  if (space.coordinates().is_axisymmetric)
+    add_rings(*this, space, unit);
   velocity_nodes = nodes_by_lanes(space.velocity(), cells, lanes);
   if (has_pressure)
     pressure_nodes = nodes_by_lanes(space.pressure(), cells, lanes);

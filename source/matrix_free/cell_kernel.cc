@@ -20,7 +20,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace ethos::HWY_NAMESPACE {
 
-template <class Basis>
+template <class Basis, int body_dim>
 class Kernel {
   using T = typename Basis::Number;
   using V = Lanes<T>;
@@ -28,6 +28,7 @@ class Kernel {
   static constexpr int dim = Basis::dim, n_nodes = Basis::n_nodes, most_points = Basis::most_points;
   static constexpr bool has_modes = Basis::is_tensor && n_nodes == power(3, dim);
   static constexpr bool is_triangle = !Basis::is_tensor && dim == 2;
+  static constexpr bool is_axisymmetric = body_dim > dim;
   static constexpr bool is_double = std::is_same_v<T, double>;
 
 public:
@@ -42,6 +43,8 @@ public:
   HWY_NOINLINE void run(int number) {
     const Batch &batch = in_.batches[number];
     const int *nodes = in_.velocity_nodes + std::size_t(number) * n_nodes * width<T>;
+    if constexpr (is_axisymmetric)
+      at_.rings = in_.rings + std::size_t(number) * 2 * at_.n_points * width<T>;
     if constexpr (is_double)
       if (in_.is_mass)
         return apply_mass(batch, nodes);
@@ -51,38 +54,59 @@ public:
       if (in_.state.owned != nullptr && !in_.equations.newton)
         evaluate_state(batch, nodes);
     if (in_.has_velocity)
-      gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
+      gather_vector(in_.u, nodes, batch);
     if (terms_ != Terms::stokes || in_.divergence_squares.owned != nullptr ||
         !has_closed_form(batch.kind))
       by_quadrature(batch, number);
-    else
+    else if constexpr (!is_axisymmetric)
       in_closed_form(batch, number);
     if (is_full())
       scatter_divergence(batch, number);
-    scatter<dim>(in_.v, nodes, batch, nodal_);
+    scatter_vector(nodes, batch);
   }
 
 private:
   HWY_INLINE bool is_full() const { return is_double || in_.is_full; }
 
+  /// Without swirl, the third component about an axis is not stored.
+  HWY_INLINE bool has_all_components() const {
+    return !is_axisymmetric || in_.tables->coordinates.has_swirl;
+  }
+
+  HWY_INLINE void gather_vector(const NodeValues<const T> &values, const int *nodes,
+                                const Batch &batch) {
+    if (has_all_components())
+      return gather<body_dim>(values, nodes, batch.at_edge, nodal_);
+    gather<dim>(values, nodes, batch.at_edge, nodal_);
+    std::fill_n(nodal_[body_dim - 1], n_nodes, all_lanes(T(0)));
+  }
+
+  HWY_INLINE void scatter_vector(const int *nodes, const Batch &batch) const {
+    if (has_all_components())
+      return scatter<body_dim>(in_.v, nodes, batch, nodal_);
+    scatter<dim>(in_.v, nodes, batch, nodal_);
+  }
+
   /// Whether plain Stokes flow can do without tables of quadrature points.
   static constexpr bool has_closed_form(Batch::Kind kind) {
+    if (is_axisymmetric)
+      return false;
     if (has_modes || !Basis::is_tensor)
       return kind <= Batch::affine;
     return kind == Batch::rectangular;
   }
 
   HWY_NOINLINE void apply_mass(const Batch &batch, const int *nodes) {
-    gather<dim>(in_.u, nodes, batch.at_edge, nodal_);
+    gather_vector(in_.u, nodes, batch);
     const PointMetric<T, dim> *metrics = geometry_.measure(batch);
     const int stride = batch.kind <= Batch::affine ? 0 : 1;
     for (V *component : nodal_) {
       basis_.values(component, at_.values[0]);
       for (int q = 0, end = basis_.n_points(); q < end; ++q)
-        at_.values[0][q] *= to_lanes<T>(in_.tables->weights[q] * metrics[q * stride].determinant);
+        at_.values[0][q] *= to_lanes<T>(at_.volume(metrics[q * stride], q));
       basis_.integrate_values(at_.values[0], component);
     }
-    scatter<dim>(in_.v, nodes, batch, nodal_);
+    scatter_vector(nodes, batch);
   }
 
   HWY_INLINE void in_closed_form(const Batch &batch, int number) {
@@ -146,8 +170,8 @@ private:
   }
 
   void evaluate_wind(const Batch &batch, const int *nodes) {
-    gather<dim>(in_.wind, nodes, batch.at_edge, nodal_);
-    for (int c = 0; c < dim; ++c) {
+    gather_vector(in_.wind, nodes, batch);
+    for (int c = 0; c < body_dim; ++c) {
       basis_.values(nodal_[c], at_.wind[c]);
       if (is_full() && (at_.form.is_newton || at_.form.is_conservative))
         basis_.gradients(nodal_[c], at_.wind[c], at_.wind_gradients[c]);
@@ -156,10 +180,10 @@ private:
 
   /// Where there is a wind, it is not the state.
   HWY_NOINLINE void evaluate_state(const Batch &batch, const int *nodes) {
-    gather<dim>(in_.state, nodes, batch.at_edge, nodal_);
-    for (int c = 0; c < dim; ++c) {
-      basis_.values(nodal_[c], at_.values[c]);
-      basis_.gradients(nodal_[c], at_.values[c], at_.state_gradients[c]);
+    gather_vector(in_.state, nodes, batch);
+    for (int c = 0; c < body_dim; ++c) {
+      basis_.values(nodal_[c], at_.state[c]);
+      basis_.gradients(nodal_[c], at_.state[c], at_.state_gradients[c]);
     }
   }
 
@@ -202,10 +226,12 @@ private:
       gather_pressure(batch, number);
       basis_.pressure_values(nodal_pressure_[0], at_.pressure);
     }
-    const bool needs_values = Basis::is_tensor || terms_ == Terms::any || at_.form.is_newton ||
-                              at_.form.has_inertia || at_.form.is_conservative;
-    for (int c = 0; c < dim; ++c) {
+    const bool needs_values = Basis::is_tensor || is_axisymmetric || terms_ == Terms::any ||
+                              at_.form.is_newton || at_.form.has_inertia ||
+                              at_.form.is_conservative;
+    for (int c = 0; c < body_dim; ++c) {
       if (!in_.has_velocity) {
+        std::fill_n(at_.values[c], is_axisymmetric ? at_.n_points : 0, all_lanes(T(0)));
         for (auto &along_axis : at_.gradients[c])
           std::fill_n(along_axis, basis_.n_points(), all_lanes(T(0)));
         continue;
@@ -221,14 +247,15 @@ private:
       subtract_stress_divergence();
       at_.add_streamline_terms(batch, number);
     }
-    for (int c = 0; c < dim; ++c)
-      basis_.integrate(at_.values[c], at_.gradients[c], nodal_[c], terms_ != Terms::stokes);
+    for (int c = 0; c < body_dim; ++c)
+      basis_.integrate(at_.values[c], at_.gradients[c], nodal_[c],
+                       is_axisymmetric || terms_ != Terms::stokes);
     if (is_full())
       basis_.integrate_pressure(at_.divergence, nodal_divergence_[0]);
   }
 
   HWY_NOINLINE void subtract_stress_divergence() {
-    for (int k = 0; k < dim * dim; ++k) {
+    for (int k = 0; k < body_dim * dim; ++k) {
       typename Basis::Gradients slopes;
       basis_.differentiate_points(at_.stresses[k / dim][k % dim], slopes);
       for (int q = 0; q < at_.n_points; ++q)
@@ -238,44 +265,48 @@ private:
     }
   }
 
-  V nodal_[dim][n_nodes];
+  V nodal_[body_dim][n_nodes];
   V nodal_pressure_[1][Basis::n_pressure_nodes], nodal_divergence_[1][Basis::n_pressure_nodes];
-  PointKernel<T, dim> at_;
+  PointKernel<T, dim, body_dim> at_;
   const KernelArguments<T> &in_;
   const Terms terms_ = sum_to_apply();
   Basis basis_;
   BatchGeometry<Basis> geometry_;
 };
 
-template <class Basis>
+template <class Basis, int body_dim>
 HWY_NOINLINE void run_batches(const KernelArguments<typename Basis::Number> &arguments, int first,
                               int end) {
-  Kernel<Basis> kernel(arguments);
+  Kernel<Basis, body_dim> kernel(arguments);
   for (int batch = first; batch < end; ++batch)
     kernel.run(batch);
 }
 
-template <class T, int dim>
+template <class T, int dim, int body_dim>
 void choose_basis_in(const KernelArguments<T> &arguments, int first, int end) {
   const KernelTables<T> &element = *arguments.tables;
   constexpr int quadratic_nodes = (dim + 1) * (dim + 2) / 2;
   if constexpr (dim == 3)
     if (element.has_bubbles)
-      return run_batches<BubbleBasis<T>>(arguments, first, end);
+      return run_batches<BubbleBasis<T>, body_dim>(arguments, first, end);
   if (element.shape.simplex)
-    run_batches<SimplexBasis<T, dim, quadratic_nodes>>(arguments, first, end);
+    run_batches<SimplexBasis<T, dim, quadratic_nodes>, body_dim>(arguments, first, end);
   else if (element.degree == 2)
-    run_batches<TensorBasis<T, dim, 3>>(arguments, first, end);
+    run_batches<TensorBasis<T, dim, 3>, body_dim>(arguments, first, end);
   else if (element.degree == 3)
-    run_batches<TensorBasis<T, dim, 4>>(arguments, first, end);
+    run_batches<TensorBasis<T, dim, 4>, body_dim>(arguments, first, end);
   else
-    run_batches<TensorBasis<T, dim, 5>>(arguments, first, end);
+    run_batches<TensorBasis<T, dim, 5>, body_dim>(arguments, first, end);
 }
 
 template <class T>
 void choose_basis(const KernelArguments<T> &arguments, int first, int end) {
-  (arguments.tables->shape.dim == 2 ? choose_basis_in<T, 2> : choose_basis_in<T, 3>)(arguments,
-                                                                                     first, end);
+  if (arguments.tables->coordinates.is_axisymmetric)
+    choose_basis_in<T, 2, 3>(arguments, first, end);
+  else if (arguments.tables->shape.dim == 2)
+    choose_basis_in<T, 2, 2>(arguments, first, end);
+  else
+    choose_basis_in<T, 3, 3>(arguments, first, end);
 }
 
 void run_float(const KernelArguments<float> &arguments, int first, int end) {

@@ -98,8 +98,9 @@ void CellLoop<T>::plan_chunks() {
       opener[block_of(node)] = -1;
 
   for (int b = 0; b < n_blocks; ++b) {
-    const Range range{std::size_t(b) * block * space_.dim(),
-                      std::size_t(std::min((b + 1) * block, field.n_owned())) * space_.dim()};
+    const Range range{std::size_t(b) * block * space_.components(),
+                      std::size_t(std::min((b + 1) * block, field.n_owned())) *
+                          space_.components()};
     const auto append = [&](std::vector<Range> &ranges) {
       if (!ranges.empty() && ranges.back().end == range.first)
         ranges.back().end = range.end;
@@ -143,6 +144,7 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool a
   arguments.tables = &tables_;
   arguments.batches = batches_.batches.data();
   arguments.geometry = batches_.geometry.data();
+  arguments.rings = batches_.rings.data();
   arguments.velocity_nodes = batches_.velocity_nodes.data();
   arguments.pressure_nodes = batches_.pressure_nodes.data();
   arguments.cells = batches_.cells.data();
@@ -150,7 +152,8 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool a
   arguments.cell_p.n_owned = arguments.cell_q.n_owned = arguments.divergence_squares.n_owned =
       space_.mesh().n_cells();
 
-  const Halo<T> velocity(space_.velocity(), space_.dim(), arguments.u, arguments.v, &halos_[0]);
+  const Halo<T> velocity(space_.velocity(), space_.components(), arguments.u, arguments.v,
+                         &halos_[0]);
   const Halo<T> pressure(space_.pressure(), 1, arguments.p, arguments.q, &halos_[2]);
   std::vector<const Halo<T> *> inputs;
   std::vector<const Halo<T> *> results = {&velocity};

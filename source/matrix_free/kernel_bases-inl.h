@@ -322,7 +322,8 @@ public:
   using Number = T;
   using V = Lanes<T>;
   static constexpr int dim = dimension;
-  static constexpr int n_nodes = nodes, n_pressure_nodes = dim + 1, most_points = dim == 2 ? 7 : 24;
+  static constexpr int n_nodes = nodes, n_pressure_nodes = dim + 1,
+                       most_points = dim == 2 ? 12 : 24;
   static constexpr bool is_tensor = false;
   using Gradients = PointGradients<T, dim>;
 

@@ -36,7 +36,7 @@ std::array<PointValues, 3> KernelOperator::strong_residual(Linearisation equatio
   Vector unused(x.size());
   KernelArguments<double> arguments = whole_system(x, unused);
   std::array<Vector, 3> components;
-  for (int c = 0; c < space_.dim(); ++c) {
+  for (int c = 0; c < space_.components(); ++c) {
     components[c].resize(std::size_t(n_points) * space_.mesh().n_cells());
     arguments.strong_residuals[c] = components[c].data();
   }
@@ -46,7 +46,7 @@ std::array<PointValues, 3> KernelOperator::strong_residual(Linearisation equatio
   arguments.equations = std::move(equations);
   loop_.run(arguments);
   std::array<PointValues, 3> residual;
-  for (int c = 0; c < space_.dim(); ++c)
+  for (int c = 0; c < space_.components(); ++c)
     residual[c] = {std::move(components[c]), n_points};
   return residual;
 }

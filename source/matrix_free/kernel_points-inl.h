@@ -29,8 +29,8 @@ struct PointMetric {
 enum class Terms { stokes, navier_stokes, any };
 
 /// The part of the kernel that knows the equations, and nothing of the element. Gradients are along
-/// the reference axes.
-template <class T, int dim>
+/// the reference axes. The terms have `body_dim` dimensions, which about an axis is one more.
+template <class T, int dim, int body_dim>
 struct PointKernel {
   using V = Lanes<T>;
   using N = Pack<T>;
@@ -43,23 +43,37 @@ struct PointKernel {
   /// After that, once the divergence of the `stresses` is taken out of the `residuals`.
   void add_streamline_terms(const Batch &batch, int number);
 
-  V values[dim][capacity];
-  PointGradients<T, dim> gradients[dim];
+  /// What a point stands for.
+  HWY_INLINE N volume(const PointMetric<T, dim> &metric, int q) const {
+    const N in_mesh = in.tables->weights[q] * metric.determinant;
+    if constexpr (body_dim > dim)
+      return in_mesh * ring(2 * q);
+    return in_mesh;
+  }
+  HWY_INLINE N curvature(int q) const { return ring(2 * q + 1); }
+  HWY_INLINE N ring(int entry) const {
+    return to_pack<T>(hn::LoadU(Tag<T>(), rings + entry * width<T>));
+  }
+
+  V values[body_dim][capacity];
+  PointGradients<T, dim> gradients[body_dim];
   V pressure[capacity];
   V divergence[capacity];
-  V wind[dim][capacity];
-  PointGradients<T, dim> wind_gradients[dim];
-  PointGradients<T, dim> state_gradients[dim]; ///< unless the state is the wind
+  V wind[body_dim][capacity];
+  PointGradients<T, dim> wind_gradients[body_dim];
+  PointGradients<T, dim> state_gradients[body_dim]; ///< unless the state is the wind
   N coefficients[coefficient::count][capacity];
   // For the streamline term.
-  Vec<N, dim> velocities[capacity], residuals[capacity];
+  Vec<N, body_dim> velocities[capacity], residuals[capacity];
   N viscosity_changes[capacity];
-  V stresses[dim][dim][capacity];
+  V stresses[body_dim][dim][capacity];
   V divergence_squares[1][1];
+  V state[body_dim][capacity];
 
   const KernelArguments<T> &in;
   const Form form = in.equations.form();
   const PointMetric<T, dim> *metrics = nullptr;
+  const T *rings = nullptr; ///< of the batch
   int metric_stride = 0, n_points = 0;
   bool has_coefficients = false;
   bool is_stabilised = false; ///< the streamline term acts somewhere in the batch

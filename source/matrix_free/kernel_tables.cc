@@ -95,6 +95,7 @@ KernelTables<T> make_kernel_tables(const Space &space) {
   const Quadrature quadrature = space.quadrature();
   KernelTables<T> tables;
   tables.shape = mesh.shape();
+  tables.coordinates = mesh.coordinates();
   tables.degree = space.degree();
   tables.has_bubbles = space.has_bubbles();
   tables.n_nodes = space.velocity().element().n_nodes();

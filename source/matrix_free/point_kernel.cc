@@ -17,11 +17,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace ethos::HWY_NAMESPACE {
 
-template <class T, int dim, Terms terms, bool is_cartesian>
+template <class T, int dim, int body_dim, Terms terms, bool is_cartesian>
 class PointLoop {
   using V = Lanes<T>;
   using N = Pack<T>;
-  using Points = PointKernel<T, dim>;
+  using Points = PointKernel<T, dim, body_dim>;
   static constexpr bool is_double = std::is_same_v<T, double>;
 
 public:
@@ -29,39 +29,40 @@ public:
     const Form form = form_of(at);
     const bool has_pressure = is_double || at.in.is_full;
     const T *weights = at.in.tables->weights.data();
-    Known<N, dim> known = known_everywhere(at);
+    Known<N, body_dim> known = known_everywhere(at);
     const PointMetric<T, dim> *HWY_RESTRICT metrics = at.metrics;
     const int stride = is_cartesian ? 0 : at.metric_stride;
     N squares{};
     N coarse{};
     const T unit_share = static_cast<T>(at.in.tables->shape.simplex ? dim * (dim - 1) : 1);
-    ConservativeTerm<N, dim> conservative;
+    ConservativeTerm<N, body_dim> conservative;
     for (int q = 0; q < at.n_points && form.is_conservative; ++q)
       conservative.average(unit_share * weights[q], vector_at(at.values, q),
-                           form.is_newton ? vector_at(at.wind, q) : Vec<N, dim>{});
+                           form.is_newton ? vector_at(at.wind, q) : Vec<N, body_dim>{});
     for (int q = 0, end = at.n_points; q < end; ++q) {
       const PointMetric<T, dim> &metric = metrics[q * stride];
-      const Unknowns<N, dim> unknowns{vector_at(at.values, q),
-                                      gradient_at(at.gradients, metric.inverse, q),
-                                      has_pressure ? to_pack<T>(at.pressure[q]) : N{}};
-
       move_to_point(known, at, form, metric, q);
-      Tested<N, dim> tested = sum_of_terms(form, known, unknowns);
+      const Unknowns<N, body_dim> unknowns{
+          vector_at(at.values, q), gradient_at(known, at.values, at.gradients, metric.inverse, q),
+          has_pressure ? to_pack<T>(at.pressure[q]) : N{}};
+      Tested<N, body_dim> tested = sum_of_terms(form, known, unknowns);
       if (form.stabilisation.streamline) {
         coarse += coarseness(form, known);
         at.velocities[q] = unknowns.velocity;
         at.viscosity_changes[q] = viscosity_change(form, known, unknowns.gradient);
-        at.residuals[q] = tested.source;
-        for (int k = 0; k < dim * dim; ++k)
+        at.residuals[q] = local_residual(known, tested);
+        for (int k = 0; k < body_dim * dim; ++k)
           at.stresses[k / dim][k % dim][q] = to_lanes<T>(tested.stress[k / dim][k % dim]);
       }
-      const N volume = weights[q] * metric.determinant;
+      const N volume = at.volume(metric, q);
       if (form.is_conservative)
         conservative.add(form, known, unknowns, volume, tested);
-      for (int c = 0; c < dim; ++c) {
-        if constexpr (terms != Terms::stokes)
+      add_hoop_force(known, tested.stress, tested.source);
+      for (int c = 0; c < body_dim; ++c) {
+        if constexpr (terms != Terms::stokes || body_dim > dim)
           at.values[c][q] = to_lanes<T>(volume * tested.source[c]);
-        const Vec<N, dim> fluxes = transform<true>(volume * metric.inverse, tested.stress[c]);
+        const Vec<N, dim> fluxes =
+            transform<true>(volume * metric.inverse, resized<dim>(tested.stress[c]));
         for (int k = 0; k < dim; ++k)
           at.gradients[c][k][q] = to_lanes<T>(fluxes[k]);
       }
@@ -71,7 +72,7 @@ public:
         squares += volume * tested.continuity * tested.continuity;
     }
     for (int q = 0; q < at.n_points && form.is_conservative; ++q)
-      for (int c = 0; c < dim; ++c)
+      for (int c = 0; c < body_dim; ++c)
         at.values[c][q] =
             at.values[c][q] + to_lanes<T>(unit_share * weights[q] * conservative.on_mean[c]);
     at.is_stabilised = false;
@@ -82,16 +83,20 @@ public:
 
   static HWY_INLINE void add_streamline_terms(Points &HWY_RESTRICT at) {
     const Form form = form_of(at);
-    Known<N, dim> known = known_everywhere(at);
+    Known<N, body_dim> known = known_everywhere(at);
     for (int q = 0; q < at.n_points; ++q) {
       const PointMetric<T, dim> &metric = at.metrics[q * at.metric_stride];
-      Mat<N, dim> stress{};
+      Mat<N, body_dim> stress{};
       move_to_point(known, at, form, metric, q);
       StreamlineTerm::add(form, known, at.velocities[q], at.viscosity_changes[q], at.residuals[q],
                           stress);
-      const N volume = at.in.tables->weights[q] * metric.determinant;
-      for (int c = 0; c < dim; ++c) {
-        const Vec<N, dim> fluxes = times(metric.inverse, volume * stress[c]);
+      const N volume = at.volume(metric, q);
+      Vec<N, body_dim> hoop{};
+      add_hoop_force(known, stress, hoop);
+      for (int c = 0; c < body_dim; ++c) {
+        if constexpr (body_dim > dim)
+          at.values[c][q] = at.values[c][q] + to_lanes<T>(volume * hoop[c]);
+        const Vec<N, dim> fluxes = times(metric.inverse, volume * resized<dim>(stress[c]));
         for (int k = 0; k < dim; ++k)
           at.gradients[c][k][q] = at.gradients[c][k][q] + to_lanes<T>(fluxes[k]);
       }
@@ -109,9 +114,10 @@ private:
     return form;
   }
 
-  static HWY_INLINE Vec<N, dim> vector_at(const V (*field)[Points::capacity], int q) {
-    Vec<N, dim> vector;
-    for (int i = 0; i < dim; ++i)
+  template <int size = body_dim>
+  static HWY_INLINE Vec<N, size> vector_at(const V (*field)[Points::capacity], int q) {
+    Vec<N, size> vector;
+    for (int i = 0; i < size; ++i)
       vector[i] = to_pack<T>(field[i][q]);
     return vector;
   }
@@ -126,51 +132,62 @@ private:
     return vector;
   }
 
-  static HWY_INLINE Mat<N, dim> gradient_at(const PointGradients<T, dim> *field,
-                                            const Mat<N, dim> &inverse, int q) {
-    Mat<N, dim> gradient;
-    for (int c = 0; c < dim; ++c)
-      gradient[c] = transform<false>(inverse, vector_at(field[c], q));
+  static HWY_INLINE Mat<N, body_dim> gradient_at(const Known<N, body_dim> &known,
+                                                 const V (*values)[Points::capacity],
+                                                 const PointGradients<T, dim> *field,
+                                                 const Mat<N, dim> &inverse, int q) {
+    Mat<N, body_dim> gradient;
+    for (int c = 0; c < body_dim; ++c)
+      gradient[c] = resized<body_dim>(transform<false>(inverse, vector_at<dim>(field[c], q)));
+    if constexpr (body_dim > dim)
+      add_turning(known, vector_at(values, q), gradient);
     return gradient;
   }
 
-  static HWY_INLINE Known<N, dim> known_everywhere(const Points &at) {
-    Known<N, dim> known{};
+  static HWY_INLINE Known<N, body_dim> known_everywhere(const Points &at) {
+    Known<N, body_dim> known{};
     known.viscosity = to_pack<T>(all_lanes(static_cast<T>(at.in.equations.viscosity)));
     known.inertia = to_pack<T>(all_lanes(static_cast<T>(at.in.equations.inertia)));
     known.is_simplex = at.in.tables->shape.simplex;
     known.degree = at.in.tables->degree;
+    known.is_axisymmetric = body_dim > dim;
+    known.rotation = at.in.equations.rotation;
     return known;
   }
 
   /// In place, since a copy of all that is known would take longer than the terms.
-  static HWY_INLINE void move_to_point(Known<N, dim> &known, const Points &at, const Form &form,
-                                       const PointMetric<T, dim> &metric, int q) {
+  static HWY_INLINE void move_to_point(Known<N, body_dim> &known, const Points &at,
+                                       const Form &form, const PointMetric<T, dim> &metric, int q) {
     for (int k = 0; k < coefficient::drag_slope && terms == Terms::any; ++k)
       known.coefficients[k] = at.coefficients[k][q];
     for (int k = coefficient::drag_slope; k < coefficient::count && form.has_drag_slope; ++k)
       known.coefficients[k] = at.coefficients[k][q];
+    if constexpr (body_dim > dim)
+      known.curvature = at.curvature(q);
     if (form.has_wind)
       known.wind = vector_at(at.wind, q);
     if (form.needs_state())
       known.state_gradient =
-          gradient_at(form.is_newton ? at.wind_gradients : at.state_gradients, metric.inverse, q);
+          gradient_at(known, form.is_newton ? at.wind : at.state,
+                      form.is_newton ? at.wind_gradients : at.state_gradients, metric.inverse, q);
     if (form.is_conservative)
-      known.wind_divergence = trace(gradient_at(at.wind_gradients, metric.inverse, q));
-    if constexpr (terms == Terms::any)
-      known.inverse_jacobian = metric.inverse;
+      known.wind_divergence =
+          trace(gradient_at(known, at.wind, at.wind_gradients, metric.inverse, q));
+    for (int k = 0; k < dim && terms == Terms::any; ++k)
+      known.inverse_jacobian[k] = resized<body_dim>(metric.inverse[k]);
   }
 };
 
-template <class T, int dim>
-void PointKernel<T, dim>::apply(Terms terms, const Batch &batch, int number) {
+template <class T, int dim, int body_dim>
+void PointKernel<T, dim, body_dim>::apply(Terms terms, const Batch &batch, int number) {
   const bool is_cartesian = batch.is_cartesian && !in.tables->shape.simplex;
   if (terms == Terms::stokes)
-    return is_cartesian ? PointLoop<T, dim, Terms::stokes, true>::apply(*this)
-                        : PointLoop<T, dim, Terms::stokes, false>::apply(*this);
+    return is_cartesian ? PointLoop<T, dim, body_dim, Terms::stokes, dim == body_dim>::apply(*this)
+                        : PointLoop<T, dim, body_dim, Terms::stokes, false>::apply(*this);
   if (terms == Terms::navier_stokes)
-    return is_cartesian ? PointLoop<T, dim, Terms::navier_stokes, true>::apply(*this)
-                        : PointLoop<T, dim, Terms::navier_stokes, false>::apply(*this);
+    return is_cartesian
+               ? PointLoop<T, dim, body_dim, Terms::navier_stokes, dim == body_dim>::apply(*this)
+               : PointLoop<T, dim, body_dim, Terms::navier_stokes, false>::apply(*this);
   const int *cells = in.cells + std::size_t(number) * width<T>;
   for (int k = 0; k < coefficients_of(form); ++k) {
     const PointValues &source = in.equations.coefficients[k];
@@ -181,23 +198,25 @@ void PointKernel<T, dim>::apply(Terms terms, const Batch &batch, int number) {
         coefficients[k][q][lane] = static_cast<T>(source.at(cells[lane], q));
   }
   has_coefficients = true;
-  PointLoop<T, dim, Terms::any, false>::apply(*this);
+  PointLoop<T, dim, body_dim, Terms::any, false>::apply(*this);
 }
 
-template <class T, int dim>
-void PointKernel<T, dim>::add_streamline_terms(const Batch &batch, int number) {
-  PointLoop<T, dim, Terms::any, false>::add_streamline_terms(*this);
+template <class T, int dim, int body_dim>
+void PointKernel<T, dim, body_dim>::add_streamline_terms(const Batch &batch, int number) {
+  PointLoop<T, dim, body_dim, Terms::any, false>::add_streamline_terms(*this);
   const int *cells = in.cells + std::size_t(number) * width<T>;
-  for (int c = 0; c < dim && in.strong_residuals[0] != nullptr; ++c)
+  for (int c = 0; c < body_dim && in.strong_residuals[c] != nullptr; ++c)
     for (int lane = 0; lane < batch.filled; ++lane)
       for (int q = 0; q < n_points; ++q)
         in.strong_residuals[c][std::size_t(cells[lane]) * n_points + q] = residuals[q][c][lane];
 }
 
-template struct PointKernel<float, 2>;
-template struct PointKernel<float, 3>;
-template struct PointKernel<double, 2>;
-template struct PointKernel<double, 3>;
+template struct PointKernel<float, 2, 2>;
+template struct PointKernel<float, 2, 3>;
+template struct PointKernel<float, 3, 3>;
+template struct PointKernel<double, 2, 2>;
+template struct PointKernel<double, 2, 3>;
+template struct PointKernel<double, 3, 3>;
 
 } // namespace ethos::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

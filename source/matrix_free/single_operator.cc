@@ -10,7 +10,7 @@ SingleOperator::SingleOperator(const Space &space, std::shared_ptr<const CellLoo
   const double speed = equations.viscosity / length;
   equations_.viscosity = 1;
   equations_.coefficients[coefficient::drag] = equations.drag().times(length / speed);
-  for (int c = 0; c < space.dim(); ++c) {
+  for (int c = 0; c < space.components(); ++c) {
     PointValues &residual = equations_.coefficients[coefficient::state_residual + c];
     residual = residual.times(length / (speed * speed));
   }

@@ -31,10 +31,12 @@ void CellMap::reinit(int cell) {
   if (is_repeat_)
     return;
   measured_cell_ = cell;
-  is_affine_ = mesh_->kind(cell) <= CellKind::affine;
+  const Coordinates &coordinates = mesh_->coordinates();
+  const bool has_one_jacobian = mesh_->kind(cell) <= CellKind::affine;
+  is_affine_ = has_one_jacobian && !coordinates.is_axisymmetric;
   const auto points = mesh_->points(cell);
   const ShapeTable &shapes = table();
-  for (int q = 0; q < (is_affine_ ? 1 : size()); ++q) {
+  for (int q = 0; q < (has_one_jacobian ? 1 : size()); ++q) {
     Tensor jacobian;
     for (int i = 1; i < shapes.n_nodes; ++i) {
       const Point offset = points[i] - points[0];
@@ -52,6 +54,13 @@ void CellMap::reinit(int cell) {
       metric.measure *= length(normal);
       metric.normal = (1 / length(normal)) * normal;
     }
+    metric.mesh_measure = metric.measure;
+  }
+  for (int q = 0; q < size() && coordinates.is_axisymmetric; ++q) {
+    const Point place = point(q);
+    Metric &metric = metrics_[q] = metrics_[has_one_jacobian ? 0 : q];
+    metric.measure = metric.mesh_measure * coordinates.measure(place);
+    metric.curvature = coordinates.curvature(place);
   }
 }
 

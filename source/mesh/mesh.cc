@@ -30,10 +30,10 @@ CellKind straight_kind(CellShape shape, const Point *vertices) {
 } // namespace
 
 Mesh::Mesh(CoarseMesh coarse, BoundaryRules rules, const Settings &settings, int repaired_cells)
-    : shape_(coarse.shape),
+    : shape_(coarse.shape), coordinates_(settings.coordinates),
       source_(std::make_shared<Source>(Source{std::move(coarse), std::move(rules), {}})),
-      settings_file_(settings.file), repaired_cells_(repaired_cells),
-      linear_(Element::lagrange(shape(), 1)) {
+      settings_file_(settings.file), coordinates_label_(settings.coordinates_label),
+      repaired_cells_(repaired_cells), linear_(Element::lagrange(shape(), 1)) {
   if (!source_->coarse.is_piece())
     source_->forest.emplace(source_->coarse);
   if (source_->coarse.warp || !source_->coarse.bulges.empty()) {
@@ -61,9 +61,11 @@ void Mesh::update() {
   n_fluid_cells_ = count_of(all);
   take_cells(whole_ ? split_off_solids(all) : std::move(all));
   boundary_faces_.clear();
+  axis_faces_.clear();
   find_boundary_faces(0);
   if (whole_) {
     whole_->boundary_faces_ = boundary_faces_;
+    whole_->axis_faces_ = axis_faces_;
     whole_->find_boundary_faces(n_cells());
   }
   check_boundaries();
@@ -80,6 +82,8 @@ void Mesh::take_cells(std::vector<ActiveCell> cells) {
     box_.lower[d] = mpi::min(box.lower[d]);
     box_.upper[d] = mpi::max(box.upper[d]);
   }
+  if (coordinates_.is_axisymmetric)
+    put_nodes_on_axis();
   if (is_curved_)
     check_curved_cells();
 }
@@ -114,12 +118,12 @@ void Mesh::move_nodes(const std::function<std::vector<Point>(int)> &nodes_of) {
   is_curved_ = mpi::any(std::count(kinds_.begin(), kinds_.end(), CellKind::curved) > 0);
 }
 
-void Mesh::place_cells() {
+void Mesh::place_cells(double axis_width) {
   const std::vector<Point> &targets = curved_vertices_.empty() ? linear_.nodes() : curved_.nodes();
   const bool is_second_order = !coarse().bulges.empty();
   const Element quadratic = is_second_order ? Element::lagrange(shape(), 2) : Element();
   const int n_vertices = shape().n_vertices();
-  move_nodes([&](int c) {
+  const auto nodes_of = [&](int c) {
     const ActiveCell &cell = cells_[c];
     std::vector<Point> nodes(targets.size());
     if (cell.size == 1 && curved_vertices_.empty()) {
@@ -142,6 +146,12 @@ void Mesh::place_cells() {
       nodes[i] = coarse().warp ? coarse().warp(position) : position;
     }
     return nodes;
+  };
+  move_nodes([&](int c) {
+    std::vector<Point> nodes = nodes_of(c);
+    for (Point &node : nodes)
+      node[1] = std::abs(node[1]) < axis_width ? 0 : node[1];
+    return nodes;
   });
 }
 
@@ -155,7 +165,7 @@ void Mesh::check_curved_cells() const {
         continue;
       map.reinit(c);
       for (int q = 0; q < map.size(); ++q)
-        if (!(map.weight(q) > 0))
+        if (!(map.mesh_weight(q) > 0))
           throw InputError(coarse().source + ": the curved " + shape().name() + " at " +
                            to_text(map.point(q), dim()) +
                            " is tangled; refine there, or use Gmsh's high-order optimiser");

@@ -19,11 +19,13 @@ void Mesh::find_boundary_faces(int first) {
         const int patch = coarse().patch(cells_[c].coarse_cell, face);
         const int boundary =
             is_interface ? rules().owner(patch) : rules().classify(patch, centres[face].point(0));
-        boundary_faces_.push_back(
-            {c, face, boundary,
-             boundary == rules().owner(patch) ? rules().sharers(patch) : Span<const int>(),
-             is_interface});
-        if (has_solids() && !is_interface && !is_solid(c) &&
+        const bool is_axis = is_on_axis(c, face);
+        (is_axis ? axis_faces_ : boundary_faces_)
+            .push_back(
+                {c, face, boundary,
+                 boundary == rules().owner(patch) ? rules().sharers(patch) : Span<const int>(),
+                 is_interface});
+        if (has_solids() && !is_axis && !is_interface && !is_solid(c) &&
             boundaries()[boundary].overrules_others)
           throw InputError(settings_file_ + ": " + quote(boundaries()[boundary].name) +
                            " lies partly on a solid, where 'others' does not hold; give it a "
@@ -43,6 +45,10 @@ void Mesh::check_boundaries() const {
   std::vector<std::string> missing;
   for (int b = 0; b < count_of(boundaries()); ++b) {
     const Boundary &boundary = boundaries()[b];
+    if (coordinates_.is_axisymmetric && is_axis(b)) {
+      check_axis_condition(b);
+      continue;
+    }
     if (boundary.order < 0 && has_faces(b))
       missing.push_back(boundary.name == "0" ? "'0' (the untagged faces)" : quote(boundary.name));
     if (boundary.condition.where && !whole().has_faces(b))

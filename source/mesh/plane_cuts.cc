@@ -137,8 +137,9 @@ private:
       return;
     for (int q = 0; q < line_.size(); ++q) {
       const double t = line_.points[q][0];
-      add({a.reference + t * (b.reference - a.reference), a.point + t * (b.point - a.point)},
-          line_.weights[q] * length(b.point - a.point));
+      const Point place = a.point + t * (b.point - a.point);
+      add({a.reference + t * (b.reference - a.reference), place},
+          line_.weights[q] * length(b.point - a.point) * mesh_.coordinates().measure(place));
     }
     add(a, 0);
     add(b, 0);

@@ -56,7 +56,9 @@ void tag_the_whole_boundary(CoarseMesh &mesh) {
   mesh.tagged_faces = std::move(tags);
 }
 
-int repair_wall_corners(CoarseMesh &mesh, const BoundaryRules &rules) {
+/// The axis holds the flow as a slip wall does.
+int repair_wall_corners(CoarseMesh &mesh, const BoundaryRules &rules,
+                        const Coordinates &coordinates) {
   return repair_corners(mesh, [&](int cell, int face) {
     if (const auto tag = mesh.tagged_faces.find(mesh.face(cell, face));
         mesh.is_piece() && (tag == mesh.tagged_faces.end() || tag->second < 0))
@@ -64,6 +66,9 @@ int repair_wall_corners(CoarseMesh &mesh, const BoundaryRules &rules) {
     if (mesh.is_interface_patch(mesh.patch(cell, face)))
       return true;
     const Point centre = mesh.face_centre(cell, face) + mesh.bulge(mesh.face(cell, face));
+    if (coordinates.is_axisymmetric &&
+        centre[1] < 1e-3 * length(mesh.vertex(cell, 1) - mesh.vertex(cell, 0)))
+      return true;
     const int boundary =
         rules.classify(mesh.patch(cell, face), mesh.warp ? mesh.warp(centre) : centre);
     return is_wall(rules.boundaries()[boundary].type());
@@ -82,19 +87,19 @@ int prepare_whole(CoarseMesh &mesh, const Settings &settings) {
   if (has_triangles(mesh) && mesh.refinements > 0)
     tag_the_whole_boundary(mesh);
   else if (has_triangles(mesh))
-    repaired = repair_wall_corners(mesh, rules);
+    repaired = repair_wall_corners(mesh, rules, settings.coordinates);
   if (!mesh.is_sorted && !mesh.lattice_parents)
     sort_cells_in_space(mesh);
   return repaired;
 }
 
 /// A corner's repair stays within its coarse cell, so all pieces that have that cell agree.
-int refine_piece(CoarseMesh &mesh, const BoundaryRules &rules) {
+int refine_piece(CoarseMesh &mesh, const BoundaryRules &rules, const Coordinates &coordinates) {
   int repaired = 0;
   while (mesh.refinements > 0) {
     refine_simplices(mesh);
     if (--mesh.refinements == 0 && has_triangles(mesh))
-      mpi::agree([&] { repaired = repair_wall_corners(mesh, rules); });
+      mpi::agree([&] { repaired = repair_wall_corners(mesh, rules, coordinates); });
     piece::renumber(mesh);
   }
   return repaired;
@@ -118,7 +123,7 @@ std::shared_ptr<Mesh> make_mesh(CoarseMesh coarse, const Settings &settings) {
   }
   BoundaryRules rules(settings, coarse);
   if (!has_forest)
-    repaired += refine_piece(coarse, rules);
+    repaired += refine_piece(coarse, rules, settings.coordinates);
   return std::make_shared<Mesh>(std::move(coarse), std::move(rules), settings,
                                 static_cast<int>(mpi::sum(repaired)));
 }

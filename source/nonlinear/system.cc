@@ -81,7 +81,7 @@ Sources System::sources(const State &state) const {
                              return uses_flow((*transport_)[k].settings.source);
                            });
   return follow_flow ? transport_->sources().in_flow(std::make_shared<Vector>(
-                           space.velocity().expand(state["velocity"], space.dim())))
+                           space.velocity().expand(state["velocity"], space.components())))
                      : transport_->sources();
 }
 
@@ -89,8 +89,9 @@ std::vector<ScalarEquation> System::scalar_equations(const State &state,
                                                      const ScalarFields &fields) const {
   const Space &space = problem_.space;
   const auto wind =
-      has_flow_ ? std::make_shared<Vector>(space.velocity().expand(state["velocity"], space.dim()))
-                : nullptr;
+      has_flow_
+          ? std::make_shared<Vector>(space.velocity().expand(state["velocity"], space.components()))
+          : nullptr;
   const Sources in_state = sources(state);
   std::vector<ScalarEquation> equations;
   for (int s = 0; s < n_scalars(); ++s) {
@@ -121,7 +122,7 @@ Linearisation System::flow_equations(const State &state) const {
 PointValues System::stress_shares(const Jacobian &jacobian, const State &before, const State &now,
                                   double convection) const {
   const auto velocity = [&](const State &state) {
-    return problem_.space.velocity().expand(state["velocity"], problem_.space.dim());
+    return problem_.space.velocity().expand(state["velocity"], problem_.space.components());
   };
   Linearisation equations = jacobian.flow;
   PointValues &slopes = equations.coefficients[coefficient::viscosity_slope];
@@ -195,10 +196,10 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
     if (!has_flow_)
       continue;
     const SparseMatrix by_velocity =
-        how.is_newton
-            ? scheme.by_velocity(equation, state[name(s)])
-            : matrix_by_rows(scheme.unknowns().numbering(),
-                             space.velocity().numbering().times(space.dim()), [](int, Rows &) {});
+        how.is_newton ? scheme.by_velocity(equation, state[name(s)])
+                      : matrix_by_rows(scheme.unknowns().numbering(),
+                                       space.velocity().numbering().times(space.components()),
+                                       [](int, Rows &) {});
     all.from_velocity = all.from_velocity + free_to_all_[s] * by_velocity;
     if (how.is_newton && uses_flow(scalar(s).settings.source))
       all.from_velocity =

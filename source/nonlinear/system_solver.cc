@@ -26,7 +26,7 @@ void SystemSolver::prepare(const State &state, const Linearisation &flow,
                  (diffusivity > 0 ? diffusivity : 1e-6 * flow.viscosity) / diameter);
     flow_unit_ = std::sqrt(problem.scales.power(problem.flow.kernels(), state.flow()) +
                            (flow.viscosity + flow.inertia * diameter * diameter) * speed * speed *
-                               std::pow(diameter, space.dim() - 2));
+                               std::pow(diameter, space.body_dim() - 2));
   }
   weights_.clear();
   references_.clear();

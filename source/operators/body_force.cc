@@ -20,9 +20,9 @@ bool is_rotational(const Mesh &mesh, const Expression &force, const TimeSettings
       Tensor slopes;
       for (int d = 0; d < mesh.dim(); ++d) {
         const Point offset = step * Point(d == 0, d == 1, d == 2);
-        slopes[d] =
-            0.5 / step *
-            (force.unchecked(centre.point(0) + offset) - force.unchecked(centre.point(0) - offset));
+        slopes[d] = 0.5 / step *
+                    mesh.coordinates().in_mesh(force.unchecked(centre.point(0) + offset) -
+                                               force.unchecked(centre.point(0) - offset));
       }
       for (int k = 0; k < 9; ++k)
         if (const double slope = slopes[k / 3][k % 3], curl = slope - slopes[k % 3][k / 3];
@@ -40,9 +40,15 @@ bool is_rotational(const Mesh &mesh, const Expression &force, const TimeSettings
 bool needs_fine_pressure(const Space &space, const Settings &settings) {
   const FlowSettings &flow = settings.flow;
   const bool is_plain_stokes = flow.equations == Equations::stokes && settings.time.is_steady() &&
-                               !flow.drag && !flow.has_added_terms;
+                               !flow.drag && !flow.rotates() && !flow.has_added_terms;
   return flow.body_force.uses_place() &&
          (is_plain_stokes || !is_rotational(space.mesh(), flow.body_force, settings.time));
+}
+
+Vector unit_at(int place, int size) {
+  Vector weights(size);
+  weights[place] = 1;
+  return weights;
 }
 } // namespace
 
@@ -63,8 +69,13 @@ BodyForce::BodyForce(const Space &space, const Settings &settings, bool is_buoya
     at_samples_ = potential.tabulate(map_.quadrature().points, false);
     at_nodes_ = potential.tabulate(space.velocity().element().nodes(), false);
   }
-  if (has_fine_pressure_ && settings.flow.stabilisation.streamline)
+  if (has_fine_pressure_ && settings.flow.stabilisation.streamline) {
     at_points_ = potential.tabulate(points_.quadrature().points, true);
+    const PointFit fit(space.mesh().shape(), quadrature_degree_);
+    for (int q = 0; q < points_.size() && space.coordinates().has_swirl; ++q)
+      swirl_weights_.push_back(is_buoyant ? unit_at(q, map_.size())
+                                          : fit.weights(fit.basis(points_.quadrature().points[q])));
+  }
   if (surface_.n_pieces() == 0)
     return;
   surface_pressure_ = ethos::surface_pressure(space, surface_);
@@ -78,11 +89,11 @@ void BodyForce::reinit(int cell) {
   map_.reinit(cell);
   if (map_.is_repeat() || !has_fine_pressure_)
     return;
-  const int dim = space_.dim();
-  divergences_.resize(std::size_t(map_.size()) * shapes_.size() * dim);
+  const int components = space_.components();
+  divergences_.resize(std::size_t(map_.size()) * shapes_.size() * components);
   for (int q = 0, k = 0; q < map_.size(); ++q)
-    for (int i = 0; i < shapes_.size(); ++i, k += dim)
-      store_point(map_.weight(q) * shapes_.shape_gradient(q, i), &divergences_[k], dim);
+    for (int i = 0; i < shapes_.size(); ++i, k += components)
+      store_point(map_.weight(q) * shapes_.shape_divergences(q, i), &divergences_[k], components);
 }
 
 void BodyForce::set(int first, Span<const Point> forces) {
@@ -99,12 +110,12 @@ const Vector &BodyForce::evaluate(const ForcePotential::Table &table) {
 }
 
 double BodyForce::add_load(Values velocity) {
-  const int dim = space_.dim();
+  const int components = space_.components();
   for (int p = 0; p < count_of(forces_); ++p) {
     const Point force = map_.weight(first_ + p) * forces_[p];
     for (int i = 0; i < shapes_.size(); ++i)
-      for (int c = 0; c < dim; ++c)
-        velocity[i * dim + c] += shapes_.shape(first_ + p, i) * force[c];
+      for (int c = 0; c < components; ++c)
+        velocity[i * components + c] += shapes_.shape(first_ + p, i) * force[c];
   }
   if (!has_fine_pressure_)
     return 0;
@@ -134,7 +145,7 @@ void BodyForce::add_surface_load(Values velocity) {
     const auto [map, shapes] = velocity_faces_.at(face.cell, face.face);
     for (int q = 0; q < map.size(); ++q)
       for (const int i : shapes.field().element().face_nodes(face.face))
-        add(velocity.part(std::size_t(i) * dim, dim),
+        add(velocity.part(std::size_t(i) * space_.components(), dim),
             -map.weight(q) * shapes.shape(q, i) * values[q * (1 + dim)], map.normal(q));
   });
 }
@@ -168,6 +179,10 @@ const std::vector<Point> &BodyForce::remaining_force() {
   remaining_.resize(points_.size());
   for (int q = 0; q < points_.size(); ++q)
     remaining_[q] = points_.gradient(q, load_point(&values[q * (1 + dim) + 1], dim));
+  // No pressure takes any of a force around the axis.
+  for (std::size_t q = 0; q < swirl_weights_.size(); ++q)
+    for (int p = 0; p < count_of(forces_); ++p)
+      remaining_[q][2] += swirl_weights_[q][first_ + p] * forces_[p][2];
   return remaining_;
 }
 

@@ -34,15 +34,17 @@ FlowData::FlowData(const Space &space, const Settings &settings, const ScalarFie
                      : nullptr),
       boundary_values(space, inlet_profiles_.at(0), settings.file),
       known_pressure(space, settings.flow.body_force, scalars,
-                     body_force ? &body_force->surface() : nullptr),
+                     body_force ? &body_force->surface() : nullptr,
+                     {space, settings.flow.rotation}),
       loads(loads_for(scalars)) {}
 
 void FlowData::update(const ScalarFields &scalars) {
   const Clock &clock = settings_->time.clock;
   boundary_values =
       BoundaryValues(*space_, inlet_profiles_.at(clock ? *clock : 0), settings_->file);
-  known_pressure = KnownPressure(*space_, settings_->flow.body_force, scalars,
-                                 body_force ? &body_force->surface() : nullptr);
+  known_pressure =
+      KnownPressure(*space_, settings_->flow.body_force, scalars,
+                    body_force ? &body_force->surface() : nullptr, known_pressure.centrifugal());
   loads = loads_for(scalars);
 }
 
@@ -60,10 +62,10 @@ Loads FlowData::loads_for(const ScalarFields &scalars) const {
 void FlowData::add_force(const ScalarFields &scalars, Loads &result) const {
   const Field &velocity = space_->velocity();
   const Field &pressure = space_->pressure();
-  const int dim = space_->dim();
+  const int components = space_->components();
   BodyForce &force = *body_force;
   const std::optional<SurfacePressure> &surface = force.surface_pressure();
-  Vector body(std::size_t(velocity.n_local()) * dim);
+  Vector body(std::size_t(velocity.n_local()) * components);
   Vector on_surface(surface ? body.size() : 0);
   Vector moments(surface ? 2 * pressure.n_local() : 0);
   Vector fine;
@@ -82,10 +84,10 @@ void FlowData::add_force(const ScalarFields &scalars, Loads &result) const {
       for (int q = 0; q < count_of(samples); ++q)
         samples[q] = known_pressure.remaining_force(scalars, force.shapes(), q);
       force.set(0, samples);
-      add_to(body, velocity, dim, [&] { totals[0] += force.add_load(entries); });
+      add_to(body, velocity, components, [&] { totals[0] += force.add_load(entries); });
       totals[1] += force.map().total_weight();
       if (surface && space_->mesh().cell(cell).boundary_faces != 0) {
-        add_to(on_surface, velocity, dim, [&] { force.add_surface_load(entries); });
+        add_to(on_surface, velocity, components, [&] { force.add_surface_load(entries); });
         add_to(moments, pressure, 2, [&] { force.add_surface_moments(entries); });
       }
       if (force.has_fine_pressure())
@@ -93,14 +95,14 @@ void FlowData::add_force(const ScalarFields &scalars, Loads &result) const {
           fine.push_back(value);
       if (settings_->flow.stabilisation.streamline)
         for (const Point &value : force.remaining_force())
-          for (int c = 0; c < dim; ++c)
+          for (int c = 0; c < components; ++c)
             at_points[c].push_back(value[c]);
     }
   });
-  result.total = result.body = velocity.reduce(std::move(body), dim);
+  result.total = result.body = velocity.reduce(std::move(body), components);
   if (surface) {
     const Vector hydrostatic = surface->from_force(pressure.reduce(std::move(moments), 2));
-    add(result.total, 1, velocity.reduce(std::move(on_surface), dim));
+    add(result.total, 1, velocity.reduce(std::move(on_surface), components));
     add(result.total, -1, surface->push.as_operator()(hydrostatic));
     result.surface_pressure = pressure.expand(hydrostatic);
   }
@@ -108,13 +110,13 @@ void FlowData::add_force(const ScalarFields &scalars, Loads &result) const {
     result.fine_pressure = std::make_shared<Vector>(std::move(fine));
   mpi::sum_each(totals);
   result.level = space_->frame().enclosed ? -totals[0] / totals[1] : 0;
-  for (int c = 0; c < dim && settings_->flow.stabilisation.streamline; ++c)
+  for (int c = 0; c < components && settings_->flow.stabilisation.streamline; ++c)
     result.force[c] = {std::move(at_points[c]), space_->quadrature().size()};
 }
 
 void FlowData::add_tractions(Loads &result) const {
   const Field &velocity = space_->velocity();
-  Vector load(std::size_t(velocity.n_local()) * space_->dim());
+  Vector load(std::size_t(velocity.n_local()) * space_->components());
   assign(load, result.total);
   FaceValues faces(velocity, 2 * velocity.element().degree() + 1);
   mpi::agree([&] {
@@ -126,7 +128,7 @@ void FlowData::add_tractions(Loads &result) const {
               map.weight(q) * known_pressure.remaining_traction(face, map.point(q), map.normal(q)));
         });
   });
-  result.total = velocity.reduce(std::move(load), space_->dim());
+  result.total = velocity.reduce(std::move(load), space_->components());
 }
 
 Point FlowData::traction(const BoundaryFace &face, const SolutionValues &values, int q) const {

@@ -103,7 +103,7 @@ SparseMatrix FlowOperator::velocity_matrix(const Linearisation &equations) const
   const SparseMatrix on_cells = back_end_->velocity_block(equations);
   const FaceMatrix on_faces = open_faces_.matrix(equations);
   return constrained(on_faces ? on_cells + on_faces.assembled() : on_cells, free_directions(space_),
-                     space_.dim());
+                     space_.components());
 }
 
 SparseMatrix FlowOperator::gradient_matrix(const Linearisation &equations,

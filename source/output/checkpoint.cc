@@ -35,7 +35,7 @@ std::vector<PlacedValues> tables_of(const Transport &transport, Checkpoint &chec
   std::vector<PlacedValues> tables;
   for (int l = 0; l < count_of(checkpoint.levels); ++l) {
     Vector &x = checkpoint.levels[l].parts[0];
-    tables.push_back({format("velocity %d", l), velocities, space.dim(), space.velocity(x)});
+    tables.push_back({format("velocity %d", l), velocities, space.components(), space.velocity(x)});
     tables.push_back({format("continuous pressure %d", l), pressures, 1,
                       space.frame().continuous(space.pressure(x))});
     tables.push_back(
@@ -82,11 +82,12 @@ void complete_format_1(Transport &transport, TimeLevels &levels) {
     Vector later;
     for (std::size_t l = 0;
          l < levels.size() && transport[k].settings.scheme == Scheme::conservative; ++l) {
-      const Vector fluxes = scheme
-                                .advection(std::make_shared<Vector>(space.velocity().expand(
-                                               space.velocity_of(levels[l].parts[0]), space.dim())),
-                                           true)
-                                ->fluxes;
+      const Vector fluxes =
+          scheme
+              .advection(std::make_shared<Vector>(space.velocity().expand(
+                             space.velocity_of(levels[l].parts[0]), space.components())),
+                         true)
+              ->fluxes;
       volumes.resize(fluxes.size());
       if (l > 0) {
         add(later, 1, fluxes);

@@ -73,7 +73,8 @@ void Console::show_problem(const Problem &problem) {
   const Space &space = problem.space;
   const Mesh &mesh = space.mesh();
   note(with_commas(mesh.cell_numbering().size()) + (mesh.is_curved() ? " curved " : " ") +
-       mesh.shape().plural() + ", " + space.element_name() +
+       mesh.shape().plural() + (space.coordinates().is_axisymmetric ? " about the axis" : "") +
+       (space.coordinates().has_swirl ? ", with swirl, " : ", ") + space.element_name() +
        (problem.settings.flow.viscosity_field
             ? ", variable viscosity"
             : format(", viscosity %g", problem.settings.flow.viscosity)) +

@@ -57,17 +57,17 @@ struct FreeVelocity {
 
 /// The axes at an inner node, and the tangents on a slip wall.
 std::vector<FreeVelocity> free_velocities(const Space &space) {
-  const int dim = space.dim();
+  const int components = space.components();
   const Vector projections = free_directions(space);
   std::vector<FreeVelocity> result;
   for (int node = 0; node < space.velocity().n_owned(); ++node) {
     Vector vectors;
-    for (int k = 0; k < dim * dim; ++k)
-      vectors.push_back(projections[9 * std::size_t(node) + 3 * (k / dim) + k % dim]);
-    const Vector shares = symmetric_eigenvalues(vectors, dim);
-    for (int k = 0; k < dim; ++k)
+    for (int k = 0; k < components * components; ++k)
+      vectors.push_back(projections[9 * std::size_t(node) + 3 * (k / components) + k % components]);
+    const Vector shares = symmetric_eigenvalues(vectors, components);
+    for (int k = 0; k < components; ++k)
       if (shares[k] > 0.5)
-        result.push_back({node, load_point(&vectors[std::size_t(k) * dim], dim)});
+        result.push_back({node, load_point(&vectors[std::size_t(k) * components], components)});
   }
   return result;
 }
@@ -103,14 +103,14 @@ void write_matrices(const fs::path &folder, const Problem &problem, const FlowSo
     fs::create_directory(folder / "matrices", ignored);
   });
   const Space &space = problem.space;
-  const int dim = space.dim();
+  const int components = space.components();
   const std::vector<FreeVelocity> velocities = free_velocities(space);
-  const Numbering all = space.velocity().numbering().times(dim);
+  const Numbering all = space.velocity().numbering().times(components);
   const SparseMatrix to_free =
       matrix_by_rows(Numbering(count_of(velocities)), all, [&](int i, Rows &rows) {
-        for (int c = 0; c < dim; ++c)
+        for (int c = 0; c < components; ++c)
           if (velocities[i].direction[c] != 0)
-            rows.add(all.first() + velocities[i].node * dim + c, velocities[i].direction[c]);
+            rows.add(all.first() + velocities[i].node * components + c, velocities[i].direction[c]);
       });
   const SparseMatrix from_free = transpose(to_free);
   SparseMatrix f = problem.flow.velocity_matrix(solution.coefficients);

@@ -80,18 +80,18 @@ std::vector<Group> describe(const Space &space, const LocalSolution &local,
                  }};
   };
   using At = const SolutionValues &;
-  const int dim = space.dim();
+  const bool is_plane = space.components() == 2;
   Group points{
       "PointData",
       {at_points("velocity", 3, [](At v, int q) { return v.velocity(q); }),
        at_points("pressure", 1, [](At v, int q) { return v.pressure(q); }),
        at_points("pressure_continuous", 1, [](At v, int q) { return v.continuous_pressure(q); }),
        at_points("pressure_cell", 1, [](At v, int) { return v.cell_pressure(); }),
-       at_points("vorticity", dim == 2 ? 1 : 3, [dim](At v, int q) {
+       at_points("vorticity", is_plane ? 1 : 3, [is_plane](At v, int q) {
          if (v.is_solid())
            return Point(NAN);
          const Tensor g = v.velocity_gradient(q);
-         return dim == 2 ? Point(g[1][0] - g[0][1])
+         return is_plane ? Point(g[1][0] - g[0][1])
                          : Point(g[2][1] - g[1][2], g[0][2] - g[2][0], g[1][0] - g[0][1]);
        })}};
   if (quantities.streamfunction)

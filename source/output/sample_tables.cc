@@ -8,7 +8,7 @@ namespace ethos {
 namespace {
 class SampleTable {
 public:
-  SampleTable(const std::string &header, int dim) : text_(header + "\n"), dim_(dim) {}
+  explicit SampleTable(const std::string &header) : text_(header + "\n") {}
 
   template <class... Cells>
   void add_row(const Cells &...cells) {
@@ -23,31 +23,34 @@ private:
     for (const double value : values)
       add(value);
   }
-  void add(const Point &point) {
-    for (int d = 0; d < dim_; ++d)
-      add(point[d]);
-  }
   std::string text_;
-  int dim_;
 };
+
+ConstValues first(int count, const Point &point) {
+  return {point.data(), std::size_t(count)};
+}
 
 std::string wall_table(const WallProfile &profile, const Quantities &quantities) {
   const int dim = quantities.dim;
-  std::string header =
-      dim == 2 ? "x,y,p,shear,shear_x,shear_y,s,piece" : "x,y,z,p,shear,shear_x,shear_y,shear_z";
+  std::string header = quantities.coordinates.has_swirl
+                           ? "x,y,p,shear,shear_x,shear_y,shear_z,s,piece"
+                       : dim == 2 ? "x,y,p,shear,shear_x,shear_y,s,piece"
+                                  : "x,y,z,p,shear,shear_x,shear_y,shear_z";
   for (const ScalarResults &scalar : quantities.scalars)
     for (const std::string &name : {scalar.name, scalar.name + "_flux"})
       header +=
           ((header + ",").find("," + name + ",") == std::string::npos ? "," : ",scalar_") + name;
-  SampleTable table(header, dim);
+  SampleTable table(header);
   for (const WallSample &sample : profile.samples) {
     const ConstValues scalars =
         ConstValues(profile.scalars).part(sample.first_scalar, 2 * quantities.scalars.size());
     if (dim == 2)
-      table.add_row(sample.position, sample.pressure, sample.signed_shear(), sample.shear,
-                    sample.arc_length, 1. * sample.piece, scalars);
+      table.add_row(first(dim, sample.position), sample.pressure, sample.signed_shear(),
+                    first(quantities.components(), sample.shear), sample.arc_length,
+                    1. * sample.piece, scalars);
     else
-      table.add_row(sample.position, sample.pressure, length(sample.shear), sample.shear, scalars);
+      table.add_row(first(dim, sample.position), sample.pressure, length(sample.shear),
+                    first(dim, sample.shear), scalars);
   }
   return table.text();
 }
@@ -56,12 +59,15 @@ std::string wall_table(const WallProfile &profile, const Quantities &quantities)
 void write_sample_tables(const std::filesystem::path &folder, const Quantities &quantities) {
   const int dim = quantities.dim;
   for (const LineSamples &line : quantities.lines) {
-    std::string header = dim == 2 ? "x,y,u,v,p" : "x,y,z,u,v,w,p";
+    std::string header = quantities.coordinates.has_swirl ? "x,y,u,v,w,p"
+                         : dim == 2                       ? "x,y,u,v,p"
+                                                          : "x,y,z,u,v,w,p";
     for (const ScalarResults &scalar : quantities.scalars)
       header += "," + scalar.name;
-    SampleTable table(header, dim);
+    SampleTable table(header);
     for (const PointSample &sample : line.samples)
-      table.add_row(sample.point, sample.velocity, sample.pressure, sample.scalars);
+      table.add_row(first(dim, sample.point), first(quantities.components(), sample.velocity),
+                    sample.pressure, sample.scalars);
     write_file(folder / "lines" / (file_name(line.name) + ".csv"), table.text());
   }
   for (const auto *walls : {&quantities.boundaries, &quantities.solid_walls})

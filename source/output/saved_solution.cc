@@ -15,7 +15,7 @@ constexpr std::uint64_t format_version = 1;
 
 struct Header {
   std::array<char, 8> mark = magic;
-  std::uint64_t version = format_version, dim = 0;
+  std::uint64_t version = format_version, components = 0; ///< of the velocity
   std::array<std::uint64_t, 3> n_records{};
   std::uint64_t checksum = 0;
 };
@@ -30,7 +30,7 @@ struct FieldTable {
 
 std::array<FieldTable, 3> tables_of(const Space &space, Values x) {
   const Values pressure = space.pressure(x);
-  return {{{space.velocity(), space.dim(), space.velocity(x)},
+  return {{{space.velocity(), space.components(), space.velocity(x)},
            {space.pressure(), 1, space.frame().continuous(pressure)},
            {space.cells(), 1, space.frame().cells(pressure)}}};
 }
@@ -55,7 +55,7 @@ void save_solution(const std::filesystem::path &file, const Space &space, ConstV
                    const std::vector<PlacedValues> &scalars) {
   Vector copy(x.begin(), x.end());
   Header header;
-  header.dim = space.dim();
+  header.components = space.components();
   RootFile out(file);
   out.write(&header, sizeof header);
   std::size_t table_start = 0;
@@ -117,11 +117,14 @@ Vector load_solution(const std::filesystem::path &folder, const Space &space,
     std::size_t table_start = 0;
     for (std::size_t t = 0; t < tables.size(); ++t) {
       const Numbering &numbering = tables[t].field.numbering();
-      if (header.dim != Key(space.dim()) || header.n_records[t] != Key(numbering.size()))
+      if (header.n_records[t] != Key(numbering.size()))
         refuse("is from another mesh or element: it has " + with_commas(1. * header.n_records[2]) +
                " cells and " + with_commas(1. * header.n_records[0]) +
                " velocity nodes, and this run " + with_commas(space.cells().numbering().size()) +
                " and " + with_commas(space.velocity().numbering().size()));
+      if (header.components != Key(space.components()))
+        refuse("has a velocity of " + std::to_string(header.components) +
+               " components, and this run one of " + std::to_string(space.components()));
       const std::size_t first = table_start + numbering.first() * tables[t].width();
       records[t].resize(numbering.n_owned() * tables[t].width());
       if (!stream.seekg(offset_of(first))

@@ -71,12 +71,12 @@ Json linear_part(const LinearReport &report, int total_iterations) {
   return linear;
 }
 
-Json boundary_part(const BoundaryQuantities &boundary, int dim) {
+Json boundary_part(const BoundaryQuantities &boundary, int dim, int components) {
   const BoundaryIntegrals &integrals = boundary.integrals;
   Json part = {{"type", name_of(boundary.type)},
                {"area", integrals.area},
                {"flux", integrals.flux},
-               {"force", to_json(integrals.force, dim)},
+               {"force", to_json(integrals.force, components)},
                {"torque", to_json(integrals.torque, 3)},
                {"mean_pressure", integrals.pressure / integrals.area},
                {"number", boundary.number},
@@ -114,10 +114,10 @@ void add_quantities(Json &summary, const Quantities &quantities) {
   summary["probes"] = Json::array();
   for (const PointSample &probe : quantities.probes)
     summary["probes"].push_back({{"point", to_json(probe.point, dim)},
-                                 {"velocity", to_json(probe.velocity, dim)},
+                                 {"velocity", to_json(probe.velocity, quantities.components())},
                                  {"pressure", probe.pressure}});
   for (const BoundaryQuantities &boundary : quantities.boundaries)
-    summary["boundaries"][boundary.name] = boundary_part(boundary, dim);
+    summary["boundaries"][boundary.name] = boundary_part(boundary, dim, quantities.components());
   for (std::size_t k = 0; k < quantities.scalars.size(); ++k) {
     const ScalarResults &scalar = quantities.scalars[k];
     summary["scalars"][scalar.name] = scalar_part(scalar);
@@ -153,6 +153,9 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   for (const std::string &warning : quantities.warnings)
     summary["warnings"].push_back(warning);
   summary["equations"] = name_of(problem.settings.flow.equations);
+  summary["coordinates"] =
+      name_of(space.coordinates().is_axisymmetric ? CoordinateSystem::axisymmetric
+                                                  : CoordinateSystem::cartesian);
   summary["viscosity"] = problem.model.at_rest().viscosity;
   summary["viscosity_varies"] = static_cast<bool>(problem.settings.flow.viscosity_field);
   summary["density"] = problem.settings.flow.density;
@@ -160,6 +163,7 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   summary["constants"] = problem.settings.constants;
   summary["mesh"] = {
       {"dimension", mesh.dim()},
+      {"components", mesh.components()},
       {"cell_type", mesh.shape().name()},
       {"cells", mesh.whole().cell_numbering().size()},
       {"solid_cells", mesh.whole().cell_numbering().size() - mesh.cell_numbering().size()},

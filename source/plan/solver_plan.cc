@@ -20,6 +20,8 @@ constexpr double short_step_below = 30;
 /// with a wind, which lifts the long waves by itself, below half of it.
 constexpr double slender_below = 0.04;
 
+constexpr double weak_rotation_below = 5;
+
 /// It takes about 8 iterations a decade.
 constexpr PlanCost coupled_cycle_cost{15, 4.5, 36};
 
@@ -90,7 +92,7 @@ SolverPlan resolve(const LinearSettings &asked, const ProblemTraits &traits) {
   // GMRES takes half the iterations.
   const bool suits_minres = asked.prefers_minres && !asked.is_in_sequence && is_mass(schur) &&
                             !traits.is_convective && !traits.has_added_terms &&
-                            !traits.has_symmetric_stress;
+                            traits.rotation == 0 && !traits.has_symmetric_stress;
   plan.method = asked.method != LinearMethod::automatic ? asked.method
                 : suits_minres                          ? LinearMethod::minres
                                                         : LinearMethod::gmres;
@@ -154,7 +156,7 @@ SolverPlan completed(SolverPlan plan, const LinearSettings &asked, const Problem
     return plan;
   plan.iterates_in_single = plan.stores_in_single && !traits.is_assembled && !traits.has_inertia &&
                             !traits.has_low_rank_term && !traits.has_double_only_term &&
-                            !traits.has_thin_cells;
+                            traits.rotation == 0 && !traits.has_thin_cells;
   // The pressure's eigenvalues lie below the velocity's, and this moves them among those. In
   // Stokes flow they lie lowest on hexahedra, and the slender mass has lifted them.
   if (!traits.has_grad_div)
@@ -193,11 +195,14 @@ std::vector<SolverPlan> choose_plans(const LinearSettings &asked, const ProblemT
       (asked.method == LinearMethod::automatic || asked.method == LinearMethod::gmres)) {
     // Its coarse levels have no registered term, and its smoother does not know a thin cell's slip
     // walls.
-    if (traits.is_convective && !traits.has_added_terms &&
+    if ((traits.is_convective || traits.rotation > 0) && !traits.has_added_terms &&
         !(traits.has_slip && traits.has_thin_cells))
       plans.push_back(coupled_cycle_plan(first));
     if (factors_may_fit(traits))
       plans.push_back(factorisation_plan(first, asked, traits));
+    // No Schur complement of the blocks knows the Coriolis force.
+    if (traits.rotation > weak_rotation_below && plans.size() > 1)
+      plans.erase(plans.begin());
   }
   for (SolverPlan &plan : plans)
     plan = completed(plan, asked, traits);

@@ -27,11 +27,19 @@ void operator+=(BoundaryIntegrals &total, const BoundaryIntegrals &part) {
   total.force += part.force;
 }
 
+Point torque_of(const Problem &problem, const Point &place, const Point &force) {
+  const Coordinates &coordinates = problem.space.coordinates();
+  const Point &centre = problem.settings.output.moment_centre;
+  return coordinates.is_axisymmetric ? coordinates.resultant(cross(place, force)) -
+                                           cross(centre, coordinates.resultant(force))
+                                     : cross(place - centre, force);
+}
+
 void add_force_at_node(const Problem &problem, CellMap &nodes, std::size_t face, int node,
                        const Point &force, BoundaryIntegrals &total) {
   nodes.select(problem.space.mesh().boundary_faces()[face].cell);
   total.force += force;
-  total.torque += cross(nodes.point(node) - problem.settings.output.moment_centre, force);
+  total.torque += torque_of(problem, nodes.point(node), force);
 }
 
 /// The backflow term, and the stress that developed flow keeps, add to what an open boundary
@@ -45,7 +53,7 @@ void add_open_terms(const Problem &problem, Linearisation equations, const Vecto
   const FaceMatrix matrix = problem.flow.open_faces().matrix(equations);
   matrix.for_each_image(velocity, [&](int face, int i, const Point &image) {
     const std::size_t node = space.velocity().nodes(space.mesh().boundary_faces()[face].cell)[i];
-    add(Values(surface_part).part(node * space.dim(), space.dim()), -1, image);
+    add(Values(surface_part).part(node * space.components(), space.components()), -1, image);
   });
   CellMap nodes(space.mesh(), at_points(space.velocity().element().nodes()));
   (equations.state ? problem.flow.open_faces().matrix(equations.picard()) : matrix)
@@ -62,7 +70,7 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   const Space &space = problem.space;
   const Mesh &mesh = space.mesh();
   const Field &velocity = space.velocity();
-  const int dim = space.dim();
+  const int components = space.components();
   Vector remainder = problem.flow.back_end().cell_terms(solution.coefficients, solution.x);
   remainder.resize(space.velocity_size());
   if (!problem.data.loads.body.empty())
@@ -72,8 +80,8 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   if (const Vector load = problem.flow.streamline_load(solution.coefficients); !load.empty())
     add(remainder, -1, load);
 
-  add(remainder, -1, velocity.reduce(std::move(surface_part), dim));
-  remainder = velocity.expand(remainder, dim);
+  add(remainder, -1, velocity.reduce(std::move(surface_part), components));
+  remainder = velocity.expand(remainder, components);
 
   const auto for_each_wall_node = [&](const auto &visit) {
     for (std::size_t f = 0; f < integrals.size(); ++f)
@@ -92,7 +100,7 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   for_each_wall_node([&](std::size_t f, int i, int node, double area) {
     add_force_at_node(problem, nodes, f, i,
                       -area / node_areas[node] *
-                          load_point(&remainder[std::size_t(node) * dim], dim),
+                          load_point(&remainder[std::size_t(node) * components], components),
                       integrals[f]);
   });
 }
@@ -138,7 +146,7 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
       if (!space.has_symmetric_stress())
         force += -map.weight(q) * problem.model.viscosity(solution.coefficients, values, q) *
                  transposed_traction(values.velocity_gradient(q), n);
-      total.torque += cross(place - problem.settings.output.moment_centre, force);
+      total.torque += torque_of(problem, place, force);
       // The cells' part of conservative convection leaves this out.
       if (const Linearisation &equations = solution.coefficients;
           equations.wind && equations.is_conservative)
@@ -164,7 +172,7 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
   for (BoundaryIntegrals &total : integrals) {
     total.pressure *= density;
     total.torque = density * total.torque;
-    total.force = density * total.force;
+    total.force = density * space.coordinates().resultant(total.force);
   }
   return integrals;
 }

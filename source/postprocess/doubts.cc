@@ -22,12 +22,13 @@ Doubt wiggles(const Problem &problem, const FlowSolution &solution, double least
   constexpr double least_change = 1e-3;
   const Space &space = problem.space;
   const Linearisation &equations = solution.coefficients;
-  const Vector velocity = space.velocity().expand(space.velocity_of(solution.x), space.dim());
+  const Vector velocity =
+      space.velocity().expand(space.velocity_of(solution.x), space.components());
   const double speed = max_norm(velocity);
   std::array<double, 4> worst{}; // the number and its place
   for_each_coarse_point(
       space, equations, least, [&](const FieldValues &shapes, int q, double peclet) {
-        const Point wind = shapes.vector(*equations.wind, q);
+        const Point wind = space.coordinates().in_mesh(shapes.vector(*equations.wind, q));
         const double time = 2 * peclet * equations.viscosity *
                             equations.viscosity_ratio().at(shapes.cell(), q) / inner(wind, wind);
         if (peclet > worst[0] &&

@@ -19,7 +19,7 @@ class Estimator {
 public:
   Estimator(const Problem &problem, const Linearisation &coefficients, ConstValues x)
       : problem_(problem), coefficients_(coefficients), space_(problem.space), dim_(space_.dim()),
-        local_(space_, x, problem.data.loads.fine_pressure),
+        components_(space_.components()), local_(space_, x, problem.data.loads.fine_pressure),
         boundaries_(boundary_terms(space_.mesh())),
         outlet_pressures_(problem.flow.low_rank().pressures(space_.velocity_of(x))),
         nodes_(space_, local_, at_points(space_.velocity().element().nodes())),
@@ -36,16 +36,17 @@ public:
 
   /// Cells must come in order.
   double squared_norm(int cell) {
-    residual_.assign(std::size_t(dim_) * n_, 0);
+    residual_.assign(std::size_t(components_) * n_, 0);
     add_stresses(cell);
-    if (coefficients_.wind || !coefficients_.is_plain() || problem_.settings.flow.body_force)
+    if (coefficients_.wind || !coefficients_.is_plain() || problem_.settings.flow.body_force ||
+        space_.coordinates().is_axisymmetric)
       add_sources(cell);
     for (; next_face_ != space_.mesh().boundary_faces().end() && next_face_->cell == cell;
          ++next_face_)
       add_traction(*next_face_);
     factorise(cell);
     double total = 0;
-    for (int c = 0; c < dim_; ++c)
+    for (int c = 0; c < components_; ++c)
       for (int i = 0; i < n_; ++i) {
         double *r = &residual_[std::size_t(c) * n_];
         const double *column = &factor_[std::size_t(i) * n_];
@@ -64,7 +65,7 @@ private:
     return tabulate_bubbles(shape(), space_.degree(), map.quadrature().points);
   }
   Point recovered(int node, int c) const {
-    return load_point(&recovered_[(std::size_t(node) * dim_ + c) * dim_], dim_);
+    return load_point(&recovered_[(std::size_t(node) * components_ + c) * dim_], dim_);
   }
 
   /// At a node of the cell. The wind has no part in it.
@@ -97,7 +98,7 @@ private:
 
   void recover_stress() {
     const Field &field = space_.velocity();
-    const int width = dim_ * dim_;
+    const int width = components_ * dim_;
     Vector sums(std::size_t(field.n_local()) * width);
     Vector counts(field.n_local());
     for (int cell = 0; cell < space_.mesh().n_cells(); ++cell)
@@ -105,7 +106,7 @@ private:
         if (const std::size_t node = field.nodes(cell)[i];
             node < std::size_t(field.n_independent())) {
           const Tensor stress = stress_at(i);
-          for (int c = 0; c < dim_; ++c)
+          for (int c = 0; c < components_; ++c)
             for (int d = 0; d < dim_; ++d)
               sums[node * width + std::size_t(c) * dim_ + d] += stress[c][d];
           ++counts[node];
@@ -120,25 +121,25 @@ private:
   /// Piola's transform takes both stresses to the reference cell, where the integrals are known.
   void add_stresses(int cell) {
     const CellMap &map = nodes_.reinit(cell);
-    stresses_.resize(std::size_t(2) * map.size() * dim_ * dim_);
+    stresses_.resize(std::size_t(2) * map.size() * dim_ * components_);
     for (int i = 0; i < map.size(); ++i) {
       const Tensor own = stress_at(i);
-      for (int c = 0; c < dim_; ++c) {
+      for (int c = 0; c < components_; ++c) {
         const Point smooth = recovered(space_.velocity().nodes(cell)[i], c);
         const Point whole = map.weight(i) * map.to_reference(i, smooth);
         const Point jump = map.weight(i) * map.to_reference(i, smooth - own[c]);
         for (int k = 0; k < dim_; ++k) {
-          stresses_[(2 * (i * dim_ + k)) * dim_ + c] = whole[k];
-          stresses_[(2 * (i * dim_ + k) + 1) * dim_ + c] = jump[k];
+          stresses_[(2 * (i * dim_ + k)) * components_ + c] = whole[k];
+          stresses_[(2 * (i * dim_ + k) + 1) * components_ + c] = jump[k];
         }
       }
     }
-    add_transposed_product(stresses_.data(), moments_.data(), 2 * map.size() * dim_, dim_, n_,
-                           residual_.data());
+    add_transposed_product(stresses_.data(), moments_.data(), 2 * map.size() * dim_, components_,
+                           n_, residual_.data());
   }
 
   void add_tested(const ShapeTable &bubbles, int q, const Point &value) {
-    for (int c = 0; c < dim_; ++c)
+    for (int c = 0; c < components_; ++c)
       for (int v = 0; v < n_; ++v)
         residual_[c * n_ + v] += value[c] * bubbles.value(q, v);
   }
@@ -146,10 +147,12 @@ private:
   void add_sources(int cell) {
     const CellMap &map = inside_.reinit(cell);
     for (int q = 0; q < map.size(); ++q) {
-      const Point source = problem_.data.known_pressure.remaining_force(
-                               problem_.scalars, inside_.velocity_shapes(), q) -
-                           problem_.model.balance(coefficients_, inside_, q).source;
-      add_tested(bubbles_, q, map.weight(q) * source);
+      auto [source, stress] = problem_.model.balance(coefficients_, inside_, q);
+      Coordinates::add_hoop_force(map.curvature(q), stress, source);
+      add_tested(bubbles_, q,
+                 map.weight(q) * (problem_.data.known_pressure.remaining_force(
+                                      problem_.scalars, inside_.velocity_shapes(), q) -
+                                  source));
     }
   }
 
@@ -173,7 +176,7 @@ private:
       const Point &n = map.normal(q);
       Point traction;
       for (int i = 0; i < shapes.size(); ++i)
-        for (int c = 0; c < dim_; ++c)
+        for (int c = 0; c < components_; ++c)
           traction[c] += shapes.shape(q, i) * inner(recovered(shapes.nodes()[i], c), n);
       const Point wanted =
           is_natural(condition.type) ? open_traction(face, q) : inner(traction, n) * n;
@@ -214,7 +217,7 @@ private:
   const Linearisation &coefficients_;
   Linearisation still_ = coefficients_;
   const Space &space_;
-  int dim_;
+  int dim_, components_;
   LocalSolution local_;
   BoundaryTerms boundaries_;
   Vector outlet_pressures_;

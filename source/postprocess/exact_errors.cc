@@ -10,10 +10,10 @@ Quadrature error_quadrature(const Space &space) {
 }
 
 /// By central differences of fourth order, with a step that stays inside the cell.
-Tensor exact_gradient(const Expression &field, const CellMap &map, int q, int dim) {
+Tensor exact_gradient(const Expression &field, const CellMap &map, int q, const Mesh &mesh) {
   const Point x = map.point(q);
   Tensor gradient;
-  for (int d = 0; d < dim; ++d) {
+  for (int d = 0; d < mesh.dim(); ++d) {
     Point step;
     step[d] = 1;
     step[d] = 2e-3 / length(map.to_reference(q, step));
@@ -21,9 +21,11 @@ Tensor exact_gradient(const Expression &field, const CellMap &map, int q, int di
       return field.unchecked(x + steps * step) - field.unchecked(x - steps * step);
     };
     const Point derivative = 1 / (12 * step[d]) * (8 * difference(1) - difference(2));
-    for (int c = 0; c < dim; ++c)
+    for (int c = 0; c < mesh.components(); ++c)
       gradient[c][d] = derivative[c];
   }
+  if (mesh.coordinates().is_axisymmetric)
+    Coordinates::complete_gradient(map.curvature(q), field.unchecked(x), gradient);
   return gradient;
 }
 } // namespace
@@ -59,7 +61,7 @@ ExactErrors exact_errors(const Space &space, const LocalSolution &local,
     }));
     errors.velocity_h1 = std::sqrt(integrate([&](int q) {
       const Tensor a = values.velocity_gradient(q);
-      const Tensor b = exact_gradient(exact, values.map(), q, space.dim());
+      const Tensor b = exact_gradient(exact, values.map(), q, space.mesh());
       return square(a[0] - b[0]) + square(a[1] - b[1]) + square(a[2] - b[2]);
     }));
   }

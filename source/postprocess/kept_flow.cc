@@ -9,9 +9,9 @@ namespace ethos {
 KeptFlow::KeptFlow(std::shared_ptr<const Mesh> mesh, const Space &space, ConstValues x,
                    const Quantities &quantities)
     : mesh_(std::move(mesh)),
-      element_(space.velocity().element()), parts_{
-                                                {"velocity", std::vector<ScalarField>(space.dim())},
-                                                {"pressure", {ScalarField()}}} {
+      element_(space.velocity().element()), parts_{{"velocity",
+                                                    std::vector<ScalarField>(space.components())},
+                                                   {"pressure", {ScalarField()}}} {
   // On each cell the pressure lies in the velocity's space too.
   const LocalSolution local(space, x, quantities.fine_pressure);
   SolutionValues values(space, local, at_points(element_.nodes()));
@@ -19,7 +19,7 @@ KeptFlow::KeptFlow(std::shared_ptr<const Mesh> mesh, const Space &space, ConstVa
     values.reinit(cell);
     for (int i = 0; i < element_.n_nodes(); ++i) {
       const Point velocity = values.velocity(i);
-      for (int c = 0; c < space.dim(); ++c)
+      for (int c = 0; c < space.components(); ++c)
         parts_[0].components[c].cell_values.push_back(velocity[c]);
       parts_[1].components[0].cell_values.push_back(values.pressure(i));
     }

@@ -67,8 +67,9 @@ std::vector<Box> find_bodies(const Mesh &mesh, const std::vector<bool> &is_solid
   std::vector<Box> bodies(own.size());
   for (std::size_t k = 0; k < all.size(); ++k)
     bodies[k % own.size()] = joined({bodies[k % own.size()], all[k]});
-  const Box &domain = mesh.bounding_box();
+  const Box domain = mesh.coordinates().section(mesh.bounding_box());
   for (Box &body : bodies) {
+    body = body.lower[1] == 0 ? mesh.coordinates().section(body) : body;
     int clear = 0;
     for (int d = 0; d < mesh.dim(); ++d)
       clear += body.lower[d] > domain.lower[d] + mesh.rounding() &&
@@ -187,6 +188,7 @@ Pictures take_pictures(const Space &space, const OutputSettings &settings,
   Box wanted;
   for (const Point &corner : settings.view)
     wanted.include(corner);
+  wanted = wanted.lower[1] == 0 ? mesh.coordinates().section(wanted) : wanted;
 
   Plane plane;
   if (!settings.slice.empty())
@@ -194,7 +196,7 @@ Pictures take_pictures(const Space &space, const OutputSettings &settings,
   else if (const Box &focus = is_empty(wanted) ? bodies : wanted; mesh.dim() == 3)
     plane =
         choose_slice(space, local, is_empty(focus) ? std::nullopt : std::optional(focus.centre()));
-  const Box whole = cut_box(mesh.whole(), plane);
+  const Box whole = mesh.coordinates().section(cut_box(mesh.whole(), plane));
   // A plane just off its place cuts through cells, not between them, and lies within a flat side of
   // the domain.
   if (mesh.dim() == 3)

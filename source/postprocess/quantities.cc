@@ -68,6 +68,7 @@ Quantities blank_quantities(const Problem &problem) {
   const OutputSettings &settings = problem.settings.output;
   Quantities blank;
   blank.dim = mesh.dim();
+  blank.coordinates = mesh.coordinates();
   for (int b = 0; b < count_of(mesh.boundaries()); ++b)
     if (mesh.has_faces(b))
       blank.boundaries.push_back(
@@ -97,6 +98,7 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
   const LocalSolution local = problem.local_physical(solution.x);
   Quantities result;
   result.dim = space.dim();
+  result.coordinates = space.coordinates();
   result.fine_pressure = local.fine_pressure;
   if (wanted.volume)
     result.volume = sum(cell_volumes(space.mesh()));

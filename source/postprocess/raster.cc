@@ -127,10 +127,15 @@ Raster rasterise(const Space &space, const LocalSolution &local, const ScalarFie
 
   std::map<int, SolutionValues> lattices;
   std::vector<Sample> samples;
-  for (int cell = 0; cell < mesh.n_cells(); ++cell) {
+  // About an axis each cell is drawn again, as its mirror image.
+  for (int k = 0; k < (mesh.coordinates().is_axisymmetric ? 2 : 1) * mesh.n_cells(); ++k) {
+    const int cell = k % mesh.n_cells();
+    const auto mirrored = [&](const Point &a) {
+      return Point(a[0], k == cell ? a[1] : -a[1], a[2]);
+    };
     Box box;
     for (const Point &point : mesh.points(cell))
-      box.include(to_pixels(raster, point));
+      box.include(to_pixels(raster, mirrored(point)));
     if (PixelRange(raster, box).is_empty())
       continue;
     const int steps =
@@ -144,15 +149,15 @@ Raster rasterise(const Space &space, const LocalSolution &local, const ScalarFie
     const double number = (mesh.cell_numbering().first() + cell) % exact_in_single;
     samples.clear();
     for (int q = 0; q < map.size(); ++q) {
-      const Point u = plane.axes * values.velocity(q);
+      const Point u = plane.axes * mirrored(values.velocity(q));
       samples.push_back(
-          {to_pixels(raster, map.point(q)),
-           {u[0], u[1], length(u), values.pressure(q) - raster.pressure_level,
+          {to_pixels(raster, mirrored(map.point(q))),
+           {u[0], u[1], u[2], length(u), values.pressure(q) - raster.pressure_level,
             values.cell_pressure(), number, values.is_solid() ? NAN : divergence_errors[cell],
             values.is_solid() ? 1. : 0.}});
-      for (int k = 0; k < count_of(raster.scalar_levels); ++k)
-        samples.back().values[Raster::scalar(k)] =
-            scalars[k].shown(values.velocity_shapes(), q) - raster.scalar_levels[k];
+      for (int s = 0; s < count_of(raster.scalar_levels); ++s)
+        samples.back().values[Raster::scalar(s)] =
+            scalars[s].shown(values.velocity_shapes(), q) - raster.scalar_levels[s];
     }
     draw_lattice(raster, samples, steps, mesh.dim());
   }

@@ -42,6 +42,11 @@ Vector path_weights(const Element &element) {
   return weights;
 }
 
+/// Stokes's streamfunction counts the flux of one radian.
+double share_of_flux(const Space &space) {
+  return 1 / space.coordinates().measure({0, 1});
+}
+
 /// Within each cell, by integrating the flux from its first vertex.
 Vector cell_streamfunctions(const Space &space, const LocalSolution &local) {
   const Element &element = space.velocity().element();
@@ -54,10 +59,11 @@ Vector cell_streamfunctions(const Space &space, const LocalSolution &local) {
     map.reinit(cell);
     for (int i = 0; i < n; ++i)
       store_point(
-          map.weight(i) *
+          share_of_flux(space) * map.weight(i) *
               map.to_reference(
-                  i,
-                  load_point(&local.velocity[2 * std::size_t(space.velocity().nodes(cell)[i])], 2)),
+                  i, load_point(&local.velocity[std::size_t(space.velocity().nodes(cell)[i]) *
+                                                space.components()],
+                                2)),
           &fluxes[2 * i], 2);
     add_transposed_product(fluxes.data(), weights.data(), 2 * n, 1, n, &psi[std::size_t(cell) * n]);
   }
@@ -118,16 +124,20 @@ double value_at_anchor(const Field &field, const Vector &psi, const Channels &ch
       mesh.has_boundary([](BoundaryType type) { return type == BoundaryType::no_slip; });
   double lowest = infinity;
   double value = 0;
-  for (const BoundaryFace &face : mesh.boundary_faces())
-    for (int i = 0; i < 2 && (!has_no_slip || mesh.boundary(face).type() == BoundaryType::no_slip);
-         ++i) {
+  const auto try_face = [&](const BoundaryFace &face) {
+    for (int i = 0; i < 2 && channels.of_cells[face.cell] == channel; ++i) {
       const int v = mesh.shape().face_vertex(face.face, i);
-      if (const double height = inner(mesh.vertex(face.cell, v), {1e-3, 1});
-          height < lowest && channels.of_cells[face.cell] == channel) {
+      if (const double height = inner(mesh.vertex(face.cell, v), {1e-3, 1}); height < lowest) {
         lowest = height;
         value = psi[field.nodes(face.cell)[v]];
       }
     }
+  };
+  std::for_each(mesh.axis_faces().begin(), mesh.axis_faces().end(), try_face);
+  if (mpi::min(lowest) == infinity)
+    for (const BoundaryFace &face : mesh.boundary_faces())
+      if (!has_no_slip || mesh.boundary(face).type() == BoundaryType::no_slip)
+        try_face(face);
   return mpi::max(lowest == mpi::min(lowest) ? value : -infinity);
 }
 
@@ -169,7 +179,9 @@ Source strongest_source(const Space &space, const Field &linear, const LocalSolu
   const Mesh &mesh = space.mesh();
   FaceValues faces(space.velocity(), 2 * space.degree());
   std::vector<Edge> edges;
-  for (const BoundaryFace &face : mesh.boundary_faces()) {
+  std::vector<BoundaryFace> rim = mesh.boundary_faces();
+  rim.insert(rim.end(), mesh.axis_faces().begin(), mesh.axis_faces().end());
+  for (const BoundaryFace &face : rim) {
     const auto end = [&](int i) {
       return linear.ghosts().global(
           linear.nodes(face.cell)[mesh.shape().face_vertex(face.face, i)]);
@@ -227,7 +239,7 @@ std::optional<Streamfunction> streamfunction(const Space &space, const LocalSolu
   // Less than this is the error of a polygon's turning wall.
   constexpr double negligible = 1e-3;
   const Source source = strongest_source(space, linear, local);
-  if (source.flux <= negligible * (result.max - result.min))
+  if (share_of_flux(space) * source.flux <= negligible * (result.max - result.min))
     return result;
   warnings.push_back(
       format(

@@ -1,6 +1,7 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/trilinos.h>
+#include <ethos/assembled/turning.h>
 #include <ethos/assembled/upwinding.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/preconditioners/built_in.h>
@@ -11,7 +12,7 @@ namespace ethos {
 /// matrix gets streamline diffusion, and the smoother is ILU.
 Operator amg_velocity_block(Ingredients &in) {
   const Space &space = in.space();
-  const int dim = space.dim();
+  const int components = space.components();
   const Linearisation picard = in.coefficients().decoupled();
   const bool is_assembled = in.flow().is_assembled();
   std::vector<Term> terms =
@@ -22,14 +23,16 @@ Operator amg_velocity_block(Ingredients &in) {
   const bool is_symmetric = !picard.traits().is_unsymmetric && in.flow().added().are_symmetric;
   const SparseMatrix scalar =
       terms.empty() ? SparseMatrix() : assemble(space.velocity(), space.quadrature_degree(), terms);
-  if (!is_assembled && !space.constraints().has_slip())
-    return ml_cycle(decouple(scalar, space.constraints().fixed_flags()), dim, 1, is_symmetric);
+  if (!is_assembled && !space.constraints().has_slip() && !turns(space, picard))
+    return ml_cycle(decouple(scalar, space.constraints().fixed_flags()), components, 1,
+                    is_symmetric);
 
   SparseMatrix f =
-      is_assembled ? in.flow().back_end().velocity_block(picard) : for_components(scalar, dim);
+      is_assembled ? in.flow().back_end().velocity_block(picard)
+                   : on_components(space, scalar, turning_matrix(space, space.velocity(), picard));
   if (is_assembled && scalar)
-    f = f + for_components(scalar, dim);
-  return ml_cycle(constrained(f, free_directions(space), dim), 1, dim, is_symmetric);
+    f = f + for_components(scalar, components);
+  return ml_cycle(constrained(f, free_directions(space), components), 1, components, is_symmetric);
 }
 
 } // namespace ethos

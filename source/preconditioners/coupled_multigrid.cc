@@ -15,17 +15,17 @@ namespace ethos {
 namespace {
 /// Degree 1 for both fields. The cell pressure has no part in it.
 CoarseSpace coarse_space(const Space &space) {
-  const int dim = space.dim();
+  const int components = space.components();
   const Field &linear = space.linear();
-  const Numbering unknowns = linear.numbering().times(dim + 1);
+  const Numbering unknowns = linear.numbering().times(components + 1);
   const Vector directions =
       interpolation_matrix(linear, space.velocity()).as_operator(9)(free_directions(space));
   const SparseMatrix free = matrix_by_rows(unknowns, unknowns, [&](int i, Rows &rows) {
-    const int field = i % (dim + 1);
-    if (field == dim)
+    const int field = i % (components + 1);
+    if (field == components)
       rows.add(unknowns.first() + i, 1);
-    for (int c = 0; c < dim && field < dim; ++c)
-      if (const double entry = directions[9 * std::size_t(i / (dim + 1)) + 3 * field + c];
+    for (int c = 0; c < components && field < components; ++c)
+      if (const double entry = directions[9 * std::size_t(i / (components + 1)) + 3 * field + c];
           entry != 0)
         rows.add(unknowns.first() + i - field + c, entry);
   });
@@ -36,12 +36,12 @@ CoarseSpace coarse_space(const Space &space) {
                           [&](int i, Rows &rows) {
                             if (const int node = i - static_cast<int>(space.velocity_size());
                                 node < 0)
-                              velocity.for_each(i / dim, [&](Index j, double value) {
-                                rows.add(j * (dim + 1) + i % dim, value);
+                              velocity.for_each(i / components, [&](Index j, double value) {
+                                rows.add(j * (components + 1) + i % components, value);
                               });
                             else if (node < pressure.n_rows())
                               pressure.for_each(node, [&](Index j, double value) {
-                                rows.add(j * (dim + 1) + dim, sign * value);
+                                rows.add(j * (components + 1) + components, sign * value);
                               });
                           }) *
            free;
@@ -52,7 +52,7 @@ CoarseSpace coarse_space(const Space &space) {
 
 Operator coarse_correction(Ingredients &in) {
   const Space &space = in.space();
-  const int block = space.dim() + 1;
+  const int block = space.components() + 1;
   const CoarseSpace coarse = in.of_space->coarse_space([&] { return coarse_space(space); });
   SparseMatrix matrix = coarse.free * equal_order_matrix(space, in.coefficients()) * coarse.free;
   // A spring holds each blocked direction of a slip wall, and the level of an enclosed pressure.

@@ -9,12 +9,12 @@ namespace ethos {
 /// scalar matrix for them all.
 Operator direct_velocity_block(Ingredients &in) {
   const Space &space = in.space();
-  if (in.flow().is_assembled() || space.constraints().has_slip() ||
+  if (in.flow().is_assembled() || space.couples_components() ||
       !in.coefficients().traits().is_decoupled())
     return direct_inverse(in.flow().velocity_matrix(in.coefficients()));
   return direct_inverse(
       decouple(component_matrix(space, in.coefficients()), space.constraints().fixed_flags()),
-      space.dim());
+      space.components());
 }
 
 } // namespace ethos

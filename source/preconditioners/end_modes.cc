@@ -46,12 +46,12 @@ Operator build(Ingredients &in) {
   // In units of a cell, the two blocks are alike in size.
   const double h = in.mesh().mean_thickness();
   const SparseMatrix b = (1 / h) * in.divergence_matrix();
-  const SparseMatrix a =
-      constrained(for_components(laplacian, space.dim()), free_directions(space), space.dim());
-  const SharedSmoother<double> solve =
-      patch_smoother(from_blocks({{a, transpose(b)}, {b, {}}}), 1, 1,
-                     from_blocks({{all_components(nodes, space.dim())}, {vertices}, {cells}}),
-                     Vector(space.size()));
+  const SparseMatrix a = constrained(for_components(laplacian, space.components()),
+                                     free_directions(space), space.components());
+  const SharedSmoother<double> solve = patch_smoother(
+      from_blocks({{a, transpose(b)}, {b, {}}}), 1, 1,
+      from_blocks({{all_components(nodes, space.components())}, {vertices}, {cells}}),
+      Vector(space.size()));
   return {space.frame().size(), [&space, solve, h](ConstValues r, Values p) {
             Vector whole(space.size());
             assign(space.pressure(whole), r);

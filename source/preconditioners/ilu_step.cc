@@ -1,3 +1,5 @@
+#include <ethos/assembled/constrained.h>
+#include <ethos/assembled/turning.h>
 #include <ethos/multigrid/smoother.h>
 #include <ethos/preconditioners/built_in.h>
 
@@ -8,8 +10,13 @@ Operator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping) {
   const double unit = max_norm(matrix.diagonal());
   Level<float> level;
   level.size = space.velocity_size();
-  level.smoother = ilu_smoother<float>(matrix, space.dim(), 1 / unit,
-                                       {in.has_thin_cells() || space.has_bubbles()});
+  const SparseMatrix turning =
+      turning_matrix(space, space.velocity(), in.coefficients().decoupled());
+  level.smoother = ilu_smoother<float>(
+      turning ? constrained(on_components(space, matrix, turning), free_directions(space),
+                            space.components())
+              : matrix,
+      turning ? 1 : space.components(), 1 / unit, {in.has_thin_cells() || space.has_bubbles()});
   level.steps = {{1, 0, damping}};
   level.project = [&constraints = space.constraints()](float *u) {
     constraints.clear_normal_parts(u);

@@ -34,7 +34,7 @@ SparseMatrix boundary_weights(const Space &space) {
                      : tangential_weight * identity + (1 - tangential_weight) * block[k] / faces;
     }
   }
-  return node_blocks(entries, space.dim());
+  return node_blocks(entries, space.components());
 }
 } // namespace
 

@@ -22,15 +22,16 @@ constexpr double long_cell = 100;
 Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
   constexpr int iterations = 3;
   const Space &space = in.space();
-  const int dim = space.dim();
+  const int components = space.components();
   const Operator cycle = velocity_multigrid(in, in.medium());
   // The estimate of gamma^2 needs more than GMRES does, and so do the flows that slow the cycle.
   const bool one_cycle_suffices = in.plan.cycle.is_one_sided && in.medium().is_plain();
   Vector mobility(node_volumes.size());
-  for (int direction = 0; direction < (space.constraints().has_slip() ? dim : 1); ++direction) {
+  for (int direction = 0; direction < (space.constraints().has_slip() ? space.dim() : 1);
+       ++direction) {
     Vector force(space.velocity_size());
     for (std::size_t node = 0; node < mobility.size(); ++node)
-      force[node * dim + direction] = node_volumes[node];
+      force[node * components + direction] = node_volumes[node];
     space.constraints().clear(force);
     Vector u(force.size());
     if (one_cycle_suffices)
@@ -39,7 +40,8 @@ Vector solve_for_mobility(Ingredients &in, const Vector &node_volumes) {
       conjugate_gradients(in.flow().kernel_velocity_block(in.medium()), cycle, force, u,
                           {0.05, 0, iterations, {}});
     for (std::size_t node = 0; node < mobility.size(); ++node)
-      mobility[node] = std::max(mobility[node], length(load_point(&u[node * dim], dim)));
+      mobility[node] =
+          std::max(mobility[node], length(load_point(&u[node * components], space.dim())));
   }
   return mobility;
 }
@@ -100,7 +102,7 @@ Operator on_cell_pressure(Ingredients &in) {
   const double lumping = sum(cell_volumes(space.mesh())) / sum(mass);
   Vector weights;
   for (std::size_t node = 0; node < k.size(); ++node)
-    weights.insert(weights.end(), space.dim(), k[node] / (lumping * mass[node]));
+    weights.insert(weights.end(), space.components(), k[node] / (lumping * mass[node]));
   const SparseMatrix b0 = divergence_matrix(space, space.cells());
   PoissonOptions options{space.frame().cell_part()};
   options.in_double_precision = true;
@@ -132,8 +134,8 @@ bool is_stout(const Space &space) {
   FaceValues(space.cells(), 1)
       .for_each_point(mesh, any_condition,
                       [&](const BoundaryFace &, const CellMap &map, const FieldValues &, int q) {
-                        area += map.weight(q);
-                        volume += map.weight(q) *
+                        area += map.mesh_weight(q);
+                        volume += map.mesh_weight(q) *
                                   inner(map.point(q) - mesh.bounding_box().lower, map.normal(q)) /
                                   mesh.dim();
                       });

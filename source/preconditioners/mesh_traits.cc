@@ -34,7 +34,7 @@ MeshTraits::MeshTraits(const Space &space)
   traits_.degree = space.degree();
   traits_.is_simplex = mesh.shape().simplex;
   traits_.has_bubbles = space.has_bubbles();
-  traits_.has_slip = space.constraints().has_slip();
+  traits_.has_slip = space.couples_components();
   traits_.has_thin_cells = clusters_.columns().size() > 0;
   traits_.largest_stretch = stretch.largest;
   traits_.mean_stretch = stretch.mean;
@@ -56,11 +56,10 @@ const Vector &MeshTraits::node_widths() {
 }
 
 double MeshTraits::courant_number(ConstValues velocity, double inertia) {
-  const int dim = space_.dim();
   const Vector &widths = node_widths();
   double largest = 0;
   for (std::size_t node = 0; node < widths.size(); ++node) {
-    const Point speed = load_point(&velocity[node * dim], dim);
+    const Point speed = load_point(&velocity[node * space_.components()], space_.dim());
     largest = std::max(largest, inner(speed, speed) / (widths[node] * widths[node]));
   }
   return std::sqrt(mpi::max(largest)) / inertia;

@@ -1,6 +1,7 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/turning.h>
 #include <ethos/assembled/upwinding.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/equations/cell_viscosity.h>
@@ -46,10 +47,12 @@ template <class T>
 class VelocityMultigrid {
 public:
   explicit VelocityMultigrid(Ingredients &in)
-      : space_(in.space()), dim_(space_.dim()), length_(space_.mesh().bounding_box().diameter()),
-        unit_(std::pow(length_, dim_ - 2)), coupled_(space_.constraints().has_slip()),
-        components_(coupled_ ? 1 : dim_), plan_(in.plan.cycle),
-        has_thin_cells_(in.has_thin_cells()), medium_(in.medium()), hierarchy_(coarse_levels(in)) {
+      : space_(in.space()), width_(space_.components()),
+        length_(space_.mesh().bounding_box().diameter()),
+        unit_(std::pow(length_, space_.body_dim() - 2)), coupled_(space_.couples_components()),
+        components_(coupled_ ? 1 : width_), plan_(in.plan.cycle),
+        has_thin_cells_(in.has_thin_cells()), medium_(in.medium()),
+        hoop_(turning_matrix(space_, space_.velocity(), medium_)), hierarchy_(coarse_levels(in)) {
     if (is_matrix_free())
       loop_ = std::make_shared<CellLoop<float>>(space_, length_, plan_.takes_cells_as_affine);
     if (has_thin_cells_) {
@@ -64,7 +67,7 @@ public:
                                          });
     SparseMatrix p = interpolation() * selection_;
     if (coupled_)
-      p = for_components(p, dim_) * node_blocks(directions_, dim_);
+      p = for_components(p, width_) * node_blocks(directions_, width_);
     prolongation_ = std::make_shared<CompactMatrix<T>>(p, components_);
     restriction_ = std::make_shared<CompactMatrix<T>>(transpose(p), components_);
     stokes_bottom_ = exact_bottom<T>(hierarchy_.matrices.back(), components_, 1 / unit_, false);
@@ -87,6 +90,9 @@ public:
 
     const auto wind = std::make_shared<Vector>(*coefficients.wind);
     scale(*wind, 1 / coefficients.viscosity);
+    // A swirl turns the components into each other, which only the coupled cycle smooths.
+    for (std::size_t k = 2; k < wind->size() && space_.coordinates().has_swirl; k += 3)
+      (*wind)[k] = 0;
     Linearisation equations = medium_;
     equations.wind = wind;
     const double peclet = mesh_peclet_number(space_, coefficients);
@@ -145,10 +151,10 @@ private:
     level.size = space_.velocity_size();
     IluOptions options{has_tetrahedra(), negligible_entry};
     options.overlaps = true;
-    level.smoother = ilu_smoother<T>(matrix, dim_, 1 / unit_, options);
+    level.smoother = ilu_smoother<T>(matrix, width_, 1 / unit_, options);
     level.steps = {{1, 0, 1}};
     level.prolonged_product =
-        std::make_shared<CompactMatrix<T>>(matrix * from_vertices_, dim_, 1 / unit_);
+        std::make_shared<CompactMatrix<T>>(matrix * from_vertices_, width_, 1 / unit_);
     return level;
   }
 
@@ -171,12 +177,15 @@ private:
       return scalar;
     const SparseMatrix at_vertices = interpolation_matrix(linear, space_.velocity());
     directions_ = (transpose(selection_) * at_vertices).as_operator(9)(free_directions(space_));
-    return scalar.for_vectors(constrained(for_components(laplacian, dim_), directions_, dim_),
-                              dim_);
+    if (hoop_)
+      vertex_hoop_ = selected_part(turning_matrix(space_, linear, medium_),
+                                   for_components(selection_, width_));
+    return scalar.for_vectors(
+        constrained(on_components(space_, laplacian, vertex_hoop_), directions_, width_), width_);
   }
 
   SparseMatrix on_all_components(const SparseMatrix &patches) const {
-    return coupled_ ? all_components(patches, dim_) : patches;
+    return coupled_ ? all_components(patches, width_) : patches;
   }
 
   /// Directional aggregates need patches only for slivers, which the first of them dissolve.
@@ -186,54 +195,56 @@ private:
       return patch_smoother(matrix, components_, 1 / unit_, vertex_patches_,
                             *level.inverse_diagonal);
     // Below degree 1, a slip wall is a stiff spring along its normal.
-    return coupled_ && number > 0 ? node_smoother<T>(matrix, dim_, 1 / unit_) : SharedSmoother<T>();
+    return coupled_ && number > 0 ? node_smoother<T>(matrix, width_, 1 / unit_)
+                                  : SharedSmoother<T>();
   }
 
   /// On tetrahedra the matrix is three times as fast as the kernel, and ILU smooths bubbles far
   /// better.
   bool is_matrix_free() const { return is_single && !has_tetrahedra(); }
-  bool has_tetrahedra() const { return dim_ == 3 && space_.mesh().shape().simplex; }
+  bool has_tetrahedra() const { return space_.dim() == 3 && space_.mesh().shape().simplex; }
 
   SparseMatrix selected(const SparseMatrix &matrix) const {
     return selected_part(matrix, selection_);
   }
 
-  SparseMatrix on_free_vertices(const SparseMatrix &matrix) const {
-    return coupled_ ? constrained(for_components(selected(matrix), dim_), directions_, dim_)
-                    : selected(matrix);
+  SparseMatrix on_free_vertices(const SparseMatrix &matrix, const SparseMatrix &hoop) const {
+    return coupled_
+               ? constrained(on_components(space_, selected(matrix), hoop), directions_, width_)
+               : selected(matrix);
   }
 
   /// The distance of a coarse level's nodes, in cells.
   double spacing(int level) const {
     return std::pow(1. * hierarchy_.matrices[0].rows().size() /
                         std::max(1, hierarchy_.matrices[level].rows().size()),
-                    1. / dim_);
+                    1. / space_.dim());
   }
 
   /// K + N on each coarse level, plus streamline diffusion.
   std::vector<SparseMatrix> stabilised_matrices(const Linearisation &equations, double peclet,
                                                 ConstValues extra) const {
-    const auto coarsened = [&](const std::vector<Term> &terms) {
+    const auto coarsened = [&](const std::vector<Term> &terms, const SparseMatrix &hoop) {
       return hierarchy_.coarsen(
-          on_free_vertices(assemble(space_.linear(), coarse_quadrature, terms)));
+          on_free_vertices(assemble(space_.linear(), coarse_quadrature, terms), hoop));
     };
     std::vector<Term> terms = component_terms(space_.velocity(), equations);
     if (!extra.empty())
       terms.push_back(cell_diffusion_term(space_.velocity(), extra));
-    std::vector<SparseMatrix> matrices = coarsened(terms);
+    std::vector<SparseMatrix> matrices = coarsened(terms, vertex_hoop_);
     if (peclet * space_.degree() * spacing(hierarchy_.n_transfers()) <= 1)
       return matrices;
     const std::vector<SparseMatrix> upwinding =
-        coarsened({streamline_term(space_, *equations.wind, 0, 1)});
+        coarsened({streamline_term(space_, *equations.wind, 0, 1)}, {});
     for (int l = 0; l < count_of(matrices); ++l) {
       // The ratio of the two diagonals is the local Peclet number of the finest degree-1 level.
       Vector weights = upwinding[l].diagonal();
       const Vector diffusion = hierarchy_.matrices[l].diagonal();
       for (std::size_t i = 0; i < weights.size(); ++i)
-        weights[i] =
-            weights[i] > 0
-                ? coarse_upwinding * std::max(0., spacing(l) - diffusion[i] / (dim_ * weights[i]))
-                : 0;
+        weights[i] = weights[i] > 0
+                         ? coarse_upwinding *
+                               std::max(0., spacing(l) - diffusion[i] / (space_.dim() * weights[i]))
+                         : 0;
       matrices[l] = matrices[l] + diagonal_matrix(weights) * upwinding[l];
     }
     return matrices;
@@ -241,8 +252,9 @@ private:
 
   /// A smoother that solves across a slip wall's thin cells has to know the wall.
   SparseMatrix with_slip_walls(const SparseMatrix &matrix) const {
-    return coupled_ ? constrained(for_components(matrix, dim_), free_directions(space_), dim_)
-                    : matrix;
+    return coupled_
+               ? constrained(on_components(space_, matrix, hoop_), free_directions(space_), width_)
+               : matrix;
   }
 
   Level<T> with_slip_walls(Level<T> level) const {
@@ -253,6 +265,14 @@ private:
     return level;
   }
 
+  /// Of the rows of the nodes that are flagged, or of all.
+  Level<T> product_level(const SparseMatrix &matrix, const Vector *flags = nullptr) const {
+    const SparseMatrix whole = hoop_ ? with_slip_walls(matrix) : matrix;
+    const int together = hoop_ ? width_ : 1;
+    return {flags == nullptr ? whole : for_components(diagonal_matrix(*flags), together) * whole,
+            width_ / together, 1 / unit_};
+  }
+
   /// The equations are the medium, perhaps with the wind over the viscosity.
   Level<T> finest_level(const Linearisation &equations, bool needs_ilu, ConstValues extra = {}) {
     const Vector *wind = equations.wind.get();
@@ -260,7 +280,7 @@ private:
         is_matrix_free() && !needs_ilu ? SparseMatrix() : upwinded_matrix(space_, equations, extra);
     Level<T> level;
     if (matrix)
-      level = {matrix, dim_, 1 / unit_};
+      level = product_level(matrix);
     else if constexpr (is_single) {
       level.size = space_.velocity_size();
       level.multiply = matrix_free_product(wind != nullptr ? *wind : Vector());
@@ -311,8 +331,8 @@ private:
   /// The matrix needs only the rows of the patches.
   std::shared_ptr<const Level<T>> patch_stage(const VelocityPatches &patches,
                                               const SparseMatrix &matrix, bool is_convective) {
-    const SparseMatrix rows = diagonal_matrix(patches.is_covered) * matrix;
-    const auto stage = std::make_shared<Level<T>>(with_slip_walls(Level<T>(rows, dim_, 1 / unit_)));
+    const auto stage =
+        std::make_shared<Level<T>>(with_slip_walls(product_level(matrix, &patches.is_covered)));
     stage->smoother = patch_smoother(with_slip_walls(matrix), components_, 1 / unit_,
                                      on_all_components(patches.nodes), std::vector<T>(stage->size));
     if (is_convective) {
@@ -352,20 +372,23 @@ private:
     const Vector diagonal = component_diagonal(space_, medium_, plan_.takes_cells_as_affine);
     const Vector fixed = space_.constraints().fixed_flags();
     const auto result = std::make_shared<std::vector<T>>(space_.velocity_size());
-    for (std::size_t node = 0; node < diagonal.size(); ++node)
-      std::fill_n(&(*result)[node * dim_], dim_,
-                  static_cast<T>(fixed[node] != 0 ? 0 : unit_ / diagonal[node]));
+    const Vector hoop = hoop_ ? hoop_.diagonal() : Vector();
+    for (std::size_t node = 0, k = 0; node < diagonal.size(); ++node)
+      for (int c = 0; c < width_; ++c, ++k)
+        (*result)[k] =
+            static_cast<T>(fixed[node] != 0 ? 0 : unit_ / (diagonal[node] + (hoop_ ? hoop[k] : 0)));
     return result;
   }
 
   const Space &space_;
-  int dim_;
+  int width_; ///< the velocity's components
   double length_, unit_;
   bool coupled_;
-  int components_;
+  int components_; ///< that share a level's matrix
   CyclePlan plan_;
   bool has_thin_cells_;
   Linearisation medium_;
+  SparseMatrix hoop_, vertex_hoop_; ///< the viscous term around an axis, at the two finest levels
   std::shared_ptr<const CellLoop<float>> loop_;
   SparseMatrix selection_, vertex_patches_;
   std::optional<VelocityPatches> patches_;

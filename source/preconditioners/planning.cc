@@ -14,6 +14,9 @@ ProblemTraits measure(Ingredients &in) {
   traits.has_symmetric_stress = in.space().has_symmetric_stress();
   traits.has_drag = form.has_drag;
   traits.has_grad_div = form.stabilisation.grad_div;
+  const double wavenumber = 2 * pi / in.space().mesh().bounding_box().diameter();
+  traits.rotation = 2 * length(equations.rotation) /
+                    (equations.inertia + equations.viscosity * wavenumber * wavenumber);
   traits.has_plain_medium = in.medium().is_plain();
   traits.has_double_only_term = form.has_viscosity_slope || form.has_drag_slope;
   traits.has_low_rank_term = static_cast<bool>(flow.low_rank());

@@ -115,7 +115,7 @@ Operator frame_poisson_inverse(Ingredients &in, const SparseMatrix &weight) {
 Vector inverse_velocity_mass(const Space &space) {
   Vector result;
   for (const double entry : mass_diagonal(space.velocity()))
-    result.insert(result.end(), space.dim(), 1 / entry);
+    result.insert(result.end(), space.components(), 1 / entry);
   return result;
 }
 

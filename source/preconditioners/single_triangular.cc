@@ -10,8 +10,8 @@ namespace {
 struct Units {
   Units(const Space &space, double viscosity) {
     const double length = SingleOperator::length_unit(space);
-    force = std::sqrt(viscosity * std::pow(length, space.dim() - 2));
-    flux = std::pow(length, space.dim() - 1) / force;
+    force = std::sqrt(viscosity * std::pow(length, space.body_dim() - 2));
+    flux = std::pow(length, space.body_dim() - 1) / force;
   }
   double velocity() const { return 1 / force; }
   double pressure() const { return 1 / flux; }
@@ -64,9 +64,9 @@ public:
 
 private:
   void clear_fixed(float *velocity) const {
-    const int dim = space_.dim();
+    const int components = space_.components();
     for (const int node : space_.constraints().fixed_nodes())
-      std::fill_n(velocity + std::size_t(node) * dim, dim, 0);
+      std::fill_n(velocity + std::size_t(node) * components, components, 0);
   }
 
   const Space &space_;

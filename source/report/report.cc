@@ -19,9 +19,13 @@ void add_picture(Page &page, const Raster &raster, Raster::Layer layer, const st
   page.card(title, picture(raster, layer, label, raster.is_wide()), raster.is_wide());
 }
 
-void add_flow(Page &page, const Json &summary, const Raster &raster, int dim) {
+void add_flow(Page &page, const Json &summary, const Raster &raster, const Quantities &quantities) {
   add_picture(page, raster, Raster::speed,
-              dim == 2 ? "Speed and streamlines" : "Speed and in-plane streamlines", "|u|");
+              quantities.components() == 2 ? "Speed and streamlines"
+                                           : "Speed and in-plane streamlines",
+              "|u|");
+  if (quantities.coordinates.has_swirl)
+    add_picture(page, raster, Raster::velocity_z, "Swirl", "w");
   add_picture(page, raster, Raster::pressure, "Pressure", "p");
   int k = 0;
   for (const auto &scalar : at(summary, "/scalars").items())
@@ -29,15 +33,16 @@ void add_flow(Page &page, const Json &summary, const Raster &raster, int dim) {
       add_picture(page, raster, Raster::scalar(k++), scalar.key(), scalar.key());
 }
 
-void add_pictures(Page &page, const Json &summary, const Pictures &pictures, int dim) {
+void add_pictures(Page &page, const Json &summary, const Pictures &pictures,
+                  const Quantities &quantities) {
   Plane plane = pictures.whole.plane;
   plane.offset = std::abs(plane.offset) > 1e-5 * pictures.whole.box.diameter() ? plane.offset : 0;
-  page.section((dim == 2 ? "Flow" : "Flow in the plane " + plane_name(plane)) +
+  page.section((quantities.dim == 2 ? "Flow" : "Flow in the plane " + plane_name(plane)) +
                at_the_end(summary));
-  add_flow(page, summary, pictures.whole, dim);
+  add_flow(page, summary, pictures.whole, quantities);
   if (pictures.close) {
     page.section("A closer view");
-    add_flow(page, summary, *pictures.close, dim);
+    add_flow(page, summary, *pictures.close, quantities);
   }
   if (!pictures.walls.empty()) {
     page.section("Walls");
@@ -162,12 +167,14 @@ void add_boundaries(Page &page, const Json &summary, const Quantities &quantitie
   if (quantities.dim == 2)
     rows[0].emplace_back("separation, reattachment");
   for (const auto &[name, boundary] : summary["boundaries"].items()) {
-    rows.push_back({name, format("%.6g", number(boundary["flux"])),
-                    format("%.6g", number(boundary["mean_pressure"])),
-                    vector_text(boundary["force"], 5),
-                    quantities.dim == 2 ? format("%.5g", number(boundary["torque"][2]))
-                                        : vector_text(boundary["torque"], 3),
-                    format("%.5g", number(boundary["mean_wall_shear"]))});
+    rows.push_back(
+        {name, format("%.6g", number(boundary["flux"])),
+         format("%.6g", number(boundary["mean_pressure"])), vector_text(boundary["force"], 5),
+         quantities.dim == 2
+             ? format("%.5g",
+                      number(boundary["torque"][quantities.coordinates.is_axisymmetric ? 0 : 2]))
+             : vector_text(boundary["torque"], 3),
+         format("%.5g", number(boundary["mean_wall_shear"]))});
     std::vector<std::string> zeros;
     for (const Json &zero : at(boundary, "/shear_zeros"))
       if (zeros.size() <= 4)
@@ -222,12 +229,12 @@ void add_samples(Page &page, const Json &summary, const Quantities &quantities) 
                          [](double a, double b) { return std::abs(a) < std::abs(b); }) -
         span.begin();
     std::vector<Series> velocity = {{"u", {}, {}}, {"v", {}, {}}, {"w", {}, {}}};
-    velocity.resize(quantities.dim);
+    velocity.resize(quantities.components());
     Series pressure;
     for (const PointSample &sample : line.samples) {
       pressure.x.push_back(sample.point[axis]);
       pressure.y.push_back(sample.pressure);
-      for (int c = 0; c < quantities.dim; ++c)
+      for (int c = 0; c < quantities.components(); ++c)
         velocity[c].y.push_back(sample.velocity[c]);
     }
     for (Series &component : velocity)
@@ -290,7 +297,7 @@ std::string run_report(const std::string &title, const Json &summary, const Quan
     add_histories(page, summary, timeline);
   if (pictures.has_means)
     add_wall_means(page, quantities);
-  add_pictures(page, summary, pictures, quantities.dim);
+  add_pictures(page, summary, pictures, quantities);
   add_snapshots(page, summary, timeline);
   add_integrals(page, summary);
   add_boundaries(page, summary, quantities);

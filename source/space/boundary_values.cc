@@ -57,6 +57,8 @@ BoundaryValues::BoundaryValues(const Space &space, const InletVelocities &inlets
         values_.push_back(condition.value ? condition.value(place, normal) : Point());
     }
   });
+  if (space.coordinates().is_axisymmetric)
+    keep_along_axis();
   const Vector shared = shared_nodes(space.velocity());
   close_corners(shared);
   carry_given_fluxes(shared);
@@ -65,6 +67,27 @@ BoundaryValues::BoundaryValues(const Space &space, const InletVelocities &inlets
   for (int channel = 0; channel < space.frame().channels.count; ++channel)
     if (space.frame().is_closed(channel))
       removed_flux_ += balance_boundary_flux(space, channel, corners_, settings_file, values_);
+}
+
+void BoundaryValues::keep_along_axis() {
+  double speed = 0;
+  for (const Point &value : values_)
+    speed = std::max(speed, length(value));
+  speed = mpi::max(speed);
+  mpi::agree([&] {
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+      const auto &[boundary, place, normal] = space_->constraints().sources()[i];
+      if (place[1] != 0)
+        continue;
+      const BoundarySettings &condition = space_->mesh().boundaries()[boundary].condition;
+      if (condition.type == BoundaryType::velocity &&
+          std::hypot(values_[i][1], values_[i][2]) > single_precision * speed)
+        throw InputError(condition.value.label() + ": is " +
+                         to_text(values_[i], space_->components()) + " on the axis, at " +
+                         to_text(place, 2) + ", where nothing can flow outwards or around");
+      values_[i] = space_->coordinates().resultant(values_[i]);
+    }
+  });
 }
 
 void BoundaryValues::close_corners(const Vector &shared) {
@@ -94,9 +117,10 @@ void BoundaryValues::carry_given_fluxes(const Vector &shared) {
   Vector velocity(space_->velocity_size());
   impose(velocity);
   const Vector change = missing_fluxes(*space_, velocity, shared);
-  const std::size_t dim = space_->dim();
+  const std::size_t components = space_->components();
   for (std::size_t i = 0; i < values_.size() && !change.empty(); ++i)
-    values_[i] += load_point(&change[space_->constraints().fixed_nodes()[i] * dim], space_->dim());
+    values_[i] += load_point(&change[space_->constraints().fixed_nodes()[i] * components],
+                             space_->components());
 }
 
 void BoundaryValues::meet_flow_rates(const InletVelocities &inlets) {
@@ -107,7 +131,7 @@ void BoundaryValues::meet_flow_rates(const InletVelocities &inlets) {
   const auto inflows = [&] {
     Vector velocity(space_->velocity_size());
     impose(velocity);
-    velocity = space_->velocity().expand(velocity, space_->dim());
+    velocity = space_->velocity().expand(velocity, space_->components());
     Vector totals(mesh.boundaries().size());
     faces.for_each_point(
         mesh, is_inlet,
@@ -149,10 +173,11 @@ void BoundaryValues::meet_flow_rates(const InletVelocities &inlets) {
 
 void BoundaryValues::impose(Values velocity) const {
   const Constraints &constraints = space_->constraints();
-  const int dim = space_->dim();
+  const int components = space_->components();
   constraints.clear_normal_parts(velocity.data());
   for (std::size_t i = 0; i < values_.size(); ++i)
-    store_point(values_[i], &velocity[std::size_t(constraints.fixed_nodes()[i]) * dim], dim);
+    store_point(values_[i], &velocity[std::size_t(constraints.fixed_nodes()[i]) * components],
+                components);
 }
 
 } // namespace ethos

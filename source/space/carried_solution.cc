@@ -4,8 +4,8 @@ namespace ethos {
 
 namespace {
 int row_width(const Space &space) {
-  return space.velocity().element().n_nodes() * space.dim() + space.pressure().element().n_nodes() +
-         1;
+  return space.velocity().element().n_nodes() * space.components() +
+         space.pressure().element().n_nodes() + 1;
 }
 
 Directory by_cell(const Space &space, ConstValues x) {
@@ -15,8 +15,8 @@ Directory by_cell(const Space &space, ConstValues x) {
   for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
     keys.push_back(space.mesh().cell(cell).key);
     for (const int node : space.velocity().nodes(cell))
-      rows.insert(rows.end(), &local.velocity[std::size_t(node) * space.dim()],
-                  &local.velocity[std::size_t(node) * space.dim()] + space.dim());
+      rows.insert(rows.end(), &local.velocity[std::size_t(node) * space.components()],
+                  &local.velocity[std::size_t(node) * space.components()] + space.components());
     for (const int node : space.pressure().nodes(cell))
       rows.push_back(local.continuous_pressure[node]);
     rows.push_back(local.cell_pressure[cell]);
@@ -69,7 +69,7 @@ Vector CarriedSolution::on(const Space &space) const {
   const Vector rows = cells_.find(keys);
 
   Vector x(space.size());
-  const Embedding velocity(space.velocity(), space.dim());
+  const Embedding velocity(space.velocity(), space.components());
   const Embedding pressure(space.pressure(), 1);
   const std::size_t width = row_width(space);
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {

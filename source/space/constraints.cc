@@ -18,12 +18,32 @@ constexpr double corner_above = 0.05;
 } // namespace
 
 Constraints::Constraints(const Field &velocity, Stress stress)
-    : dim_(velocity.mesh().dim()), n_nodes_(velocity.n_owned()),
+    : components_(velocity.mesh().components()), n_nodes_(velocity.n_owned()),
       has_slip_(velocity.mesh().has_boundary(is_slip)) {
   fix_nodes(velocity);
   find_normals(velocity);
   if (has_slip_)
     find_slip_nodes(velocity, stress);
+  if (velocity.mesh().coordinates().is_axisymmetric && velocity.mesh().bounding_box().lower[1] == 0)
+    hold_to_axis(velocity);
+}
+
+/// There the fluid moves along the axis, unless a slip wall crosses that.
+void Constraints::hold_to_axis(const Field &velocity) {
+  has_slip_ = true;
+  const std::vector<Point> places = velocity.positions();
+  Vector is_held = fixed_flags();
+  for (auto &[node, tangential] : slip_)
+    if (places[node][1] == 0) {
+      tangential = {};
+      is_held[node] = 1;
+    }
+  for (int node = 0; node < n_nodes_; ++node)
+    if (places[node][1] == 0 && is_held[node] == 0)
+      slip_.push_back({node, {Point(1, 0, 0)}});
+  for (Source &source : sources_) // the sum of the normals around it
+    if (source.place[1] == 0 && source.normal[0] != 0)
+      source.normal = std::copysign(1, source.normal[0]);
 }
 
 void Constraints::fix_nodes(const Field &velocity) {
@@ -96,12 +116,15 @@ void Constraints::find_slip_nodes(const Field &velocity, Stress stress) {
       for (int node = 0; node < n_nodes_; ++node)
         if (const double *entries = &products[9 * std::size_t(node)]; !has_no_normal(entries))
           for (const double weight : Directions(entries).weights) {
-            is_curved[node] = is_curved[node] || (weight > flat_below && weight < corner_above);
+            // To a swirl, any wall is curved but a disc.
+            is_curved[node] =
+                is_curved[node] || (weight > flat_below && weight < corner_above) ||
+                (mesh.coordinates().has_swirl && entries[4] > flat_below * entries[0]);
             if (is_curved[node] && stress == Stress::gradient)
               throw InputError(boundary.condition.label +
                                ": with 'Stress = gradient', 'slip' needs flat walls, but " +
                                quote(boundary.name) + " is curved at " +
-                               to_text(velocity.positions()[node], dim_) +
+                               to_text(velocity.positions()[node], mesh.dim()) +
                                "; choose 'symmetric' or 'auto', or if flat walls meet there, give "
                                "each its own name");
           }
@@ -132,8 +155,8 @@ Vector Constraints::fixed_flags() const {
 void Constraints::clear(Values velocity) const {
   clear_normal_parts(velocity.data());
   for (const int node : fixed_)
-    for (int c = 0; c < dim_; ++c)
-      velocity[std::size_t(node) * dim_ + c] = 0;
+    for (int c = 0; c < components_; ++c)
+      velocity[std::size_t(node) * components_ + c] = 0;
 }
 
 } // namespace ethos

@@ -91,21 +91,22 @@ double balance_boundary_flux(const Space &space, int channel,
                              const std::string &settings_file, std::vector<Point> &values) {
   const Field &velocity = space.velocity();
   const Mesh &mesh = velocity.mesh();
-  const int dim = mesh.dim();
+  const int components = space.components();
   FaceValues faces(velocity, 2 * velocity.element().degree() + 3);
   refuse_imbalance(space, channel, 2 * velocity.element().degree() + 3, settings_file);
 
   // The flux that a unit velocity at each node carries.
-  Vector normals(std::size_t(velocity.n_local()) * dim);
+  Vector normals(std::size_t(velocity.n_local()) * components);
   faces.for_each_point(
       mesh, is_wall,
       [&](const BoundaryFace &face, const CellMap &map, const FieldValues &shapes, int q) {
         if (space.frame().channels.of_cells[face.cell] == channel)
           shapes.add_tested(normals, q, map.weight(q) * map.normal(q));
       });
-  normals = velocity.reduce(std::move(normals), dim);
+  normals = velocity.reduce(std::move(normals), components);
   const auto normal = [&](std::size_t i) {
-    return load_point(&normals[std::size_t(space.constraints().fixed_nodes()[i]) * dim], dim);
+    return load_point(&normals[std::size_t(space.constraints().fixed_nodes()[i]) * components],
+                      components);
   };
 
   bool has_velocities = false;

@@ -114,11 +114,11 @@ Quadrature even_points(CellShape shape, int face, int count) {
 Vector missing_fluxes(const Space &space, ConstValues velocity, ConstValues shared) {
   const Field &field = space.velocity();
   const Mesh &mesh = space.mesh();
-  const int dim = space.dim();
+  const int components = space.components();
   if (!mesh.has_boundary(is_given))
     return {};
   const std::vector<BoundaryFace> &faces = mesh.boundary_faces();
-  const Vector local = field.expand(velocity, dim);
+  const Vector local = field.expand(velocity, components);
   GivenFluxes fluxes(space);
   Vector missing(faces.size());
   mpi::agree([&] {
@@ -165,7 +165,8 @@ Vector missing_fluxes(const Space &space, ConstValues velocity, ConstValues shar
   Vector change(space.velocity_size());
   for (std::size_t node = 0; 4 * node < sums.size(); ++node)
     if (const Point normal = load_point(&sums[4 * node], 3); sums[4 * node + 3] != 0)
-      store_point(sums[4 * node + 3] / inner(normal, normal) * normal, &change[node * dim], dim);
+      store_point(sums[4 * node + 3] / inner(normal, normal) * normal, &change[node * components],
+                  components);
   return change;
 }
 

@@ -24,9 +24,9 @@ public:
         for (int i = 0; i < count_of(velocity); ++i)
           sample.velocity +=
               velocity[i] *
-              load_point(
-                  &local_.velocity[std::size_t(space_.velocity().nodes(cell)[i]) * space_.dim()],
-                  space_.dim());
+              load_point(&local_.velocity[std::size_t(space_.velocity().nodes(cell)[i]) *
+                                          space_.components()],
+                         space_.components());
         sample.pressure = local_.cell_pressure[cell];
         for (int i = 0; i < count_of(pressure); ++i)
           sample.pressure +=
@@ -95,7 +95,7 @@ Vector interpolate(const Space &from, ConstValues x, const Space &to) {
   Vector result(to.size());
   for (std::size_t k = 0; k < samples.size(); ++k)
     if (k < n_nodes)
-      store_point(samples[k].velocity, &result[k * to.dim()], to.dim());
+      store_point(samples[k].velocity, &result[k * to.components()], to.components());
     else
       to.pressure(result)[k - n_nodes] = samples[k].pressure;
   return result;

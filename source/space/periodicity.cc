@@ -139,6 +139,10 @@ std::vector<Point> periods(const Mesh &mesh) {
       // A period that rounded nodes have tilted would let gravity drive a flow along it.
       for (double &component : shift)
         component = std::abs(component) > 1e-6 * length(shift) ? component : 0;
+      if (mesh.coordinates().is_axisymmetric && shift[1] != 0)
+        throw InputError(mesh.boundaries()[b].condition.label +
+                         ": a period must run along the axis, but this one is " +
+                         to_text(shift, 2));
     }
   return shifts;
 }

@@ -12,6 +12,16 @@ namespace {
 constexpr double free_between_flat_walls = 1e-10;
 constexpr double free_between_curved_walls = 1e-4;
 
+/// Those among the six that the velocity can hold.
+std::vector<int> possible_motions(const Space &space, bool with_rotations) {
+  std::vector<int> motions;
+  for (int k = 0; k < (with_rotations ? 6 : 3); ++k)
+    if (space.coordinates().is_axisymmetric ? k == 0 || (k == 3 && space.coordinates().has_swirl)
+                                            : space.dim() == 3 || k < 2 || k == 5)
+      motions.push_back(k);
+  return motions;
+}
+
 /// Three translations, and three rotations about the middle of the domain.
 std::array<Point, 6> motions_at(const Box &box, const Point &place) {
   std::array<Point, 6> motions;
@@ -25,7 +35,7 @@ std::array<Point, 6> motions_at(const Box &box, const Point &place) {
 /// The combinations of the chosen motions that the walls and periods hardly resist, each as a
 /// translation and a rotation.
 std::vector<std::array<Point, 2>> free_motions(const Space &space, const std::vector<int> &chosen) {
-  const Box &box = space.mesh().bounding_box();
+  const Box box = space.coordinates().section(space.mesh().bounding_box());
   const int n = count_of(chosen);
   Vector resistance(std::size_t(n) * n);
   const auto resist = [&](const std::array<Point, 6> &blocked) {
@@ -67,9 +77,7 @@ std::vector<std::array<Point, 2>> free_motions(const Space &space, const std::ve
 std::vector<Vector> free_rotations(const Space &space, const std::string &settings_file) {
   if (space.mesh().has_boundary(fixes_velocity))
     return {};
-  const bool is_flat = space.dim() == 2;
-  if (const auto motions = free_motions(space, is_flat ? std::vector{0, 1} : std::vector{0, 1, 2});
-      !motions.empty()) {
+  if (const auto motions = free_motions(space, possible_motions(space, false)); !motions.empty()) {
     Point along = motions[0][0];
     for (double &component : along)
       component = std::round(1e3 * component) / 1e3;
@@ -81,15 +89,14 @@ std::vector<Vector> free_rotations(const Space &space, const std::string &settin
   }
   if (!space.has_symmetric_stress())
     return {};
-  const Box &box = space.mesh().bounding_box();
+  const Box box = space.coordinates().section(space.mesh().bounding_box());
   const std::vector<Point> places = space.velocity().positions();
   std::vector<Vector> rotations;
-  for (const auto &[shift, turn] :
-       free_motions(space, is_flat ? std::vector{0, 1, 5} : std::vector{0, 1, 2, 3, 4, 5})) {
+  for (const auto &[shift, turn] : free_motions(space, possible_motions(space, true))) {
     Vector &velocity = rotations.emplace_back(space.velocity_size());
     for (std::size_t node = 0; node < places.size(); ++node)
       store_point(shift + cross(turn, (2 / box.diameter()) * (places[node] - box.centre())),
-                  &velocity[node * space.dim()], space.dim());
+                  &velocity[node * space.components()], space.components());
   }
   return rotations;
 }

@@ -36,6 +36,8 @@ ScalarConditions::ScalarConditions(const Mesh &mesh, const ScalarSettings &setti
         throw InputError(start +
                          " lies between the fluid and a solid, where the scalar goes on; it "
                          "may have a flux there, but no value");
+      if (b >= 0 && mesh.is_axis(b))
+        throw InputError(start + " is the axis y = 0, which has no area and takes no condition");
       if (b >= 0 && !mesh.has_faces(b))
         throw InputError(start + " has no face on the boundary; if it overlaps another group, give "
                                  "it a 'subsection Boundary' too");

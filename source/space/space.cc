@@ -1,5 +1,6 @@
 #include <ethos/base/mpi.h>
 #include <ethos/space/field_values.h>
+#include <ethos/space/periodicity.h>
 #include <ethos/space/space.h>
 
 namespace ethos {
@@ -35,6 +36,8 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
   if (const Mesh &whole = mesh_->whole(); whole.has_solids())
     with_solids_ = {Field(whole, element_.velocity), Field(whole, whole.linear_element()),
                     Field::on_cells(whole, element_.cell_pressure)};
+  if (coordinates().is_axisymmetric)
+    periods(*mesh_); // which refuses those across the rings
   const FlowSettings &flow = settings.flow;
   has_symmetric_stress_ = flow.stress == Stress::automatic
                               ? flow.viscosity_field || constraints_.has_curved_slip()
@@ -43,9 +46,12 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
   const bool has_more_terms = settings.flow.equations != Equations::stokes ||
                               !settings.flow.is_plain() || !settings.time.is_steady() ||
                               !settings.scalars.empty() || settings.flow.has_added_terms;
-  quadrature_degree_ = mesh_->shape().simplex
-                           ? std::max(2 * degree - 2, has_more_terms || mesh_->is_curved() ? 5 : 0)
-                           : 2 * degree + 1;
+  // About an axis, the radius is a factor of each term.
+  const int simplex_degree = coordinates().is_axisymmetric          ? 6
+                             : has_more_terms || mesh_->is_curved() ? 5
+                                                                    : 0;
+  quadrature_degree_ =
+      mesh_->shape().simplex ? std::max(2 * degree - 2, simplex_degree) : 2 * degree + 1;
 }
 
 ScalarSpace Space::for_scalars(const Mesh &region) const {
@@ -87,13 +93,13 @@ Vector Space::interpolate(const Expression &field) const {
   const std::vector<Point> positions = velocity_.positions();
   mpi::agree([&] {
     for (std::size_t node = 0; node < positions.size(); ++node)
-      store_point(field(positions[node]), &result[node * dim()], dim());
+      store_point(field(positions[node]), &result[node * components()], components());
   });
   return result;
 }
 
 LocalSolution::LocalSolution(const Space &space, ConstValues x, std::shared_ptr<const Vector> fine)
-    : velocity(space.velocity().expand(space.velocity_of(x), space.dim())),
+    : velocity(space.velocity().expand(space.velocity_of(x), space.components())),
       continuous_pressure(space.pressure().expand(space.frame().continuous(space.pressure_of(x)))),
       cell_pressure(space.mesh().n_cells()), fine_pressure(std::move(fine)) {
   assign(cell_pressure, space.frame().cells(space.pressure_of(x)));

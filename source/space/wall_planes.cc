@@ -30,7 +30,9 @@ WallPlanes::WallPlanes(const Mesh &mesh) : mesh_(mesh) {
 }
 
 WallPlanes::Plane WallPlanes::plane_at(const CellMap &face, int q) const {
-  const double area = face.total_weight();
+  double area = 0;
+  for (int k = 0; k < face.size(); ++k)
+    area += face.mesh_weight(k);
   const double width = mesh_.dim() == 2 ? area : area / mesh_.bounding_box(face.cell()).diameter();
   return {area * face.normal(q), std::min(most_play, 2 * mesh_.rounding() / width)};
 }

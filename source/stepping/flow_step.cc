@@ -34,7 +34,7 @@ FlowStep::FlowStep(Problem &problem, Progress &progress)
   Vector volumes = mass_diagonal(space_.velocity());
   volume_ = sum(volumes);
   for (const double volume : volumes)
-    volume_roots_.insert(volume_roots_.end(), space_.dim(), std::sqrt(volume));
+    volume_roots_.insert(volume_roots_.end(), space_.components(), std::sqrt(volume));
 }
 
 void FlowStep::resolve(double change) {
@@ -82,8 +82,8 @@ void FlowStep::prepare(double inertia, ConstValues past, ConstValues expected) {
   }
   equations_.inertia = inertia;
   add_inertia(past);
-  equations_.past =
-      std::make_shared<Vector>(space_.velocity().expand(space_.velocity_of(past), space_.dim()));
+  equations_.past = std::make_shared<Vector>(
+      space_.velocity().expand(space_.velocity_of(past), space_.components()));
   fit_scales();
 }
 
@@ -92,8 +92,8 @@ void FlowStep::prepare(double inertia, ConstValues past, ConstValues expected) {
 void FlowStep::add_viscosity_derivative(ConstValues expected) {
   Linearisation newton = equations_;
   problem_.model.shear(newton,
-                       std::make_shared<Vector>(
-                           space_.velocity().expand(space_.velocity_of(expected), space_.dim())),
+                       std::make_shared<Vector>(space_.velocity().expand(
+                           space_.velocity_of(expected), space_.components())),
                        true);
   if (!problem_.model.thickens(newton)) {
     if (problem_.settings.time.order < 3)
@@ -112,8 +112,8 @@ void FlowStep::add_viscosity_derivative(ConstValues expected) {
 /// An extrapolated drag is unstable in a step that is longer than the time in which it acts.
 void FlowStep::add_drag_derivative(ConstValues expected) {
   Linearisation newton = equations_;
-  problem_.model.drag(newton, space_.velocity().expand(space_.velocity_of(expected), space_.dim()),
-                      true);
+  problem_.model.drag(
+      newton, space_.velocity().expand(space_.velocity_of(expected), space_.components()), true);
   add_difference(newton, equations_, expected);
   equations_ = newton;
 }
@@ -124,7 +124,8 @@ bool FlowStep::follow_drag(ConstValues x) {
   if (!uses_flow(problem_.settings.flow.drag))
     return false;
   Linearisation now = equations_;
-  problem_.model.drag(now, space_.velocity().expand(space_.velocity_of(x), space_.dim()), false);
+  problem_.model.drag(now, space_.velocity().expand(space_.velocity_of(x), space_.components()),
+                      false);
   bool is_far = false;
   for (int cell = 0; cell < space_.mesh().n_cells(); ++cell)
     is_far |= std::abs(equations_.reaction(cell) / now.reaction(cell) - 1) > most_change;

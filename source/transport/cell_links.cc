@@ -164,14 +164,14 @@ SparseMatrix CellLinks::outflow_matrix() const {
 
 SparseMatrix CellLinks::flux_matrix() const {
   const Field &velocity = space_.velocity();
-  const int dim = space_.dim();
+  const int components = space_.components();
   const std::size_t per_link = velocity.element().face_nodes(0).size();
   return matrix_by_rows(
-      Numbering(count_of(links_)), velocity.numbering().times(dim), [&](int l, Rows &rows) {
+      Numbering(count_of(links_)), velocity.numbering().times(components), [&](int l, Rows &rows) {
         for (std::size_t k = l * per_link; k < (l + 1) * per_link && node_fluxes_[k].node >= 0; ++k)
           velocity.for_each_master(node_fluxes_[k].node, [&](int node, double weight) {
-            for (int c = 0; c < dim; ++c)
-              rows.add(velocity.ghosts().global(node) * dim + c,
+            for (int c = 0; c < components; ++c)
+              rows.add(velocity.ghosts().global(node) * components + c,
                        weight * node_fluxes_[k].normal[c]);
           });
       });
@@ -217,14 +217,14 @@ const Hierarchy &CellLinks::hierarchy() const {
 }
 
 Vector CellLinks::fluxes(const Vector &velocity) const {
-  const int dim = space_.dim();
+  const int components = space_.components();
   const std::size_t per_link = space_.velocity().element().face_nodes(0).size();
   Vector result(links_.size());
   for (std::size_t k = 0; k < node_fluxes_.size(); ++k)
     if (node_fluxes_[k].node >= 0)
       result[k / per_link] +=
           inner(node_fluxes_[k].normal,
-                load_point(&velocity[std::size_t(node_fluxes_[k].node) * dim], dim));
+                load_point(&velocity[std::size_t(node_fluxes_[k].node) * components], components));
   return result;
 }
 

@@ -40,7 +40,7 @@ DivergenceTerm::DivergenceTerm(const Space &space, const Field &nodes, ConstValu
 }
 
 DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
-  const int dim = space_.dim();
+  const int components = space_.components();
   const int n = table_.n_nodes;
   Divergences result;
   Vector by_parts(
@@ -55,19 +55,20 @@ DivergenceTerm::Divergences DivergenceTerm::of(const Vector &wind) const {
     map.reinit(cell);
     const Span<const int> nodes = field_.nodes(cell);
     for (int i = 0; i < n; ++i)
-      nodal[i] = load_point(&wind[std::size_t(nodes[i]) * dim], dim);
+      nodal[i] = load_point(&wind[std::size_t(nodes[i]) * components], components);
     for (int q = 0; q < map.size(); ++q) {
       Point velocity;
       Tensor slopes; // of each component, along the reference axes
       for (int i = 0; i < n; ++i) {
         velocity += table_.value(q, i) * nodal[i];
-        for (int c = 0; c < dim; ++c)
+        for (int c = 0; c < components; ++c)
           slopes[c] += nodal[i][c] * table_.gradient(q, i);
       }
       result.winds.push_back(velocity);
       divergences[q] =
-          map.weight(q) * trace({map.gradient(q, slopes[0]), map.gradient(q, slopes[1]),
-                                 map.gradient(q, slopes[2])});
+          map.weight(q) * (trace({map.gradient(q, slopes[0]), map.gradient(q, slopes[1]),
+                                  map.gradient(q, slopes[2])}) +
+                           Coordinates::spreading(map.curvature(q), velocity));
       const Point flux = map.weight(q) * map.to_reference(q, velocity);
       for (int i = 0; i < n; ++i) {
         by_parts[nodes[i]] -= inner(flux, table_.gradient(q, i));
@@ -131,20 +132,20 @@ SparseMatrix DivergenceTerm::matrix_at_nodes(const Divergences &divergences) con
 }
 
 SparseMatrix DivergenceTerm::with_divergence(const CellBasis &tests) const {
-  const int dim = space_.dim();
+  const int components = space_.components();
   const int n = table_.n_nodes;
   return coupling_matrix(
       space_, tests,
-      {&field_, dim, [&](const CellMap &map, const FieldValues &shapes, Values table) {
+      {&field_, components, [&](const CellMap &map, const FieldValues &shapes, Values table) {
          for (int k = 0; k < map.size() * n; ++k)
-           store_point(map.weight(k / n) * shapes.shape_gradient(k / n, k % n), &table[k * dim],
-                       dim);
+           store_point(map.weight(k / n) * shapes.shape_divergences(k / n, k % n),
+                       &table[k * components], components);
        }});
 }
 
 SparseMatrix DivergenceTerm::divergence_by_parts() const {
   const Mesh &mesh = space_.mesh();
-  const int dim = space_.dim();
+  const int components = space_.components();
   const int n = table_.n_nodes;
   CellMap map(mesh, space_.quadrature());
   const FieldValues shapes(field_, map);
@@ -153,8 +154,9 @@ SparseMatrix DivergenceTerm::divergence_by_parts() const {
       field_, field_,
       [&](int cell, Values matrix) {
         const auto add_row = [&](int i, const Point &test, const FieldValues &trials, int q) {
-          for (int k = 0; k < n * dim; ++k)
-            matrix[i * n * dim + k] += test[k % dim] * trials.shape(q, k / dim);
+          for (int k = 0; k < n * components; ++k)
+            matrix[i * n * components + k] +=
+                test[k % components] * trials.shape(q, k / components);
         };
         map.reinit(cell);
         set_zero(matrix);
@@ -167,7 +169,7 @@ SparseMatrix DivergenceTerm::divergence_by_parts() const {
                     values, k / n);
         }
       },
-      1, dim);
+      1, components);
 }
 
 SparseMatrix DivergenceTerm::by_wind(ConstValues c, double offset,

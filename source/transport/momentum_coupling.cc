@@ -17,20 +17,22 @@ struct CoefficientSlopes {
 };
 
 /// What a unit of the scalar at each point of a cell does to each velocity function's equation.
+/// `dim` is the body's.
 template <int dim>
 class MomentumTests {
 public:
   MomentumTests(const Problem &problem, const Linearisation &equations, ConstValues x,
                 const CoefficientSlopes &slopes)
-      : problem_(problem), equations_(equations), form_(equations.form()), slopes_(slopes),
-        velocity_(problem.space.velocity().expand(problem.space.velocity_of(x), dim)),
+      : problem_(problem), components_(problem.space.components()), equations_(equations),
+        form_(equations.form()), slopes_(slopes),
+        velocity_(problem.space.velocity().expand(problem.space.velocity_of(x), components_)),
         derivatives_(point_derivatives(problem.space)) {}
 
   void operator()(const CellMap &map, const FieldValues &shapes, Values table) {
     set_zero(table);
     find_drifts(map, shapes);
     if (!slopes_.forces.empty())
-      add_force(map, table);
+      add_force(map, shapes, table);
     if (!slopes_.viscosities.empty())
       add_viscosity(map, shapes, table);
     if (!slopes_.drags.empty())
@@ -38,6 +40,14 @@ public:
   }
 
 private:
+  /// A point where the streamline term acts. Its wind has the term's time and the weight as
+  /// factors.
+  struct Drift {
+    int point;
+    Known<double, dim> known;
+    Vector tests; ///< each function's derivative along that
+  };
+
   void find_drifts(const CellMap &map, const FieldValues &shapes) {
     drifts_.clear();
     for (int q = 0; q < map.size() && form_.stabilisation.streamline; ++q) {
@@ -45,20 +55,24 @@ private:
       const double time = coarseness(form_, known) * streamline_time(form_, known);
       if (time == 0)
         continue;
-      Vector &tests = drifts_.emplace_back(q, Vector()).second;
+      Drift &drift = drifts_.emplace_back(Drift{q, known, {}});
+      drift.known.wind = map.weight(q) * time * known.wind;
       for (int i = 0; i < shapes.size(); ++i)
-        tests.push_back(map.weight(q) * time *
-                        dot(known.wind, to_vec<dim>(shapes.shape_gradient(q, i))));
+        drift.tests.push_back(dot(drift.known.wind, to_vec<dim>(shapes.shape_gradient(q, i))));
     }
   }
 
-  static void add_streamline_term(const Vector &tests, const Point &residual, Values row) {
-    for (std::size_t i = 0; i < tests.size(); ++i)
-      for (int c = 0; c < dim; ++c)
-        row[i * dim + c] += tests[i] * residual[c];
+  void add_streamline_term(const FieldValues &shapes, const Drift &drift, const Point &residual,
+                           Values row) const {
+    Vec<double, dim> hoop{};
+    add_hoop_force(drift.known, outer(to_vec<dim>(residual), drift.known.wind), hoop);
+    for (int i = 0; i < shapes.size(); ++i)
+      for (int c = 0; c < components_; ++c)
+        row[i * components_ + c] +=
+            drift.tests[i] * residual[c] + shapes.shape(drift.point, i) * hoop[c];
   }
 
-  void add_force(const CellMap &map, Values table) const {
+  void add_force(const CellMap &map, const FieldValues &shapes, Values table) const {
     BodyForce &force = *problem_.data.body_force;
     const std::size_t width = table.size() / map.size();
     force.reinit(map.cell());
@@ -71,8 +85,8 @@ private:
       if (drifts_.empty())
         continue;
       const std::vector<Point> &remaining = force.remaining_force();
-      for (const auto &[q, tests] : drifts_)
-        add_streamline_term(tests, remaining[q], row);
+      for (const Drift &drift : drifts_)
+        add_streamline_term(shapes, drift, remaining[drift.point], row);
     }
   }
 
@@ -84,10 +98,11 @@ private:
     for (int q = 0; q < map.size(); ++q) {
       const Point weighted = map.weight(q) * force(q);
       for (int i = 0; i < shapes.size(); ++i)
-        add(table.part(q * width + i * dim, dim), shapes.shape(q, i), weighted);
+        add(table.part(q * width + i * components_, components_), shapes.shape(q, i), weighted);
     }
-    for (const auto &[q, tests] : drifts_)
-      add_streamline_term(tests, force(q), table.part(q * width, width));
+    for (const Drift &drift : drifts_)
+      add_streamline_term(shapes, drift, force(drift.point),
+                          table.part(drift.point * width, width));
   }
 
   void add_viscosity(const CellMap &map, const FieldValues &shapes, Values table) const {
@@ -114,36 +129,42 @@ private:
         stress += outer(change * known.vector(coefficient::state_residual), known.wind);
       }
       for (int i = 0; i < shapes.size(); ++i)
-        add(table.part(q * width + i * dim, dim), map.weight(q),
-            to_point(times(stress, to_vec<dim>(shapes.shape_gradient(q, i)))));
+        add(table.part(q * width + i * components_, components_), map.weight(q),
+            shapes.tested_stress(q, i, to_tensor(stress)));
     }
     // The streamline term at a point has the stress at all points.
-    for (const auto &drift : drifts_)
-      for (int k = 0; k < dim; ++k) {
-        const auto axis = to_vec<dim>(map.gradient(drift.first, Point(k == 0, k == 1, k == 2)));
-        derivatives_[k].for_each(
-            drift.first % derivatives_[k].size(), [&](int other, double factor) {
-              add_streamline_term(drift.second, to_point(times(stresses[other], -factor * axis)),
-                                  table.part(other * width, width));
-            });
-      }
+    for (const Drift &drift : drifts_) {
+      const int q = drift.point;
+      if (drift.known.is_axisymmetric)
+        add_streamline_term(
+            shapes, drift,
+            to_point(local_residual(drift.known, Tested<double, dim>{{}, stresses[q], 0})),
+            table.part(q * width, width));
+      for (int k = 0; k < map.dim(); ++k)
+        derivatives_[k].for_each(q % derivatives_[k].size(), [&](int other, double factor) {
+          add_streamline_term(
+              shapes, drift,
+              to_point(times(stresses[other], -factor * drift.known.inverse_jacobian[k])),
+              table.part(other * width, width));
+        });
+    }
     problem_.flow.open_faces().add_by_viscosity(shapes, velocity_, slopes, table);
   }
 
   const Problem &problem_;
+  int components_;
   const Linearisation &equations_;
   Form form_;
   const CoefficientSlopes &slopes_;
   Vector velocity_;
   std::array<Rows, 3> derivatives_;
-  /// The points where the streamline term acts, with what it tests the residual with there.
-  std::vector<std::pair<int, Vector>> drifts_;
+  std::vector<Drift> drifts_;
 };
 
 std::vector<Point> force_slopes(const Problem &problem, const ScalarFields &scalars, int k) {
   const Expression &force = problem.settings.flow.body_force;
   std::vector<Point> slopes;
-  for (int c = 0; c < problem.space.dim(); ++c) {
+  for (int c = 0; c < problem.space.components(); ++c) {
     if (!force.uses(scalars.name(k), c))
       continue;
     const Vector component =
@@ -161,9 +182,10 @@ std::vector<Point> force_slopes(const Problem &problem, const ScalarFields &scal
 Vector viscosity_slopes(const Problem &problem, const ScalarFields &scalars, int k, ConstValues x) {
   const Space &space = problem.space;
   const FlowSettings &settings = problem.settings.flow;
-  const Vector rates = ViscosityModel(space, settings, scalars)
-                           .shear_rates(space.velocity().expand(space.velocity_of(x), space.dim()))
-                           .first;
+  const Vector rates =
+      ViscosityModel(space, settings, scalars)
+          .shear_rates(space.velocity().expand(space.velocity_of(x), space.components()))
+          .first;
   Vector all(1 + scalars.size());
   return derivative_by_scalar(space, space.mesh(), scalars, k,
                               [&](const Point &place, Values variables, std::size_t point) {
@@ -175,7 +197,7 @@ Vector viscosity_slopes(const Problem &problem, const ScalarFields &scalars, int
 
 Vector drag_slopes(const Problem &problem, const ScalarFields &scalars, int k, ConstValues x) {
   const Space &space = problem.space;
-  const PointFlow flow(space, space.velocity().expand(space.velocity_of(x), space.dim()));
+  const PointFlow flow(space, space.velocity().expand(space.velocity_of(x), space.components()));
   Vector all(3 + scalars.size());
   return derivative_by_scalar(space, space.mesh(), scalars, k,
                               [&](const Point &place, Values variables, std::size_t point) {
@@ -217,10 +239,10 @@ LazyMatrix momentum_by_scalar(const Problem &problem, const ScalarScheme &scheme
     slopes.drags = drag_slopes(problem, scalars, k, x);
   const Field *velocity = &problem.space.velocity();
   LazyMatrix matrix = scheme.acting_on(through_points(
-      problem.space,
-      problem.space.dim() == 2
-          ? CellBasis{velocity, 2, MomentumTests<2>(problem, equations, x, slopes)}
-          : CellBasis{velocity, 3, MomentumTests<3>(problem, equations, x, slopes)}));
+      problem.space, problem.space.body_dim() == 2
+                         ? CellBasis{velocity, 2, MomentumTests<2>(problem, equations, x, slopes)}
+                         : CellBasis{velocity, problem.space.components(),
+                                     MomentumTests<3>(problem, equations, x, slopes)}));
   if (with.weight && settings.body_force.uses(scalars.name(k)))
     if (const std::optional<SurfacePressure> &surface = problem.data.body_force->surface_pressure())
       matrix.action = matrix.action + weight_by_scalar(problem, *surface, scheme, slopes.forces);

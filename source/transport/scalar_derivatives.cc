@@ -82,7 +82,9 @@ public:
       }
     }
     // The streamline term at a point has the flux at all points.
-    for (int q = 0; q < map.size() && !slopes_.conductivity.is_zero(); ++q)
+    for (int q = 0; q < map.size() && !slopes_.conductivity.is_zero(); ++q) {
+      add(table.part(q * n, n), -Coordinates::spreading(map.curvature(q), fluxes_[q]),
+          {&streamline_tests_[q * n], n});
       for (int k = 0; k < map.dim(); ++k) {
         const Point axis = map.gradient(q, Point(k == 0, k == 1, k == 2));
         derivatives_[k].for_each(q % derivatives_[k].size(), [&](int other, double factor) {
@@ -90,6 +92,7 @@ public:
               {&streamline_tests_[q * n], n});
         });
       }
+    }
   }
 
 private:
@@ -102,15 +105,15 @@ private:
 } // namespace
 
 SparseMatrix terms_by_wind(const Space &space, const ScalarState &state) {
-  const int dim = space.dim();
+  const int components = space.components();
   CellMap map(space.mesh(), space.quadrature());
   const FieldValues shapes(space.velocity(), map);
   const int n = shapes.size();
-  Vector tests(std::size_t(map.size()) * n * dim);
+  Vector tests(std::size_t(map.size()) * n * components);
   Vector trials;
   for (int k = 0; k < map.size() * n; ++k)
     trials.push_back(shapes.shape(k / n, k % n));
-  Vector product(std::size_t(n) * n * dim);
+  Vector product(std::size_t(n) * n * components);
   return assemble(
       *state.field, space.velocity(),
       [&](int cell, Values matrix) {
@@ -123,16 +126,17 @@ SparseMatrix terms_by_wind(const Space &space, const ScalarState &state) {
             store_point(map.weight(q) *
                             ((shapes.shape(q, i) + along_wind) * at.capacity * at.gradient +
                              at.residual * (at.tau * gradient + along_wind * at.growth)),
-                        &tests[(q * n + i) * dim], dim);
+                        &tests[(q * n + i) * components], components);
           }
         }
         set_zero(product);
-        add_transposed_product(tests.data(), trials.data(), map.size(), n * dim, n, product.data());
-        for (int i = 0; i < n * dim; ++i)
+        add_transposed_product(tests.data(), trials.data(), map.size(), n * components, n,
+                               product.data());
+        for (int i = 0; i < n * components; ++i)
           for (int j = 0; j < n; ++j)
-            matrix[(i / dim * n + j) * dim + i % dim] = product[i * n + j];
+            matrix[(i / components * n + j) * components + i % components] = product[i * n + j];
       },
-      1, dim);
+      1, components);
 }
 
 CellBasis terms_by_scalar(const Space &space, ScalarState state, const ScalarSlopes &slopes) {

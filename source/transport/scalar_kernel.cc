@@ -54,7 +54,7 @@ class CellBlocks {
 public:
   struct Metric {
     Mat<Lanes, dim> inverse; ///< row k is the gradient of reference coordinate k
-    Lanes measure;
+    Lanes measure, curvature;
   };
 
   CellBlocks(const Space &space, const Field &nodes)
@@ -93,7 +93,7 @@ public:
 
 private:
   void add_block(CellMap &map, int block) {
-    bool is_affine = true;
+    bool is_affine = !field.mesh().coordinates().is_axisymmetric;
     for (int lane = 0; lane < n_lanes; ++lane)
       is_affine = is_affine && field.mesh().kind(cell(block, lane)) <= CellKind::affine;
     starts_.push_back(starts_.back() + (is_affine ? 1 : rule.size()));
@@ -103,6 +103,7 @@ private:
       for (int q = 0; q < (is_affine ? 1 : rule.size()); ++q) {
         Metric &own = metrics_[starts_[block] + q];
         own.measure.at[lane] = map.weight(q) / rule.weights[q];
+        own.curvature.at[lane] = map.curvature(q);
         for (int k = 0; k < dim; ++k) {
           const Point row = map.gradient(q, Point(k == 0, k == 1, k == 2));
           for (int d = 0; d < dim; ++d)
@@ -230,7 +231,9 @@ private:
             q, [&](int other, double factor) { slope += factor * galerkin_[other].flux; });
         slopes[k] = slope;
       }
-      residuals_[q] = residuals_[q] - contract(blocks_->metric(block, q).inverse, slopes);
+      const auto &metric = blocks_->metric(block, q);
+      residuals_[q] = residuals_[q] - contract(metric.inverse, slopes) -
+                      Coordinates::spreading(metric.curvature, galerkin_[q].flux);
       tested_[q].flux += streamline_flux(known[q], residuals_[q]);
     }
   }

@@ -190,10 +190,10 @@ Sources Sources::in_flow(std::shared_ptr<const Vector> velocity) const {
 }
 
 CellBasis Sources::by_velocity(int k, const ScalarFields &scalars) const {
-  const int dim = space_->dim();
-  return {&space_->velocity(), dim,
-          [this, k, dim, fields = uncut(scalars)](const CellMap &map, const FieldValues &shapes,
-                                                  Values table) {
+  const int components = space_->components();
+  return {&space_->velocity(), components,
+          [this, k, components, fields = uncut(scalars)](const CellMap &map,
+                                                         const FieldValues &shapes, Values table) {
             double *entry = table.data();
             for (int q = 0; q < map.size(); ++q) {
               const std::size_t point = std::size_t(map.cell()) * map.size() + q;
@@ -204,11 +204,10 @@ CellBasis Sources::by_velocity(int k, const ScalarFields &scalars) const {
                   return at(k, point, map.point(q), variables, flow);
                 });
               const double rate = (*flow_)[point].back();
-              const Tensor gradient = shapes.vector_gradient(*velocity_, q);
+              const Tensor strain = plus_transposed(shapes.vector_gradient(*velocity_, q));
               for (int i = 0; i < shapes.size(); ++i) {
-                const Point slope = shapes.shape_gradient(q, i);
-                const Point shearing = gradient * slope + transposed_times(gradient, slope);
-                for (int c = 0; c < dim; ++c)
+                const Point shearing = shapes.tested_stress(q, i, strain);
+                for (int c = 0; c < components; ++c)
                   *entry++ = slopes[c] * shapes.shape(q, i) +
                              (rate > 0 ? slopes.back() * shearing[c] / rate : 0);
               }

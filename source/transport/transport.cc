@@ -63,7 +63,7 @@ void Transport::add_scalar(const ScalarSettings &settings) {
     std::fill_n(scalar.state.begin(), made.size(), *guess);
   domain.conditions.check_inflow(
       space.velocity(),
-      space.velocity().expand(space.velocity_of(problem_.boundary_state()), space.dim()),
+      space.velocity().expand(space.velocity_of(problem_.boundary_state()), space.components()),
       settings.is_steady && space.frame().enclosed);
   scalar.scheme->update_boundaries();
 }
@@ -105,7 +105,7 @@ void Transport::set_flow(ConstValues x, bool is_solved) {
     return;
   const Space &space = problem_.space;
   const auto wind =
-      std::make_shared<Vector>(space.velocity().expand(space.velocity_of(x), space.dim()));
+      std::make_shared<Vector>(space.velocity().expand(space.velocity_of(x), space.components()));
   sources_ = sources_.in_flow(wind);
   speed_ = max_norm(*wind);
   // At rest, the round-off of the force and the pressure stirs the fluid.

@@ -6,12 +6,14 @@
 
 namespace ethos {
 
-/// The mixed space's functions on one cell. Each has one component that is not zero.
+/// The mixed space's functions on one cell. Each has one component that is not zero. `dim` is the
+/// body's.
 template <int dim>
 struct CellFunctions {
   static constexpr int pressure = dim;
-  std::vector<int> components;               ///< of the velocity, or `pressure`
-  std::vector<Unknowns<double, dim>> values; ///< a point after the other
+  std::vector<int> components; ///< of the velocity, or `pressure`
+  std::vector<Unknowns<double, dim>>
+      values; ///< a point after the other, with the gradients within the mesh
 };
 
 /// Turns the terms of the equations into the matrix of a cell, on either back end.
@@ -19,7 +21,8 @@ template <int dim>
 class CellIntegrator {
 public:
   explicit CellIntegrator(const Space &space)
-      : derivatives_(point_derivatives(space)), shares_(space.quadrature().weights) {
+      : mesh_dim_(space.dim()), derivatives_(point_derivatives(space)),
+        shares_(space.quadrature().weights) {
     scale(shares_, 1 / std::accumulate(shares_.begin(), shares_.end(), 0.));
   }
 
@@ -32,12 +35,14 @@ public:
                  const CellFunctions<dim> &trials, Values matrix);
 
 private:
-  void add_streamline_terms(const Form &form, const CellFunctions<dim> &trials);
-  void add_conservative_terms(const Form &form, const CellFunctions<dim> &trials);
+  void add_streamline_terms(const Form &form, int n);
+  void add_conservative_terms(const Form &form, int n);
 
+  int mesh_dim_;
   std::array<Rows, 3> derivatives_;
   Vector shares_; ///< of the reference cell, for each point
   std::vector<Vec<double, dim>> residuals_;
+  std::vector<Unknowns<double, dim>> trials_; ///< with their whole gradients
   std::vector<Tested<double, dim>> tested_;
   Vector left_, right_, product_;
 };

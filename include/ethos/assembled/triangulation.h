@@ -27,4 +27,14 @@ dealii::Quadrature<dim> to_deal_ii(const Quadrature &rule) {
   return {points, rule.weights};
 }
 
+/// The volumes that an FEValues' points stand for.
+template <class ShapeValues>
+Vector body_weights(const ShapeValues &values, const Coordinates &coordinates) {
+  Vector weights = values.get_JxW_values();
+  for (const unsigned int q : values.quadrature_point_indices())
+    weights[q] *=
+        coordinates.measure({values.quadrature_point(q)[0], values.quadrature_point(q)[1]});
+  return weights;
+}
+
 } // namespace ethos

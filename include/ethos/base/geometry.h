@@ -52,6 +52,12 @@ inline Point operator*(const Tensor &t, const Point &a) {
 inline Point transposed_times(const Tensor &t, const Point &a) {
   return a[0] * t[0] + a[1] * t[1] + a[2] * t[2];
 }
+inline Tensor plus_transposed(const Tensor &t) {
+  Tensor total = t;
+  for (int k = 0; k < 9; ++k)
+    total[k / 3][k % 3] += t[k % 3][k / 3];
+  return total;
+}
 inline double determinant(const Tensor &t) {
   return inner(t[0], cross(t[1], t[2]));
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/base/coordinates.h>
 #include <ethos/equations/small_algebra.h>
 #include <ethos/input/choices.h>
 
@@ -19,6 +20,7 @@ struct Form {
   bool has_inertia = false;
   bool is_conservative = false; ///< the convection is
   bool has_drag_slope = false;  ///< with the drag's derivative by the velocity
+  bool has_rotation = false;
 
   bool needs_state() const { return is_newton || has_viscosity_slope; }
 };
@@ -73,6 +75,9 @@ struct Known {
   Mat<N, dim> inverse_jacobian; ///< row k is the gradient of reference coordinate k
   bool is_simplex;
   int degree;
+  bool is_axisymmetric; ///< the cell is a ring, and has no reference coordinate around the axis
+  N curvature;          ///< as Coordinates has it
+  Point rotation;       ///< of the frame
 
   ETHOS_INLINE Vec<N, dim> vector(coefficient::Name first) const {
     Vec<N, dim> result;
@@ -81,6 +86,10 @@ struct Known {
     return result;
   }
 
+  /// a . b, of their parts that cross the cells.
+  ETHOS_INLINE N crossing(const Vec<N, dim> &a, const Vec<N, dim> &b) const {
+    return is_axisymmetric ? a[0] * b[0] + a[1] * b[1] : dot(a, b);
+  }
   /// a . b / h^2 on a regular cell with edges h. No vertex of a simplex counts more than another.
   ETHOS_INLINE N metric(const Vec<N, dim> &a, const Vec<N, dim> &b) const {
     const Vec<N, dim> a_along = times(inverse_jacobian, a);
@@ -96,8 +105,9 @@ struct Known {
     for (int k = 0; k < dim; ++k)
       total += dot(inverse_jacobian[k], inverse_jacobian[k]);
     const Vec<N, dim> last = entry_sum(inverse_jacobian);
-    return is_simplex ? constant<N>(0.5 / dim) * (total + dot(last, last))
-                      : constant<N>(1. / dim) * total;
+    const double share = is_axisymmetric ? 0.5 : 1. / dim;
+    return is_simplex ? constant<N>(0.5 * share) * (total + dot(last, last))
+                      : constant<N>(share) * total;
   }
 };
 
@@ -116,5 +126,34 @@ struct Tested {
   Mat<N, dim> stress;
   N continuity;
 };
+
+/// Completes a gradient within the mesh, about an axis.
+template <class N, int dim>
+ETHOS_INLINE void add_turning(const Known<N, dim> &known, const Vec<N, dim> &velocity,
+                              Mat<N, dim> &gradient) {
+  if constexpr (dim == 3)
+    if (known.is_axisymmetric)
+      Coordinates::complete_gradient(known.curvature, velocity, gradient);
+}
+
+/// After this, the stress is to be tested with the gradient within the mesh alone.
+template <class N, int dim>
+ETHOS_INLINE void add_hoop_force(const Known<N, dim> &known, const Mat<N, dim> &stress,
+                                 Vec<N, dim> &source) {
+  if constexpr (dim == 3)
+    if (known.is_axisymmetric)
+      Coordinates::add_hoop_force(known.curvature, stress, source);
+}
+
+/// A point's source, less the part of the stress's divergence that is no derivative within the
+/// mesh.
+template <class N, int dim>
+ETHOS_INLINE Vec<N, dim> local_residual(const Known<N, dim> &known, const Tested<N, dim> &tested) {
+  Vec<N, dim> residual = tested.source;
+  add_hoop_force(known, tested.stress, residual);
+  for (int c = 0; c < dim && known.is_axisymmetric; ++c)
+    residual[c] -= Coordinates::spreading(known.curvature, tested.stress[c]);
+  return residual;
+}
 
 } // namespace ethos

@@ -35,7 +35,7 @@ ETHOS_INLINE Ramp<N> peclet_ramp(const N &square) {
 /// The square of |w| h / (2 degree viscosity), with h the cell's length along the wind.
 template <class N, int dim>
 ETHOS_INLINE N squared_peclet(const Form &form, const Known<N, dim> &known) {
-  const N speed = dot(known.wind, known.wind);
+  const N speed = known.crossing(known.wind, known.wind);
   const N viscosity = constant<N>(2 * known.degree) * viscosity_at(form, known);
   return speed / (known.metric(known.wind, known.wind) + tiny<N>()) *
          (speed / (viscosity * viscosity));
@@ -55,7 +55,8 @@ ETHOS_INLINE N coarseness_change(const Form &form, const Known<N, dim> &known,
   if (!form.stabilisation.is_automatic)
     return N{};
   const N growth = peclet_ramp(squared_peclet(form, known)).growth;
-  return 4 * growth * dot(known.wind, wind) / (dot(known.wind, known.wind) + tiny<N>()) -
+  return 4 * growth * known.crossing(known.wind, wind) /
+             (known.crossing(known.wind, known.wind) + tiny<N>()) -
          2 * growth * known.metric(known.wind, wind) /
              (known.metric(known.wind, known.wind) + tiny<N>()) -
          2 * growth * viscosity / viscosity_at(form, known);

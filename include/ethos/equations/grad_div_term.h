@@ -7,7 +7,7 @@ namespace ethos {
 /// 0.05 |w| h
 template <class N, int dim>
 ETHOS_INLINE N grad_div_viscosity(const Known<N, dim> &known) {
-  return constant<N>(0.05) * root(N(dot(known.wind, known.wind) / known.mean_metric()));
+  return constant<N>(0.05) * root(N(known.crossing(known.wind, known.wind) / known.mean_metric()));
 }
 
 /// (grad_div_viscosity div u, div v)
@@ -30,7 +30,8 @@ struct GradDivTerm {
     if (!form.is_newton)
       return;
     const N change =
-        share * dot(known.wind, u.velocity) / (dot(known.wind, known.wind) + tiny<N>()) +
+        share * known.crossing(known.wind, u.velocity) /
+            (known.crossing(known.wind, known.wind) + tiny<N>()) +
         coarseness_change(form, known, u.velocity, viscosity_change(form, known, u.gradient));
     add_to_diagonal(tested.stress, N(change * viscosity * trace(known.state_gradient)));
   }

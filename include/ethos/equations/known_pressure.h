@@ -1,27 +1,27 @@
 #pragma once
 
 #include <ethos/equations/boundary_term.h>
+#include <ethos/equations/centrifugal_pressure.h>
 #include <ethos/equations/open_surface.h>
 #include <ethos/space/scalar_fields.h>
 #include <ethos/space/space.h>
 
 namespace ethos {
 
-/// The linear pressure that balances the mean body force and the level of the natural boundaries.
-/// It moves no fluid, yet may be many orders larger than what does. So the equations are solved
-/// without it, and it is added to the results.
+/// The pressure that balances the mean body force, the centrifugal one and the natural boundaries'
+/// level. It moves no fluid, yet may be many orders larger than what does. So the equations are
+/// solved without it, and it is added to the results.
 class KnownPressure {
 public:
   /// Collective. Refuses a force or a traction that is not finite.
   /// Without a force, the `surface` is null.
   KnownPressure(const Space &space, Expression body_force, const ScalarFields &scalars,
-                const OpenSurface *surface);
+                const OpenSurface *surface, CentrifugalPressure centrifugal);
 
-  double in_channel(int channel, const Point &point) const {
-    return levels_[channel] + inner(gradient_, point - origin_);
-  }
+  const CentrifugalPressure &centrifugal() const { return centrifugal_; }
+
   double on(const BoundaryFace &face, const Point &point) const {
-    return in_channel(channel_of(face), point);
+    return linear_part(channel_of(face), point) + centrifugal_.in_channel(channel_of(face), point);
   }
   /// Adds a multiple of its nodal values to the pressure in x.
   void add_to(Values x, double factor) const;
@@ -36,18 +36,22 @@ public:
   double traction_round_off() const { return traction_round_off_; }
 
 private:
+  double linear_part(int channel, const Point &point) const {
+    return levels_[channel] + inner(gradient_, point - origin_);
+  }
   int channel_of(const BoundaryFace &face) const {
     return space_->frame().channels.of_cells[face.cell];
   }
   void balance_force(const ScalarFields &scalars);
   void balance_tractions();
-  /// Where a boundary has the pressure that it names.
-  const Point &anchor(const BoundaryFace &face, const Point &point) const;
+  /// Without the level, where a boundary has the pressure that it names.
+  double at_anchor(const BoundaryFace &face, const Point &point) const;
   double round_off(const BoundaryFace &face, const Point &point, const Point &normal) const;
 
   const Space *space_;
   const OpenSurface *surface_;
   Expression body_force_;
+  CentrifugalPressure centrifugal_;
   BoundaryTerms boundaries_;
   Point gradient_, origin_;
   Vector levels_; ///< of each channel

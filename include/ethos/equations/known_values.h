@@ -15,7 +15,7 @@ void set_element(Known<double, dim> &known, const Element &element) {
 
 template <int dim>
 void set_geometry(Known<double, dim> &known, const CellMap &map, int q, const Element &element) {
-  for (int k = 0; k < dim; ++k)
+  for (int k = 0; k < map.dim(); ++k)
     known.inverse_jacobian[k] = to_vec<dim>(map.gradient(q, Point(k == 0, k == 1, k == 2)));
   set_element(known, element);
 }
@@ -27,6 +27,9 @@ Known<double, dim> known_at(const Linearisation &equations, const CellMap &map,
   Known<double, dim> known{};
   known.viscosity = equations.viscosity;
   known.inertia = equations.inertia;
+  known.rotation = equations.rotation;
+  known.is_axisymmetric = dim == 3 && velocity.field().mesh().coordinates().is_axisymmetric;
+  known.curvature = map.curvature(q);
   for (int k = 0; k < (equations.has_drag_slope ? coefficient::count : coefficient::drag_slope);
        ++k)
     known.coefficients[k] = equations.coefficients[k].at(map.cell(), q, map.size());

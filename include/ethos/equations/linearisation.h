@@ -67,6 +67,7 @@ struct Linearisation {
   /// rest.
   std::shared_ptr<const Vector> added_state = {};
   bool has_drag_slope = false; ///< as in Form
+  Point rotation = {};         ///< of the frame
 
   const PointValues &drag() const { return coefficients[coefficient::drag]; }
   const PointValues &viscosity_ratio() const { return coefficients[coefficient::viscosity_ratio]; }
@@ -88,7 +89,8 @@ struct Linearisation {
 
   /// Without any derivative.
   Linearisation picard() const;
-  /// The terms that act on each component alone, and at one point.
+  /// The terms that act at one point, and on each component alone but for turning it: the Coriolis
+  /// term, and the gradient around an axis.
   Linearisation decoupled() const;
   /// Those of them that are symmetric, over the viscosity: what the
   /// preconditioners take the fluid for. Lengths are measured in `unit`.

@@ -97,6 +97,15 @@ ETHOS_INLINE Mat<N, dim> plus_transposed(const Mat<N, dim> &m) {
   return total;
 }
 
+/// Cut off, or filled up with zeros.
+template <int size, class N, int dim>
+ETHOS_INLINE Vec<N, size> resized(const Vec<N, dim> &a) {
+  Vec<N, size> result;
+  for (int i = 0; i < size; ++i)
+    result[i] = i < dim ? a[i] : N{};
+  return result;
+}
+
 /// a : b
 template <class N, int dim>
 ETHOS_INLINE N contract(const Mat<N, dim> &a, const Mat<N, dim> &b) {
@@ -159,6 +168,14 @@ Mat<double, dim> to_mat(const Tensor &tensor) {
 template <int dim>
 Point to_point(const Vec<double, dim> &vec) {
   return load_point(vec.entries, dim);
+}
+
+template <int dim>
+Tensor to_tensor(const Mat<double, dim> &mat) {
+  Tensor result;
+  for (int i = 0; i < dim; ++i)
+    result[i] = to_point(mat[i]);
+  return result;
 }
 
 } // namespace ethos

@@ -12,7 +12,7 @@ ETHOS_INLINE N streamline_time(const Form &form, const Known<N, dim> &known) {
   const N diffusion = 12 * refinement * viscosity_at(form, known) * known.mean_metric();
   const N drag = known.coefficients[coefficient::drag];
   return 1 / root(N(4 * refinement * known.metric(known.wind, known.wind) + diffusion * diffusion +
-                    drag * drag));
+                    drag * drag + constant<N>(4 * inner(known.rotation, known.rotation))));
 }
 
 template <class N, int dim>

@@ -2,6 +2,7 @@
 
 #include <ethos/equations/conservative_term.h>
 #include <ethos/equations/convection_term.h>
+#include <ethos/equations/coriolis_term.h>
 #include <ethos/equations/drag_term.h>
 #include <ethos/equations/grad_div_term.h>
 #include <ethos/equations/inertia_term.h>
@@ -23,8 +24,8 @@ struct TermList {
 };
 
 /// The streamline term and the conservative one follow their sum.
-using FlowTerms =
-    TermList<InertiaTerm, ViscousTerm, PressureTerm, ConvectionTerm, DragTerm, GradDivTerm>;
+using FlowTerms = TermList<InertiaTerm, ViscousTerm, PressureTerm, ConvectionTerm, CoriolisTerm,
+                           DragTerm, GradDivTerm>;
 
 /// The equations at a point. The kernels, all matrices, the forces and the error estimate derive
 /// from this sum. It is linear in the unknowns.

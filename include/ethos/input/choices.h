@@ -5,6 +5,7 @@
 
 namespace ethos {
 
+enum class CoordinateSystem { cartesian, axisymmetric };
 enum class Geometry { box, step, cylinder, file };
 enum class CellType { hypercube, simplex };
 enum class PressureElement { enriched, continuous };

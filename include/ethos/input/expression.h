@@ -22,6 +22,7 @@ struct Definitions {
   Tables tables = {};
   Clock clock = {};
   std::vector<std::string> scalars = {}; ///< for messages alone
+  bool may_swirl = false;                ///< a vector of two components may have a third
 };
 
 /// The variables of an integrand, before the scalars.
@@ -65,6 +66,7 @@ public:
              std::string label, const std::vector<std::string> &variables = {});
 
   explicit operator bool() const { return static_cast<bool>(parsers_); }
+  int components() const;
   /// It has no variable.
   bool is_constant() const;
   bool uses(const std::string &variable) const;

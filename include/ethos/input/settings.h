@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/base/coordinates.h>
 #include <ethos/input/choices.h>
 #include <ethos/input/expression.h>
 #include <ethos/input/prm_reader.h>
@@ -55,6 +56,7 @@ struct FlowSettings {
   double rate_unit = 1; ///< a shear rate for want of a flow; in time, one over its length
   Stress stress = Stress::automatic;
   Expression body_force, wind;
+  Point rotation; ///< of the frame
   int picard_steps = 0;
   Expression drag; ///< of the place, the velocity and the scalars; empty if it is zero
   Stabilisation stabilisation;
@@ -63,8 +65,10 @@ struct FlowSettings {
 
   /// The viscosity is constant, and there is no term but those of Navier and Stokes.
   bool is_plain() const {
-    return !drag && !stabilisation.on_cells() && !viscosity_field && stress != Stress::symmetric;
+    return !drag && !rotates() && !stabilisation.on_cells() && !viscosity_field &&
+           stress != Stress::symmetric;
   }
+  bool rotates() const { return length(rotation) > 0; }
   bool is_newtonian() const { return !viscosity_field.uses("shear_rate"); }
   bool has_linear_medium() const { return is_newtonian() && !uses_flow(drag); }
   bool is_linear() const { return equations != Equations::navier_stokes && has_linear_medium(); }
@@ -256,6 +260,8 @@ struct OutputSettings {
 struct Settings {
   std::string file;
   int dim = 2;
+  Coordinates coordinates;
+  std::string coordinates_label;
   Constants constants;
   Tables tables;
   MeshSettings mesh;

@@ -16,7 +16,7 @@ struct CellBatches {
   int lanes;
   std::vector<Batch> batches;
   int first_edge = 0, end_edge = 0;
-  std::vector<T> geometry;
+  std::vector<T> geometry, rings; ///< as in KernelArguments
   std::vector<int> cells, velocity_nodes, pressure_nodes;
 };
 

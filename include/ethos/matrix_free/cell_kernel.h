@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/base/coordinates.h>
 #include <ethos/equations/linearisation.h>
 #include <ethos/matrix_free/half_turns.h>
 #include <ethos/mesh/cell_shape.h>
@@ -27,6 +28,7 @@ struct Batch {
 template <class T>
 struct KernelTables {
   CellShape shape;
+  Coordinates coordinates;
   int degree = 0; ///< of the velocity, without its bubbles
   bool has_bubbles = false;
   int n_nodes = 0, n_points = 0;
@@ -54,6 +56,7 @@ struct KernelArguments {
   const KernelTables<T> *tables = nullptr;
   const Batch *batches = nullptr;
   const T *geometry = nullptr;
+  const T *rings = nullptr; ///< about an axis: [batch][point][measure, curvature][lane]
   const int *velocity_nodes = nullptr, *pressure_nodes = nullptr,
             *cells = nullptr; ///< [batch][node][lane]
 

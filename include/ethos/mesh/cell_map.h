@@ -12,7 +12,9 @@ public:
   /// Moves to a cell, for point() alone.
   void select(int cell) { cell_ = cell; }
   void reinit(int cell);
-  /// Whether the cell is the one before it, shifted.
+  /// Whether all points of the cell have one weight and one gradient. No ring's have.
+  bool is_affine() const { return is_affine_; }
+  /// Whether the cell is the one before it, shifted, and is that.
   bool is_repeat() const { return is_repeat_; }
 
   int cell() const { return cell_; }
@@ -21,6 +23,10 @@ public:
   Point point(int q) const;
   /// The volume, or on a face the area, that the point stands for.
   double weight(int q) const { return quadrature_.weights[q] * metric(q).measure; }
+  /// The area or the length in the mesh itself, which differs about an axis.
+  double mesh_weight(int q) const { return quadrature_.weights[q] * metric(q).mesh_measure; }
+  /// As Coordinates has it.
+  double curvature(int q) const { return metric(q).curvature; }
   const Point &normal(int q) const { return metric(q).normal; }
   Point gradient(int q, const Point &reference_gradient) const {
     return metric(q).inverse_transposed * reference_gradient;
@@ -42,7 +48,7 @@ public:
 private:
   struct Metric {
     Tensor inverse_transposed;
-    double measure = 0;
+    double measure = 0, mesh_measure = 0, curvature = 0;
     Point normal;
   };
   const Metric &metric(int q) const { return metrics_[is_affine_ ? 0 : q]; }

@@ -41,6 +41,9 @@ public:
 
   CellShape shape() const { return shape_; }
   int dim() const { return shape().dim; }
+  const Coordinates &coordinates() const { return coordinates_; }
+  /// Of the velocity.
+  int components() const { return coordinates_.components(dim()); }
   int n_cells() const { return count_of(cells_); }
   const Numbering &cell_numbering() const { return cell_numbering_; }
   int repaired_cells() const { return repaired_cells_; }
@@ -74,6 +77,10 @@ public:
   const std::vector<BoundaryFace> &boundary_faces() const { return boundary_faces_; }
   /// Those of one cell.
   Span<const BoundaryFace> boundary_faces(int cell) const;
+  /// The faces on the axis have no area, and are not among those.
+  const std::vector<BoundaryFace> &axis_faces() const { return axis_faces_; }
+  /// Whether all of a boundary's faces are there. Collective.
+  bool is_axis(int boundary) const;
   /// Whether this mesh goes on beyond the face.
   bool is_inner(const BoundaryFace &face) const { return face.is_interface && !whole_; }
   const Boundary &boundary(const BoundaryFace &face) const { return boundaries()[face.boundary]; }
@@ -106,16 +113,22 @@ private:
   void take_cells(std::vector<ActiveCell> cells);
   std::vector<bool> source_flags(const std::vector<bool> &flags) const;
   void add_geometry(const std::vector<Point> &nodes);
-  void place_cells();
+  /// Nodes that are nearer to y = 0 than `axis_width` move there.
+  void place_cells(double axis_width = 0);
+  /// Refuses those beyond it.
+  void put_nodes_on_axis();
+  bool is_on_axis(int cell, int face) const;
+  void check_axis_condition(int boundary) const;
   /// Adds those of the cells from the `first` on.
   void find_boundary_faces(int first);
   void check_boundaries() const;
   void check_curved_cells() const;
 
   CellShape shape_;
+  Coordinates coordinates_;
   std::shared_ptr<Source> source_;
   std::shared_ptr<Mesh> whole_; ///< null if this is the whole
-  std::string settings_file_;
+  std::string settings_file_, coordinates_label_;
   int repaired_cells_;
   Element linear_, curved_;
   std::vector<int> curved_vertices_;
@@ -130,7 +143,7 @@ private:
   std::vector<Point> points_;
   Box box_;
   bool is_curved_ = false;
-  std::vector<BoundaryFace> boundary_faces_;
+  std::vector<BoundaryFace> boundary_faces_, axis_faces_;
   Vector face_counts_;
 };
 

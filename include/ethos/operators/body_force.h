@@ -56,7 +56,8 @@ private:
   ForcePotential::Table at_samples_, at_nodes_, at_points_;
   std::vector<ForcePotential::Table> on_faces_;
 
-  Vector divergences_; ///< of each function at each sample, times its weight
+  std::vector<Vector> swirl_weights_; ///< of the samples, at each of the space's points
+  Vector divergences_;                ///< of each function at each sample, times its weight
   int first_ = 0;
   std::vector<Point> forces_, along_axes_, remaining_;
   Vector values_;

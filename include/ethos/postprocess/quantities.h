@@ -35,6 +35,8 @@ struct IntegralResult {
 /// All that is derived from one solution. It does not refer to the mesh.
 struct Quantities {
   int dim = 2;
+  Coordinates coordinates;
+  int components() const { return coordinates.components(dim); }
   double volume = 0, kinetic_energy = 0;
   MassBalance mass;
   std::vector<BoundaryQuantities> boundaries;

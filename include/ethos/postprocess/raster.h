@@ -19,6 +19,7 @@ struct Raster {
   enum Layer : int {
     velocity_x,
     velocity_y,
+    velocity_z, ///< about an axis, the swirl
     speed,
     pressure,
     cell_pressure,

@@ -14,7 +14,8 @@ Operator multigrid_velocity_block(Ingredients &in);
 /// SingleOperator.
 CycleOperator velocity_multigrid(Ingredients &in, const Linearisation &coefficients,
                                  bool may_be_one_sided = true);
-/// ILU(0) of one component's matrix, on each.
+/// ILU(0) of one component's matrix, on each; or on all, with what turns a velocity in the
+/// coefficients.
 Operator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping);
 /// Undamped, ILU amplifies some modes of a recirculating flow.
 constexpr double ilu_damping = 0.75;

@@ -23,6 +23,8 @@ public:
   double removed_flux() const { return removed_flux_; }
 
 private:
+  /// Refuses a value on the axis that does not run along it.
+  void keep_along_axis();
   /// Where two boundaries meet, the value of one may not cross the other's wall.
   void close_corners(const Vector &shared);
   void carry_given_fluxes(const Vector &shared);

@@ -5,7 +5,8 @@
 
 namespace ethos {
 
-/// A node on a slip wall, and the projection onto the directions that it may move in.
+/// A node on a slip wall or on the axis, and the projection onto the directions that it may move
+/// in.
 struct SlipNode {
   int node;
   Tensor tangential;
@@ -38,9 +39,9 @@ public:
   template <class T>
   void clear_normal_parts(T *velocity) const {
     for (const auto &[node, tangential] : slip_) {
-      T *u = velocity + std::size_t(node) * dim_;
-      const Point kept = tangential * Point(u[0], u[1], dim_ == 3 ? u[2] : 0);
-      for (int c = 0; c < dim_; ++c)
+      T *u = velocity + std::size_t(node) * components_;
+      const Point kept = tangential * Point(u[0], u[1], components_ == 3 ? u[2] : 0);
+      for (int c = 0; c < components_; ++c)
         u[c] = static_cast<T>(kept[c]);
     }
   }
@@ -48,9 +49,10 @@ public:
 private:
   void fix_nodes(const Field &velocity);
   void find_slip_nodes(const Field &velocity, Stress stress);
+  void hold_to_axis(const Field &velocity);
   void find_normals(const Field &velocity);
 
-  int dim_, n_nodes_;
+  int components_, n_nodes_;
   std::vector<int> fixed_;
   std::vector<Source> sources_;
   std::vector<SlipNode> slip_;

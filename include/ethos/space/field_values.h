@@ -21,6 +21,19 @@ public:
   const Point &reference_gradient(int q, int i) const { return table_.gradient(q, i); }
   Point shape_gradient(int q, int i) const { return map_->gradient(q, table_.gradient(q, i)); }
 
+  /// Of function i along component c, off the axis.
+  Tensor shape_gradient(int q, int i, int c) const;
+  /// Of function i along each component.
+  Point shape_divergences(int q, int i) const {
+    return tested_stress(q, i, {Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)});
+  }
+  /// stress : grad v, for v that function along each component.
+  Point tested_stress(int q, int i, const Tensor &stress) const {
+    Point tested = stress * shape_gradient(q, i);
+    Coordinates::add_hoop_force(map_->curvature(q) * shape(q, i), stress, tested);
+    return tested;
+  }
+
   double scalar(const Vector &function, int q) const;
   /// Of a function that is given at the nodes of one cell after the other.
   double cellwise(const Vector &function, int q) const;

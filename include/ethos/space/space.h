@@ -24,6 +24,15 @@ public:
 
   const Mesh &mesh() const { return *mesh_; }
   int dim() const { return mesh_->dim(); }
+  const Coordinates &coordinates() const { return mesh_->coordinates(); }
+  /// Of the velocity.
+  int components() const { return mesh_->components(); }
+  /// Of the body, and so of the terms at a point.
+  int body_dim() const { return coordinates().body_dim(dim()); }
+  /// One scalar Laplacian does not serve all components, for the slip walls or the rings.
+  bool couples_components() const {
+    return constraints_.has_slip() || coordinates().is_axisymmetric;
+  }
   /// The velocity's, without any bubbles.
   int degree() const { return pressure_.element().degree() + 1; }
   bool has_bubbles() const { return velocity_.element().degree() > degree(); }
@@ -39,13 +48,13 @@ public:
   bool has_symmetric_stress() const { return has_symmetric_stress_; }
   const PressureFrame &frame() const { return frame_; }
 
-  std::size_t velocity_size() const { return std::size_t(velocity_.n_owned()) * dim(); }
+  std::size_t velocity_size() const { return std::size_t(velocity_.n_owned()) * components(); }
   std::size_t size() const { return velocity_size() + frame_.size(); }
   Values velocity(Values x) const { return x.part(0, velocity_size()); }
   Values pressure(Values x) const { return x.part(velocity_size(), frame_.size()); }
   ConstValues velocity_of(ConstValues x) const { return x.part(0, velocity_size()); }
   ConstValues pressure_of(ConstValues x) const { return x.part(velocity_size(), frame_.size()); }
-  double global_velocity_size() const { return 1. * dim() * velocity_.numbering().size(); }
+  double global_velocity_size() const { return 1. * components() * velocity_.numbering().size(); }
   double global_pressure_size() const {
     return 1. * pressure_.numbering().size() + (frame_.enriched ? cells_.numbering().size() : 0);
   }
