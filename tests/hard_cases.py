@@ -86,11 +86,20 @@ class HardCase:
         self.cooling = self.walls.choice(["", "film", "radiation"]) if self.has_heat and self.shape != "pipe" else ""
         self.has_solid = bool(self.cooling) and self.walls.random() < 0.7
         self.words += [self.cooling, "solid" * self.has_solid]
+        # Likewise. About the axis y = 0 a wall that lies there gives no heat, and a solid may not reach below it.
+        self.turns = random.Random(f"turns {seed}")
+        may_be_round = (not self.has_heat or self.shape in ("cylinder", "step")
+                        or (self.shape != "channel" and not self.cooling))
+        self.is_round = self.dim == 2 and may_be_round and self.turns.random() < 0.4
+        self.swirl = self.turns.choice([0, 0.3, 1]) * self.is_round
+        self.rossby = self.turns.choice([0, 0, 0, 0, 3, 0.3])
+        self.words += ["axisymmetric" * self.is_round, "swirl" * bool(self.swirl), "turning" * bool(self.rossby)]
         settings = [*self.mesh(), *self.boundaries(), *self.medium(), *self.heat(), *self.method(),
-                    f"Flow/Body force={self.vector(*self.force)}"]
+                    f"Flow/Body force={self.vector(*self.force)}", *self.rotation()]
         constants = (f"rho = {self.density}, nu = {self.viscosity}, H = {self.width}, L = {self.length} * H, "
                      f"U = {self.reynolds} * nu / H")
-        lines = [f"# {self}", f"set Dimension = {self.dim}", f"set Constants = {constants}"]
+        lines = [f"# {self}", f"set Dimension = {self.dim}", f"set Constants = {constants}",
+                 *["set Coordinates = axisymmetric"] * self.is_round]
         for setting in settings:
             section, key = setting.split("/", 1)
             lines += [f"subsection {section}", "  set " + key.replace("=", " = ", 1), "end"]
@@ -109,6 +118,13 @@ class HardCase:
     def vector(self, x, y="0"):
         return "; ".join([x, y, "0"][:self.dim])
 
+    def swirling(self, velocity, profile):
+        return f"{velocity}; {self.swirl} * {profile}" if self.swirl else velocity
+
+    def rotation(self):
+        rate = f"U / ({self.rossby} * H)"
+        return [f"Flow/Rotation={rate if self.dim == 2 else '0; 0; ' + rate}"] if self.rossby else []
+
     def mesh(self):
         sizes = (f"L = {self.length}; n = {self.draw.choice([14, 18, 24])}; grading = {self.between(0.02, 1)}; "
                  f"quads = {self.draw.choice([0, 1])};\n")
@@ -126,9 +142,9 @@ class HardCase:
             lid = "U * (1 - (2 * x / L - 1)^4)" + (" * (1 - (2 * z / H - 1)^4)" if self.dim == 3 else "")
             if self.has_heat and self.pick("lid", "no lid") == "no lid":
                 return walls + condition("side", self.pick("no slip", "slip"))
-            return walls + condition("side", "velocity", self.vector(lid + pulse))
-        friction = 12 if self.dim == 2 else 30
-        if self.shape != "pipe" and self.pick("", "", "slip") == "slip":
+            return walls + condition("side", "velocity", self.swirling(self.vector(lid + pulse), lid + pulse))
+        friction = 8 if self.is_round else 12 if self.dim == 2 else 30
+        if self.shape != "pipe" and self.pick("", "", "slip") == "slip" and not self.is_round:
             walls += condition("side", "slip")
             friction -= 9
         gradient = f"{friction} * nu * U / H^2"
@@ -140,10 +156,11 @@ class HardCase:
         outlet = self.pick("outflow", "pressure", "traction", "resistance")
         level = self.draw.choice([0, 101325]) if outlet == "pressure" else 0
         push = f"{level} + rho * L * {gradient}{pulse}"
-        values = {"flow rate": f"U * H^{self.dim - 1}{pulse}", "pressure": push, "traction": self.vector(push),
-                  "velocity": self.vector(f"6 * U * y / H * (1 - y / H){pulse}")}
+        area, parabola = f"H^{self.dim - 1 + self.is_round}", f"6 * U * y / H * (1 - y / H){pulse}"
+        values = {"flow rate": f"U * {area}{pulse}", "pressure": push, "traction": self.vector(push),
+                  "velocity": self.swirling(self.vector(parabola), parabola)}
         outlet_values = {"pressure": level, "traction": self.vector("0"),
-                         "resistance": f"{self.between(0.1, 1e4)} * rho * L * {gradient} / (U * H^{self.dim - 1})"}
+                         "resistance": f"{self.between(0.1, 1e4)} * rho * L * {gradient} / (U * {area})"}
         return [*walls, *condition("inlet", self.inlet, values[self.inlet]),
                 *condition("outlet", outlet, outlet_values.get(outlet))]
 
@@ -168,8 +185,11 @@ class HardCase:
         rise = min(30, rayleigh * self.viscosity * self.diffusivity / (9.81 * self.expansion * self.width**3))
         # A traction would let the fluid's whole weight out.
         self.force[1] = f"9.81 * ({self.expansion} * (T - 300) - {int('traction' not in self.words)})"
+        if self.is_round:
+            self.force = [f"9.81 * {self.expansion} * (T - 300)", "0"]
         if self.is_closed:
-            hot, cold = self.draw.choice([("inlet", "outlet"), ("wall", "side"), ("side", "wall")])
+            pairs = [("side", "outlet"), ("outlet", "side")] if self.is_round else [("wall", "side"), ("side", "wall")]
+            hot, cold = self.draw.choice([("inlet", "outlet"), *pairs])
         else:
             hot, cold = "wall", "side" if self.inlet == "periodic" else "inlet"
         scheme = self.pick("auto", "continuous", "conservative")
@@ -233,7 +253,8 @@ class HardCase:
         """Of two summaries: the larger one of their speeds' and of their forces' on the wall, as a share."""
         least_speed = 1e-4 * self.viscosity / self.width
         speeds = [math.sqrt(2 * run.kinetic_energy / (self.density * run.volume)) for run in (first, second)]
-        forces = [summary.boundaries.wall.force for summary in (first, second)]
-        least_force = self.density * (speeds[0] + least_speed)**2 * first.boundaries.wall.area
+        wall = "side" if self.is_round else "wall"
+        forces = [summary.boundaries[wall].force for summary in (first, second)]
+        least_force = self.density * (speeds[0] + least_speed)**2 * first.boundaries[wall].area
         return max(abs(speeds[0] - speeds[1]) / (speeds[0] + least_speed),
                    math.dist(*forces) / (math.hypot(*forces[0]) + least_force))

@@ -10,8 +10,8 @@ namespace ethos {
 namespace {
 /// Convection alone, applied to the velocity of x.
 Vector convected(const Space &space, ConstValues wind, Vector x) {
-  Linearisation equations{
-      0, std::make_shared<Vector>(space.velocity().expand(space.velocity_of(wind), space.dim()))};
+  Linearisation equations{0, std::make_shared<Vector>(space.velocity().expand(
+                                 space.velocity_of(wind), space.components()))};
   equations.is_conservative = true;
   set_zero(space.pressure(x));
   Vector image = FlowOperator(space, true).unconstrained(equations)(x);

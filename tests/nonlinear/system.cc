@@ -21,7 +21,11 @@ void for_each_coupling(
              "Scalar T/Values=left: 1", "Scalar T/Fluxes=solid: A * T; right: A - T^2",
              "Scalar T/Conductivity=water: 0.02 * exp(T); steel: 0.03 + A^2",
              "Scalar A/Diffusivity=water: 0.05 * (1 + T^2); steel: 0"},
-            {"Dimension=3", "Mesh/Subdivisions=2", "Flow/Body force=T * A; T; 0"}}) {
+            {"Coordinates=axisymmetric", "Mesh/Lower corner=-1, 0", "Flow/Rotation=0.3",
+             "Boundary left/Type=resistance", "Boundary left/Value=3",
+             "Flow/Body force=T * A; T; A", "Scalar A/Source=uz^2 - A"},
+            {"Dimension=3", "Flow/Rotation=0.2; -0.3; 0.1", "Mesh/Subdivisions=2",
+             "Flow/Body force=T * A; T; 0"}}) {
         std::vector<std::string> overrides = {
             "Flow/Equations=Navier-Stokes", "Flow/Stabilisation=" + stabilisation,
             "Flow/Viscosity=" + std::string(stabilisation == "auto" ? "0.007" : "0.1") +

@@ -3,6 +3,7 @@
 #include <ethos/assembled/diffusion.h>
 #include <ethos/assembled/mass.h>
 #include <ethos/assembled/system_blocks.h>
+#include <ethos/assembled/turning.h>
 #include <ethos/assembled/upwinding.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/simd.h>
@@ -112,6 +113,23 @@ TEST(Terms, NewtonsMatrixIsTheDerivativeOfTheResidual) {
                                   {true, true}));
 }
 
+TEST(Terms, TheCoriolisForceDoesNoWork) {
+  for_each_space([](const TestSpace &test) {
+    const Space &space = test.space;
+    Linearisation equations{0};
+    equations.rotation = space.body_dim() == 2 ? Point(0, 0, 3) : Point(1, 2, 3);
+    const Vector u = random_values(space.velocity_size(), 1);
+    Vector x = u;
+    x.resize(space.size());
+    Vector force = FlowOperator(space, false).unconstrained(equations)(x);
+    force.resize(u.size());
+    EXPECT_LT(std::abs(dot(u, force)), 1e-12 * norm(u) * norm(force));
+    EXPECT_LT(relative_difference(
+                  turning_matrix(space, space.velocity(), equations).as_operator()(u), force),
+              1e-12);
+  });
+}
+
 TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
   for_each_space([](const TestSpace &test) {
     const Space &space = test.space;
@@ -119,11 +137,12 @@ TEST(BackEnds, SinglePrecisionKernelEqualsAssembled) {
     const std::vector<float> single(u.begin(), u.end());
     for (const bool convective : {false, true}) {
       const Vector wind =
-          convective ? space.velocity().expand(random_values(u.size(), 2), space.dim()) : Vector();
+          convective ? space.velocity().expand(random_values(u.size(), 2), space.components())
+                     : Vector();
       const std::vector<float> single_wind(wind.begin(), wind.end());
       const Vector expected =
-          component_matrix(space, {1, convective ? std::make_shared<Vector>(wind) : nullptr})
-              .as_operator(space.dim())(u);
+          velocity_block_matrix(space, {1, convective ? std::make_shared<Vector>(wind) : nullptr})
+              .as_operator()(u);
       for_each_instruction_set([&] {
         std::vector<float> product(u.size(), NAN);
         Vector finished(u.size(), NAN);
@@ -147,7 +166,7 @@ void expect_single_as_double(const TestSpace &test) {
       problem.flow.is_convective() ? newtons_equations(test) : Linearisation{0.3, nullptr};
   const std::size_t n = space.velocity_size();
   const double length = SingleOperator::length_unit(space);
-  const double area = std::pow(length, space.dim() - 1);
+  const double area = std::pow(length, space.body_dim() - 1);
   const double stress = equations.viscosity / length; // of a unit velocity
   const Vector x = random_values(space.size(), 1);
   Vector expected(x.size());

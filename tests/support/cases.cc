@@ -60,9 +60,10 @@ std::shared_ptr<Mesh> shaped_mesh(Settings settings, TestSpace::Shape shape) {
     settings.mesh.solid = "steel";
     mark_solids(coarse, settings.mesh);
   }
-  // Vertices of the box [-1, 1]^d move but for those on its sides.
+  // Vertices of the box [-1, 1]^d move but for those on its sides, or on the axis.
   for (Point &x : coarse.vertices) {
-    const double inside = (1 - x[0] * x[0]) * (1 - x[1] * x[1]) * (1 - x[2] * x[2]);
+    const double inside = (1 - x[0] * x[0]) * (1 - x[1] * x[1]) * (1 - x[2] * x[2]) *
+                          (settings.coordinates.is_axisymmetric ? 2 * x[1] : 1);
     for (int d = 0; d < settings.dim && shape.distorted; ++d)
       x[d] += 0.12 * inside * std::sin(3 * x[0] + 5 * x[1] + 7 * x[2] + d + 1);
   }
@@ -99,6 +100,9 @@ void for_each_space(const std::function<void(const TestSpace &)> &test,
   const std::string simplex = "Mesh/Cell type=simplex";
   const std::string plain = "Element/Pressure=continuous";
   const std::string cylinder = "Mesh/Geometry=cylinder";
+  const std::string round = "Coordinates=axisymmetric";
+  const std::string half = "Mesh/Lower corner=-1, 0";
+  const std::string swirl = "Output/Exact velocity=0; 0; 0";
   const auto n = [](int count) { return format("Mesh/Subdivisions=%d", count); };
   const auto degree = [](int k) { return format("Element/Velocity degree=%d", k); };
   const std::vector<std::pair<std::vector<std::string>, TestSpace::Shape>> all = {
@@ -116,6 +120,10 @@ void for_each_space(const std::function<void(const TestSpace &)> &test,
       {{"Mesh/Subdivisions=4,60", "Boundary bottom/Type=slip", "Boundary right/Type=outflow"},
        {true, true}},
       {{"Mesh/Subdivisions=8,40", simplex}, {false, false, true}},
+      {{round, half, n(8), "Boundary right/Type=outflow"}, {true, true}},
+      {{round, half, swirl, n(3), degree(3), "Boundary right/Type=outflow"}, {true, true}},
+      {{round, half, swirl, n(7), simplex, "Boundary left/Type=slip"}, {true, false}},
+      {{round, "Mesh/Lower corner=-1, 0.5", swirl, "Mesh/Subdivisions=3,12"}, {}},
       {{three, "Mesh/Subdivisions=2,24,2", "Boundary back/Type=slip"}, {}},
       {{three, n(8)}, {}},
       {{three, n(5)}, {false, false, true}},

@@ -19,7 +19,7 @@ TEST(Scalars, TheMatricesOfBothBackEndsAreWhatTheKernelApplies) {
         const auto other = continuous_scheme(space, domain, equation, BackEnd::deal_ii);
         const Vector state = random_values(space.size(), 1);
         equation.advection = scheme->advection(std::make_shared<Vector>(space.velocity().expand(
-                                                   space.velocity_of(state), space.dim())),
+                                                   space.velocity_of(state), space.components())),
                                                true);
         equation.sink = 2;
         Vector c = random_values(scheme->size(), 2);
