@@ -92,8 +92,7 @@ class HardCase:
                         or (self.shape != "channel" and not self.cooling))
         self.is_round = self.dim == 2 and may_be_round and self.turns.random() < 0.4
         self.swirl = self.turns.choice([0, 0.3, 1]) * self.is_round
-        self.rossby = self.turns.choice([0, 0, 0, 0, 3, 0.3])
-        self.words += ["axisymmetric" * self.is_round, "swirl" * bool(self.swirl), "turning" * bool(self.rossby)]
+        self.words += ["axisymmetric" * self.is_round, "swirl" * bool(self.swirl)]
         settings = [*self.mesh(), *self.boundaries(), *self.medium(), *self.heat(), *self.method(),
                     f"Flow/Body force={self.vector(*self.force)}", *self.rotation()]
         constants = (f"rho = {self.density}, nu = {self.viscosity}, H = {self.width}, L = {self.length} * H, "
@@ -122,8 +121,12 @@ class HardCase:
         return f"{velocity}; {self.swirl} * {profile}" if self.swirl else velocity
 
     def rotation(self):
-        rate = f"U / ({self.rossby} * H)"
-        return [f"Flow/Rotation={rate if self.dim == 2 else '0; 0; ' + rate}"] if self.rossby else []
+        rossby = self.turns.choice([0, 0, 0, 0, 3, 0.3])
+        # Between two given pressures the centrifugal force would pump far more than the Reynolds number says.
+        if not rossby or "traction" in self.words or (not self.is_closed and self.inlet == "pressure"):
+            return []
+        self.words.append("turning")
+        return [f"Flow/Rotation={'0; 0; ' * (self.dim == 3)}U / ({rossby} * H)"]
 
     def mesh(self):
         sizes = (f"L = {self.length}; n = {self.draw.choice([14, 18, 24])}; grading = {self.between(0.02, 1)}; "

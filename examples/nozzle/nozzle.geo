@@ -1,7 +1,7 @@
 // Half a section of the FDA's benchmark nozzle, in mm: a pipe, a cone, a throat and a sudden expansion.
 DefineConstant[n = 10]; // cells across the throat's radius
 R = 6; r = 2;
-x[] = {-90, -62.685, -40, 0, 200};
+x[] = {-90, -62.685, -40, 0, 300};
 y[] = {R, R, r, r, r};
 For i In {0:4}
   Point(1 + i) = {x[i], 0, 0}; Point(6 + i) = {x[i], y[i], 0};
@@ -22,7 +22,7 @@ Transfinite Curve{14, 15} = n + 1 Using Progression 6^(1 / n);
 Transfinite Curve{6, 10} = n + 1;
 Transfinite Curve{7, 11} = 3 * n + 1 Using Progression 0.5^(1 / n);
 Transfinite Curve{8, 12} = 5 * n + 1 Using Bump 0.15;
-Transfinite Curve{9, 13, 16} = 8 * n + 1 Using Progression 1.6^(1 / n);
+Transfinite Curve{9, 13, 16} = 10 * n + 1 Using Progression 1.5^(1 / n);
 Transfinite Surface{:}; Recombine Surface{:};
 
 Physical Surface("blood") = {1:5};

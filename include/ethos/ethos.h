@@ -30,7 +30,7 @@ public:
   /// Those of history.csv; none for a steady flow.
   const Columns &history() const;
   /// "velocity", "pressure" and each scalar, at points whose coordinates follow each other. They
-  /// are NaN outside the fluid.
+  /// are NaN outside the fluid. The velocity has "/mesh/components" numbers a point.
   Columns sample(ConstValues points) const;
 
 private:

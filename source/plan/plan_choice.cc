@@ -9,6 +9,8 @@ namespace ethos {
 void PlanChoice::offer(std::vector<SolverPlan> plans) {
   plans_ = std::move(plans);
   accounts_.resize(plans_.size());
+  if (plan().is_passed_over)
+    current_ = safer().value_or(current_);
 }
 
 void PlanChoice::start_solve() {
@@ -30,7 +32,7 @@ std::optional<int> PlanChoice::better() const {
   // Any turn throws away the present set-up, and the Krylov space.
   for (int k = count_of(plans_) - 1; k >= 0; --k)
     if (const Account &account = accounts_[k];
-        k != current_ && !account.is_ruled_out &&
+        k != current_ && !account.is_ruled_out && !plans_[k].is_passed_over &&
         account.regret > account.patience * std::max(plans_[k].cost.set_up, plan().cost.set_up))
       return k;
   return std::nullopt;

@@ -20,6 +20,7 @@ constexpr double short_step_below = 30;
 /// with a wind, which lifts the long waves by itself, below half of it.
 constexpr double slender_below = 0.04;
 
+/// No block's preconditioner knows the Coriolis force, which beyond this costs it many iterations.
 constexpr double weak_rotation_below = 5;
 
 /// It takes about 8 iterations a decade.
@@ -200,9 +201,7 @@ std::vector<SolverPlan> choose_plans(const LinearSettings &asked, const ProblemT
       plans.push_back(coupled_cycle_plan(first));
     if (factors_may_fit(traits))
       plans.push_back(factorisation_plan(first, asked, traits));
-    // No Schur complement of the blocks knows the Coriolis force.
-    if (traits.rotation > weak_rotation_below && plans.size() > 1)
-      plans.erase(plans.begin());
+    plans[0].is_passed_over = traits.rotation > weak_rotation_below;
   }
   for (SolverPlan &plan : plans)
     plan = completed(plan, asked, traits);

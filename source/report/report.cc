@@ -278,6 +278,7 @@ void add_set_up(Page &page, const Json &summary, const std::string &parameters) 
 std::string run_report(const std::string &title, const Json &summary, const Quantities &quantities,
                        const Timeline &timeline, const std::string &parameters) {
   const std::string subtitle =
+      (quantities.coordinates.is_axisymmetric ? "Axisymmetric " : "") +
       text_of(summary["equations"]) +
       (summary["viscosity_varies"] == true
            ? " flow with a variable viscosity"

@@ -109,6 +109,17 @@ TEST(PlanChoice, FactorisesWhenBothIterationsStall) {
   EXPECT_EQ(seen.back(), "factorisation");
 }
 
+TEST(PlanChoice, PassesOverTheBlocksOnceTheRotationIsStrong) {
+  ProblemTraits traits;
+  traits.rotation = 0.1;
+  PlanChoice choice;
+  choice.offer(choose_plans({}, traits));
+  EXPECT_EQ(choice.plan().name, "mass");
+  traits.rotation = 100;
+  choice.offer(choose_plans({}, traits));
+  EXPECT_EQ(choice.plan().name, "coupled multigrid");
+}
+
 TEST(PlanChoice, GoesBackFromAPlanThatCannotBeBuilt) {
   PlanChoice choice;
   choice.offer(choose_plans({}, {}));

@@ -40,6 +40,13 @@ assert results.sample(np.zeros((0, 2)))["velocity"].shape == (0, 2)
 """, ranks)
         self.assertTrue((self.output / "summary.json").exists())
 
+    def test_a_sample_has_the_swirl(self):
+        self.case("Coordinates=axisymmetric", "Mesh/Lower corner=0, 0", "Mesh/Subdivisions=2",
+                  *condition("left, right, top", "velocity", "0; 0; 2 * y"))
+        self.script("""
+np.testing.assert_allclose(case.solve().sample([[0.2, 0], [0.3, 0.4]])["velocity"], [[0, 0, 0], [0, 0, 0.8]], atol=1e-6)
+""", 1)
+
     def test_mistakes_raise_and_the_process_goes_on(self):
         self.case(*CHANNEL)
         printed = self.script("""

@@ -268,6 +268,7 @@ class Benchmarks(RevolutionTest):
         self.gmsh("nozzle/nozzle.geo", "nozzle/nozzle.msh", "-2")
         summary = self.solve(self.folder / "nozzle/nozzle.prm", ranks=2)
         numpy.testing.assert_allclose(list(vars(summary.quantities).values()), [280.9, 0.7485, 0.5053], rtol=0.005)
+        self.assertEqual(summary.warnings, [])
 
     def test_iterations_are_those_of_the_plane_flow(self):
         lid = condition("top", "velocity", "1 - (x - 1)^4; 0")

@@ -45,6 +45,7 @@ struct SolverPlan {
   bool iterates_in_single = false, stores_in_single = false; ///< GMRES does, where it can
   bool keeps_factors = false; ///< of an earlier matrix, for as long as they pay
   bool estimates_inf_sup = false;
+  bool is_passed_over = false; ///< for as long as a later plan can be built
   PlanCost cost;
 };
 
