@@ -27,7 +27,8 @@ Point(5) = {{R, 0, 0}}; Point(6) = {{0, 0.5, 0}}; Point(7) = {{0, R, 0}};
 Circle(1) = {{2, 1, 6}}; Circle(2) = {{6, 1, 3}}; Circle(3) = {{4, 1, 7}}; Circle(4) = {{7, 1, 5}};
 Line(5) = {{2, 4}}; Line(6) = {{6, 7}}; Line(7) = {{3, 5}};
 Curve Loop(1) = {{1, 6, -3, -5}}; Curve Loop(2) = {{2, 7, -4, -6}}; Plane Surface(1) = {{1}}; Plane Surface(2) = {{2}};
-Transfinite Curve{{1, 3}} = 13; Transfinite Curve{{2, 4}} = 25; Transfinite Curve{{5:7}} = {rings} Using Progression 1.15;
+Transfinite Curve{{1, 3}} = 13; Transfinite Curve{{2, 4}} = 25;
+Transfinite Curve{{5:7}} = {rings} Using Progression 1.15;
 Transfinite Surface{{:}}; Recombine Surface{{:}};
 Physical Surface("fluid") = {{1, 2}}; Physical Curve("sphere") = {{1, 2}}; Physical Curve("front") = {{3}};
 Physical Curve("back") = {{4}}; Physical Curve("axis") = {{5, 7}};
@@ -140,8 +141,8 @@ class ExactSolutions(RevolutionTest):
                              "Boundary right/Distal resistance=1"))
         for row in self.history()[-200::25]:
             for probe in (0, 1):
-                self.assertNear(row[f"probes/{probe}/velocity/0"], (on_axis * cmath.exp(2j * math.pi * row["time"])).imag,
-                                2e-3, abs(on_axis))
+                self.assertNear(row[f"probes/{probe}/velocity/0"],
+                                (on_axis * cmath.exp(2j * math.pi * row["time"])).imag, 2e-3, abs(on_axis))
 
     def test_couettes_torque_in_either_frame(self):
         """The inner cylinder turns at 3, and the outer one rests."""
@@ -190,7 +191,8 @@ class ExactSolutions(RevolutionTest):
             summary = self.solve(self.case(
                 *box(0.2, 5e-4, cells), "Flow/Viscosity=1e-6", *condition("left", "flow rate", 5e-8),
                 *condition("right", "outflow"), "Scalar T/Conductivity=0.6", "Scalar T/Capacity=4.2e6",
-                "Scalar T/Values=left: 350; top: 300", f"Scalar T/Scheme={scheme}", *bulk("a", 0.0805), *bulk("b", 0.1505),
+                "Scalar T/Values=left: 350; top: 300", f"Scalar T/Scheme={scheme}", *bulk("a", 0.0805),
+                *bulk("b", 0.1505),
                 "Quantity Nu/Value=log([integrals/a/integral] / [integrals/b/integral]) * 4.2e6 * 5e-8 / "
                 "(pi * 0.6 * 0.07)"))
             self.assertNear(summary.quantities.Nu, 3.656793, 1e-3)
@@ -295,15 +297,16 @@ class TurningFrames(RevolutionTest):
                     *condition("bottom", "periodic"), "Boundary bottom/Partner=top", *more,
                     *condition("back, front", "velocity", velocity), f"Element/Velocity degree={degree}",
                     f"Output/Exact velocity={velocity}", "Output/Exact pressure=(x^2 + y^2) / 2")
-                coarse, fine = (self.solve(case, f"Mesh/Subdivisions=2, 2, {n}", f"Mesh/Upper corner={2 / n}, {2 / n}, 1",
-                                           ranks=2).errors for n in (8, 16))
+                coarse, fine = (self.solve(case, f"Mesh/Subdivisions=2, 2, {n}",
+                                           f"Mesh/Upper corner={2 / n}, {2 / n}, 1", ranks=2).errors for n in (8, 16))
                 # The domain shrinks, and the norms with it.
                 self.assertGreater(math.log2(coarse.velocity_l2 / fine.velocity_l2) - 1, degree + 0.8)
                 self.assertGreater(math.log2(coarse.velocity_h1 / fine.velocity_h1) - 1, degree - 0.2)
 
     def test_couettes_flow_between_circles_is_the_same_in_either_frame(self):
         mesh = self.mesh('SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 2}; Disk(2) = {0, 0, 0, 1};\n'
-                         "BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}\n", "-clmax", "0.1", "-order", "2")
+                         "BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}\n",
+                         "-clmax", "0.1", "-order", "2")
         results = []
         for rate in (0, 2):
             turn = f"(4 / (x^2 + y^2) - 1 - {rate})"
@@ -354,7 +357,8 @@ class Files(RevolutionTest):
         self.assertIn("Swirl", (self.output / "report.html").read_text())
 
     def test_nodes_within_rounding_lie_on_the_axis(self):
-        flow = [AXISYMMETRIC, *condition("in", "flow rate", 1, "x < 1e-9"), *condition("out", "outflow", where="x > 1.99")]
+        flow = [AXISYMMETRIC, *condition("in", "flow rate", 1, "x < 1e-9"),
+                *condition("out", "outflow", where="x > 1.99")]
         for axis in (0., 3e-8, -3e-8):
             mesh = self.grid("a.msh", [0., 1., 2.], [axis, 0.4, 1.])
             summary = self.solve(self.case(*from_file(mesh), *flow, "Mesh/Refinements=1"), ranks=2)
