@@ -126,10 +126,7 @@ private:
         return earlier.matrix;
     recent_.resize(std::min<std::size_t>(recent_.size(), 1));
     return recent_
-        .emplace_front(Assembled{equations, with_faces,
-                                 space_.body_dim() == dim
-                                     ? assemble_system<dim>(equations, with_faces)
-                                     : assemble_system<3>(equations, with_faces)})
+        .emplace_front(Assembled{equations, with_faces, assemble_system(equations, with_faces)})
         .matrix;
   }
 
@@ -193,9 +190,15 @@ private:
       }
   }
 
-  template <int body_dim>
   std::shared_ptr<const BlockMatrix> assemble_system(const Linearisation &equations,
                                                      bool with_faces) {
+    if (space_.coordinates().is_axisymmetric)
+      return assemble_in<3>(equations, with_faces);
+    return assemble_in<dim>(equations, with_faces);
+  }
+
+  template <int body_dim>
+  std::shared_ptr<const BlockMatrix> assemble_in(const Linearisation &equations, bool with_faces) {
     const auto system_matrix = std::make_shared<BlockMatrix>();
     system_matrix->reinit(sparsity(equations.traits().couples_components || added_.exist ||
                                    space_.coordinates().has_swirl));
