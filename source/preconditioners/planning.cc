@@ -1,8 +1,21 @@
+#include <ethos/base/mpi.h>
 #include <ethos/preconditioners/end_modes.h>
 #include <ethos/preconditioners/lubrication.h>
 #include <ethos/preconditioners/planning.h>
 
 namespace ethos {
+
+namespace {
+double relative_rotation(const Mesh &mesh, const Linearisation &equations) {
+  double reactions = 0;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    reactions += equations.reaction(cell);
+  const double wavenumber = 2 * pi / mesh.bounding_box().diameter();
+  return 2 * length(equations.rotation) /
+         (mpi::sum(reactions) / mesh.cell_numbering().size() +
+          equations.viscosity * wavenumber * wavenumber);
+}
+} // namespace
 
 ProblemTraits measure(Ingredients &in) {
   const FlowOperator &flow = in.flow();
@@ -14,9 +27,7 @@ ProblemTraits measure(Ingredients &in) {
   traits.has_symmetric_stress = in.space().has_symmetric_stress();
   traits.has_drag = form.has_drag;
   traits.has_grad_div = form.stabilisation.grad_div;
-  const double wavenumber = 2 * pi / in.space().mesh().bounding_box().diameter();
-  traits.rotation = 2 * length(equations.rotation) /
-                    (equations.inertia + equations.viscosity * wavenumber * wavenumber);
+  traits.rotation = form.has_rotation ? relative_rotation(in.space().mesh(), equations) : 0;
   traits.has_plain_medium = in.medium().is_plain();
   traits.has_double_only_term = form.has_viscosity_slope || form.has_drag_slope;
   traits.has_low_rank_term = static_cast<bool>(flow.low_rank());
