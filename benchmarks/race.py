@@ -224,6 +224,28 @@ def scalars() -> None:
         scalar_costs("branch", *write_case(FLOWS["branch"], Path(folder) / "mesh.msh"), "inlet: 0.5 + y", 1)
 
 
+def stability() -> None:
+    print("\n| Search | Unknowns | Steady, s | With it, s | Ratio | MB | Result |\n" + "|---" * 7 + "|")
+
+    def show(name: str, steady: Run, whole: Run, result: str) -> None:
+        print(f"| {name} | {steady.summary['unknowns']['total']:,} | {steady.seconds:.1f} | {whole.seconds:.0f} | "
+              f"{whole.seconds / steady.seconds:.0f} | {whole.megabytes:.0f} | {result} |", flush=True)
+
+    example = HERE.parent / "examples" / "cylinder-onset"
+    with tempfile.TemporaryDirectory() as folder:
+        mesh = f"{folder}/cylinder.msh"
+        subprocess.run(["gmsh", "-2", str(example / "cylinder.geo"), "-setnumber", "h", "0.505", "-o", mesh],
+                       check=True, capture_output=True)
+        case = example / "cylinder-onset.prm"
+        settings = [f"Mesh/File={mesh}", "Stability/Adjoint=false", "Output/Sensitivities="]
+        steady = solve(case, [*settings, "Branch/Constant=", "Stability/Modes=0"])
+        whole = solve(case, settings)
+    show("the cylinder's onset", steady, whole, f"Re = {whole.summary['branch']['bifurcations'][0]['value']:.5g}")
+    settings = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.01", "Mesh/Cell type=hypercube"]
+    steady, whole = (ethos(3, 27, [*settings, f"Stability/Modes={modes}"]) for modes in (0, 1))
+    show("the 3D cavity's leading mode", steady, whole, f"{complex(*whole.summary['stability']['eigenvalues'][0]):.5g}")
+
+
 def rank_counts() -> None:
     print("\n| Iterations on ranks | 1 | 2 | 4 | 8 | 16 |\n" + "|---" * 6 + "|")
     cases: list[tuple[str, int, int, list[str]]] = [
@@ -259,8 +281,8 @@ def kernels() -> None:
 
 
 def main() -> None:
-    others = {"variants": variants, "scalars": scalars, "ranks": rank_counts, "products": products,
-              "kernels": kernels}
+    others = {"variants": variants, "scalars": scalars, "stability": stability, "ranks": rank_counts,
+              "products": products, "kernels": kernels}
     races = ["stokes-3d-32", "stokes-3d-33", "stokes-3d-40", "stokes-3d-64", "stokes-2d-255", "stokes-2d-256",
              "navier-stokes-3d-16", "navier-stokes-2d-256", *FLOWS]
     parser = argparse.ArgumentParser(description=__doc__)

@@ -48,6 +48,12 @@ function(find_dependency_files name header)
 endfunction()
 find_dependency_files(hwy hwy/highway.h)
 find_dependency_files(metis metis.h)
+# PARPACK is called through its Fortran names, since its C header differs between versions.
+ask_deal_ii(arpack)
+list(FILTER arpack_libraries INCLUDE REGEX "arpack")
+list(TRANSFORM arpack_libraries REPLACE "/[^/]*$" "")
+find_library(parpack_LIBRARY parpack HINTS ${arpack_libraries} REQUIRED)
+list(APPEND ethos_libraries ${parpack_LIBRARY})
 include(cmake/MuParser.cmake)
 include(cmake/Mumps.cmake)
 

@@ -27,6 +27,12 @@ endif()
 if(dmumps_INCLUDE_DIR AND dmumps_LIBRARY)
   find_dependency_files(dmumps dmumps_c.h)
   target_compile_definitions(ethos_headers INTERFACE ETHOS_WITH_MUMPS)
+  # Without its complex version, a search for modes factorises real matrices of twice the size.
+  find_library(zmumps_LIBRARY zmumps HINTS ${folder} NO_DEFAULT_PATH)
+  if(zmumps_LIBRARY)
+    list(APPEND ethos_libraries ${zmumps_LIBRARY})
+    target_compile_definitions(ethos_headers INTERFACE ETHOS_WITH_COMPLEX_MUMPS)
+  endif()
   message(NOTICE "-- Ethos factorises with MUMPS: ${dmumps_LIBRARY}")
 else()
   message(WARNING "MUMPS was not found, so Ethos factorises with the far slower KLU. Pass "

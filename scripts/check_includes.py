@@ -5,8 +5,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 ORDER = ["base", "input", "mesh", "mesh_files", "space", "equations", "matrix_free", "assembled", "operators",
-         "krylov", "multigrid", "plan", "preconditioners", "flow", "transport", "nonlinear", "stepping",
-         "postprocess", "output", "report", "run"]
+         "krylov", "multigrid", "plan", "preconditioners", "flow", "transport", "nonlinear", "stability",
+         "stepping", "postprocess", "output", "report", "run"]
 
 
 def may_include(folder: str, other: str) -> bool:

@@ -3,7 +3,7 @@
 # shellcheck disable=SC2034
 
 build_packages=(g++ cmake ninja-build ccache mold openmpi-bin libdeal.ii-dev libhwy-dev libopenblas0-serial
-  libmumps-dev libmetis-dev libicu-dev libmuparser-dev libboost-program-options-dev
+  libmumps-dev libparpack2-dev libmetis-dev libicu-dev libmuparser-dev libboost-program-options-dev
   nlohmann-json3-dev zlib1g-dev)
 test_packages=(libgtest-dev python3 python3-scipy python3-vtk9 python3-meshio meshio-tools python3-h5py python3-netcdf4
   python3-dev pybind11-dev gmsh chromium dpkg-dev file)

@@ -84,6 +84,9 @@ foreach(case ${long_cases})
                  $<TARGET_FILE:ethos> CONFIGURATIONS long)
   set_tests_properties(long/${name} PROPERTIES PROCESSORS 2)
 endforeach()
+add_ethos_test(long/thresholds long ${ETHOS_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/long/test_thresholds.py
+               CONFIGURATIONS long)
+set_tests_properties(long/thresholds PROPERTIES PROCESSORS 2)
 
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
 foreach(script ${scripts})

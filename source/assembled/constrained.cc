@@ -1,4 +1,5 @@
 #include <ethos/assembled/constrained.h>
+#include <ethos/base/dense.h>
 #include <ethos/base/sparse_algebra.h>
 
 namespace ethos {
@@ -22,6 +23,31 @@ SparseMatrix free_projection(const Space &space) {
   Vector is_free(space.velocity_size(), 1);
   space.constraints().clear(is_free);
   return diagonal_matrix(is_free);
+}
+
+std::vector<FreeVelocity> free_velocities(ConstValues free_directions, int components) {
+  std::vector<FreeVelocity> result;
+  for (int node = 0; node < count_of(free_directions) / 9; ++node) {
+    Vector vectors;
+    for (int k = 0; k < components * components; ++k)
+      vectors.push_back(
+          free_directions[9 * std::size_t(node) + 3 * (k / components) + k % components]);
+    const Vector shares = symmetric_eigenvalues(vectors, components);
+    for (int k = 0; k < components; ++k)
+      if (shares[k] > 0.5)
+        result.push_back({node, load_point(&vectors[std::size_t(k) * components], components)});
+  }
+  return result;
+}
+
+SparseMatrix to_free_velocities(const Field &velocity, int components,
+                                const std::vector<FreeVelocity> &free) {
+  const Numbering all = velocity.numbering().times(components);
+  return matrix_by_rows(Numbering(count_of(free)), all, [&](int i, Rows &rows) {
+    for (int c = 0; c < components; ++c)
+      if (free[i].direction[c] != 0)
+        rows.add(all.first() + free[i].node * components + c, free[i].direction[c]);
+  });
 }
 
 SparseMatrix node_blocks(ConstValues entries, int components) {

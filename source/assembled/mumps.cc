@@ -5,6 +5,9 @@
 
 #include <dmumps_c.h>
 #include <mpi.h>
+#ifdef ETHOS_WITH_COMPLEX_MUMPS
+#include <zmumps_c.h>
+#endif
 
 #include <algorithm>
 
@@ -25,6 +28,7 @@ enum Result { status = 1, all_megabytes = 17 };
 enum Ordering { minimum_degree = 6, best_at_hand = 7 };
 enum Job { start = -1, finish = -2, analyse = 1, factorise = 2, solve = 3 };
 
+template <class Number, class Data, void (*call)(Data *)>
 class Mumps {
 public:
   Mumps() {
@@ -42,49 +46,54 @@ public:
       run(finish);
   }
 
-  /// Returns the cause of a failure, or nothing.
-  std::string take(const SparseMatrix &matrix) {
-    read(matrix);
-    const std::string failure = analyse_pattern();
-    return failure.empty() ? find_factors() : failure;
+  /// Of the sum of some matrices, each with a factor.
+  void take(const std::vector<std::pair<SparseMatrix, Number>> &parts) {
+    read(parts);
+    std::string failure = analyse_pattern();
+    failure = failure.empty() ? find_factors() : failure;
+    if (!failure.empty())
+      throw SystemError("the direct solver failed on a matrix of " +
+                        with_commas(numbering_.size()) + " rows: " + failure);
   }
 
-  void apply(ConstValues b, Values x, int components) {
+  using Numbers = std::vector<Number>;
+  Numbers apply(const Numbers &b, int components) {
     const std::size_t n = data_.n;
-    const Vector interleaved = mpi::gather(Vector(b.begin(), b.end()), false);
-    Vector by_component(interleaved.size());
+    const Numbers interleaved = mpi::gather(b, false);
+    Numbers by_component(interleaved.size());
     for (std::size_t k = 0; k < interleaved.size(); ++k)
       by_component[k % components * n + k / components] = interleaved[k];
-    data_.rhs = by_component.data();
+    data_.rhs = reinterpret_cast<decltype(data_.rhs)>(by_component.data());
     data_.nrhs = components;
     data_.lrhs = data_.n;
     if (run(solve) < 0)
       throw SystemError("the direct solver failed: " + cause());
-    std::vector<Vector> mail(mpi::size());
+    std::vector<Numbers> mail(mpi::size());
     for (int rank = 0; rank < mpi::size() && mpi::is_root(); ++rank)
       for (Index i = numbering_.first(rank); i < numbering_.first(rank + 1); ++i)
         for (int c = 0; c < components; ++c)
           mail[rank].push_back(by_component[c * n + i] / unit_);
-    assign(x, mpi::scatter(mail));
+    return mpi::scatter(mail);
   }
 
 private:
-  void read(const SparseMatrix &matrix) {
-    unit_ = max_norm(matrix.diagonal());
+  void read(const std::vector<std::pair<SparseMatrix, Number>> &parts) {
+    unit_ = max_norm(parts[0].first.diagonal());
     if (unit_ == 0)
       unit_ = 1;
-    for (int i = 0; i < matrix.n_rows(); ++i)
-      matrix.for_each(i, [&](Index j, double value) {
-        rows_.push_back(matrix.rows().first() + i + 1);
-        columns_.push_back(j + 1);
-        values_.push_back(value / unit_);
-      });
-    numbering_ = matrix.rows();
+    numbering_ = parts[0].first.rows();
+    for (const auto &part : parts)
+      for (int i = 0; i < numbering_.n_owned(); ++i)
+        part.first.for_each(i, [&](Index j, double value) {
+          rows_.push_back(numbering_.first() + i + 1);
+          columns_.push_back(j + 1);
+          values_.push_back(part.second * (value / unit_));
+        });
     data_.n = numbering_.size();
     data_.nnz_loc = static_cast<MUMPS_INT8>(values_.size());
     data_.irn_loc = rows_.data();
     data_.jcn_loc = columns_.data();
-    data_.a_loc = values_.data();
+    data_.a_loc = reinterpret_cast<decltype(data_.a_loc)>(values_.data());
   }
 
   std::string analyse_pattern() {
@@ -121,7 +130,7 @@ private:
 
   int run(Job job) {
     data_.job = job;
-    dmumps_c(&data_);
+    call(&data_);
     return result(status);
   }
 
@@ -138,11 +147,11 @@ private:
                : format("MUMPS returned the error %d", result(status));
   }
 
-  DMUMPS_STRUC_C data_{};
+  Data data_{};
   Numbering numbering_;
   double unit_ = 1; ///< MUMPS holds absolute thresholds
   std::vector<MUMPS_INT> rows_, columns_;
-  Vector values_;
+  Numbers values_;
 };
 } // namespace
 
@@ -151,12 +160,19 @@ std::string factorisation_name() {
 }
 
 Operator direct_inverse(const SparseMatrix &matrix, int components) {
-  const auto solver = std::make_shared<Mumps>();
-  if (const std::string cause = solver->take(matrix); !cause.empty())
-    throw SystemError("the direct solver failed on a matrix of " +
-                      with_commas(matrix.rows().size()) + " rows: " + cause);
-  return {std::size_t(matrix.n_rows()) * components,
-          [solver, components](ConstValues b, Values x) { solver->apply(b, x, components); }};
+  const auto solver = std::make_shared<Mumps<double, DMUMPS_STRUC_C, dmumps_c>>();
+  solver->take({{matrix, 1}});
+  return {std::size_t(matrix.n_rows()) * components, [solver, components](ConstValues b, Values x) {
+            assign(x, solver->apply({b.begin(), b.end()}, components));
+          }};
 }
+
+#ifdef ETHOS_WITH_COMPLEX_MUMPS
+ComplexOperator direct_inverse(const SparseMatrix &real, const SparseMatrix &imaginary) {
+  const auto solver = std::make_shared<Mumps<Complex, ZMUMPS_STRUC_C, zmumps_c>>();
+  solver->take({{real, 1}, {imaginary, {0, 1}}});
+  return [solver](const ComplexVector &b) { return solver->apply(b, 1); };
+}
+#endif
 
 } // namespace ethos

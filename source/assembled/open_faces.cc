@@ -70,8 +70,7 @@ Vector OpenFaces::outlet_shares(const Vector &wind) const {
 }
 
 void OpenFaces::add_wind_terms(const Linearisation &equations, const Face &face, double outlet,
-                               FaceMatrix::Block &block) const {
-  const int components = space_.components();
+                               int components, FaceMatrix::Block &block) const {
   const Form form = equations.form();
   const ShapeTable &shapes = shapes_[side(face).face];
   const double viscosity = equations.viscosity * equations.viscosity_ratio().mean(side(face).cell);
@@ -93,18 +92,28 @@ void OpenFaces::add_wind_terms(const Linearisation &equations, const Face &face,
 }
 
 void OpenFaces::add_viscous_term(const Linearisation &equations, const Face &face,
-                                 const FieldValues &shapes, FaceMatrix::Block &block) const {
-  const int components = space_.components();
+                                 const FieldValues &shapes, Wave wave,
+                                 FaceMatrix::Block &block) const {
+  const int components = wave ? 3 : space_.components();
   const std::size_t n_rows = block.rows.size();
   std::vector<Tensor> gradients(std::size_t(shapes.size()) * components);
   std::vector<Point> changes(shapes.size()); // of the viscosity, by each component of a function
   for (int q = 0; q * n_rows < face.lifts.size(); ++q) {
     const Tensor state = equations.state ? shapes.vector_gradient(*equations.state, q) : Tensor();
     const double slope = equations.coefficients[coefficient::viscosity_slope].at(shapes.cell(), q);
+    const Tensor strain = plus_transposed(state);
     for (int j = 0; j < shapes.size(); ++j) {
-      for (int d = 0; d < components; ++d)
-        gradients[j * components + d] = shapes.shape_gradient(q, j, d);
-      changes[j] = slope * shapes.tested_stress(q, j, plus_transposed(state));
+      const double along_z =
+          wave.is_imaginary
+              ? space_.coordinates().phase_rate(wave, shapes.point(q)) * shapes.shape(q, j)
+              : 0;
+      for (int d = 0; d < components; ++d) {
+        Tensor &gradient = gradients[j * components + d] =
+            wave.is_imaginary ? Tensor() : shapes.shape_gradient(q, j, d);
+        gradient[d][2] += along_z;
+      }
+      changes[j] =
+          slope * (wave.is_imaginary ? along_z * strain[2] : shapes.tested_stress(q, j, strain));
     }
     const double ratio = equations.viscosity_ratio().at(shapes.cell(), q);
     for (std::size_t i = 0; i < n_rows; ++i) {
@@ -120,7 +129,8 @@ void OpenFaces::add_viscous_term(const Linearisation &equations, const Face &fac
   }
 }
 
-FaceMatrix OpenFaces::matrix(const Linearisation &equations) const {
+FaceMatrix OpenFaces::matrix(const Linearisation &equations, Wave wave) const {
+  const int components = wave ? 3 : space_.components();
   const Form form = equations.form();
   const bool has_wind_terms = form.is_conservative || form.stabilisation.backflow;
   if (space_.frame().enclosed || !(has_wind_terms || form.is_symmetric))
@@ -140,16 +150,15 @@ FaceMatrix OpenFaces::matrix(const Linearisation &equations) const {
     const std::vector<int> &nodes = element.face_nodes(side(face).face);
     FaceMatrix::Block &block = blocks.emplace_back(
         FaceMatrix::Block{face.number, nodes, is_viscous ? all_nodes : nodes, {}});
-    block.entries.resize(nodes.size() * block.columns.size() * space_.components() *
-                         space_.components());
-    if (has_wind_terms)
-      add_wind_terms(equations, face, outlets[side(face).boundary], block);
+    block.entries.resize(nodes.size() * block.columns.size() * components * components);
+    if (has_wind_terms && !wave.is_imaginary)
+      add_wind_terms(equations, face, outlets[side(face).boundary], components, block);
     if (is_viscous) {
       map->reinit(side(face).cell);
-      add_viscous_term(equations, face, *shapes, block);
+      add_viscous_term(equations, face, *shapes, wave, block);
     }
   }
-  return {space_.velocity(), std::move(blocks)};
+  return {space_.velocity(), components, std::move(blocks)};
 }
 
 void OpenFaces::add_by_viscosity(const FieldValues &shapes, const Vector &velocity,

@@ -15,9 +15,11 @@ namespace {
 template <int dim>
 class FieldFunctions {
 public:
-  FieldFunctions(const Space &space, const Field &field, const CellMap &map)
+  FieldFunctions(const Space &space, const Field &field, const CellMap &map, Wave wave)
       : map_(map), shapes_(field, map), is_velocity_(&field == &space.velocity()),
-        components_(is_velocity_ ? space.components() : 1) {
+        components_(!is_velocity_ ? 1
+                    : wave        ? 3
+                                  : space.components()) {
     for (int i = 0; i < shapes_.size() * components(); ++i)
       functions_.components.push_back(is_velocity_ ? i % components_
                                                    : CellFunctions<dim>::pressure);
@@ -53,11 +55,11 @@ private:
 
 template <int dim>
 SparseMatrix block_in(const Space &space, const Field &test, const Field &trial,
-                      const Linearisation &equations, const std::vector<bool> &only) {
+                      const Linearisation &equations, const std::vector<bool> &only, Wave wave) {
   CellMap map(space.mesh(), space.quadrature());
   const FieldValues velocity(space.velocity(), map);
-  FieldFunctions<dim> tests(space, test, map);
-  FieldFunctions<dim> trials(space, trial, map);
+  FieldFunctions<dim> tests(space, test, map, wave);
+  FieldFunctions<dim> trials(space, trial, map, wave);
   CellIntegrator<dim> integrator(space);
   return assemble(
       test, trial,
@@ -67,22 +69,34 @@ SparseMatrix block_in(const Space &space, const Field &test, const Field &trial,
           return;
         integrator.known.clear();
         integrator.weights.clear();
+        integrator.phase_rates.clear();
         for (int q = 0; q < map.size(); ++q) {
           integrator.known.push_back(known_at<dim>(equations, map, velocity, q));
           integrator.weights.push_back(map.weight(q));
+          if (wave) {
+            integrator.known.back().is_axisymmetric =
+                true; // a plane cell is a ring with no curvature
+            integrator.phase_rates.push_back(space.coordinates().phase_rate(wave, map.point(q)));
+          }
         }
         const CellFunctions<dim> &rows = tests.update();
         integrator.integrate(equations.form(), rows, &test == &trial ? rows : trials.update(),
-                             matrix);
+                             matrix, wave.is_imaginary);
       },
       tests.components(), trials.components(), only);
 }
 
 SparseMatrix block(const Space &space, const Field &test, const Field &trial,
                    const Linearisation &equations, const std::vector<bool> &only = {}) {
-  return (space.body_dim() == 2 ? block_in<2> : block_in<3>)(space, test, trial, equations, only);
+  return (space.body_dim() == 2 ? block_in<2> : block_in<3>)(space, test, trial, equations, only,
+                                                             {});
 }
 } // namespace
+
+SparseMatrix wave_block(const Space &space, const Field &test, const Field &trial,
+                        const Linearisation &equations, Wave wave) {
+  return block_in<3>(space, test, trial, equations, {}, wave);
+}
 
 SparseMatrix velocity_block_matrix(const Space &space, const Linearisation &equations) {
   if (equations.traits().is_decoupled())

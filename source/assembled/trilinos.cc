@@ -1,5 +1,6 @@
 #include <ethos/assembled/trilinos.h>
 #include <ethos/base/mpi.h>
+#include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
 
 #include <Amesos.h>
@@ -157,6 +158,20 @@ Operator direct_inverse(const SparseMatrix &matrix, int components) {
 
 std::string factorisation_name() {
   return "KLU";
+}
+#endif
+
+#ifndef ETHOS_WITH_COMPLEX_MUMPS
+ComplexOperator direct_inverse(const SparseMatrix &real, const SparseMatrix &imaginary) {
+  return [inverse = direct_inverse(from_blocks({{real, -1 * imaginary}, {imaginary, real}}))](
+             const ComplexVector &b) {
+    Vector both = real_part(b);
+    for (const Complex &value : b)
+      both.push_back(value.imag());
+    both = inverse(both);
+    return from_parts(ConstValues(both).part(0, b.size()),
+                      ConstValues(both).part(b.size(), b.size()));
+  };
 }
 #endif
 

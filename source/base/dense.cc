@@ -14,6 +14,10 @@ void dsyev_(const char *, const char *, const int *, double *, const int *, doub
 void dgeev_(const char *, const char *, const int *, double *, const int *, double *, double *,
             double *, const int *, double *, const int *, double *, const int *, int *, std::size_t,
             std::size_t);
+void zgeev_(const char *, const char *, const int *, std::complex<double> *, const int *,
+            std::complex<double> *, std::complex<double> *, const int *, std::complex<double> *,
+            const int *, std::complex<double> *, const int *, double *, int *, std::size_t,
+            std::size_t);
 void dstebz_(const char *, const char *, const int *, const double *, const double *, const int *,
              const int *, const double *, const double *, const double *, int *, int *, double *,
              int *, int *, double *, int *, int *, std::size_t, std::size_t);
@@ -58,7 +62,7 @@ Vector symmetric_eigenvalues(Vector &matrix, int n) {
   return values;
 }
 
-double largest_real_eigenvalue(Vector matrix, int n, Vector &vector) {
+std::vector<Eigenpair> eigenpairs(Vector matrix, int n) {
   Vector real(n);
   Vector imaginary(n);
   Vector vectors(matrix.size());
@@ -68,13 +72,30 @@ double largest_real_eigenvalue(Vector matrix, int n, Vector &vector) {
   // LAPACK sees the transpose, whose left eigenvectors are the wanted ones.
   dgeev_("V", "N", &n, matrix.data(), &n, real.data(), imaginary.data(), vectors.data(), &n,
          nullptr, &n, work.data(), &work_size, &info, 1, 1);
-  double largest = -std::numeric_limits<double>::infinity();
+  std::vector<Eigenpair> pairs;
+  for (int k = 0; k < n && info == 0; ++k) {
+    Eigenpair &pair = pairs.emplace_back(Eigenpair{{real[k], imaginary[k]}, ComplexVector(n)});
+    for (int i = 0; i < n; ++i)
+      pair.vector[i] = imaginary[k] < 0 ? std::conj(pairs[k - 1].vector[i])
+                                        : Complex(vectors[k * n + i],
+                                                  imaginary[k] > 0 ? -vectors[(k + 1) * n + i] : 0);
+  }
+  return pairs;
+}
+
+std::vector<Eigenpair> eigenpairs(ComplexVector matrix, int n) {
+  ComplexVector values(n);
+  ComplexVector vectors(matrix.size());
+  const int work_size = 8 * n;
+  ComplexVector work(work_size);
+  Vector real_work(work_size);
+  int info = 0;
+  zgeev_("V", "N", &n, matrix.data(), &n, values.data(), vectors.data(), &n, nullptr, &n,
+         work.data(), &work_size, real_work.data(), &info, 1, 1);
+  std::vector<Eigenpair> pairs;
   for (int k = 0; k < n && info == 0; ++k)
-    if (imaginary[k] == 0 && real[k] > largest) {
-      largest = real[k];
-      vector.assign(&vectors[k * n], &vectors[k * n] + n);
-    }
-  return largest;
+    pairs.push_back({values[k], conjugate({&vectors[k * n], &vectors[k * n] + n})});
+  return pairs;
 }
 
 double tridiagonal_eigenvalue(const Vector &diagonal, const Vector &off_diagonal, int position) {

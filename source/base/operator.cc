@@ -98,6 +98,19 @@ Operator operator*(double factor, const Operator &op) {
       .with_transpose([factor, op = op.without_action()] { return factor * op.transposed(); });
 }
 
+Operator side_by_side(const std::vector<Operator> &blocks) {
+  std::size_t size = 0;
+  for (const Operator &block : blocks)
+    size += block.rows();
+  return {size, size, [blocks](ConstValues x, Values y) {
+            std::size_t first = 0;
+            for (const Operator &block : blocks) {
+              block.apply(x.part(first, block.rows()), y.part(first, block.rows()));
+              first += block.rows();
+            }
+          }};
+}
+
 Operator diagonal_operator(Vector entries) {
   const std::size_t rows = entries.size();
   const Operator diagonal(

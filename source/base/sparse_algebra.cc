@@ -174,6 +174,20 @@ SparseMatrix diagonal_matrix(ConstValues entries) {
       entries.size());
 }
 
+SparseMatrix zero_matrix(const Numbering &rows, const Numbering &columns) {
+  return matrix_by_rows(rows, columns, [](int, Rows &) {});
+}
+
+SparseMatrix in_units(const SparseMatrix &matrix, Vector units) {
+  units.resize(matrix.column_ghosts().n_local());
+  matrix.column_ghosts().update(units.data(), units.data() + matrix.n_rows(), 1);
+  Rows rows = matrix.entries();
+  for (int i = 0; i < rows.size(); ++i)
+    for (std::size_t k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      rows.values[k] *= units[i] * units[rows.columns[k]];
+  return matrix.with_local(std::move(rows));
+}
+
 SparseMatrix selection_matrix(ConstValues flags) {
   const Numbering all(count_of(flags));
   const Numbering selected(

@@ -154,8 +154,8 @@ LinearReport LinearSolver::solve(const Linearisation &equations, const Vector &r
                                  const LinearGoal &goal, const ScalarRows *scalars) {
   const Stopwatch clock;
   planned_.choice.start_solve();
-  Pass pass{equations, scalars, goal, flow_.matrix(equations), x};
-  if (scalars != nullptr)
+  Pass pass{equations, scalars, goal, goal.matrix ? goal.matrix : flow_.matrix(equations), x};
+  if (scalars != nullptr && !goal.matrix)
     pass.matrix = bordered(flow_.space(), pass.matrix, scalars->blocks);
   pass.rule.tolerance = goal.tolerance;
   pass.rule.is_checked_later = asked_.is_in_sequence;
@@ -286,7 +286,7 @@ LinearReport LinearSolver::run_gmres(Pass &pass, Vector residual, Vector &correc
   rule.may_round = plan().stores_in_single && pass.scalars == nullptr;
   IterationResult &result = report;
   if (is_first && rule.may_round && plan().iterates_in_single && trusts_single_precision_ &&
-      planned_.velocity_inverse.single && !goal.is_euclidean && !goal.suffices &&
+      planned_.velocity_inverse.single && !goal.is_euclidean && !goal.suffices && !goal.matrix &&
       !pass.equations.state) {
     const SingleResult single = single_gmres(
         matrix,

@@ -36,6 +36,8 @@ ETHOS_CHOICES(BackEnd, {E::automatic, "auto"}, {E::matrix_free, "matrix-free"},
 ETHOS_CHOICES(LinearMethod, {E::automatic, "auto"}, {E::minres, "MINRES"}, {E::gmres, "GMRES"},
               {E::direct, "direct"})
 ETHOS_CHOICES(Stopping, {E::tolerance, "tolerance"}, {E::balanced, "balanced"})
+ETHOS_CHOICES(ModeSolver, {E::automatic, "auto"}, {E::direct, "direct"},
+              {E::iterative, "iterative"})
 ETHOS_CHOICES(MassInverse, {E::automatic, "auto"}, {E::condensed_amg, "condensed AMG"},
               {E::chebyshev_sgs, "Chebyshev SGS"}, {E::direct, "direct"})
 ETHOS_CHOICES(LaplacianInverse, {E::automatic, "auto"}, {E::amg, "AMG"}, {E::direct, "direct"})

@@ -30,7 +30,7 @@ Effect effect_of(const std::string &header, const std::string &key) {
                                                  "View",
                                                  "Slice"};
   const std::string kind = header.substr(0, header.find(' '));
-  if (harmless.count(key) > 0 || kind == "Line" ||
+  if (harmless.count(key) > 0 || kind == "Line" || kind == "Stability" || kind == "Branch" ||
       (kind == "Table" && (key == "File" || key.empty())))
     return Effect::none;
   if (key == "Probes")

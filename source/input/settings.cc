@@ -1,6 +1,7 @@
 #include <ethos/base/error.h>
 #include <ethos/base/index.h>
 #include <ethos/base/text.h>
+#include <ethos/input/analysis_settings.h>
 #include <ethos/input/boundary_settings.h>
 #include <ethos/input/integral_settings.h>
 #include <ethos/input/limits.h>
@@ -266,6 +267,23 @@ QuantitySettings read_quantity(const SectionReader &in, const Section &section) 
   return quantity;
 }
 
+void mark_final_results(OutputSettings &output) {
+  std::vector<std::string> final_paths = {"/time/statistics/", "/seconds/", "/branch/",
+                                          "/sensitivities/"};
+  for (IntegralSettings &integral : output.integrals) {
+    integral.is_final = integral.uses_mean_shear();
+    if (integral.is_final)
+      final_paths.push_back("/integrals/" + integral.name + "/");
+  }
+  for (QuantitySettings &quantity : output.quantities) {
+    for (const std::string &path : quantity.paths)
+      for (const std::string &start : final_paths)
+        quantity.is_final |= (path + "/").rfind(start, 0) == 0;
+    if (quantity.is_final)
+      final_paths.push_back("/quantities/" + quantity.name + "/");
+  }
+}
+
 void add_line(const SectionReader &in, const Section &section, OutputSettings &output) {
   if (in.text("From").empty() && in.text("To").empty())
     return;
@@ -333,6 +351,8 @@ Settings make_settings(const Parameters &parameters, const FileSource &source) {
   settings.coordinates.has_swirl = has_swirl(settings);
   fit_to_scalars(settings);
   fit_to_time(parameters, settings);
+  read_analyses(parameters, in("Stability"), in("Branch"), in("Output"), settings);
+  mark_final_results(settings.output);
   return settings;
 }
 

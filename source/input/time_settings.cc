@@ -12,7 +12,8 @@ constexpr double most_steps = 1e12;
 /// Of a step or a period.
 constexpr double same_time = 1e-9;
 
-/// Those of the keys that differ from their defaults. A run's parameters.prm sets them all.
+} // namespace
+
 void warn_unused(const Parameters &parameters, const std::string &kind,
                  const std::vector<std::string> &keys, const std::string &reason,
                  Settings &settings) {
@@ -27,23 +28,6 @@ void warn_unused(const Parameters &parameters, const std::string &kind,
     settings.warnings.push_back(join(unused, ", ") + (unused.size() == 1 ? " does" : " do") +
                                 " nothing, since " + reason + ".");
 }
-
-void mark_final_results(OutputSettings &output) {
-  std::vector<std::string> final_paths = {"/time/statistics/", "/seconds/"};
-  for (IntegralSettings &integral : output.integrals) {
-    integral.is_final = integral.uses_mean_shear();
-    if (integral.is_final)
-      final_paths.push_back("/integrals/" + integral.name + "/");
-  }
-  for (QuantitySettings &quantity : output.quantities) {
-    for (const std::string &path : quantity.paths)
-      for (const std::string &start : final_paths)
-        quantity.is_final |= (path + "/").rfind(start, 0) == 0;
-    if (quantity.is_final)
-      final_paths.push_back("/quantities/" + quantity.name + "/");
-  }
-}
-} // namespace
 
 std::pair<double, double> TimeSettings::window(double time) const {
   if (period == 0)
@@ -115,7 +99,6 @@ void fit_to_time(const Parameters &parameters, Settings &settings) {
   settings.flow.rate_unit = 1 / settings.time.end;
   settings.linear.estimates_inf_sup = false;
   settings.linear.is_in_sequence = true;
-  mark_final_results(settings.output);
 }
 
 } // namespace ethos

@@ -68,7 +68,12 @@ BuoyantMode most_amplified_mode(SystemSolver &solver, const State &state) {
       for (int i = 0; i < std::min(j + 2, n); ++i)
         hessenberg[i * n + j] = columns[j][i];
     Vector shares;
-    const double gain = largest_real_eigenvalue(hessenberg, n, shares);
+    double gain = 0;
+    for (const Eigenpair &pair : eigenpairs(hessenberg, n))
+      if (pair.value.imag() == 0 && pair.value.real() > gain) {
+        gain = pair.value.real();
+        shares = real_part(pair.vector);
+      }
     if (gain > 1 &&
         length * std::abs(shares.back()) <
             (n < most_arnoldi_steps ? mode_tolerance : 10 * mode_tolerance) * (gain - 1)) {

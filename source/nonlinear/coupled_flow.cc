@@ -39,6 +39,7 @@ public:
     Newton newton(solver_, std::move(start), own, transport_.progress());
     std::string doubt;
     if (converge(newton) && settings_.method == NonlinearMethod::automatic &&
+        problem_.settings.stability.modes == 0 &&
         problem_.scalars.stand_in(problem_.settings.flow.body_force))
       doubt = leave_unstable_state(newton);
 

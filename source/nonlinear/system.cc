@@ -177,6 +177,7 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
   const Space &space = problem_.space;
   Border &all = jacobian.couplings;
   const Sources in_state = sources(state);
+  const Numbering velocities = space.velocity().numbering().times(space.components());
   for (int s = 0; s < n_scalars(); ++s) {
     const ScalarScheme &scheme = *scalar(s).scheme;
     const ScalarEquation equation = jacobian.scalars[s];
@@ -195,11 +196,9 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
       }
     if (!has_flow_)
       continue;
-    const SparseMatrix by_velocity =
-        how.is_newton ? scheme.by_velocity(equation, state[name(s)])
-                      : matrix_by_rows(scheme.unknowns().numbering(),
-                                       space.velocity().numbering().times(space.components()),
-                                       [](int, Rows &) {});
+    const SparseMatrix by_velocity = how.is_newton
+                                         ? scheme.by_velocity(equation, state[name(s)])
+                                         : zero_matrix(scheme.unknowns().numbering(), velocities);
     all.from_velocity = all.from_velocity + free_to_all_[s] * by_velocity;
     if (how.is_newton && uses_flow(scalar(s).settings.source))
       all.from_velocity =
@@ -213,7 +212,10 @@ void System::add_couplings(Jacobian &jacobian, const State &state, const ScalarF
                                 from_all_[s];
   }
   if (has_flow_)
-    all.on_velocity = free_projection(space) * all.on_velocity;
+    all.on_velocity =
+        all.on_velocity
+            ? free_projection(space) * all.on_velocity
+            : zero_matrix(velocities, Numbering(static_cast<int>(to_all_[0].action.rows())));
 }
 
 Border System::border(const Jacobian &jacobian) const {

@@ -81,13 +81,10 @@ Vector SystemSolver::without_noise(const State &state, State residual) const {
 }
 
 Operator SystemSolver::scalar_inverse() const {
-  return {weights_.size(), [this](ConstValues r, Values d) {
-            for (std::size_t s = 0, first = 0; s < units_.size();
-                 first += system_.scalar(s++).scheme->size()) {
-              const Operator &inverse = system_.scalar(s).solver.inverse();
-              inverse.apply(r.part(first, inverse.rows()), d.part(first, inverse.rows()));
-            }
-          }};
+  std::vector<Operator> inverses;
+  for (int s = 0; s < system_.n_scalars(); ++s)
+    inverses.push_back(system_.scalar(s).solver.inverse());
+  return side_by_side(inverses);
 }
 
 LinearReport SystemSolver::solve_scalars(const LazyMatrix &own, ConstValues residual,

@@ -1,4 +1,5 @@
 #include <ethos/base/error.h>
+#include <ethos/base/mpi.h>
 #include <ethos/base/text.h>
 #include <ethos/output/files.h>
 
@@ -31,6 +32,13 @@ void write_file(const fs::path &file, const std::function<void(std::ostream &)> 
 
 void write_file(const fs::path &file, const std::string &text) {
   write_file(file, [&](std::ostream &stream) { stream << text; });
+}
+
+void make_folder(const std::filesystem::path &folder) {
+  mpi::on_root([&] {
+    std::error_code ignored;
+    std::filesystem::create_directory(folder, ignored);
+  });
 }
 
 void flush_to_disk(const fs::path &file) {

@@ -1,9 +1,10 @@
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/mass.h>
-#include <ethos/base/dense.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/text.h>
+#include <ethos/output/escaping.h>
+#include <ethos/output/files.h>
 #include <ethos/output/matrices.h>
 #include <ethos/output/root_file.h>
 
@@ -24,16 +25,24 @@ void write_parts(const fs::path &file, const std::string &header,
   out.close();
 }
 
-void write_matrix(const fs::path &file, const SparseMatrix &matrix) {
+/// The parts of a complex entry stand in lines of their own, which a reader adds up.
+void write_matrix(const fs::path &file, const SparseMatrix &real,
+                  const SparseMatrix &imaginary = {}) {
   std::string text;
-  for (int i = 0; i < matrix.n_rows(); ++i)
-    matrix.for_each(i, [&](Index j, double value) {
-      text += format("%d %d %.17g\n", matrix.rows().first() + i + 1, j + 1, value);
-    });
+  double count = 0;
+  for (const SparseMatrix *part : {&real, &imaginary})
+    for (int i = 0; *part && i < part->n_rows(); ++i)
+      part->for_each(i, [&](Index j, double value) {
+        text += format(part == &imaginary ? "%d %d 0 %.17g\n"
+                       : imaginary        ? "%d %d %.17g 0\n"
+                                          : "%d %d %.17g\n",
+                       part->rows().first() + i + 1, j + 1, value);
+        ++count;
+      });
   write_parts(file,
-              format("%%%%MatrixMarket matrix coordinate real general\n%d %d %.0f\n",
-                     matrix.rows().size(), matrix.columns().size(),
-                     mpi::sum(static_cast<double>(matrix.entries().values.size()))),
+              format("%%%%MatrixMarket matrix coordinate %s general\n%d %d %.0f\n",
+                     imaginary ? "complex" : "real", real.rows().size(), real.columns().size(),
+                     mpi::sum(count)),
               {text});
 }
 
@@ -50,68 +59,41 @@ void write_vector(const fs::path &file, ConstValues velocity, ConstValues pressu
               {lines(velocity), lines(pressure)});
 }
 
-struct FreeVelocity {
-  int node;
-  Point direction;
-};
+constexpr const char *unknowns_header = "field,x,y,z,along_x,along_y,along_z\n";
 
-/// The axes at an inner node, and the tangents on a slip wall.
-std::vector<FreeVelocity> free_velocities(const Space &space) {
-  const int components = space.components();
-  const Vector projections = free_directions(space);
-  std::vector<FreeVelocity> result;
-  for (int node = 0; node < space.velocity().n_owned(); ++node) {
-    Vector vectors;
-    for (int k = 0; k < components * components; ++k)
-      vectors.push_back(projections[9 * std::size_t(node) + 3 * (k / components) + k % components]);
-    const Vector shares = symmetric_eigenvalues(vectors, components);
-    for (int k = 0; k < components; ++k)
-      if (shares[k] > 0.5)
-        result.push_back({node, load_point(&vectors[std::size_t(k) * components], components)});
-  }
-  return result;
+std::string unknown_row(const std::string &field, const Point &place, const Point &direction) {
+  return csv_text(field) + format(",%.17g,%.17g,%.17g,%.17g,%.17g,%.17g\n", place[0], place[1],
+                                  place[2], direction[0], direction[1], direction[2]);
 }
 
 void write_unknowns(const fs::path &file, const Space &space,
                     const std::vector<FreeVelocity> &velocities) {
-  const auto row = [](const char *field, const Point &place, const Point &direction) {
-    return format("%s,%.17g,%.17g,%.17g,%.17g,%.17g,%.17g\n", field, place[0], place[1], place[2],
-                  direction[0], direction[1], direction[2]);
-  };
   std::string first;
   std::string second;
   const std::vector<Point> places = space.velocity().positions();
   for (const auto &[node, direction] : velocities)
-    first += row("velocity", places[node], direction);
+    first += unknown_row("velocity", places[node], direction);
   for (const Point &place : space.pressure().positions())
-    second += row("pressure_continuous", place, {});
+    second += unknown_row("pressure_continuous", place, {});
   for (const Point &place :
        space.frame().enriched ? space.cells().positions() : std::vector<Point>())
-    second += row("pressure_cell", place, {});
-  write_parts(file, "field,x,y,z,along_x,along_y,along_z\n", {first, second});
+    second += unknown_row("pressure_cell", place, {});
+  write_parts(file, unknowns_header, {first, second});
 }
 } // namespace
 
 std::vector<std::string> matrix_file_names() {
   return {"matrices/F.mtx",   "matrices/B.mtx",        "matrices/MQ.mtx",
-          "matrices/rhs.mtx", "matrices/solution.mtx", "matrices/unknowns.csv"};
+          "matrices/rhs.mtx", "matrices/solution.mtx", "matrices/unknowns.csv",
+          "matrices/J.mtx",   "matrices/M.mtx",        "matrices/J_unknowns.csv"};
 }
 
 void write_matrices(const fs::path &folder, const Problem &problem, const FlowSolution &solution) {
-  mpi::on_root([&] {
-    std::error_code ignored;
-    fs::create_directory(folder / "matrices", ignored);
-  });
+  make_folder(folder / "matrices");
   const Space &space = problem.space;
   const int components = space.components();
-  const std::vector<FreeVelocity> velocities = free_velocities(space);
-  const Numbering all = space.velocity().numbering().times(components);
-  const SparseMatrix to_free =
-      matrix_by_rows(Numbering(count_of(velocities)), all, [&](int i, Rows &rows) {
-        for (int c = 0; c < components; ++c)
-          if (velocities[i].direction[c] != 0)
-            rows.add(all.first() + velocities[i].node * components + c, velocities[i].direction[c]);
-      });
+  const std::vector<FreeVelocity> velocities = free_velocities(free_directions(space), components);
+  const SparseMatrix to_free = to_free_velocities(space.velocity(), components, velocities);
   const SparseMatrix from_free = transpose(to_free);
   SparseMatrix f = problem.flow.velocity_matrix(solution.coefficients);
   if (const LowRankTerm outlets(space, outlet_terms(space)); outlets)
@@ -126,6 +108,16 @@ void write_matrices(const fs::path &folder, const Problem &problem, const FlowSo
     write_vector(folder / name, to_free.as_operator()(space.velocity_of(*x)),
                  space.pressure_of(*x));
   write_unknowns(folder / "matrices/unknowns.csv", space, velocities);
+}
+
+void write_pencil(const fs::path &folder, const PencilMatrices &pencil) {
+  make_folder(folder / "matrices");
+  write_matrix(folder / "matrices/J.mtx", pencil.jacobian.real, pencil.jacobian.imaginary);
+  write_matrix(folder / "matrices/M.mtx", pencil.mass.real, pencil.mass.imaginary);
+  std::string rows;
+  for (const auto &[field, place, direction] : pencil.unknowns)
+    rows += unknown_row(field, place, direction);
+  write_parts(folder / "matrices/J_unknowns.csv", unknowns_header, {rows});
 }
 
 } // namespace ethos

@@ -1,4 +1,5 @@
 #include <ethos/base/text.h>
+#include <ethos/output/files.h>
 #include <ethos/output/paraview.h>
 #include <ethos/output/shared_points.h>
 #include <ethos/output/vtk_stream.h>
@@ -67,17 +68,28 @@ struct Group {
   std::vector<Array> arrays;
 };
 
+template <class Value>
+Array point_array(const SharedPoints &shared, SolutionValues &values, const std::string &name,
+                  int components, Value value) {
+  return {name, components, [&shared, &values, components, value] {
+            return shared.means(components, [&](int cell, Values data) {
+              for (int q = 0, n = values.reinit(cell).size(); q < n; ++q)
+                store_point(value(values, q), &data[std::size_t(q) * components], components);
+            });
+          }};
+}
+
+Group places(const SharedPoints &shared, SolutionValues &values) {
+  return {"Points", {point_array(shared, values, "points", 3, [](const SolutionValues &v, int q) {
+            return v.map().point(q);
+          })}};
+}
+
 std::vector<Group> describe(const Space &space, const LocalSolution &local,
                             const SharedPoints &shared, SolutionValues &values,
                             const Quantities &quantities) {
-  const auto at_points = [&shared, &values](const std::string &name, int components, auto value) {
-    return Array{name, components, [&shared, &values, components, value] {
-                   return shared.means(components, [&](int cell, Values data) {
-                     for (int q = 0, n = values.reinit(cell).size(); q < n; ++q)
-                       store_point(value(values, q), &data[std::size_t(q) * components],
-                                   components);
-                   });
-                 }};
+  const auto at_points = [&](const std::string &name, int components, auto value) {
+    return point_array(shared, values, name, components, value);
   };
   using At = const SolutionValues &;
   const bool is_plane = space.components() == 2;
@@ -127,9 +139,7 @@ std::vector<Group> describe(const Space &space, const LocalSolution &local,
   }
   if (quantities.estimate)
     cells.arrays.push_back(on_cells("error_indicator", quantities.error_indicators, 0));
-  return {points,
-          cells,
-          {"Points", {at_points("points", 3, [](At v, int q) { return v.map().point(q); })}}};
+  return {points, cells, places(shared, values)};
 }
 
 std::string attributes(const char *type, const std::string &name, int components) {
@@ -180,6 +190,18 @@ std::string write_piece(const std::filesystem::path &folder, const std::string &
   }
   return index + "<Piece Source=\"" + piece_name(stem) + "\"/>\n</PUnstructuredGrid>\n</VTKFile>\n";
 }
+
+std::string write_cells(
+    const std::filesystem::path &folder, const std::string &stem, const Space &space,
+    const LocalSolution &local, bool separate_cells,
+    const std::function<std::vector<Group>(const SharedPoints &, SolutionValues &)> &groups) {
+  const VtkCell cell = vtk_cell(space.mesh().shape(), space.degree());
+  const SharedPoints points(space, cell.points, separate_cells);
+  SolutionValues values(space, local, at_points(cell.points));
+  return write_piece(folder, stem, groups(points, values),
+                     {cell.type, count_of(cell.points), space.mesh().whole().cell_numbering(),
+                      points.global_size(), [&] { return points.connectivity(); }});
+}
 } // namespace
 
 std::string piece_name(const std::string &stem) {
@@ -189,14 +211,32 @@ std::string piece_name(const std::string &stem) {
 std::string write_grid(const std::filesystem::path &folder, const std::string &stem,
                        const Space &space, ConstValues x, const Quantities &quantities,
                        bool separate_cells) {
-  const VtkCell cell = vtk_cell(space.mesh().shape(), space.degree());
   const LocalSolution local(space, x, quantities.fine_pressure);
-  const SharedPoints points(space, cell.points, separate_cells);
-  SolutionValues values(space, local, at_points(cell.points));
-  const std::vector<Group> groups = describe(space, local, points, values, quantities);
-  return write_piece(folder, stem, groups,
-                     {cell.type, count_of(cell.points), space.mesh().whole().cell_numbering(),
-                      points.global_size(), [&] { return points.connectivity(); }});
+  return write_cells(folder, stem, space, local, separate_cells,
+                     [&](const SharedPoints &points, SolutionValues &values) {
+                       return describe(space, local, points, values, quantities);
+                     });
+}
+
+void write_mode(const std::filesystem::path &folder, const std::string &stem, const Space &space,
+                const std::vector<ModeField> &fields, bool separate_cells) {
+  make_folder(folder);
+  const std::string index =
+      write_cells(folder, stem, space, {space, Vector(space.size())}, separate_cells,
+                  [&](const SharedPoints &points, SolutionValues &values) {
+                    Group data{"PointData", {}};
+                    for (const ModeField &field : fields)
+                      data.arrays.push_back(point_array(
+                          points, values, field.name, count_of(field.components),
+                          [&field](const SolutionValues &v, int q) {
+                            Point value;
+                            for (std::size_t c = 0; c < field.components.size(); ++c)
+                              value[c] = field.components[c].shown(v.velocity_shapes(), q);
+                            return value;
+                          }));
+                    return std::vector{data, places(points, values)};
+                  });
+  mpi::on_root([&] { write_file(folder / (stem + ".pvtu"), index); });
 }
 
 std::string write_surface(const std::filesystem::path &folder, const std::string &stem,

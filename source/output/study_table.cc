@@ -14,21 +14,25 @@ struct Column {
 };
 
 const std::vector<Column> &brief_columns() {
-  static const std::vector<Column> columns = {{"/status", "status", ""},
-                                              {"/unknowns/total", "unknowns", "%.0f"},
-                                              {"/nonlinear/steps", "steps", "%.0f"},
-                                              {"/linear/total_iterations", "iterations", "%.0f"},
-                                              {"/linear/stages", "last solve", ""},
-                                              {"/inf_sup/gamma_squared", "gamma^2", "%.4f"},
-                                              {"/mass/max_cell_flux", "cell flux", "%.1e"},
-                                              {"/errors/velocity_l2", "u L2", "%.2e"},
-                                              {"/orders/velocity_l2", "order", "%.2f"},
-                                              {"/errors/velocity_h1", "u H1", "%.2e"},
-                                              {"/orders/velocity_h1", "order", "%.2f"},
-                                              {"/errors/pressure_l2", "p L2", "%.2e"},
-                                              {"/orders/pressure_l2", "order", "%.2f"},
-                                              {"/errors/estimate", "estimate", "%.2e"},
-                                              {"/seconds/total", "seconds", "%.2f"}};
+  static const std::vector<Column> columns = {
+      {"/status", "status", ""},
+      {"/stability/eigenvalues/0/0", "growth rate", "%.6g"},
+      {"/stability/eigenvalues/0/1", "angular frequency", "%.6g"},
+      {"/branch/bifurcations/0/value", "bifurcation", "%.6g"},
+      {"/unknowns/total", "unknowns", "%.0f"},
+      {"/nonlinear/steps", "steps", "%.0f"},
+      {"/linear/total_iterations", "iterations", "%.0f"},
+      {"/linear/stages", "last solve", ""},
+      {"/inf_sup/gamma_squared", "gamma^2", "%.4f"},
+      {"/mass/max_cell_flux", "cell flux", "%.1e"},
+      {"/errors/velocity_l2", "u L2", "%.2e"},
+      {"/orders/velocity_l2", "order", "%.2f"},
+      {"/errors/velocity_h1", "u H1", "%.2e"},
+      {"/orders/velocity_h1", "order", "%.2f"},
+      {"/errors/pressure_l2", "p L2", "%.2e"},
+      {"/orders/pressure_l2", "order", "%.2f"},
+      {"/errors/estimate", "estimate", "%.2e"},
+      {"/seconds/total", "seconds", "%.2f"}};
   return columns;
 }
 
@@ -39,7 +43,7 @@ void add_columns(const Json &value, const Json::json_pointer &path, const std::s
     for (const auto &[key, item] : value.items())
       if (key != "case" && key != "constants" && key != "cycles" && key != "history" &&
           key != "shear_zeros" && (title != "linear" || key != "plan") &&
-          (title != "nonlinear" || !item.is_array()))
+          (title != "branch" || key != "points") && (title != "nonlinear" || !item.is_array()))
         add_columns(item, path / key,
                     title.empty() ? key : std::string(title).append(".").append(key), columns);
   } else if (std::none_of(columns.begin(), columns.end(),

@@ -192,6 +192,34 @@ Json summarise(const Problem &problem, const FlowReport &report, const Quantitie
   return summary;
 }
 
+Json stability_part(const Stability &stability, const StabilitySettings &settings) {
+  Json part;
+  const auto add = [&](const std::string &prefix, const std::vector<Mode> &modes) {
+    for (const char *key : {"eigenvalues", "residuals"})
+      part[prefix + key] = Json::array();
+    for (const Mode &mode : modes) {
+      part[prefix + "eigenvalues"].push_back(
+          {mode.eigenvalue.real(), std::abs(mode.eigenvalue.imag())});
+      part[prefix + "residuals"].push_back(mode.residual);
+    }
+  };
+  add("", stability.modes);
+  part["is_stable"] = stability.is_stable ? Json(*stability.is_stable) : Json();
+  part["wavenumbers"] = Json::array();
+  for (const Mode &mode : stability.modes)
+    part["wavenumbers"].push_back(stated_wavenumber(settings.wavenumber, mode));
+  if (settings.with_adjoint)
+    add("adjoint_", stability.adjoint_modes);
+  part["method"] = name_of(stability.has_factors ? ModeSolver::direct : ModeSolver::iterative);
+  part["solves"] = stability.solves;
+  return part;
+}
+
+std::string eigenvalue_text(const Json &eigenvalue) {
+  return format("%.7g", number(eigenvalue[0])) +
+         (eigenvalue[1] == 0 ? "" : format(" + %.7gi", number(eigenvalue[1])));
+}
+
 std::string vector_text(const Json &vector, int digits) {
   std::vector<std::string> components;
   for (const Json &component : vector)
@@ -220,6 +248,19 @@ Headlines answers(const Json &summary) {
       for (const std::string key : {"integral", "mean"})
         add(std::string(name).append(": ").append(key), integral[key],
             (Json::json_pointer("/integrals") / name / key).to_string().substr(1));
+  for (const Json &found : at(summary, "/branch/bifurcations"))
+    lines.emplace_back("Bifurcation, " + text_of(found["kind"]),
+                       text_of(summary["branch"]["constant"]) +
+                           format(" = %.7g", number(found["value"])));
+  if (const Json &is_stable = at(summary, "/stability/is_stable"); !is_stable.is_null())
+    lines.emplace_back("Steady state", is_stable == true ? "stable" : "unstable");
+  int count = 0;
+  for (const Json &eigenvalue : at(summary, "/stability/eigenvalues"))
+    lines.emplace_back(format("Eigenvalue %d", ++count), eigenvalue_text(eigenvalue));
+  for (const auto &[name, slopes] : at(summary, "/sensitivities").items())
+    for (const auto &[constant, slope] : slopes.items())
+      lines.emplace_back(std::string("d ").append(name).append(" / d ").append(constant),
+                         format("%.7g", number(slope)));
   return lines;
 }
 

@@ -55,6 +55,18 @@ Json blank_summary(const Problem &problem) {
     report.linear.plan.method = LinearMethod::minres;
   Json summary = summarise(problem, report, blank_quantities(problem));
   summary["seconds"] = {{"setup", 0}, {"solve", 0}, {"output", 0}, {"total", 0}};
+  if (settings.stability.modes > 0)
+    summary["stability"] = stability_part({}, settings.stability);
+  if (!settings.branch.constant.empty())
+    summary["branch"] = {{"from", 0},
+                         {"to", 0},
+                         {"end", 0},
+                         {"bifurcations", Json::array()},
+                         {"points", Json::array()}};
+  for (const QuantitySettings &quantity : settings.output.quantities)
+    for (const std::string &constant :
+         quantity.is_final ? std::vector<std::string>() : settings.output.sensitivities)
+      summary["sensitivities"][quantity.name][constant] = 0;
   if (!settings.time.is_steady()) {
     summary["time"] = {
         {"end", 0}, {"steps", 0}, {"rejected", 0}, {"max_cell_flux", 0}, {"projection", 0}};

@@ -188,6 +188,11 @@ SolverPlan factorisation_plan(SolverPlan plan, const LinearSettings &asked,
 }
 } // namespace
 
+bool factors_pay_for_modes(const ProblemTraits &traits) {
+  return factors_may_fit(traits) &&
+         (traits.dim == 2 || factorisation_cost(traits, {}).set_up < 300);
+}
+
 std::vector<SolverPlan> choose_plans(const LinearSettings &asked, const ProblemTraits &traits) {
   const SolverPlan first = resolve(asked, traits);
   std::vector<SolverPlan> plans = {first};

@@ -89,6 +89,17 @@ Quantities blank_quantities(const Problem &problem) {
   return blank;
 }
 
+Wanted wanted_by_quantities(const OutputSettings &output) {
+  Wanted wanted(false);
+  wanted.wall_profiles = output.reads("/shear_zeros");
+  wanted.streamfunction = output.reads("/streamfunction/");
+  wanted.errors = output.reads("/errors/") || output.reads("/error_l2");
+  wanted.estimate = output.reads("/errors/estimate");
+  wanted.volume = output.reads("/volume");
+  wanted.divergence = output.reads("/divergence");
+  return wanted;
+}
+
 Quantities compute_quantities(const Transport &transport, const FlowSolution &solution,
                               const Sampler &sampler, std::optional<Vector> indicators,
                               Wanted wanted) {

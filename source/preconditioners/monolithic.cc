@@ -8,17 +8,6 @@
 namespace ethos {
 
 namespace {
-/// With its rows and its columns multiplied by them.
-SparseMatrix in_units(const SparseMatrix &matrix, Vector units) {
-  units.resize(matrix.column_ghosts().n_local());
-  matrix.column_ghosts().update(units.data(), units.data() + matrix.n_rows(), 1);
-  Rows rows = matrix.entries();
-  for (int i = 0; i < rows.size(); ++i)
-    for (std::size_t k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
-      rows.values[k] *= units[i] * units[rows.columns[k]];
-  return matrix.with_local(std::move(rows));
-}
-
 /// One over the root of each row's largest entry.
 Vector row_units(const SparseMatrix &matrix) {
   Vector units(matrix.n_rows());

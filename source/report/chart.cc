@@ -166,9 +166,9 @@ std::string line_chart(const Axis &x, const Axis &y, const std::vector<Series> &
     for (std::size_t i = 0; i < line.x.size(); ++i) {
       const bool was_down =
           std::exchange(is_down, is_drawable(line.x[i], x) && is_drawable(line.y[i], y));
-      if (is_down && (!was_down || i % stride == 0 || i + 1 == line.x.size()))
+      if (is_down && !line.is_scattered && (!was_down || i % stride == 0 || i + 1 == line.x.size()))
         path += format("%c%.1f %.1f", was_down ? 'L' : 'M', across(line.x[i]), up(line.y[i]));
-      if (is_down && line.x.size() <= (series.size() > 3 ? 10 : 25))
+      if (is_down && (line.is_scattered || line.x.size() <= (series.size() > 3 ? 10 : 25)))
         markers += format(R"(<circle cx="%.1f" cy="%.1f" r="2.5" stroke-dasharray="none"/>)",
                           across(line.x[i]), up(line.y[i]));
     }

@@ -4,6 +4,7 @@
 #include <ethos/report/page.h>
 #include <ethos/report/picture.h>
 #include <ethos/report/report.h>
+#include <ethos/report/stability_report.h>
 
 namespace ethos {
 
@@ -298,6 +299,7 @@ std::string run_report(const std::string &title, const Json &summary, const Quan
     add_histories(page, summary, timeline);
   if (pictures.has_means)
     add_wall_means(page, quantities);
+  add_analyses(page, summary, pictures);
   add_pictures(page, summary, pictures, quantities);
   add_snapshots(page, summary, timeline);
   add_integrals(page, summary);

@@ -97,7 +97,7 @@ double as_number(const std::string &text) {
 
 /// Against the last thing that varies and is a number or the mesh, with a line for each value of
 /// the rest.
-void add_quantity(Page &page, const Json &cases, const std::string &name) {
+void add_quantity(Page &page, const Json &cases, const std::string &name, const std::string &path) {
   const std::vector<std::string> constants = varied_constants(cases);
   std::vector<const Json *> solved;
   for (const Json &summary : cases)
@@ -138,8 +138,7 @@ void add_quantity(Page &page, const Json &cases, const std::string &name) {
     const double x = is_mesh       ? number(at(*summary, "/unknowns/total"))
                      : chosen >= 0 ? as_number(values[chosen].second)
                                    : 1. + static_cast<double>(lines[""].size());
-    lines[join(rest, ", ")].emplace(
-        x, number(at(*summary, (Json::json_pointer("/quantities") / name).to_string())));
+    lines[join(rest, ", ")].emplace(x, number(at(*summary, path)));
     range.include(x);
   }
   std::vector<Series> all;
@@ -183,7 +182,12 @@ std::string study_report(const std::string &title, const Json &cases) {
   page.table("Cases", study_table(cases, false));
   page.section("Results");
   for (const std::string &name : quantity_names(cases))
-    add_quantity(page, cases, name);
+    add_quantity(page, cases, name, (Json::json_pointer("/quantities") / name).to_string());
+  if (std::any_of(cases.begin(), cases.end(),
+                  [](const Json &summary) { return summary.contains("stability"); })) {
+    add_quantity(page, cases, "Growth rate", "/stability/eigenvalues/0/0");
+    add_quantity(page, cases, "Angular frequency", "/stability/eigenvalues/0/1");
+  }
   page.section("Convergence");
   add_overlay(page, "Linear solver", cases, iteration_axis, residual_axis, residual_series);
   add_overlay(page, "Inf\u2013sup constant", cases, iteration_axis, inf_sup_axis, inf_sup_series);

@@ -16,6 +16,14 @@ void refine_cells(Mesh &mesh, const std::vector<bool> &flags) {
 }
 } // namespace
 
+std::shared_ptr<Mesh> refined_mesh(const Settings &settings,
+                                   const std::vector<std::vector<bool>> &refinements) {
+  std::shared_ptr<Mesh> mesh = make_mesh(settings);
+  for (const std::vector<bool> &flags : refinements)
+    refine_cells(*mesh, flags);
+  return mesh;
+}
+
 bool refine(AdaptedMesh &adapted, const Vector &indicators, std::unique_ptr<Cycle> &cycle,
             Vector &x, Progress &progress) {
   const Settings &settings = cycle->problem.settings;
@@ -53,9 +61,7 @@ bool refine(AdaptedMesh &adapted, const Vector &indicators, std::unique_ptr<Cycl
   // Only the refined forest tells its size, and it cannot take a refinement back.
   cycle.reset();
   mesh.reset();
-  mesh = make_mesh(settings);
-  for (const std::vector<bool> &earlier : adapted.refinements)
-    refine_cells(*mesh, earlier);
+  mesh = refined_mesh(settings, adapted.refinements);
   cycle = std::make_unique<Cycle>(mesh, settings);
   for (int k = 0; k < cycle->transport.size(); ++k)
     cycle->transport[k].state = std::move(scalars[k]);

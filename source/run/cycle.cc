@@ -68,6 +68,9 @@ Settings case_settings(const Parameters &parameters) {
   if (settings.linear.back_end == BackEnd::matrix_free)
     throw InputError(settings.linear.back_end_label + ": the kernels cannot apply " + term +
                      "; choose 'deal.II' or 'auto'");
+  if (settings.stability.wavenumber != 0)
+    throw InputError(settings.stability.wavenumber_label + ": " + term +
+                     " knows two dimensions alone");
   if (settings.linear.balanced)
     throw InputError(settings.file +
                      ": balanced stopping needs the error estimate, which leaves out " + term);

@@ -17,6 +17,7 @@
 #include <ethos/preconditioners/registry.h>
 #include <ethos/report/report.h>
 #include <ethos/run/adaptivity.h>
+#include <ethos/run/analysis.h>
 #include <ethos/run/kept_iterate.h>
 #include <ethos/run/runtime.h>
 #include <ethos/run/single_case.h>
@@ -29,7 +30,8 @@ namespace {
 std::vector<std::string> names_of_results(const Settings &settings, const Mesh &mesh,
                                           bool saves_solution) {
   const OutputSettings &output = settings.output;
-  std::vector<std::string> names = {summary_name, "parameters.prm"};
+  std::vector<std::string> names = analysis_file_names(settings);
+  names.insert(names.end(), {summary_name, "parameters.prm"});
   for (const std::string &name : output.matrices ? matrix_file_names() : std::vector<std::string>())
     names.push_back(name);
   if (output.report)
@@ -104,8 +106,14 @@ public:
     summary["linear"]["total_iterations"] = iterations;
     summary["seconds"] = total_seconds();
     summary["peak_memory_mb"] = peak_memory_bytes() / 1e6;
+    if (is_interrupted_)
+      summary.erase("fingerprint"); // so that its study does not take it for finished
     if (folder_)
       write_files(summary);
+    if (is_interrupted_)
+      throw Interrupted(
+          folder_ ? "interrupted; the steady state is written, with what was found of it so far"
+                  : "interrupted");
     options_.inspect(cycle_->transport, solution_.x);
     if (options_.keep)
       options_.keep({adapted_.mesh, cycle_->space, solution_.x, quantities_}, std::move(history_));
@@ -131,11 +139,22 @@ private:
         std::exchange(has_guessed_scalars_, false), iterate);
   }
 
+  /// A branch leaves the run at its last point.
+  void analyse(Analysis &analysis) {
+    if (!settings_.branch.constant.empty()) {
+      const std::unique_ptr<Variant> last = analysis.follow(*cycle_, solution_);
+      cycle_ = std::move(last->cycle);
+      adapted_.mesh = last->mesh;
+      last_settings_ = std::move(last->settings);
+    }
+    analysis.examine(*cycle_, solution_);
+    is_interrupted_ = analysis.is_interrupted();
+  }
+
   void solve_cycle() {
-    const Problem &problem = cycle_->problem;
     if (settings_.adaptivity.cycles > 0)
       console_.note(format("Cycle %zu", cycles_.size()));
-    console_.show_problem(problem);
+    console_.show_problem(cycle_->problem);
     double setup = watch_.lap();
 
     std::optional<Vector> indicators;
@@ -153,6 +172,10 @@ private:
       timeline_ = loop->timeline();
     }
     FlowReport &report = solution_.report;
+    Analysis analysis(parameters_, adapted_, folder_ ? &*folder_ : nullptr, interrupts_, console_);
+    if (!loop && report.converged)
+      analyse(analysis);
+    const Problem &problem = cycle_->problem;
     report.warnings.insert(report.warnings.begin(), cycle_->warnings.begin(),
                            cycle_->warnings.end());
     if (!report.linear.inf_sup.empty())
@@ -160,8 +183,9 @@ private:
     setup += report.preparation_seconds;
     const double solve = watch_.lap() - report.preparation_seconds;
 
-    quantities_ = compute_quantities(cycle_->transport, solution_, cycle_->sampler,
-                                     report.linear.stopped_balanced ? indicators : std::nullopt);
+    quantities_ = compute_quantities(
+        cycle_->transport, solution_, cycle_->sampler,
+        report.linear.stopped_balanced && !last_settings_ ? indicators : std::nullopt);
     if (loop && quantities_.surface)
       loop->add_averages(*quantities_.surface);
     if (loop && quantities_.pictures)
@@ -169,6 +193,7 @@ private:
     cycle_->integrals.add_to(quantities_, problem, solution_, true);
     if (folder_ && settings_.output.matrices)
       write_matrices(folder_->staging(), problem, solution_);
+    analysis.write(quantities_);
     solution_.x = problem.physical(std::move(solution_.x));
     if (folder_)
       write_fields();
@@ -178,7 +203,8 @@ private:
       cycles_.back()["time"] = loop->summary();
     cycles_.back()["seconds"] = {
         {"setup", setup}, {"solve", solve}, {"output", output}, {"total", setup + solve + output}};
-    add_user_quantities(settings_.output.quantities, cycles_.back());
+    analysis.add_to(cycles_.back());
+    add_user_quantities(problem.settings.output.quantities, cycles_.back());
     if (settings_.adaptivity.cycles > 0)
       console_.note(format("%d iterations, error estimate %.3e", report.linear.iterations(),
                            *quantities_.estimate));
@@ -251,11 +277,12 @@ private:
   const Parameters &parameters_;
   const CaseOptions &options_;
   const Settings settings_;
+  std::unique_ptr<const Settings> last_settings_; ///< of a branch
   Console &console_;
   AdaptedMesh adapted_;
   std::unique_ptr<Cycle> cycle_;
   std::optional<Vector> guess_;
-  bool has_guessed_scalars_ = false;
+  bool has_guessed_scalars_ = false, is_interrupted_ = false;
   std::optional<OutputFolder> folder_;
   FlowSolution solution_;
   double inf_sup_ = 1;

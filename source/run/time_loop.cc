@@ -28,23 +28,6 @@ std::string advice_in_time(const Settings &settings) {
                         : ", or refine the mesh.");
 }
 
-Wanted wanted_each_step(const OutputSettings &output) {
-  const auto is_read = [&](const std::string &key) {
-    for (const QuantitySettings &quantity : output.quantities)
-      for (const std::string &path : quantity.paths)
-        if (!quantity.is_final && path.find(key) != std::string::npos)
-          return true;
-    return false;
-  };
-  Wanted wanted(false);
-  wanted.wall_profiles = is_read("/shear_zeros");
-  wanted.streamfunction = is_read("/streamfunction/");
-  wanted.errors = is_read("/errors/") || is_read("/error_l2");
-  wanted.estimate = is_read("/errors/estimate");
-  wanted.volume = is_read("/volume");
-  wanted.divergence = is_read("/divergence");
-  return wanted;
-}
 } // namespace
 
 TimeLoop::TimeLoop(Cycle &cycle, OutputFolder *folder, std::optional<InterruptWatch> &watch,
@@ -206,7 +189,7 @@ void TimeLoop::record_step(double before) {
       has_fields() &&
       (is_finished(time) || time >= control_.next_output(before) - 1e-6 * (time - before));
   const auto part = [&](double at) { return std::floor(report_parts * at / end + 1e-9); };
-  Wanted wanted = wanted_each_step(settings_.output);
+  Wanted wanted = wanted_by_quantities(settings_.output);
   wanted.pictures = files_ && settings_.output.report && part(time) > part(before) && time < end;
   wanted.streamfunction |= is_output;
   wanted.estimate |= is_output;

@@ -36,6 +36,13 @@ PressureFrame PressureFrame::closed() const {
   return result;
 }
 
+PressureFrame PressureFrame::opened() const {
+  PressureFrame result = *this;
+  std::fill(result.are_open_.begin(), result.are_open_.end(), 1);
+  result.enclosed = false;
+  return result;
+}
+
 Vector PressureFrame::sums(ConstValues pressure) const {
   const std::size_t n = channels.count;
   Vector totals(2 * n);

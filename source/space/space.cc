@@ -39,13 +39,19 @@ Space::Space(std::shared_ptr<Mesh> mesh, const Settings &settings)
   if (coordinates().is_axisymmetric)
     periods(*mesh_); // which refuses those across the rings
   const FlowSettings &flow = settings.flow;
-  has_symmetric_stress_ = flow.stress == Stress::automatic
-                              ? flow.viscosity_field || constraints_.has_curved_slip()
-                              : flow.stress == Stress::symmetric;
+  // A wave around the axis has swirl, to which a slip wall is curved.
+  const bool slips_around =
+      coordinates().is_axisymmetric && settings.stability.wavenumber != 0 &&
+      mesh_->has_boundary([](BoundaryType type) { return type == BoundaryType::slip; });
+  has_symmetric_stress_ =
+      flow.stress == Stress::automatic
+          ? flow.viscosity_field || constraints_.has_curved_slip() || slips_around
+          : flow.stress == Stress::symmetric;
   const int degree = velocity_.element().degree();
   const bool has_more_terms = settings.flow.equations != Equations::stokes ||
                               !settings.flow.is_plain() || !settings.time.is_steady() ||
-                              !settings.scalars.empty() || settings.flow.has_added_terms;
+                              !settings.scalars.empty() || settings.flow.has_added_terms ||
+                              settings.stability.modes > 0;
   // About an axis, the radius is a factor of each term.
   const int simplex_degree = coordinates().is_axisymmetric          ? 6
                              : has_more_terms || mesh_->is_curved() ? 5

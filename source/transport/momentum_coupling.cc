@@ -207,6 +207,17 @@ Vector drag_slopes(const Problem &problem, const ScalarFields &scalars, int k, C
                               });
 }
 
+CoefficientSlopes coefficient_slopes(const Problem &problem, const ScalarFields &scalars, int k,
+                                     ConstValues x, Dependence with) {
+  const FlowSettings &settings = problem.settings.flow;
+  CoefficientSlopes slopes{force_slopes(problem, scalars, k), {}, with.weight};
+  if (with.viscosity && settings.viscosity_field.uses(scalars.name(k)))
+    slopes.viscosities = viscosity_slopes(problem, scalars, k, x);
+  if (with.viscosity && settings.drag.uses(scalars.name(k)))
+    slopes.drags = drag_slopes(problem, scalars, k, x);
+  return slopes;
+}
+
 /// Through the hydrostatic pressure of the open surface.
 Operator weight_by_scalar(const Problem &problem, const SurfacePressure &surface,
                           const ScalarScheme &scheme, const std::vector<Point> &slopes) {
@@ -232,11 +243,7 @@ LazyMatrix momentum_by_scalar(const Problem &problem, const ScalarScheme &scheme
                               const ScalarFields &scalars, int k, const Linearisation &equations,
                               ConstValues x, Dependence with) {
   const FlowSettings &settings = problem.settings.flow;
-  CoefficientSlopes slopes{force_slopes(problem, scalars, k), {}, with.weight};
-  if (with.viscosity && settings.viscosity_field.uses(scalars.name(k)))
-    slopes.viscosities = viscosity_slopes(problem, scalars, k, x);
-  if (with.viscosity && settings.drag.uses(scalars.name(k)))
-    slopes.drags = drag_slopes(problem, scalars, k, x);
+  const CoefficientSlopes slopes = coefficient_slopes(problem, scalars, k, x, with);
   const Field *velocity = &problem.space.velocity();
   LazyMatrix matrix = scheme.acting_on(through_points(
       problem.space, problem.space.body_dim() == 2
@@ -247,6 +254,42 @@ LazyMatrix momentum_by_scalar(const Problem &problem, const ScalarScheme &scheme
     if (const std::optional<SurfacePressure> &surface = problem.data.body_force->surface_pressure())
       matrix.action = matrix.action + weight_by_scalar(problem, *surface, scheme, slopes.forces);
   return matrix;
+}
+
+LazyMatrix momentum_by_wave(const Problem &problem, const ScalarScheme &scheme,
+                            const ScalarFields &scalars, int k, const Linearisation &equations,
+                            ConstValues x, Wave wave) {
+  const Space &space = problem.space;
+  const CoefficientSlopes slopes = coefficient_slopes(problem, scalars, k, x, {true, false});
+  const Vector velocity = space.velocity().expand(space.velocity_of(x), space.components());
+  const Form form = equations.form();
+  const auto tests = [&](const CellMap &map, const FieldValues &shapes, Values table) {
+    for (int q = 0; q < map.size(); ++q) {
+      const std::size_t point = std::size_t(map.cell()) * map.size() + q;
+      Point source = slopes.forces.empty() ? Point() : -1 * slopes.forces[point];
+      if (!slopes.drags.empty())
+        source += slopes.drags[point] * shapes.vector(velocity, q);
+      Mat<double, 3> stress{};
+      if (!slopes.viscosities.empty())
+        stress = slopes.viscosities[point] *
+                 strain_rate(form, to_mat<3>(shapes.vector_gradient(velocity, q)));
+      if (form.stabilisation.streamline) {
+        Known<double, 3> known = known_at<3>(equations, map, shapes, q);
+        known.is_axisymmetric = true; // a plane cell is a ring with no curvature
+        stress += outer(coarseness(form, known) * streamline_time(form, known) * to_vec<3>(source),
+                        known.wind);
+      }
+      const Tensor whole = to_tensor(stress);
+      const Point along_z =
+          -space.coordinates().phase_rate(wave, map.point(q)) * (whole * Point(0, 0, 1));
+      for (int i = 0; i < shapes.size(); ++i)
+        store_point(map.weight(q) * (wave.is_imaginary ? shapes.shape(q, i) * along_z
+                                                       : shapes.shape(q, i) * source +
+                                                             shapes.tested_stress(q, i, whole)),
+                    &table[3 * std::size_t(q * shapes.size() + i)], 3);
+    }
+  };
+  return scheme.acting_on(through_points(space, {&space.velocity(), 3, tests}));
 }
 
 } // namespace ethos

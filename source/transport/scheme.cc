@@ -126,7 +126,7 @@ Vector ScalarScheme::residual(const ScalarEquation &terms, ConstValues c) const 
 }
 
 LazyMatrix ScalarScheme::matrix(const ScalarEquation &terms) const {
-  if (!settings_.floats())
+  if (!settings_.floats() || !terms.holds_mean)
     return own_matrix(terms);
   const Operator action(size(), size(),
                         [this, own = own_matrix(terms).action](ConstValues c, Values y) {

@@ -68,6 +68,12 @@ void Transport::add_scalar(const ScalarSettings &settings) {
   scalar.scheme->update_boundaries();
 }
 
+std::vector<int> Transport::all() const {
+  std::vector<int> numbers(size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
 std::vector<int> Transport::active() const {
   std::vector<int> found;
   for (int k = 0; k < size(); ++k)

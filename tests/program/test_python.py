@@ -20,6 +20,15 @@ class Python(ProgramTest):
     def script(self, script, ranks=1):
         return self.execute(self.words(script, ranks), env=self.environment).stdout
 
+    def test_eigenvalues_and_sensitivities(self):
+        self.case("Constants=nu = 1", "Flow/Viscosity=nu", "Mesh/Lower corner=0, 0", "Stability/Modes=1",
+                  "Quantity rate/Value=[stability/eigenvalues/0/0]", "Output/Sensitivities=nu")
+        self.script("""
+results = case.constant("nu", 2).solve()
+np.testing.assert_allclose(results["stability/eigenvalues"], [[-2 * 52.344691, 0]], rtol=1e-3)
+np.testing.assert_allclose(results["sensitivities/rate/nu"], -52.344691, rtol=1e-3)
+""")
+
     def test_results_histories_and_samples(self):
         self.case(*CHANNEL)
         for ranks in (1, 3):

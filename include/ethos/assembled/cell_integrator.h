@@ -29,12 +29,17 @@ public:
   /// Set these for each point of the cell.
   std::vector<Known<double, dim>> known;
   Vector weights;
+  Vector phase_rates; ///< of a wave; else empty
 
-  /// Overwrites `matrix`, by rows.
+  /// Overwrites `matrix`, by rows: for a wave, with one of its parts.
   void integrate(const Form &form, const CellFunctions<dim> &tests,
-                 const CellFunctions<dim> &trials, Values matrix);
+                 const CellFunctions<dim> &trials, Values matrix, bool is_imaginary = false);
 
 private:
+  // A wave's n trial functions are the real parts and then the imaginary ones.
+  void add_imaginary_parts(int n);
+  /// Minus the derivative along z, of the stress that stands at place k.
+  Vec<double, dim> wave_force(std::size_t k, int n) const;
   void add_streamline_terms(const Form &form, int n);
   void add_conservative_terms(const Form &form, int n);
 

@@ -16,8 +16,9 @@ public:
 
   /// Zero on all ranks.
   FaceMatrix() = default;
-  FaceMatrix(const Field &velocity, std::vector<Block> blocks)
-      : velocity_(&velocity), blocks_(std::make_shared<std::vector<Block>>(std::move(blocks))) {}
+  FaceMatrix(const Field &velocity, int components, std::vector<Block> blocks)
+      : velocity_(&velocity), components_(components),
+        blocks_(std::make_shared<std::vector<Block>>(std::move(blocks))) {}
 
   explicit operator bool() const { return velocity_ != nullptr; }
   /// v += factor matrix u, on the owned nodes.
@@ -34,6 +35,7 @@ private:
   void multiply(const Reader &read, const Visitor &visit) const;
 
   const Field *velocity_ = nullptr;
+  int components_ = 0;
   std::shared_ptr<const std::vector<Block>> blocks_;
 };
 

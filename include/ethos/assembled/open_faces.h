@@ -17,7 +17,7 @@ public:
   explicit OpenFaces(const Space &space);
 
   /// Without boundary conditions. Collective.
-  FaceMatrix matrix(const Linearisation &equations) const;
+  FaceMatrix matrix(const Linearisation &equations, Wave wave = {}) const;
   /// Adds what a unit of viscosity at each point of a cell does to each of its test functions, for
   /// a velocity at the local nodes.
   void add_by_viscosity(const FieldValues &shapes, const Vector &velocity, ConstValues factors,
@@ -39,9 +39,9 @@ private:
   Point wind_at(const Face &face, int q, const Vector &wind) const;
   Vector outlet_shares(const Vector &wind) const;
   void add_wind_terms(const Linearisation &equations, const Face &face, double outlet,
-                      FaceMatrix::Block &block) const;
+                      int components, FaceMatrix::Block &block) const;
   void add_viscous_term(const Linearisation &equations, const Face &face, const FieldValues &shapes,
-                        FaceMatrix::Block &block) const;
+                        Wave wave, FaceMatrix::Block &block) const;
 
   const Space &space_;
   BoundaryTerms boundaries_;

@@ -18,4 +18,8 @@ SparseMatrix divergence_matrix(const Space &space, const Field &pressure,
 /// B = [B1; B0] on the whole frame. `only` may choose cells, as in assemble().
 SparseMatrix divergence_matrix(const Space &space, const std::vector<bool> &only = {});
 
+/// The terms on the cells between two fields, for a wave and without boundary conditions.
+SparseMatrix wave_block(const Space &space, const Field &test, const Field &trial,
+                        const Linearisation &equations, Wave wave);
+
 } // namespace ethos

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/base/complex.h>
 #include <ethos/base/sparse_matrix.h>
 
 namespace ethos {
@@ -8,6 +9,8 @@ namespace ethos {
 
 /// A factorisation by MUMPS, or by KLU where there is no MUMPS.
 Operator direct_inverse(const SparseMatrix &matrix, int components = 1);
+/// The same for real + i imaginary.
+ComplexOperator direct_inverse(const SparseMatrix &real, const SparseMatrix &imaginary);
 /// Which of the two.
 std::string factorisation_name();
 

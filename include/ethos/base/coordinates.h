@@ -4,6 +4,15 @@
 
 namespace ethos {
 
+/// A disturbance of a 2D flow that goes as exp(i number z), or as exp(i number angle) about an
+/// axis. It has three components, and complex matrices, of which this names one part.
+struct Wave {
+  double number = 0;
+  bool is_imaginary = false;
+
+  explicit operator bool() const { return number != 0; }
+};
+
 /// What a mesh's points and vectors stand for. About an axis, x runs along it and y is the radius.
 /// Vectors and tensors then have the components that they have in space on the plane z = 0, so the
 /// terms of the equations are those of three dimensions.
@@ -21,6 +30,10 @@ struct Coordinates {
   /// Of the ring through a place. It is 0 where there is none, as on the axis.
   double curvature(const Point &place) const {
     return is_axisymmetric && place[1] > 0 ? 1 / place[1] : 0;
+  }
+  /// How fast a wave's phase grows along z at a place.
+  double phase_rate(Wave wave, const Point &place) const {
+    return wave.number * (is_axisymmetric ? curvature(place) : 1);
   }
   /// The part of a vector that moves within the mesh.
   Point in_mesh(const Point &vector) const {

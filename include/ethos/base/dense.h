@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ethos/base/vector.h>
+#include <ethos/base/complex.h>
 
 namespace ethos {
 
@@ -18,8 +18,15 @@ bool solve_positive(Vector matrix, Vector &b);
 /// The eigenvalues in rising order; the rows of the symmetric matrix become the eigenvectors.
 Vector symmetric_eigenvalues(Vector &matrix, int n);
 
-/// The largest real eigenvalue of any matrix, and its eigenvector; minus infinity if none is real.
-double largest_real_eigenvalue(Vector matrix, int n, Vector &vector);
+struct Eigenpair {
+  Complex value;
+  ComplexVector vector; ///< of length 1
+};
+/// Of any matrix; none if that fails. If it is real, each pair of conjugates stands together, the
+/// upper one first.
+std::vector<Eigenpair> eigenpairs(Vector matrix, int n);
+std::vector<Eigenpair> eigenpairs(ComplexVector matrix, int n);
+
 /// The eigenvalue of a symmetric tridiagonal matrix that has `position` smaller ones.
 double tridiagonal_eigenvalue(const Vector &diagonal, const Vector &off_diagonal, int position);
 

@@ -52,5 +52,7 @@ Operator operator*(const Operator &left, const Operator &right);
 Operator operator+(const Operator &left, const Operator &right);
 Operator operator*(double factor, const Operator &op);
 Operator diagonal_operator(Vector entries);
+/// Square ones, each on its own run of a vector.
+Operator side_by_side(const std::vector<Operator> &blocks);
 
 } // namespace ethos

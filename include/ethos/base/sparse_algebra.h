@@ -11,6 +11,9 @@ SparseMatrix operator+(const SparseMatrix &left, const SparseMatrix &right);
 SparseMatrix operator*(double factor, const SparseMatrix &matrix);
 SparseMatrix transpose(const SparseMatrix &matrix);
 SparseMatrix diagonal_matrix(ConstValues entries);
+SparseMatrix zero_matrix(const Numbering &rows, const Numbering &columns);
+/// With its rows and its columns multiplied by them.
+SparseMatrix in_units(const SparseMatrix &matrix, Vector units);
 /// The matrix that puts the entries whose flag is not zero back among all.
 SparseMatrix selection_matrix(ConstValues flags);
 /// S^T A S for such a matrix S.

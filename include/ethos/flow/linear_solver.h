@@ -21,6 +21,8 @@ struct LinearGoal {
   int iterations_spent = 0;
   /// As in StoppingRule, for the weighted residual.
   std::function<bool(const Vector &residual)> suffices = {};
+  /// If there is one, it is solved, and the equations only make its preconditioner.
+  Operator matrix = {};
 };
 
 /// [flow on_velocity; from_velocity own]

@@ -30,6 +30,7 @@ enum class Scheme { automatic, continuous, conservative };
 enum class BackEnd { automatic, matrix_free, deal_ii };
 enum class LinearMethod { automatic, minres, gmres, direct };
 enum class Stopping { tolerance, balanced };
+enum class ModeSolver { automatic, direct, iterative };
 enum class MassInverse { automatic, condensed_amg, chebyshev_sgs, direct };
 enum class LaplacianInverse { automatic, amg, direct };
 enum class NonlinearMethod { automatic, picard, newton };

@@ -14,5 +14,6 @@ constexpr std::size_t study_cases = 10000;
 constexpr std::size_t sample_points = 1000000; ///< probes and the points of all lines
 constexpr std::size_t table_file_bytes = 256U << 20U;
 constexpr double mesh_file_bytes = 4e9;
+constexpr int modes = 100;
 
 } // namespace ethos::limits

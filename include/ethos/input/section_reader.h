@@ -45,6 +45,8 @@ public:
   int chosen_number(const std::string &key) const { return std::stoi(choice_name(key)); }
   bool flag(const std::string &key) const { return choice_name(key) == "true"; }
   double number(const std::string &key) const { return number(key, text(key)); }
+  /// The same for a part of its text.
+  double number(const std::string &key, const std::string &text) const;
   double positive(const std::string &key) const;
   double not_negative(const std::string &key) const;
   /// Between 0 and 1, both excluded.
@@ -67,7 +69,6 @@ private:
   const Declaration &declaration(const std::string &key) const {
     return *find_declaration(declarations_, section_.kind, key);
   }
-  double number(const std::string &key, const std::string &text) const;
   int whole_number(const std::string &key, const std::string &text, int least) const;
   Point point(const std::string &key, const std::string &text) const;
 

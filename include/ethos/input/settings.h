@@ -6,6 +6,8 @@
 #include <ethos/input/prm_reader.h>
 #include <ethos/input/windkessel.h>
 
+#include <complex>
+
 namespace ethos {
 
 // A label is "file:line: Section/Key", with which later checks begin their messages.
@@ -103,6 +105,13 @@ struct LinearSettings {
   Choice<SchurComplement> schur_complement = choice_of(SchurComplement::automatic);
   double stage_factor = 10;
   std::string back_end_label, method_label;
+
+  /// For solves beyond the flow's own, which tell nothing of the element.
+  LinearSettings without_estimates() const {
+    LinearSettings plain = *this;
+    plain.balanced = plain.estimates_inf_sup = plain.prefers_minres = false;
+    return plain;
+  }
 };
 
 struct NonlinearSettings {
@@ -119,6 +128,20 @@ struct AdaptivitySettings {
   double fraction = 0;
   int maximum_unknowns = 0;
   std::string label;
+};
+
+struct StabilitySettings {
+  int modes = 0;
+  std::optional<std::complex<double>> shift;
+  double wavenumber = 0;
+  bool with_adjoint = false;
+  ModeSolver method = ModeSolver::automatic;
+  std::string wavenumber_label;
+};
+
+struct BranchSettings {
+  std::string constant; ///< empty if there is no branch to follow
+  double to = 0;
 };
 
 struct TimeSettings {
@@ -216,7 +239,7 @@ struct QuantitySettings {
   std::vector<std::string>
       paths; ///< JSON pointers into the summary, one for each variable of the value
   Expression value;
-  bool is_final = false; ///< it reads what is known only at the end of a run in time
+  bool is_final = false; ///< it reads what is known only at the end of a run
 };
 
 struct IntegralSettings {
@@ -245,10 +268,19 @@ struct OutputSettings {
   std::vector<LineSettings> lines;
   std::vector<QuantitySettings> quantities;
   std::vector<IntegralSettings> integrals;
+  std::vector<std::string> sensitivities; ///< the constants
   Point moment_centre;
   std::vector<Point> view, slice; ///< two points each, or none
   std::string view_label, slice_label;
 
+  /// Whether a quantity that is not final has this in one of its paths.
+  bool reads(const std::string &key) const {
+    for (const QuantitySettings &quantity : quantities)
+      for (const std::string &path : quantity.paths)
+        if (!quantity.is_final && path.find(key) != std::string::npos)
+          return true;
+    return false;
+  }
   /// An integral needs the averages over time.
   bool needs_mean_shear() const {
     return std::any_of(integrals.begin(), integrals.end(),
@@ -271,6 +303,8 @@ struct Settings {
   LinearSettings linear;
   NonlinearSettings nonlinear;
   AdaptivitySettings adaptivity;
+  StabilitySettings stability;
+  BranchSettings branch;
   TimeSettings time;
   std::vector<ScalarSettings> scalars;
   OutputSettings output;

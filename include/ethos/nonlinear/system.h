@@ -38,6 +38,7 @@ public:
          const Linearisation *step = nullptr);
 
   Problem &problem() const { return problem_; }
+  Transport &transport() const { return *transport_; }
   bool has_flow() const { return has_flow_; }
   bool is_steady() const { return step_ == nullptr; }
   int n_scalars() const { return count_of(scalars_); }
@@ -56,6 +57,9 @@ public:
   /// coefficient does not hold.
   State residual(const State &state, double convection = 1) const;
   Jacobian jacobian(const State &state, const Linearising &how = {}, double convection = 1) const;
+  /// The scalars of a state as the coefficients see them; nothing if none takes part.
+  std::optional<ScalarFields> fields(const State &state) const;
+  Sources sources(const State &state) const;
   // Two parts of Picard's, at less cost.
   Linearisation flow_equations(const State &state) const;
   std::vector<ScalarEquation> scalar_equations(const State &state) const;
@@ -70,8 +74,6 @@ public:
   Operator matrix(const Jacobian &jacobian) const;
 
 private:
-  std::optional<ScalarFields> fields(const State &state) const;
-  Sources sources(const State &state) const;
   Loads loads(const ScalarFields &fields) const;
   Linearisation flow_equations(ConstValues x, bool is_newton, const Loads &loads, double convection,
                                const ScalarFields *fields) const;

@@ -16,6 +16,9 @@ bool is_among(const InputFiles &inputs, const std::filesystem::path &file);
 void write_file(const std::filesystem::path &file,
                 const std::function<void(std::ostream &)> &write);
 void write_file(const std::filesystem::path &file, const std::string &text);
+/// One that cannot be made shows when its files are written. Collective.
+void make_folder(const std::filesystem::path &folder);
+
 /// Returns once what has been written to a file would outlast a crash of the machine.
 void flush_to_disk(const std::filesystem::path &file);
 /// Empty if it cannot be read.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/postprocess/mode_fields.h>
 #include <ethos/postprocess/quantities.h>
 
 #include <filesystem>
@@ -17,6 +18,10 @@ std::string write_grid(const std::filesystem::path &folder, const std::string &s
 /// The same for the boundary faces.
 std::string write_surface(const std::filesystem::path &folder, const std::string &stem,
                           const Quantities &quantities);
+/// Both files of a mode, in a folder that it makes. Collective.
+void write_mode(const std::filesystem::path &folder, const std::string &stem, const Space &space,
+                const std::vector<ModeField> &fields, bool separate_cells);
+
 /// The text of a .pvd file that plays .pvtu files one after the other, at their times or else by
 /// number.
 std::string series_text(const std::vector<std::string> &files, const Vector &times = {});

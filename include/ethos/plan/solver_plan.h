@@ -53,4 +53,8 @@ struct SolverPlan {
 /// the safest last. A solver that the user names gets one.
 std::vector<SolverPlan> choose_plans(const LinearSettings &asked, const ProblemTraits &traits);
 
+/// Whether a search for eigenvalues is faster with a dozen factorisations than with some hundred
+/// iterative solves.
+bool factors_pay_for_modes(const ProblemTraits &traits);
+
 } // namespace ethos

@@ -22,6 +22,7 @@ struct Pictures {
   std::vector<WallTriangle> walls = {}; ///< those in 3D
   std::vector<WallPoint> rims = {};     ///< all in 2D, if they have means
   bool has_means = false;
+  std::optional<Raster> mode = {}; ///< the leading one
 
   /// Collective.
   void take_walls(const Surface &surface);

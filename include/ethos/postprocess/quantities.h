@@ -67,6 +67,9 @@ struct Wanted {
       volume, divergence;
 };
 
+/// What the user's quantities read, but for the final ones.
+Wanted wanted_by_quantities(const OutputSettings &output);
+
 /// `indicators` spares the estimator a second run, if it has seen this solution.
 Quantities compute_quantities(const Transport &transport, const FlowSolution &solution,
                               const Sampler &sampler, std::optional<Vector> indicators,

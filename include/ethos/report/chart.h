@@ -43,7 +43,8 @@ struct Axis {
 
 struct Series {
   std::string name;
-  Vector x, y; ///< NaN breaks the line
+  Vector x, y;               ///< NaN breaks the line
+  bool is_scattered = false; ///< it has points, and no line
 };
 
 /// A line chart as inline SVG, with its legend. Long series are thinned.

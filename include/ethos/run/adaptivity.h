@@ -11,6 +11,10 @@ struct AdaptedMesh {
   std::vector<std::vector<bool>> refinements = {};
 };
 
+/// Makes such a mesh again. Collective.
+std::shared_ptr<Mesh> refined_mesh(const Settings &settings,
+                                   const std::vector<std::vector<bool>> &refinements);
+
 /// Refines where the indicators are large, builds the new cycle, and carries the solution x over to
 /// it. Returns whether to solve there; if not, a note says why, and all is as it was. Collective.
 bool refine(AdaptedMesh &adapted, const Vector &indicators, std::unique_ptr<Cycle> &cycle,

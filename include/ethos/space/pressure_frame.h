@@ -34,8 +34,9 @@ public:
   PressureFrame continuous_part() const;
   /// That of one constant a cell alone, in the place of the continuous part.
   PressureFrame cell_part() const;
-  /// The same with all channels closed.
+  /// The same with all channels closed, or with all open.
   PressureFrame closed() const;
+  PressureFrame opened() const;
 
   /// Those of the continuous part in each channel, and then those of the cells.
   Vector sums(ConstValues pressure) const;

@@ -18,4 +18,9 @@ LazyMatrix momentum_by_scalar(const Problem &problem, const ScalarScheme &scheme
                               const ScalarFields &scalars, int k, const Linearisation &equations,
                               ConstValues x, Dependence with);
 
+/// The same for a wave, in the cells. The force is tested as it is, with no pressure to balance it.
+LazyMatrix momentum_by_wave(const Problem &problem, const ScalarScheme &scheme,
+                            const ScalarFields &scalars, int k, const Linearisation &equations,
+                            ConstValues x, Wave wave);
+
 } // namespace ethos

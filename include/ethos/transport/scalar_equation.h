@@ -24,6 +24,7 @@ struct ScalarEquation {
   PointValues sink, film;
   double inertia = 0; ///< in a time step, dc/dt = inertia (c - past)
   std::shared_ptr<const Vector> past;
+  bool holds_mean = true; ///< of a scalar that floats, in its matrix
 
   ScalarEquation without_sinks() const {
     ScalarEquation result = *this;

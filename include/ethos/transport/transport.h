@@ -40,6 +40,7 @@ public:
   void report_to(Progress *progress) { relay_.target = progress; }
   Progress &progress() { return relay_; }
 
+  std::vector<int> all() const;
   /// Those that act on the flow, if only through the equation of one that does.
   std::vector<int> active() const;
   const Sources &sources() const { return sources_; }
