@@ -7,7 +7,7 @@ namespace ethos {
 namespace {
 constexpr int most_points = 200;
 /// Of the constant's range. Each point's modes cost several solves.
-constexpr double longest_step = 0.1, longest_step_with_modes = 0.25;
+constexpr double longest_step = 0.1, longest_step_with_modes = 1. / 3;
 constexpr double shortest_step = 1e-4;
 /// In radians, between the tangents of two points.
 constexpr double most_turn = 0.4;
