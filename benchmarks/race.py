@@ -1,149 +1,22 @@
-"""Times whole processes and sums their ranks' peak memory. Prints Markdown tables."""
+"""Races Ethos against its peers and against itself. Prints Markdown tables."""
 import argparse
 import itertools
-import json
-import os
 import random
 import subprocess
-import sys
 import tempfile
-import time
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
-HERE = Path(__file__).resolve().parent
-BUILD = HERE.parent / "build"
+import in_time
+from flows import FLOWS, flow_race, write_case
+from timing import BUILD, HERE, NO_ESTIMATE, Run, launch, medians_in_turns, peer, row, show_race, solve, table
+
 PRM = HERE.parent / "prm"
-QUIET = ["Output/Fields=false", "Output/Report=false"]
-NO_ESTIMATE = "Linear solver/Inf-sup estimate=false"
-GALERKIN = ["Flow/Convection=standard", "Flow/Stabilisation=none"]  # as the peers have it
-NAVIER_STOKES = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.01", "Mesh/Cell type=hypercube", *GALERKIN]
-
-
-@dataclass
-class Run:
-    seconds: float
-    megabytes: float
-    summary: dict[str, Any] = field(default_factory=dict)
-
-    def iterations(self) -> int:
-        return int(self.summary["linear"]["total_iterations"])
-
-
-@dataclass
-class Flow:
-    """A user's geometry. Boundaries without a condition are walls."""
-    geometry: str
-    dim: int
-    conditions: dict[str, str]
-    peers_solver: str
-    viscosity: float = 0  # for Navier-Stokes flow
-    settings: list[str] = field(default_factory=list)
-    step: float = 0  # for a flow in time
-    end: float = 0
-
-    def equations(self) -> str:
-        return "Navier-Stokes" if self.viscosity else "Stokes"
-
-
-PARABOLA = "2*(1-4*(y**2+z**2)); 0; 0"
-STREAM = {"far": "1; 0; 0", "outlet": "outflow"}
-FLOWS = {
-    "pipe": Flow("tests/inputs/pipe.geo", 3, {"inlet": PARABOLA, "outlet": "outflow"}, "iterative"),
-    "pores": Flow("tests/inputs/pores.geo", 2, {"inlet": "y*(8.5-y); 0", "outlet": "outflow"}, "direct"),
-    "slow-sphere": Flow("benchmarks/cases/sphere.geo", 3, STREAM, "iterative"),
-    "branch": Flow("benchmarks/cases/branch.geo", 3, {"inlet": PARABOLA, "main": "outflow", "side": "outflow"},
-                   "iterative", 0.01),
-    "sphere": Flow("benchmarks/cases/sphere.geo", 3, STREAM, "iterative", 0.01, ["Flow/Stabilisation=all"]),
-    "airfoil": Flow("examples/airfoil/airfoil.geo", 2, {"far": "0.997; 0.07", "outlet": "outflow"}, "direct", 0.001),
-    "start-up": Flow("benchmarks/cases/dfg.geo", 2,
-                     {"inlet": "6*sin(pi*t/8)*y*(0.41-y)/0.41**2; 0", "outlet": "outflow"},
-                     "splitting", 0.001, step=0.0025, end=2),
-    "start-up-3d": Flow("benchmarks/cases/branch.geo", 3,
-                        {"inlet": "sin(pi*t/2)*" + PARABOLA, "main": "outflow", "side": "outflow"},
-                        "splitting", 0.01, step=0.01, end=1)}
-
-
-def launch(ranks: int, command: list[str]) -> tuple[float, str]:
-    crowded = ["--oversubscribe"] if ranks > (os.cpu_count() or 1) else []
-    start = time.monotonic()
-    done = subprocess.run(["mpirun", *crowded, "-n", str(ranks), *command], capture_output=True, text=True, check=False)
-    if done.returncode != 0:
-        sys.exit(f"{' '.join(command)} failed:\n{done.stdout}{done.stderr}")
-    return time.monotonic() - start, done.stdout
-
-
-def solve(file: Path, settings: list[str], ranks: int = 2, program: str = "ethos") -> Run:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [str(BUILD / program), str(file), "--output", folder]
-        for setting in [*QUIET, *settings]:
-            command += ["--set", setting]
-        seconds, _ = launch(ranks, command)
-        summary = json.loads((Path(folder) / "summary.json").read_text())
-    return Run(seconds, summary["peak_memory_mb"], summary)
+NAVIER_STOKES = ["Flow/Equations=Navier-Stokes", "Flow/Viscosity=0.01", "Mesh/Cell type=hypercube"]
 
 
 def ethos(dim: int, n: int, settings: list[str], ranks: int = 2, program: str = "ethos") -> Run:
-    return solve(PRM / f"cavity-{dim}d.prm", [f"Mesh/Subdivisions={n}", *settings], ranks, program)
-
-
-def peer(script: str, arguments: list[str]) -> Run:
-    seconds, output = launch(2, [sys.executable, str(HERE / "peers" / script), *arguments])
-    energy = {"kinetic_energy": float(output.split("energy")[1].split()[0])} if "energy" in output else {}
-    return Run(seconds, float(output.split("megabytes")[1].split()[0]), energy)
-
-
-def fastest_in_turns(*sides: Callable[[], Run]) -> list[Run]:
-    """Each side's best of up to three runs, within a minute. A slow spell of the machine falls on all alike."""
-    runs = [[side()] for side in sides]
-    for _ in range(2):
-        for side, done in zip(sides, runs):
-            if sum(run.seconds for run in done) + done[0].seconds < 60:
-                done.append(side())
-    return [min(done, key=lambda run: run.seconds) for done in runs]
-
-
-def write_case(flow: Flow, mesh: Path, scale: float = 1) -> tuple[Path, list[str]]:
-    """Meshes the geometry. Returns a parameter file beside the mesh, and the settings to add to it."""
-    subprocess.run(["gmsh", f"-{flow.dim}", str(HERE.parent / flow.geometry), "-format", "msh22", "-o", str(mesh),
-                    "-clscale", str(scale)], check=True, capture_output=True)
-    file = mesh.with_suffix(".prm")
-    file.write_text(f"subsection Mesh\nset Geometry = file\nset File = {mesh.name}\nend\n"
-                    "subsection Boundary others\nend\n")
-    settings = [f"Dimension={flow.dim}", f"Flow/Equations={flow.equations()}", f"Flow/Viscosity={flow.viscosity or 1}",
-                *(GALERKIN if flow.viscosity else []), *flow.settings]
-    for group, value in flow.conditions.items():
-        settings += [f"Boundary {group}/Type={'outflow' if value == 'outflow' else 'velocity'}",
-                     f"Boundary {group}/Value={value.replace('outflow', '')}"]
-    if flow.end:
-        settings += [f"Time/Step={flow.step}", f"Time/End={flow.end}"]
-    return file, settings
-
-
-def flow_race(name: str) -> None:
-    """A name such as pipe*1.5 scales the size of the cells."""
-    flow_name, _, scale = name.partition("*")
-    flow = FLOWS[flow_name]
-    equations, viscosity = flow.equations(), flow.viscosity or 1
-    with tempfile.TemporaryDirectory() as folder:
-        mesh = Path(folder) / "mesh.msh"
-        conditions = [f"{group}={value}" for group, value in flow.conditions.items()]
-        script = "gmsh_flow.py"
-        arguments, easy = [equations, viscosity, flow.peers_solver], [equations, 1, flow.peers_solver]
-        if flow.end:
-            script, arguments, easy = "unsteady.py", [viscosity, flow.step, flow.end], [1, 1, 1]
-        write_case(flow, mesh, 3)
-        # This compiles the peer's forms, whether or not it converges on so coarse a mesh.
-        subprocess.run([sys.executable, str(HERE / "peers" / script), str(mesh), *map(str, easy), *conditions],
-                       check=False, capture_output=True)
-        file, settings = write_case(flow, mesh, float(scale or 1))
-        ours, theirs = fastest_in_turns(lambda: solve(file, [*settings, NO_ESTIMATE]),
-                                        lambda: peer(script, [str(mesh), *map(str, arguments), *conditions]))
-    show(name, ours, theirs)
-    if flow.end:
-        ratio = ours.summary["kinetic_energy"] / theirs.summary["kinetic_energy"]
-        print(f"| its kinetic energy is {ratio:.6f} of the peer's |", flush=True)
+    return solve(PRM / f"cavity-{dim}d.prm", [f"Mesh/Subdivisions={n}", *settings], ranks, BUILD / program)
 
 
 def race(name: str) -> None:
@@ -152,18 +25,8 @@ def race(name: str) -> None:
     script, extra = ("stokes.py", []) if is_stokes else ("navier_stokes.py", ["0.01"])
     peer(script, [dim[0], "4", *extra])  # compiles its forms
     settings = [NO_ESTIMATE] if is_stokes else NAVIER_STOKES
-    show(name, *fastest_in_turns(lambda: ethos(int(dim[0]), int(n), settings),
-                                 lambda: peer(script, [dim[0], n, *extra])))
-
-
-def show(name: str, ours: Run, theirs: Run) -> None:
-    nonlinear = ours.summary.get("nonlinear")
-    residual = ours.summary["linear"]["true_residual"]
-    if nonlinear:
-        residual = nonlinear["history"][-1] / nonlinear["reference"]
-    print(f"| {name} | {ours.summary['unknowns']['total']:,} | {ours.iterations()} | {residual:.0e} "
-          f"| {ours.seconds:.2f} | {theirs.seconds:.1f} | **{theirs.seconds / ours.seconds:.1f}** "
-          f"| {ours.megabytes:.0f} | {theirs.megabytes:.0f} | {ours.megabytes / theirs.megabytes:.2f} |", flush=True)
+    show_race(name, *medians_in_turns(lambda: ethos(int(dim[0]), int(n), settings),
+                                      lambda: peer(script, [dim[0], n, *extra])))
 
 
 def cube_from_file(file: Path, n: int, distortion: float) -> list[str]:
@@ -255,11 +118,23 @@ def rank_counts() -> None:
         counts = [str(ethos(dim, n, settings, ranks).iterations()) for ranks in (1, 2, 4, 8, 16)]
         print(f"| {name} | {' | '.join(counts)} |", flush=True)
     print("\n| Iterations on ranks | 1 | 2 | 3 | 5 | 7 |\n" + "|---" * 6 + "|")
-    for name in (name for name, flow in FLOWS.items() if not flow.end):
+    for name, flow in FLOWS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            file, settings = write_case(flow, Path(folder) / "mesh.msh")
+            settings += [f"Time/End={30 * flow.step}"] if flow.end else []
+            counts = [str(solve(file, settings, ranks).iterations()) for ranks in (1, 2, 3, 5, 7)]
+        row(name, *counts)
+    row("taylor-green", *(in_time.taylor_green(20, ["Time/End=1.5"], ranks).iterations() for ranks in (1, 2, 3, 5, 7)))
+
+
+def enrichment() -> None:
+    table("Race", "Enriched, s", "Plain, s", "Ratio")
+    for name in ("branch", "start-up-3d"):
         with tempfile.TemporaryDirectory() as folder:
             file, settings = write_case(FLOWS[name], Path(folder) / "mesh.msh")
-            counts = [str(solve(file, [*settings, NO_ESTIMATE], ranks).iterations()) for ranks in (1, 2, 3, 5, 7)]
-        print(f"| {name} | {' | '.join(counts)} |", flush=True)
+            enriched, plain = medians_in_turns(lambda: solve(file, settings),
+                                               lambda: solve(file, [*settings, "Element/Pressure=continuous"]))
+        row(name, f"{enriched.seconds:.2f}", f"{plain.seconds:.2f}", f"{enriched.seconds / plain.seconds:.2f}")
 
 
 def products() -> None:
@@ -281,21 +156,24 @@ def kernels() -> None:
 
 
 def main() -> None:
-    others = {"variants": variants, "scalars": scalars, "stability": stability, "ranks": rank_counts,
-              "products": products, "kernels": kernels}
-    races = ["stokes-3d-32", "stokes-3d-33", "stokes-3d-40", "stokes-3d-64", "stokes-2d-255", "stokes-2d-256",
-             "navier-stokes-3d-16", "navier-stokes-2d-256", *FLOWS]
+    others: dict[str, Callable[[], None]] = {
+        "solver-errors": in_time.solver_errors, "growth": in_time.growth, "enrichment": enrichment,
+        "variants": variants, "scalars": scalars, "stability": stability, "ranks": rank_counts, "products": products,
+        "kernels": kernels}
+    special = {"taylor-green": in_time.taylor_green_race, "vessel": in_time.vessel_race}
+    races = ["stokes-3d-32", "stokes-3d-33", "stokes-3d-64", "stokes-2d-255", "stokes-2d-256",
+             "navier-stokes-3d-16", "navier-stokes-2d-256", *FLOWS, *special]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=[*races, *others],
                         help=f"any of {', '.join([*races, *others])}, or a race with another size, as "
                         "stokes-3d-48 or pipe*1.5; default: all")
     names = parser.parse_args().names
     if set(names) - set(others):
-        print("| Race | Unknowns | Iterations | Residual | Ethos, s | Peer, s | Speed-up | Ethos, MB | Peer, MB "
-              "| Memory ratio |\n" + "|---" * 10 + "|")
+        table("Race", "Unknowns", "Iterations", "Ethos, s", "Peer, s", "Speed-up", "Ethos, MB", "Peer, MB",
+              "Memory ratio")
     for name in sorted(names, key=lambda name: name in others):
-        if name in others:
-            others[name]()
+        if name in others or name in special:
+            {**others, **special}[name]()
         elif name.partition("*")[0] in FLOWS:
             flow_race(name)
         else:

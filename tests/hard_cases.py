@@ -253,11 +253,20 @@ class HardCase:
         return seconds, load(self.folder / "out" / "summary.json") if done.returncode == 0 else done.stderr
 
     def difference(self, first, second):
-        """Of two summaries: the larger one of their speeds' and of their forces' on the wall, as a share."""
+        """Of two summaries: the larger one of their speeds' and of their forces' on the wall, as a share.
+
+        In time that is of the run's largest, since a step is solved only as far as its own error.
+        """
         least_speed = 1e-4 * self.viscosity / self.width
         speeds = [math.sqrt(2 * run.kinetic_energy / (self.density * run.volume)) for run in (first, second)]
         wall = "side" if self.is_round else "wall"
         forces = [summary.boundaries[wall].force for summary in (first, second)]
+        speed, force = speeds[0], math.hypot(*forces[0])
+        if self.is_in_time:
+            peaks = first.time.statistics
+            speed = math.sqrt(2 * peaks["kinetic_energy"].max / (self.density * first.volume))
+            force = max(max(peak.max, -peak.min) for name, peak in vars(peaks).items()
+                        if name.startswith(f"boundaries/{wall}/force"))
         least_force = self.density * (speeds[0] + least_speed)**2 * first.boundaries[wall].area
-        return max(abs(speeds[0] - speeds[1]) / (speeds[0] + least_speed),
-                   math.dist(*forces) / (math.hypot(*forces[0]) + least_force))
+        return max(abs(speeds[0] - speeds[1]) / (speed + least_speed),
+                   math.dist(*forces) / (force + least_force))

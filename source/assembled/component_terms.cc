@@ -21,23 +21,24 @@ public:
       by_quadrature(map, matrix);
       return;
     }
-    if (reference_integrals_.empty())
-      integrate_on_reference_cell(map);
-    const PointMatrix entries = probe(map, 0);
-    Vector factors;
-    std::vector<const double *> integrals;
-    for (int k = 0; k < width * width; ++k)
-      if (const double entry = entries[k / width][k % width]; entry != 0) {
-        factors.push_back(entry / map.quadrature().weights[0]);
-        integrals.push_back(reference_integrals_[k].data());
-      }
-    add_combination(matrix.data(), factors.data(), integrals.data(), count_of(factors),
-                    matrix.size());
+    std::array<double, width * width> factors{};
+    std::array<const double *, width * width> integrals{};
+    int count = 0;
+    for_each_integral(map, [&](double factor, const Vector &integral) {
+      factors[count] = factor;
+      integrals[count++] = integral.data();
+    });
+    add_combination(matrix.data(), factors.data(), integrals.data(), count, matrix.size());
   }
 
   void diagonal(const CellMap &map, const FieldValues &values, Values diagonal) {
     prepare(map, values);
     set_zero(diagonal);
+    if (equations_.is_uniform() && map.is_affine())
+      return for_each_integral(map, [&](double factor, const Vector &integral) {
+        for (int i = 0; i < n_; ++i)
+          diagonal[i] += factor * integral[i * n_ + i];
+      });
     for (int q = 0; q < map.size(); ++q) {
       const PointMatrix entries = probe(map, q);
       for (int k = 0; k < width; ++k)
@@ -65,15 +66,25 @@ private:
     left_ = right_ = table_;
   }
 
+  /// On an affine cell, uniform terms are multiples of integrals over the reference cell.
+  template <class Visitor>
+  void for_each_integral(const CellMap &map, const Visitor &visit) {
+    if (reference_integrals_.empty())
+      integrate_on_reference_cell(map);
+    const PointMatrix entries = probe(map, 0);
+    for (int k = 0; k < width * width; ++k)
+      if (const double entry = entries[k / width][k % width]; entry != 0)
+        visit(entry / map.quadrature().weights[0], reference_integrals_[k]);
+  }
+
   PointMatrix probe(const CellMap &map, int q) const {
-    const Form form = equations_.form();
     const Known<double, dim> known = known_at<dim>(equations_, map, *wind_values_, q);
     PointMatrix entries;
     for (int l = 0; l < width; ++l) {
       Unknowns<double, dim> unit{};
       unit.velocity[0] = l == 0 ? 1 : 0;
       unit.gradient[0] = to_vec<dim>(map.gradient(q, Point(l == 1, l == 2, l == 3)));
-      const Tested<double, dim> tested = sum_of_terms(form, known, unit);
+      const Tested<double, dim> tested = sum_of_terms(form_, known, unit);
       const Point flux = map.to_reference(q, to_point(tested.stress[0]));
       for (int k = 0; k < width; ++k)
         entries[k][l] = map.weight(q) * (k == 0 ? tested.source[0] : flux[k - 1]);
@@ -113,6 +124,7 @@ private:
 
   const Field *velocity_;
   Linearisation equations_;
+  Form form_ = equations_.form();
   std::optional<FieldValues> wind_values_;
   int n_ = 0;
   Vector table_, left_, right_;

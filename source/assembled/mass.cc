@@ -46,16 +46,23 @@ SparseMatrix mass_matrix(const Field &field, ConstValues weights) {
 Vector mass_diagonal(const Field &field, ConstValues weights) {
   CellMap map(field.mesh(), cell_quadrature(field.mesh().shape(), mass_degree(field)));
   const FieldValues values(field, map);
+  Vector on_reference_cell(values.size());
+  for (int q = 0; q < map.size(); ++q)
+    for (int i = 0; i < values.size(); ++i)
+      on_reference_cell[i] += map.quadrature().weights[q] * std::pow(values.shape(q, i), 2);
   return assemble_diagonal(field, [&](int cell, Values entries) {
     map.reinit(cell);
-    const double weight = weights.empty() ? 1 : weights[cell];
-    if (!map.is_repeat() || !weights.empty())
+    double weight = weights.empty() ? 1 : weights[cell];
+    if (map.is_affine()) {
+      assign(entries, on_reference_cell);
+      weight *= map.weight(0) / map.quadrature().weights[0];
+    } else
       integrate_diagonal(
           map, values,
-          [&](const FieldValues &at, int q, int i) {
-            return weight * at.shape(q, i) * at.shape(q, i);
-          },
+          [](const FieldValues &at, int q, int i) { return at.shape(q, i) * at.shape(q, i); },
           entries);
+    for (double &entry : entries)
+      entry *= weight;
   });
 }
 

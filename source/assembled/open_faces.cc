@@ -7,6 +7,26 @@
 
 namespace ethos {
 
+namespace {
+bool has_wind_terms(const Form &form) {
+  return form.is_conservative || form.stabilisation.backflow;
+}
+
+bool has_same_viscous_term(const Linearisation &one, const Linearisation &other) {
+  return one.is_symmetric == other.is_symmetric && one.viscosity == other.viscosity &&
+         one.state == other.state && one.viscosity_ratio() == other.viscosity_ratio() &&
+         one.coefficients[coefficient::viscosity_slope] ==
+             other.coefficients[coefficient::viscosity_slope];
+}
+
+bool has_same_wind_terms(const Linearisation &one, const Linearisation &other) {
+  return one.wind == other.wind && one.newton == other.newton &&
+         one.is_conservative == other.is_conservative &&
+         one.stabilisation.backflow == other.stabilisation.backflow &&
+         one.stabilisation.is_automatic == other.stabilisation.is_automatic;
+}
+} // namespace
+
 OpenFaces::OpenFaces(const Space &space)
     : space_(space), boundaries_(boundary_terms(space.mesh())) {
   if (space.frame().enclosed)
@@ -80,14 +100,16 @@ void OpenFaces::add_wind_terms(const Linearisation &equations, const Face &face,
     const double area = length(face.areas[q]);
     const Tensor term =
         wind_terms(form, wind_at(face, q, *equations.wind), 1 / area * face.areas[q], opening);
-    double *entry = block.entries.data();
-    for (const int i : block.rows)
-      for (int c = 0; c < components; ++c) {
-        const Point row = area * shapes.value(q, i) * term[c];
-        for (const int j : block.columns)
-          for (int d = 0; d < components; ++d)
-            *entry++ += row[d] * shapes.value(q, j);
+    const std::size_t width = block.columns.size() * components;
+    for (int k = 0; k < components * components; ++k) {
+      const double weight = area * term[k / components][k % components];
+      for (std::size_t i = 0; i < block.rows.size() && weight != 0; ++i) {
+        double *row = &block.entries[(i * components + k / components) * width + k % components];
+        const double tested = weight * shapes.value(q, block.rows[i]);
+        for (std::size_t j = 0; j < block.columns.size(); ++j)
+          row[j * components] += tested * shapes.value(q, block.columns[j]);
       }
+    }
   }
 }
 
@@ -129,36 +151,53 @@ void OpenFaces::add_viscous_term(const Linearisation &equations, const Face &fac
   }
 }
 
-FaceMatrix OpenFaces::matrix(const Linearisation &equations, Wave wave) const {
+std::vector<FaceMatrix::Block> OpenFaces::viscous_blocks(const Linearisation &equations,
+                                                         Wave wave) const {
   const int components = wave ? 3 : space_.components();
-  const Form form = equations.form();
-  const bool has_wind_terms = form.is_conservative || form.stabilisation.backflow;
-  if (space_.frame().enclosed || !(has_wind_terms || form.is_symmetric))
-    return {};
-  const Vector outlets = form.stabilisation.is_automatic ? outlet_shares(*equations.wind)
-                                                         : Vector(boundaries_.size(), 1);
   const Element &element = space_.velocity().element();
-  std::optional<CellMap> map;
-  std::optional<FieldValues> shapes;
-  if (form.is_symmetric)
-    shapes.emplace(space_.velocity(), map.emplace(space_.mesh(), space_.quadrature()));
+  CellMap map(space_.mesh(), space_.quadrature());
+  const FieldValues shapes(space_.velocity(), map);
   std::vector<int> all_nodes(element.n_nodes());
   std::iota(all_nodes.begin(), all_nodes.end(), 0);
   std::vector<FaceMatrix::Block> blocks;
   for (const Face &face : faces_) {
-    const bool is_viscous = map && shapes && !face.lifts.empty();
+    const bool is_viscous = equations.is_symmetric && !face.lifts.empty();
     const std::vector<int> &nodes = element.face_nodes(side(face).face);
     FaceMatrix::Block &block = blocks.emplace_back(
         FaceMatrix::Block{face.number, nodes, is_viscous ? all_nodes : nodes, {}});
     block.entries.resize(nodes.size() * block.columns.size() * components * components);
-    if (has_wind_terms && !wave.is_imaginary)
-      add_wind_terms(equations, face, outlets[side(face).boundary], components, block);
     if (is_viscous) {
-      map->reinit(side(face).cell);
-      add_viscous_term(equations, face, *shapes, wave, block);
+      map.reinit(side(face).cell);
+      add_viscous_term(equations, face, shapes, wave, block);
     }
   }
+  return blocks;
+}
+
+FaceMatrix OpenFaces::with_wind_terms(const Linearisation &equations, Wave wave,
+                                      std::vector<FaceMatrix::Block> blocks) const {
+  const int components = wave ? 3 : space_.components();
+  if (const Form form = equations.form(); has_wind_terms(form) && !wave.is_imaginary) {
+    const Vector outlets = form.stabilisation.is_automatic ? outlet_shares(*equations.wind)
+                                                           : Vector(boundaries_.size(), 1);
+    for (std::size_t f = 0; f < faces_.size(); ++f)
+      add_wind_terms(equations, faces_[f], outlets[side(faces_[f]).boundary], components,
+                     blocks[f]);
+  }
   return {space_.velocity(), components, std::move(blocks)};
+}
+
+FaceMatrix OpenFaces::matrix(const Linearisation &equations, Wave wave) const {
+  if (space_.frame().enclosed || !(has_wind_terms(equations.form()) || equations.is_symmetric))
+    return {};
+  if (wave)
+    return with_wind_terms(equations, wave, viscous_blocks(equations, wave));
+  if (last_ && has_same_viscous_term(last_->first, equations) &&
+      has_same_wind_terms(last_->first, equations))
+    return last_->second;
+  if (!last_viscous_ || !has_same_viscous_term(last_viscous_->first, equations))
+    last_viscous_.emplace(equations, viscous_blocks(equations, wave));
+  return last_.emplace(equations, with_wind_terms(equations, wave, last_viscous_->second)).second;
 }
 
 void OpenFaces::add_by_viscosity(const FieldValues &shapes, const Vector &velocity,

@@ -8,7 +8,8 @@ namespace ethos {
 Vector cell_viscosities(const Space &space, const Linearisation &medium) {
   if (medium.is_plain())
     return {};
-  // Of drag h^2, at degree 2. Without it, the iterations of a strong drag double.
+  // Of drag h^2, at degree 2. Without it, the iterations of a strong drag double. Inertia, which is
+  // the same everywhere, needs half.
   constexpr double drag_share = 0.05;
   const Mesh &mesh = space.mesh();
   CellMap centre(mesh, at_points({mesh.shape().centre()}));
@@ -17,7 +18,8 @@ Vector cell_viscosities(const Space &space, const Linearisation &medium) {
     centre.reinit(cell);
     const double width = 2 * thickness(centre) / space.degree();
     viscosities.push_back(medium.viscosity_ratio().mean(cell) +
-                          drag_share * medium.reaction(cell) * width * width);
+                          drag_share * (medium.reaction(cell) - medium.inertia / 2) * width *
+                              width);
   }
   return viscosities;
 }

@@ -69,7 +69,20 @@ Form Linearisation::form() const {
           inertia != 0,
           wind && is_conservative,
           has_drag_slope,
-          length(rotation) > 0};
+          length(rotation) > 0,
+          has_force && past && inertia != 0};
+}
+
+Linearisation Linearisation::with_loads() const {
+  Linearisation result = *this;
+  result.has_force = true;
+  return result;
+}
+
+Linearisation Linearisation::unstabilised() const {
+  Linearisation result = *this;
+  result.stabilisation = {};
+  return result;
 }
 
 Linearisation Linearisation::picard() const {
@@ -80,9 +93,8 @@ Linearisation Linearisation::picard() const {
 }
 
 Linearisation Linearisation::decoupled() const {
-  Linearisation result = picard();
+  Linearisation result = picard().unstabilised();
   result.is_symmetric = result.is_conservative = false;
-  result.stabilisation = {};
   return result;
 }
 

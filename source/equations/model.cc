@@ -27,13 +27,6 @@ void Model::update() {
     at_rest_ = at_shear_rate(1);
 }
 
-bool Model::thickens(const Linearisation &equations) const {
-  double balance = 0;
-  for (int cell = 0; cell < space_.mesh().n_cells(); ++cell)
-    balance += equations.coefficients[coefficient::viscosity_slope].mean(cell) > 0 ? 1 : -1;
-  return mpi::sum(balance) > 0;
-}
-
 void Model::set_viscosities(Linearisation &equations, ViscosityModel::Samples samples) const {
   const int n_points = space_.quadrature().size();
   equations.coefficients[coefficient::viscosity_ratio] =
@@ -43,6 +36,7 @@ void Model::set_viscosities(Linearisation &equations, ViscosityModel::Samples sa
       has_slopes ? PointValues(std::move(samples.slopes), n_points).times(1 / at_rest_.viscosity)
                  : 0;
   equations.typical_shear_rate = samples.typical_shear_rate;
+  equations.thickens = samples.thickens;
 }
 
 Linearisation Model::at_shear_rate(double shear_rate) const {

@@ -68,6 +68,8 @@ ViscosityModel::Samples ViscosityModel::sample(const Vector &rates, double typic
   CellMap map(space_.mesh(), space_.quadrature());
   const FieldValues shapes(space_.velocity(), map);
   const bool uses_place = field_.uses_place();
+  const bool uses_rate = field_.uses("shear_rate");
+  double votes = 0; // of one point in each cell
   mpi::agree([&] {
     for (std::size_t k = 0; k < rates.size(); ++k) {
       map.select(static_cast<int>(k / map.size()));
@@ -85,11 +87,17 @@ ViscosityModel::Samples ViscosityModel::sample(const Vector &rates, double typic
             (field_.uses("shear_rate") ? format(", where the shear rate is %.6g", rate) : "") +
             scalars_.values_in(field_, shapes, q));
       variables[0] *= 1 + difference_step;
+      if (!with_slopes && (q > 0 || !uses_rate))
+        continue;
+      const double slope =
+          (field_.unchecked(point, variables)[0] - value) / (difference_step * rate * rate);
       if (with_slopes)
-        samples.slopes[k] =
-            (field_.unchecked(point, variables)[0] - value) / (difference_step * rate * rate);
+        samples.slopes[k] = slope;
+      if (q == 0)
+        votes += slope > 0 ? 1 : -1;
     }
   });
+  samples.thickens = mpi::sum(votes) > 0;
   return samples;
 }
 

@@ -17,6 +17,8 @@ namespace {
 constexpr double single_reach = 1e-4;
 /// After so many iterations, a solve that would not end within its limit has failed.
 constexpr int fair_trial = 300;
+/// What it costs to build a block preconditioner, in its iterations.
+constexpr double blocks_set_up = 40;
 
 /// GMRES keeps two vectors an iteration, and may fill a third of the memory with them.
 int restart_length(const ProblemTraits &traits) {
@@ -95,6 +97,16 @@ std::string LinearSolver::advice(const LinearReport &report) const {
   return text;
 }
 
+bool LinearSolver::iterates_in_single(const Linearisation &equations) const {
+  return plan().iterates_in_single && trusts_single_precision_ &&
+         planned_.velocity_inverse.single && !equations.state && !equations.has_drag_slope;
+}
+
+Operator LinearSolver::rough_matrix(const Linearisation &equations) {
+  return iterates_in_single(equations) ? matrix_in_single(planned_.in, equations)
+                                       : flow_.matrix(equations);
+}
+
 void LinearSolver::prepare(const Pass &pass) {
   try {
     planned_.prepare(pass.equations, pass.scalars);
@@ -106,7 +118,26 @@ void LinearSolver::prepare(const Pass &pass) {
     planned_.drop();
     prepare(pass);
   }
-  lost_to_old_factors_ = planned_.has_old_factors() ? lost_to_old_factors_ : 0;
+  lost_work_ = planned_.is_stale() ? lost_work_ : 0;
+}
+
+double LinearSolver::cost_of_new_preconditioner() const {
+  return plan().method == LinearMethod::direct ? plan().cost.set_up / 2 : blocks_set_up;
+}
+
+void LinearSolver::count_work(double work, double decades) {
+  // A solve's first iterations gain less than its later ones, so several solves count.
+  constexpr double memory = 20;
+  if (!std::isfinite(decades))
+    return;
+  if (plan().method == LinearMethod::direct)
+    lost_work_ += planned_.is_stale() ? std::max(0., work * (1 - decades)) : 0;
+  else if (planned_.is_stale() && fresh_decades_ > 0)
+    lost_work_ = std::max(0., lost_work_ + work - decades * fresh_work_ / fresh_decades_);
+  else {
+    fresh_work_ += work - fresh_work_ / memory;
+    fresh_decades_ += decades - fresh_decades_ / memory;
+  }
 }
 
 void LinearSolver::watch(Pass &pass, int iterations_before) {
@@ -115,17 +146,18 @@ void LinearSolver::watch(Pass &pass, int iterations_before) {
                                                          double) mutable {
     progress_.linear_iteration(iterations_before + iteration, relative);
     const double work = plan().cost.iteration;
+    const double gained = std::log10(last / relative);
     const double decades =
         std::log10(std::exchange(last, relative) / std::max(relative, pass.rule.tolerance));
     // Only MINRES tells gamma^2, so it stays while it can finish.
     if (!plan().estimates_inf_sup && std::isfinite(decades))
       planned_.choice.charge(work, decades);
-    lost_to_old_factors_ += planned_.has_old_factors() ? std::max(0., work * (1 - decades)) : 0;
+    count_work(work, plan().method == LinearMethod::direct ? decades : gained);
     const bool is_hopeless = iteration >= fair_trial && planned_.choice.safer() &&
                              iteration * std::log(pass.rule.tolerance) <
                                  pass.rule.maximum_iterations * std::log(relative);
     pass.is_called_off =
-        is_hopeless || planned_.choice.better() || lost_to_old_factors_ > plan().cost.set_up / 2;
+        is_hopeless || planned_.choice.better() || lost_work_ > cost_of_new_preconditioner();
     return pass.is_called_off;
   };
 }
@@ -134,7 +166,7 @@ void LinearSolver::watch(Pass &pass, int iterations_before) {
 bool LinearSolver::change_plan(const LinearReport &part, bool has_failed) {
   PlanChoice &choice = planned_.choice;
   std::optional<int> next = has_failed ? std::nullopt : choice.better();
-  if (!next && planned_.has_old_factors()) {
+  if (!next && planned_.is_stale()) {
     choice.charge(plan().cost.set_up, 0);
     planned_.drop();
     return true;
@@ -282,17 +314,19 @@ LinearReport LinearSolver::run_gmres(Pass &pass, Vector residual, Vector &correc
     planned_.two_stage->solve(matrix, unweigh, residual, correction, rule, restart_, report);
     return report;
   }
-  rule.suffices = goal.suffices;
+  rule.rest = is_first ? goal.rest : nullptr;
   rule.may_round = plan().stores_in_single && pass.scalars == nullptr;
   IterationResult &result = report;
-  if (is_first && rule.may_round && plan().iterates_in_single && trusts_single_precision_ &&
-      planned_.velocity_inverse.single && !goal.is_euclidean && !goal.suffices && !goal.matrix &&
-      !pass.equations.state) {
-    const SingleResult single = single_gmres(
-        matrix,
-        single_triangular(planned_.in, pass.equations, weights, planned_.velocity_inverse.single,
-                          planned_.schur_inverse),
-        residual, correction, rule, restart_, (pass.equations.wind ? 1 : 10) * single_reach);
+  if (is_first && rule.may_round && iterates_in_single(pass.equations) && !goal.is_euclidean &&
+      !goal.matrix) {
+    // Only inertia makes the matrix so well conditioned that the recurrence cannot drift.
+    rule.is_checked_later = pass.equations.inertia > 0;
+    const SingleResult single =
+        single_gmres(matrix,
+                     single_triangular(planned_.in, pass.equations, weights,
+                                       planned_.velocity_inverse, planned_.schur_inverse),
+                     residual, correction, rule, restart_,
+                     (pass.equations.wind || rule.is_checked_later ? 1 : 10) * single_reach);
     trusts_single_precision_ = !single.is_too_rough;
     result = single;
   } else

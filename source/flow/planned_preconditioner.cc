@@ -9,6 +9,7 @@ namespace {
 /// width. The velocity's cycle matters less and costs far more to build, and serves ten times as
 /// long.
 constexpr double most_wind_change = 0.05;
+constexpr double most_inertia_ratio = 3;
 
 Vector wind_change(const Vector &before, Vector now) {
   add(now, -1, before);
@@ -33,13 +34,22 @@ bool PlannedPreconditioner::serves(const Linearisation &equations, const ScalarR
   if (!inverse && !two_stage)
     return false;
   if (in.plan.method == LinearMethod::direct) {
-    has_old_factors_ = scalars != nullptr || !built.is_same_as(equations);
-    return has_scalars_ == (scalars != nullptr) && (!has_old_factors_ || in.plan.keeps_factors);
+    is_stale_ = scalars != nullptr || !built.is_same_as(equations);
+    return has_scalars_ == (scalars != nullptr) && (!is_stale_ || in.plan.keeps_factors);
   }
   // Who names a factorisation of F wants its exact inverse.
   if (asked_.velocity_block.value == VelocityBlock::direct ||
       built.added_state != equations.added_state)
     return built.is_same_as(equations);
+  // Time steps are so many and so cheap that only their iterations tell when a new one pays.
+  const bool is_next_step = std::max(built.inertia, equations.inertia) <
+                            most_inertia_ratio * std::min(built.inertia, equations.inertia);
+  is_stale_ = is_stale_ || !is_near(equations);
+  return !is_stale_ || is_next_step;
+}
+
+bool PlannedPreconditioner::is_near(const Linearisation &equations) const {
+  const Linearisation &built = in.coefficients();
   if (built.viscosity != equations.viscosity || !equations.medium().is_near(in.medium()) ||
       (in.plan.velocity_block.value == VelocityBlock::direct &&
        (built.newton != equations.newton || built.state != equations.state)))
@@ -73,7 +83,7 @@ void PlannedPreconditioner::prepare(const Linearisation &given, const ScalarRows
   velocity_inverse = cycle;
   in.set_coefficients(equations);
   plan_for(in, asked_, choice);
-  has_old_factors_ = false;
+  is_stale_ = false;
   has_scalars_ = scalars != nullptr;
   if (in.plan.method == LinearMethod::direct)
     inverse = flow.low_rank().add_to_inverse(
@@ -89,7 +99,7 @@ void PlannedPreconditioner::build_blocks() {
   const SolverPlan &plan = in.plan;
   if (!velocity_inverse) {
     velocity_inverse = plan.iterates_in_single
-                           ? velocity_multigrid(in, in.coefficients())
+                           ? multigrid_velocity_block(in)
                            : CycleOperator{in.flow().low_rank().add_to_inverse(
                                                velocity_blocks().build(plan.velocity_block, in)),
                                            {}};

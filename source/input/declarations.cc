@@ -123,10 +123,10 @@ Declarations declare_parameters(const std::vector<std::string> &velocity_blocks,
        "`auto` is MINRES for plain Stokes or Brinkman flow and flexible GMRES otherwise; `direct` "
        "is MUMPS.",
        names_of<LinearMethod>()},
-      {"Linear solver", "Tolerance", "1e-8",
+      {"Linear solver", "Tolerance", "auto",
        "MINRES: of the preconditioned residual norm, relative to the right-hand side's. GMRES: of "
        "the weighted norm, relative to the initial one. The result is then tested against the flow "
-       "itself."},
+       "itself. `auto` is 1e-8, and solves a time step only as far as its own error in time."},
       {"Linear solver", "Maximum iterations", "1000", "For one linear solve."},
       {"Linear solver", "Stopping", "tolerance",
        "`balanced` also stops MINRES once the algebraic error is below the discretisation error.",

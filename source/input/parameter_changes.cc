@@ -56,6 +56,11 @@ bool is_same_file(const std::string &key, const std::filesystem::path &before,
   return (key == "File" || key == "Initial guess") && before.filename() == now.filename();
 }
 
+bool meets_automatic_tolerance(const std::string &header, const std::string &key,
+                               const std::string &before, const std::string &now) {
+  return header == "Linear solver" && key == "Tolerance" && before == "1e-8" && now == "auto";
+}
+
 /// A checkpoint of format 1 does not tell its defaults from what its user set.
 bool was_default_of_format_1(const std::string &key, const std::string &before) {
   return (key == "Stabilisation" && before == "none") ||
@@ -103,6 +108,7 @@ std::vector<ParameterChange> UsedParameters::changes_since(const UsedParameters 
         continue;
       const bool is_alike = boost::erase_all_copy(before, " ") == boost::erase_all_copy(now, " ") ||
                             is_same_file(key, before, now) ||
+                            meets_automatic_tolerance(header, key, before, now) ||
                             (is_format_1 && now == "auto" && was_default_of_format_1(key, before));
       changes.push_back({is_alike ? Effect::none : effect_of(header, key),
                          quote((header.empty() ? key : header + "/" + key) + " = " + before)});

@@ -154,7 +154,9 @@ LinearSettings read_linear(const SectionReader &in, const FlowSettings &flow) {
   linear.back_end_label = in.label("Back end");
   linear.method_label = in.label("Method");
   linear.method = in.choice<LinearMethod>("Method");
-  linear.tolerance = in.tolerance("Tolerance");
+  linear.has_tolerance = !in.is_default("Tolerance");
+  if (linear.has_tolerance)
+    linear.tolerance = in.tolerance("Tolerance");
   linear.maximum_iterations = in.integer("Maximum iterations", 1);
   linear.balanced = in.choice<Stopping>("Stopping") == Stopping::balanced;
   linear.velocity_block = in.named_choice("Velocity block", VelocityBlock::registered);

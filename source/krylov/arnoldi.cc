@@ -41,10 +41,13 @@ bool LeastSquares::add_column(Vector column, double below) {
   return true;
 }
 
-void LeastSquares::advance(Vector &residual, const Vector &newest, double length) const {
-  scale_and_add(residual.data(), sines_.back() * sines_.back(),
-                length > 0 ? cosines_.back() * right_.back() / length : 0, newest.data(),
-                residual.size());
+Vector LeastSquares::residual_shares() const {
+  Vector shares = right_;
+  for (int i = count_of(cosines_) - 1; i >= 0; --i) {
+    shares[i] = -sines_[i] * shares[i + 1];
+    shares[i + 1] *= cosines_[i];
+  }
+  return shares;
 }
 
 Vector LeastSquares::solve() const {

@@ -43,12 +43,10 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
     Vector image;
     LeastSquares problem(size);
     double length = size;
-    Vector shown = rule.suffices ? r : Vector();
-    bool is_enough = false;
     // A last stretch of less than a decade is not worth a restart.
     const double goal = restart_below * size > 10 * target ? restart_below * size : target;
-    while (problem.residual() > goal && !is_enough && !is_called_off &&
-           directions.size() < restart && result.iterations() < rule.maximum_iterations) {
+    while (problem.residual() > goal && !is_called_off && directions.size() < restart &&
+           result.iterations() < rule.maximum_iterations) {
       const bool may_round = rule.may_round && directions.size() >= fewest_exact;
       const Vector &newest =
           basis.vectors.push(r, 1 / length, may_round && problem.residual() < single_reach * goal);
@@ -67,15 +65,18 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
       if (!problem.add_column(column, length))
         break;
       result.history.push_back(problem.residual());
-      if (rule.suffices) {
-        problem.advance(shown, r, length);
-        is_enough = rule.suffices(shown);
-      }
       is_called_off =
           rule.observer &&
           rule.observer(result.iterations(), problem.residual() / reference, problem.residual());
     }
-    result.converged = is_enough || (rule.is_checked_later && problem.residual() <= target);
+    result.converged = rule.is_checked_later && problem.residual() <= target;
+    if (result.converged && rule.rest != nullptr) {
+      Vector shares = problem.residual_shares();
+      scale(r, length > 0 ? shares.back() / length : 0);
+      shares.resize(basis.vectors.size());
+      basis.vectors.add_to(r, shares);
+      rule.rest->swap(r);
+    }
     if (result.converged && correction.empty()) {
       directions.add_to(x, problem.solve());
       return result;
@@ -90,6 +91,8 @@ IterationResult gmres(const Operator &matrix, const Operator &preconditioner, Co
     const double before = std::exchange(size, norm(r));
     result.history.back() = size;
     result.converged = size <= target;
+    if (result.converged && rule.rest != nullptr)
+      rule.rest->swap(r);
     if (!(size < 0.999 * before))
       break;
   }

@@ -11,8 +11,8 @@
 namespace ethos {
 
 namespace {
-/// With a third as many, the start-up of the flow past a cylinder takes a quarter more iterations.
-constexpr int depth = 96;
+/// More save no iterations in a rough solve, and too few in an accurate one to pay.
+constexpr int depth = 40;
 /// Added to the unit diagonal of the normal equations; below it their round-off rules.
 constexpr double damping = 1e-12;
 

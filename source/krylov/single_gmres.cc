@@ -77,6 +77,15 @@ public:
     }
   }
 
+  Vector rest() const {
+    Vector shares = problem_.residual_shares();
+    std::transform(shares.begin(), shares.end(), units_.begin(), shares.begin(),
+                   [](double share, double unit) { return share == 0 ? 0 : share * unit; });
+    Vector result(size_);
+    add_combination(result.data(), shares.data(), basis_.all(), count_of(shares), size_);
+    return result;
+  }
+
 private:
   const SingleSystem &system_;
   Pool &basis_, &directions_;
@@ -110,6 +119,11 @@ SingleResult single_gmres(const Operator &matrix, const SingleSystem &system, Co
                                                      pass.residual() / reference, pass.residual());
     }
     pass.add_solution(x);
+    if (rule.is_checked_later && n_passes <= 1 && pass.residual() <= target) {
+      result.converged = true;
+      rest = rule.rest != nullptr ? pass.rest() : Vector();
+      break;
+    }
     rest.resize(x.size());
     matrix.apply(x, rest);
     scale_and_add(rest.data(), -1, 1, right.data(), rest.size());
@@ -119,6 +133,8 @@ SingleResult single_gmres(const Operator &matrix, const SingleSystem &system, Co
     result.is_too_rough = !result.converged && !is_called_off &&
                           !(size < std::min(most_drift * pass.residual(), 0.999 * before));
   }
+  if (result.converged && rule.rest != nullptr)
+    rule.rest->swap(rest);
   return result;
 }
 

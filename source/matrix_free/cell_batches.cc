@@ -8,7 +8,36 @@ namespace ethos {
 namespace {
 bool is_at_edge(const Field &field, int cell) {
   const auto nodes = field.nodes(cell);
-  return *std::max_element(nodes.begin(), nodes.end()) >= field.n_owned() - 1;
+  return *std::max_element(nodes.begin(), nodes.end()) >= field.n_owned();
+}
+
+bool has_last_node(const Field &field, int cell) {
+  const auto nodes = field.nodes(cell);
+  return std::any_of(nodes.begin(), nodes.end(), [&](int node) {
+    return node == field.n_owned() - 1 || node == field.n_local() - 1;
+  });
+}
+
+template <class T>
+void describe_nodes(CellBatches<T> &result, const Space &space) {
+  const Field &velocity = space.velocity();
+  const int *cell = result.cells.data();
+  int reached = 0;
+  for (Batch &batch : result.batches) {
+    batch.is_ragged = batch.filled < result.lanes;
+    batch.first_new = reached;
+    for (int lane = 0; lane < result.lanes; ++lane, ++cell) {
+      batch.is_ragged |= has_last_node(velocity, *cell) || has_last_node(space.pressure(), *cell) ||
+                         *cell == space.mesh().n_cells() - 1;
+      for (const int node : velocity.nodes(*cell))
+        reached = node < velocity.n_owned() ? std::max(reached, node + 1) : reached;
+    }
+    batch.end_new = reached;
+    // The nodes are numbered along the cells, but the batches may skip cells or go back.
+    batch.first_new =
+        std::max(batch.first_new, reached - result.lanes * velocity.element().n_nodes() / 2);
+    reached = batch.at_edge ? 0 : reached;
+  }
 }
 
 std::vector<int> nodes_by_lanes(const Field &field, const std::vector<int> &cells, int lanes) {
@@ -33,7 +62,7 @@ void add_batches(CellBatches<T> &result, const Mesh &mesh, Span<int> cells, bool
     const int filled = count_of(batch);
     batch.resize(result.lanes, batch.back());
     result.cells.insert(result.cells.end(), batch.begin(), batch.end());
-    result.batches.push_back({kind, at_edge || filled < result.lanes, filled});
+    result.batches.push_back({kind, at_edge, false, filled});
     batch.clear();
   };
   for (const int cell : cells) {
@@ -137,15 +166,15 @@ void add_rings(CellBatches<T> &result, const Space &space, double unit) {
 
 template <class T>
 CellBatches<T>::CellBatches(const Space &space, double unit, bool may_approximate,
-                            bool has_pressure)
+                            bool has_pressure, const std::vector<bool> &only)
     : lanes(kernel_lanes<T>()) {
   const Mesh &mesh = space.mesh();
   std::vector<int> interior;
   std::vector<int> edge;
   for (int cell = 0; cell < mesh.n_cells(); ++cell) {
-    const bool at_edge = is_at_edge(space.velocity(), cell) || is_at_edge(space.pressure(), cell) ||
-                         cell == mesh.n_cells() - 1;
-    (at_edge ? edge : interior).push_back(cell);
+    const bool at_edge = is_at_edge(space.velocity(), cell) || is_at_edge(space.pressure(), cell);
+    if (only.empty() || only[cell])
+      (at_edge ? edge : interior).push_back(cell);
   }
   const std::size_t half = interior.size() / 2 / lanes * lanes;
   add_batches(*this, mesh, Span<int>(interior).part(0, half), false, may_approximate);
@@ -155,6 +184,7 @@ CellBatches<T>::CellBatches(const Space &space, double unit, bool may_approximat
   add_batches(*this, mesh, Span<int>(interior).part(half, interior.size() - half), false,
               may_approximate);
 
+  describe_nodes(*this, space);
   add_geometry(*this, mesh, unit);
   if (space.coordinates().is_axisymmetric)
     add_rings(*this, space, unit);

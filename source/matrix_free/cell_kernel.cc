@@ -53,6 +53,9 @@ public:
     if constexpr (is_double)
       if (in_.state.owned != nullptr && !in_.equations.newton)
         evaluate_state(batch, nodes);
+    if constexpr (is_double)
+      if (at_.form.has_past)
+        evaluate_past(batch, nodes);
     if (in_.has_velocity)
       gather_vector(in_.u, nodes, batch);
     if (terms_ != Terms::stokes || in_.divergence_squares.owned != nullptr ||
@@ -62,7 +65,24 @@ public:
       in_closed_form(batch, number);
     if (is_full())
       scatter_divergence(batch, number);
-    scatter_vector(nodes, batch);
+    if (in_.has_momentum)
+      scatter_vector(nodes, batch);
+  }
+
+  /// A batch reads its arrays in bursts, which the processor does not foresee.
+  HWY_INLINE void look_ahead(int number) const {
+    const Batch &batch = in_.batches[number];
+    const std::size_t lanes = std::size_t(number) * width<T>;
+    prefetch(in_.velocity_nodes + lanes * n_nodes, n_nodes * width<T>);
+    prefetch(in_.geometry + batch.geometry, (dim * dim + 1) * width<T>);
+    if (is_full())
+      prefetch(pressure_nodes(number), Basis::n_pressure_nodes * width<T>);
+    const std::size_t components = has_all_components() ? body_dim : dim;
+    for (const T *values :
+         {in_.u.owned, in_.wind.owned, at_.form.has_past ? in_.past.owned : nullptr})
+      if (values != nullptr)
+        prefetch(values + components * batch.first_new,
+                 components * (batch.end_new - batch.first_new));
   }
 
 private:
@@ -76,8 +96,8 @@ private:
   HWY_INLINE void gather_vector(const NodeValues<const T> &values, const int *nodes,
                                 const Batch &batch) {
     if (has_all_components())
-      return gather<body_dim>(values, nodes, batch.at_edge, nodal_);
-    gather<dim>(values, nodes, batch.at_edge, nodal_);
+      return gather<body_dim>(values, nodes, batch, nodal_);
+    gather<dim>(values, nodes, batch, nodal_);
     std::fill_n(nodal_[body_dim - 1], n_nodes, all_lanes(T(0)));
   }
 
@@ -112,6 +132,8 @@ private:
   HWY_INLINE void in_closed_form(const Batch &batch, int number) {
     Metric<T, dim> metric;
     geometry_.measure_affine(batch, metric);
+    if (!in_.has_momentum)
+      return divergence_in_closed_form(metric, batch, number);
     if (is_full())
       gather_pressure(batch, number);
     if (!in_.has_velocity)
@@ -132,6 +154,19 @@ private:
       if (is_full())
         affine_gradient(metric);
     }
+  }
+
+  HWY_INLINE void divergence_in_closed_form(const Metric<T, dim> &metric, const Batch &batch,
+                                            int number) {
+    if constexpr (is_triangle) {
+      gather_pressure(batch, number);
+      TriangleStokes<T>::template apply<true>(metric, nodal_, nodal_pressure_[0],
+                                              nodal_divergence_[0]);
+    } else if constexpr (!Basis::is_tensor)
+      TetrahedronStokes<T, n_nodes>::find_divergence(in_.tables->mixed_slopes.data(), metric,
+                                                     nodal_, nodal_divergence_[0]);
+    else
+      affine_divergence(metric);
   }
 
   HWY_INLINE void affine_laplacian(const Metric<T, dim> &metric, bool is_rectangular) {
@@ -178,6 +213,12 @@ private:
     }
   }
 
+  HWY_NOINLINE void evaluate_past(const Batch &batch, const int *nodes) {
+    gather_vector(in_.past, nodes, batch);
+    for (int c = 0; c < body_dim; ++c)
+      basis_.values(nodal_[c], at_.past[c]);
+  }
+
   /// Where there is a wind, it is not the state.
   HWY_NOINLINE void evaluate_state(const Batch &batch, const int *nodes) {
     gather_vector(in_.state, nodes, batch);
@@ -194,9 +235,9 @@ private:
 
   void gather_pressure(const Batch &batch, int number) {
     V constant[1][1] = {{all_lanes(T(0))}};
-    gather<1>(in_.p, pressure_nodes(number), batch.at_edge, nodal_pressure_);
+    gather<1>(in_.p, pressure_nodes(number), batch, nodal_pressure_);
     if (in_.cell_p.owned != nullptr)
-      gather<1>(in_.cell_p, cells(number), batch.at_edge, constant);
+      gather<1>(in_.cell_p, cells(number), batch, constant);
     for (V &value : nodal_pressure_[0]) // the shape functions add up to 1
       value = value + constant[0][0];
   }
@@ -247,7 +288,7 @@ private:
       subtract_stress_divergence();
       at_.add_streamline_terms(batch, number);
     }
-    for (int c = 0; c < body_dim; ++c)
+    for (int c = 0; c < body_dim && in_.has_momentum; ++c)
       basis_.integrate(at_.values[c], at_.gradients[c], nodal_[c],
                        is_axisymmetric || terms_ != Terms::stokes);
     if (is_full())
@@ -278,8 +319,11 @@ template <class Basis, int body_dim>
 HWY_NOINLINE void run_batches(const KernelArguments<typename Basis::Number> &arguments, int first,
                               int end) {
   Kernel<Basis, body_dim> kernel(arguments);
-  for (int batch = first; batch < end; ++batch)
+  for (int batch = first; batch < end; ++batch) {
+    if (batch + 1 < end)
+      kernel.look_ahead(batch + 1);
     kernel.run(batch);
+  }
 }
 
 template <class T, int dim, int body_dim>

@@ -12,7 +12,7 @@ public:
        std::vector<T> *storage)
       : field_(field), width_(components), input_(input), result_(result), input_halo_(storage[0]) {
     const std::size_t size = std::size_t(field.n_local() - field.n_owned()) * components;
-    storage[0].assign(size, 0);
+    storage[0].assign(size + 3, 0); // the kernel reads past a node
     storage[1].assign(size, 0);
     input.others = storage[0].data();
     result.others = storage[1].data();
@@ -61,9 +61,10 @@ private:
 } // namespace
 
 template <class T>
-CellLoop<T>::CellLoop(const Space &space, double unit, bool may_approximate, bool is_full)
+CellLoop<T>::CellLoop(const Space &space, double unit, bool may_approximate, bool is_full,
+                      const std::vector<bool> &only)
     : space_(space), tables_(make_kernel_tables<T>(space)),
-      batches_(space, unit, may_approximate, is_full) {
+      batches_(space, unit, may_approximate, is_full, only) {
   plan_chunks();
 }
 
@@ -117,30 +118,9 @@ void CellLoop<T>::plan_chunks() {
 }
 
 template <class T>
-void CellLoop<T>::find_boundary_batches() const {
-  const Field &field = space_.velocity();
-  Vector flags(field.n_local());
-  for (const BoundaryFace &face : space_.mesh().boundary_faces())
-    for (const int i : field.element().face_nodes(face.face))
-      field.for_each_master(field.nodes(face.cell)[i], [&](int node, double) { flags[node] = 1; });
-  flags = field.reduce_maximum(std::move(flags));
-  const std::size_t n_nodes = std::size_t(tables_.n_nodes) * batches_.lanes;
-  const int *nodes = batches_.velocity_nodes.data();
-  for (const Batch &batch : batches_.batches) {
-    // Only at the edge are there nodes that are not owned.
-    touches_boundary_.push_back(batch.at_edge || std::any_of(nodes, nodes + n_nodes, [&](int node) {
-                                  return flags[node] != 0;
-                                }));
-    nodes += n_nodes;
-  }
-}
-
-template <class T>
-void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool at_boundary) const {
+void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish) const {
   if (space_.mesh().n_cells() == 0)
     return; // then it has no nodes, and nobody waits for it
-  if (at_boundary && touches_boundary_.empty())
-    find_boundary_batches();
   arguments.tables = &tables_;
   arguments.batches = batches_.batches.data();
   arguments.geometry = batches_.geometry.data();
@@ -148,7 +128,8 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool a
   arguments.velocity_nodes = batches_.velocity_nodes.data();
   arguments.pressure_nodes = batches_.pressure_nodes.data();
   arguments.cells = batches_.cells.data();
-  arguments.wind.n_owned = arguments.state.n_owned = space_.velocity().n_local();
+  arguments.wind.n_owned = arguments.state.n_owned = arguments.past.n_owned =
+      space_.velocity().n_local();
   arguments.cell_p.n_owned = arguments.cell_q.n_owned = arguments.divergence_squares.n_owned =
       space_.mesh().n_cells();
 
@@ -156,7 +137,9 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool a
                          &halos_[0]);
   const Halo<T> pressure(space_.pressure(), 1, arguments.p, arguments.q, &halos_[2]);
   std::vector<const Halo<T> *> inputs;
-  std::vector<const Halo<T> *> results = {&velocity};
+  std::vector<const Halo<T> *> results;
+  if (arguments.has_momentum)
+    results.push_back(&velocity);
   if (arguments.has_velocity)
     inputs.push_back(&velocity);
   const bool has_pressure = arguments.is_full && !arguments.is_mass;
@@ -166,8 +149,8 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool a
     results.push_back(&pressure);
 
   const auto open = [&](const std::vector<Range> &ranges) {
-    for (const Range &range : ranges)
-      std::fill(arguments.v.owned + range.first, arguments.v.owned + range.end, 0);
+    for (std::size_t i = 0; arguments.has_momentum && i < ranges.size(); ++i)
+      std::fill(arguments.v.owned + ranges[i].first, arguments.v.owned + ranges[i].end, 0);
   };
   const auto close = [&](const std::vector<Range> &ranges) {
     for (std::size_t i = 0; finish && i < ranges.size(); ++i)
@@ -177,11 +160,7 @@ void CellLoop<T>::run(KernelArguments<T> arguments, const Finish &finish, bool a
   const auto work_until = [&](int end) {
     for (; chunk != chunks_.end() && chunk->end <= end; ++chunk) {
       open(chunk->opened);
-      if (!at_boundary)
-        run_cell_kernel(arguments, chunk->first, chunk->end);
-      for (int batch = chunk->first; at_boundary && batch < chunk->end; ++batch)
-        if (touches_boundary_[batch])
-          run_cell_kernel(arguments, batch, batch + 1);
+      run_cell_kernel(arguments, chunk->first, chunk->end);
       close(chunk->closed);
     }
   };

@@ -363,12 +363,14 @@ public:
   }
 
   void differentiate_points(const V *at_points, Gradients &result) const {
-    for (int d = 0; d < dim; ++d) {
-      V slope = all_lanes(T(0));
-      for (int q = 0, end = n_points(); q < end; ++q)
-        slope = hn::MulAdd(all_lanes(tables_.point_derivatives[d * end + q]), at_points[q], slope);
-      std::fill_n(result[d], n_points(), slope);
-    }
+    V slopes[dim];
+    std::fill_n(slopes, dim, all_lanes(T(0)));
+    for (int q = 0, end = n_points(); q < end; ++q)
+      for (int d = 0; d < dim; ++d)
+        slopes[d] =
+            hn::MulAdd(all_lanes(tables_.point_derivatives[d * end + q]), at_points[q], slopes[d]);
+    for (int d = 0; d < dim; ++d)
+      std::fill_n(result[d], n_points(), slopes[d]);
   }
 
   static constexpr int n_curved_nodes = dim == 2 ? 6 : 10;

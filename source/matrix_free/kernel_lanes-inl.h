@@ -56,17 +56,25 @@ HWY_INLINE T *address(const NodeValues<T> &values, int node) {
                                : values.others + std::size_t(node - values.n_owned) * components;
 }
 
-#if HWY_TARGET == HWY_SCALAR
-template <int components, class T>
-HWY_INLINE void load_nodes(const T *values, const int *nodes, Lanes<T> *out) {
-  for (int c = 0; c < components; ++c)
-    out[c] = all_lanes(values[std::size_t(*nodes) * components + c]);
+/// Asks for the cache lines of so many values.
+template <class T>
+HWY_INLINE void prefetch(const T *values, std::size_t count) {
+  for (std::size_t i = 0; i < count; i += 64 / sizeof(T))
+    __builtin_prefetch(values + i, 0, 2);
 }
 
-template <int components, class T>
-HWY_INLINE void add_nodes(T *values, const int *nodes, const Lanes<T> *in) {
+// In the next functions, at(node) is where the values of a node lie.
+#if HWY_TARGET == HWY_SCALAR
+template <int components, class T, class Address>
+HWY_INLINE void load_nodes(const Address &at, const int *nodes, Lanes<T> *out) {
   for (int c = 0; c < components; ++c)
-    values[std::size_t(*nodes) * components + c] += hn::GetLane(in[c]);
+    out[c] = all_lanes(at(*nodes)[c]);
+}
+
+template <int components, class T, class Address>
+HWY_INLINE void add_nodes(const Address &at, const int *nodes, const Lanes<T> *in) {
+  for (int c = 0; c < components; ++c)
+    at(*nodes)[c] += hn::GetLane(in[c]);
 }
 #else
 /// The numbers in a block of 128 bits. Shuffles within blocks are the cheapest.
@@ -74,24 +82,24 @@ template <class T>
 constexpr int block_width = 16 / sizeof(T);
 
 /// Fills each block from the node at its first lane.
-template <int components, class Tag, class T>
-HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const T *values, const int *nodes) {
+template <class T, class Tag, class Address>
+HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const Address &at, const int *nodes, int first) {
   if constexpr (hn::MaxLanes(tag) == block_width<T>)
-    return hn::LoadU(tag, values + std::size_t(unsigned(*nodes)) * components);
+    return hn::LoadU(tag, at(*nodes) + first);
   else {
     const hn::Half<Tag> half;
-    return hn::Combine(tag, load_blocks<components>(half, values, nodes + hn::MaxLanes(half)),
-                       load_blocks<components>(half, values, nodes));
+    return hn::Combine(tag, load_blocks<T>(half, at, nodes + hn::MaxLanes(half), first),
+                       load_blocks<T>(half, at, nodes, first));
   }
 }
 
 /// Loads whole nodes and transposes them, which beats the processors' gather instructions. It
 /// reads into the node after each.
-template <int components, class T>
-HWY_INLINE void load_nodes(const T *values, const int *nodes, Lanes<T> *out) {
+template <int components, class T, class Address>
+HWY_INLINE void load_nodes(const Address &at, const int *nodes, Lanes<T> *out) {
   const Tag<T> tag;
   const auto row = [&](int lane, int first) {
-    return load_blocks<components>(tag, values + first, nodes + lane);
+    return load_blocks<T>(tag, at, nodes + lane, first);
   };
   if constexpr (block_width<T> == 2)
     for (int c = 0; c < components; c += 2) {
@@ -112,9 +120,8 @@ HWY_INLINE void load_nodes(const T *values, const int *nodes, Lanes<T> *out) {
   }
 }
 
-template <int components, class T>
-HWY_INLINE void add_nodes(T *HWY_RESTRICT values, const int *HWY_RESTRICT nodes,
-                          const Lanes<T> *in) {
+template <int components, class T, class Address>
+HWY_INLINE void add_nodes(const Address &at, const int *HWY_RESTRICT nodes, const Lanes<T> *in) {
   const Tag<T> tag;
   using Pair [[gnu::vector_size(2 * sizeof(T))]] = T;
   alignas(64) T pairs[2][width<T>];
@@ -125,7 +132,7 @@ HWY_INLINE void add_nodes(T *HWY_RESTRICT values, const int *HWY_RESTRICT nodes,
   }
   hn::Store(in[components - 1], tag, last);
   for (int lane = 0; lane < width<T>; ++lane) {
-    T *to = values + std::size_t(unsigned(nodes[lane])) * components;
+    T *to = at(nodes[lane]);
     if constexpr (components > 1) {
       constexpr int half = block_width<T> / 2;
       Pair a;
@@ -142,19 +149,30 @@ HWY_INLINE void add_nodes(T *HWY_RESTRICT values, const int *HWY_RESTRICT nodes,
 }
 #endif
 
+/// Calls work(at) with the cheapest such function that serves a batch.
+template <int components, class T, class Work>
+HWY_INLINE void with_addresses(const NodeValues<T> &values, const Batch &batch, const Work &work) {
+  if (batch.at_edge && values.others != nullptr)
+    work([values](int node) { return address<components>(values, node); });
+  else
+    work([owned = values.owned](int node) {
+      return owned + std::size_t(unsigned(node)) * components;
+    });
+}
+
 template <int components, int n_nodes, class T>
 HWY_INLINE void gather(const NodeValues<const T> &values, const int *HWY_RESTRICT nodes,
-                       bool at_edge, Lanes<T> (*HWY_RESTRICT out)[n_nodes]) {
-  if (!at_edge) {
-    const T *owned = values.owned;
-    for (int node = 0; node < n_nodes; ++node) {
-      Lanes<T> lanes[components];
-      load_nodes<components>(owned, nodes + node * width<T>, lanes);
-      for (int c = 0; c < components; ++c)
-        out[c][node] = lanes[c];
-    }
-    return;
-  }
+                       const Batch &batch, Lanes<T> (*HWY_RESTRICT out)[n_nodes]) {
+  if (!batch.is_ragged)
+    return with_addresses<components>(
+        values, batch, [&](const auto &at) __attribute__((always_inline)) {
+          for (int node = 0; node < n_nodes; ++node) {
+            Lanes<T> lanes[components];
+            load_nodes<components, T>(at, nodes + node * width<T>, lanes);
+            for (int c = 0; c < components; ++c)
+              out[c][node] = lanes[c];
+          }
+        });
   alignas(64) T buffer[components][n_nodes * width<T>];
   for (int k = 0; k < n_nodes * width<T>; ++k) {
     const T *from = address<components>(values, nodes[k]);
@@ -167,16 +185,16 @@ HWY_INLINE void gather(const NodeValues<const T> &values, const int *HWY_RESTRIC
 template <int components, int n_nodes, class T>
 HWY_INLINE void scatter(const NodeValues<T> &values, const int *HWY_RESTRICT nodes,
                         const Batch &batch, const Lanes<T> (*HWY_RESTRICT in)[n_nodes]) {
-  if (!batch.at_edge) {
-    T *owned = values.owned;
-    for (int node = 0; node < n_nodes; ++node) {
-      Lanes<T> lanes[components];
-      for (int c = 0; c < components; ++c)
-        lanes[c] = in[c][node];
-      add_nodes<components>(owned, nodes + node * width<T>, lanes);
-    }
-    return;
-  }
+  if (!batch.is_ragged)
+    return with_addresses<components>(
+        values, batch, [&](const auto &at) __attribute__((always_inline)) {
+          for (int node = 0; node < n_nodes; ++node) {
+            Lanes<T> lanes[components];
+            for (int c = 0; c < components; ++c)
+              lanes[c] = in[c][node];
+            add_nodes<components, T>(at, nodes + node * width<T>, lanes);
+          }
+        });
   alignas(64) T buffer[components][n_nodes * width<T>];
   std::memcpy(buffer, in, sizeof buffer);
   for (int first = 0; first < n_nodes * width<T>; first += width<T>)

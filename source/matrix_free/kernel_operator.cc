@@ -2,6 +2,23 @@
 
 namespace ethos {
 
+namespace {
+/// Flags the cells that have a node on the boundary.
+std::vector<bool> cells_at_boundary(const Field &field) {
+  Vector flags(field.n_local());
+  for (const BoundaryFace &face : field.mesh().boundary_faces())
+    for (const int i : field.element().face_nodes(face.face))
+      flags[field.nodes(face.cell)[i]] = 1;
+  flags = field.expand(field.reduce_maximum(std::move(flags)));
+  std::vector<bool> cells(field.mesh().n_cells());
+  for (int cell = 0; cell < count_of(cells); ++cell)
+    for (const int node : field.nodes(cell))
+      field.for_each_master(
+          node, [&](int master, double) { cells[cell] = cells[cell] || flags[master] != 0; });
+  return cells;
+}
+} // namespace
+
 KernelArguments<double> KernelOperator::with_pressure(ConstValues pressure) const {
   KernelArguments<double> arguments;
   arguments.p.owned = pressure.data();
@@ -27,7 +44,10 @@ void KernelOperator::apply(const Linearisation &equations, ConstValues x, Values
   arguments.equations = equations;
   arguments.wind.owned = equations.wind ? equations.wind->data() : nullptr;
   arguments.state.owned = equations.state ? equations.state->data() : nullptr;
-  loop_.run(arguments, {}, at_boundary);
+  arguments.past.owned = equations.past ? equations.past->data() : nullptr;
+  if (at_boundary && !boundary_loop_)
+    boundary_loop_.emplace(space_, 1, false, true, cells_at_boundary(space_.velocity()));
+  (at_boundary ? boundary_loop_.value() : loop_).run(arguments);
 }
 
 std::array<PointValues, 3> KernelOperator::strong_residual(Linearisation equations,
@@ -40,8 +60,8 @@ std::array<PointValues, 3> KernelOperator::strong_residual(Linearisation equatio
     components[c].resize(std::size_t(n_points) * space_.mesh().n_cells());
     arguments.strong_residuals[c] = components[c].data();
   }
-  equations = equations.picard();
-  equations.has_force = true;
+  equations = equations.picard().with_loads();
+  equations.past = nullptr;
   arguments.wind.owned = equations.wind->data();
   arguments.equations = std::move(equations);
   loop_.run(arguments);
@@ -67,9 +87,12 @@ void KernelOperator::apply_mass(ConstValues u, Values v) const {
 }
 
 void KernelOperator::cell_divergences(ConstValues x, Vector &integrals, Vector *squares) const {
-  Vector unused(x.size());
+  Vector unused(space_.frame().n_continuous);
   integrals.assign(space_.mesh().n_cells(), 0);
-  KernelArguments<double> arguments = whole_system(x, unused);
+  KernelArguments<double> arguments = with_pressure(space_.pressure_of(x));
+  arguments.has_momentum = false;
+  arguments.u.owned = x.data();
+  arguments.q.owned = unused.data();
   arguments.cell_q.owned = integrals.data();
   if (squares != nullptr) {
     *squares = integrals;

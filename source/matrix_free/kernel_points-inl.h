@@ -68,10 +68,15 @@ struct PointKernel {
   N viscosity_changes[capacity];
   V stresses[body_dim][dim][capacity];
   V divergence_squares[1][1];
-  V state[body_dim][capacity];
+  V state[body_dim][capacity], past[body_dim][capacity];
 
   const KernelArguments<T> &in;
   const Form form = in.equations.form();
+  /// Nothing but the automatic stabilisation keeps it from the common sum, and most batches have
+  /// none.
+  const bool is_plain_where_fine = form.stabilisation.is_automatic &&
+                                   form.stabilisation.streamline &&
+                                   in.equations.unstabilised().is_plain_in_space();
   const PointMetric<T, dim> *metrics = nullptr;
   const T *rings = nullptr; ///< of the batch
   int metric_stride = 0, n_points = 0;

@@ -31,6 +31,21 @@ public:
       add_gradient(tables.mixed_slopes.data(), metric, pressure, velocity);
   }
 
+  static HWY_INLINE void find_divergence(const T *HWY_RESTRICT table, const Metric<T, 3> &metric,
+                                         const V (*velocity)[n_nodes], V *divergence) {
+    V sums[4];
+    std::fill_n(sums, 4, all_lanes(T(0)));
+    for (int j = 0; j < n_nodes; ++j) {
+      const V u[3] = {velocity[0][j], velocity[1][j], velocity[2][j]};
+      for (int k = 0; k < 3; ++k, table += 4) {
+        const V flux = inner<3>(metric.normals[k], u);
+        for (int a = 0; a < 4; ++a)
+          sums[a] = hn::NegMulAdd(all_lanes(table[a]), flux, sums[a]);
+      }
+    }
+    std::copy_n(sums, 4, divergence);
+  }
+
 private:
   static HWY_INLINE void apply_laplacian(const T *HWY_RESTRICT table, const Metric<T, 3> &metric,
                                          V (*velocity)[n_nodes]) {
@@ -59,21 +74,6 @@ private:
           result[c][i + r] = sums[r][c];
     }
     std::memcpy(static_cast<void *>(velocity), result, sizeof result);
-  }
-
-  static HWY_INLINE void find_divergence(const T *HWY_RESTRICT table, const Metric<T, 3> &metric,
-                                         const V (*velocity)[n_nodes], V *divergence) {
-    V sums[4];
-    std::fill_n(sums, 4, all_lanes(T(0)));
-    for (int j = 0; j < n_nodes; ++j) {
-      const V u[3] = {velocity[0][j], velocity[1][j], velocity[2][j]};
-      for (int k = 0; k < 3; ++k, table += 4) {
-        const V flux = inner<3>(metric.normals[k], u);
-        for (int a = 0; a < 4; ++a)
-          sums[a] = hn::NegMulAdd(all_lanes(table[a]), flux, sums[a]);
-      }
-    }
-    std::copy_n(sums, 4, divergence);
   }
 
   static HWY_INLINE void add_gradient(const T *HWY_RESTRICT table, const Metric<T, 3> &metric,

@@ -103,6 +103,23 @@ public:
     }
   }
 
+  /// Whether `auto` stabilises any point, in a fluid of one viscosity.
+  static HWY_NOINLINE bool is_coarse(const Points &at) {
+    Known<N, body_dim> known = known_everywhere(at);
+    N largest{};
+    for (int q = 0; q < at.n_points; ++q) {
+      known.wind = vector_at(at.wind, q);
+      for (int k = 0; k < dim; ++k)
+        known.inverse_jacobian[k] = resized<body_dim>(at.metrics[q * at.metric_stride].inverse[k]);
+      const N square = squared_peclet(Form(), known);
+      largest = square <= largest ? largest : square;
+    }
+    bool is_found = false;
+    for (int lane = 0; lane < width<T>; ++lane)
+      is_found |= !(largest[lane] <= most_peclet * most_peclet);
+    return is_found;
+  }
+
 private:
   static HWY_INLINE Form form_of(const Points &at) {
     Form form = terms == Terms::any ? at.form : Form();
@@ -110,6 +127,7 @@ private:
         terms == Terms::navier_stokes || (terms == Terms::any && at.in.wind.owned != nullptr);
     form.is_newton = (is_double || at.in.is_full) && terms != Terms::stokes && at.form.is_newton;
     form.has_inertia = terms != Terms::stokes && at.form.has_inertia;
+    form.has_past = is_double && terms != Terms::stokes && at.form.has_past;
     form.is_conservative = terms != Terms::stokes && at.form.is_conservative;
     return form;
   }
@@ -166,6 +184,8 @@ private:
       known.curvature = at.curvature(q);
     if (form.has_wind)
       known.wind = vector_at(at.wind, q);
+    if (form.has_past)
+      known.past = vector_at(at.past, q);
     if (form.needs_state())
       known.state_gradient =
           gradient_at(known, form.is_newton ? at.wind : at.state,
@@ -181,6 +201,9 @@ private:
 template <class T, int dim, int body_dim>
 void PointKernel<T, dim, body_dim>::apply(Terms terms, const Batch &batch, int number) {
   const bool is_cartesian = batch.is_cartesian && !in.tables->shape.simplex;
+  if (is_plain_where_fine && in.strong_residuals[0] == nullptr &&
+      !PointLoop<T, dim, body_dim, Terms::any, false>::is_coarse(*this))
+    terms = Terms::navier_stokes;
   if (terms == Terms::stokes)
     return is_cartesian ? PointLoop<T, dim, body_dim, Terms::stokes, dim == body_dim>::apply(*this)
                         : PointLoop<T, dim, body_dim, Terms::stokes, false>::apply(*this);

@@ -1,14 +1,17 @@
 #include <ethos/base/vector_kernels.h>
 #include <ethos/matrix_free/single_operator.h>
 
+#include <cmath>
+
 namespace ethos {
 
 SingleOperator::SingleOperator(const Space &space, std::shared_ptr<const CellLoop<float>> loop,
                                const Linearisation &equations)
     : space_(space), loop_(std::move(loop)), equations_(equations) {
   const double length = length_unit(space);
-  const double speed = equations.viscosity / length;
-  equations_.viscosity = 1;
+  const double speed = viscosity_unit(space, equations) / length;
+  equations_.viscosity /= speed * length;
+  equations_.inertia *= length / speed;
   equations_.coefficients[coefficient::drag] = equations.drag().times(length / speed);
   for (int c = 0; c < space.components(); ++c) {
     PointValues &residual = equations_.coefficients[coefficient::state_residual + c];
@@ -18,6 +21,11 @@ SingleOperator::SingleOperator(const Space &space, std::shared_ptr<const CellLoo
     wind_.resize(equations.wind->size());
     to_single(wind_.data(), 1 / speed, equations.wind->data(), wind_.size());
   }
+}
+
+double SingleOperator::viscosity_unit(const Space &space, const Linearisation &equations) {
+  return equations.viscosity + equations.inertia * std::pow(length_unit(space), 2) /
+                                   std::pow(space.velocity().numbering().size(), 2. / space.dim());
 }
 
 std::shared_ptr<const CellLoop<float>> SingleOperator::loop_for(const Space &space) {

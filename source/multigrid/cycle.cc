@@ -191,7 +191,7 @@ CycleOperator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, do
   const std::size_t size = levels.empty() ? bottom.size : levels[0].size;
   const auto cycle = std::make_shared<Cycle<T>>(std::move(levels), std::move(bottom));
   CycleOperator result{
-      {size, size, [cycle, unit](ConstValues b, Values x) { cycle->apply(b, x, unit); }}, {}};
+      {size, size, [cycle, unit](ConstValues b, Values x) { cycle->apply(b, x, unit); }}, {}, unit};
   if constexpr (std::is_same_v<T, float>)
     result.single = [cycle](const std::function<void(float *)> &fill) {
       return cycle->apply(fill);

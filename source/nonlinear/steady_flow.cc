@@ -106,8 +106,7 @@ private:
     };
     const bool is_newtonian = problem_.settings.flow.is_newtonian();
     // Picard's method overshoots for a fluid that thickens.
-    const bool thickens =
-        !is_newtonian && problem_.model.thickens(problem_.about(newton.state().flow(), true));
+    const bool thickens = !is_newtonian && problem_.about(newton.state().flow()).thickens;
     if (picard_first && !thickens && problem_.settings.flow.equations == Equations::navier_stokes &&
         run(Picard(problem_.space.velocity_size())))
       return true;

@@ -79,24 +79,25 @@ Vector FlowOperator::residual(const Linearisation &equations, ConstValues load,
                               ConstValues x) const {
   // First, since it refuses a registered term that is not finite.
   const Vector added_load = back_end_->added_load(equations);
-  Vector result = unconstrained(equations)(x);
+  Vector result = unconstrained(is_assembled() ? equations : equations.with_loads())(x);
+  subtract_loads(equations, result);
   scale_and_add(result.data(), -1, 1, load.data(), load.size());
   scale(Values(result).part(load.size(), result.size() - load.size()), -1);
-  for (const Vector &part : {streamline_load(equations), added_load})
-    if (!part.empty())
-      add(space_.velocity(result), 1, part);
+  if (!added_load.empty())
+    add(space_.velocity(result), 1, added_load);
   space_.constraints().clear(result);
   return result;
 }
 
-Vector FlowOperator::streamline_load(Linearisation equations) const {
-  if (!equations.form().stabilisation.streamline ||
-      equations.coefficients[coefficient::force].is_zero())
-    return {};
-  equations.has_force = true;
-  Vector load = by_kernels_->matrix(equations)(Vector(space_.size()));
-  scale(load, -1);
-  return load;
+Vector FlowOperator::cell_terms(const Linearisation &equations, ConstValues x) const {
+  Vector result = back_end_->cell_terms(is_assembled() ? equations : equations.with_loads(), x);
+  subtract_loads(equations, result);
+  return result;
+}
+
+void FlowOperator::subtract_loads(const Linearisation &equations, Values image) const {
+  if (is_assembled() && (equations.past || equations.form().stabilisation.streamline))
+    add(image, 1, by_kernels_->matrix(equations.with_loads())(Vector(space_.size())));
 }
 
 SparseMatrix FlowOperator::velocity_matrix(const Linearisation &equations) const {

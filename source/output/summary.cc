@@ -32,7 +32,7 @@ Json plan_part(const SolverPlan &plan) {
   }
   part["estimates_inf_sup"] = plan.estimates_inf_sup;
   part["pressure"] = {{"factor", plan.schur_factor},
-                      {"convection", plan.convects_pressure},
+                      {"convection", plan.pressure_convection > 0},
                       {"uniform_mobility", plan.is_slender && plan.has_uniform_mobility},
                       {"precision", precision(!plan.pressure_in_double)},
                       {"smoother_degree", plan.pressure_degree}};

@@ -136,6 +136,16 @@ void plan_lubrication(SolverPlan &plan, const LinearSettings &asked, const Probl
     plan.schur_complement = choice_of(SchurComplement::slender_mass);
 }
 
+/// The pressure's eigenvalues lie below the velocity's, and this moves them among those. They lie
+/// lowest on hexahedra and, with a wind, on bubbles. The slender mass has lifted them.
+double schur_factor(const SolverPlan &plan, const ProblemTraits &traits) {
+  if (traits.is_inertial)
+    return 0.8;
+  if (traits.has_wind || traits.dim == 2)
+    return traits.has_bubbles ? 3 : 2;
+  return plan.is_slender ? 1.3 : traits.is_simplex ? 2 : 4;
+}
+
 /// Fills in what follows from the method and the two blocks.
 SolverPlan completed(SolverPlan plan, const LinearSettings &asked, const ProblemTraits &traits) {
   if (plan.method == LinearMethod::direct) {
@@ -146,25 +156,23 @@ SolverPlan completed(SolverPlan plan, const LinearSettings &asked, const Problem
       plan.method == LinearMethod::minres ? name_of(plan.method) : plan.schur_complement.name;
   plan_lubrication(plan, asked, traits);
   const SchurComplement schur = plan.schur_complement.value;
-  plan.convects_pressure = schur == SchurComplement::additive_pcd && traits.has_wind &&
-                           traits.courant >= short_step_below;
+  if (schur == SchurComplement::additive_pcd && traits.has_wind &&
+      traits.courant >= short_step_below)
+    plan.pressure_convection = 1;
+
   const bool has_cycle = plan.velocity_block.value == VelocityBlock::multigrid;
   // Rounding would let a trace of fluid through a slip wall.
   plan.stores_in_single = plan.method == LinearMethod::gmres && has_cycle && !traits.has_slip &&
                           !plan.pressure_in_double;
-  if (!plan.is_rough || !has_cycle || traits.is_inertial ||
-      schur == SchurComplement::coupled_multigrid)
+  if (!plan.is_rough || !has_cycle || schur == SchurComplement::coupled_multigrid)
     return plan;
-  plan.iterates_in_single = plan.stores_in_single && !traits.is_assembled && !traits.has_inertia &&
+  plan.iterates_in_single = plan.stores_in_single && !traits.is_assembled &&
+                            (!traits.has_inertia || traits.is_inertial) &&
                             !traits.has_low_rank_term && !traits.has_double_only_term &&
                             traits.rotation == 0 && !traits.has_thin_cells;
-  // The pressure's eigenvalues lie below the velocity's, and this moves them among those. In
-  // Stokes flow they lie lowest on hexahedra, and the slender mass has lifted them.
-  if (!traits.has_grad_div)
-    plan.schur_factor = traits.has_wind || traits.dim == 2 ? 2
-                        : plan.is_slender                  ? 1.3
-                        : traits.is_simplex                ? 2
-                                                           : 4;
+  plan.schur_factor = schur_factor(plan, traits);
+  // What bubbles add to that factor is for the viscous term alone.
+  plan.pressure_convection *= traits.has_bubbles && !traits.is_inertial ? 0.5 : 1;
   return plan;
 }
 

@@ -71,15 +71,12 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   const Mesh &mesh = space.mesh();
   const Field &velocity = space.velocity();
   const int components = space.components();
-  Vector remainder = problem.flow.back_end().cell_terms(solution.coefficients, solution.x);
+  Vector remainder = problem.flow.cell_terms(solution.coefficients, solution.x);
   remainder.resize(space.velocity_size());
   if (!problem.data.loads.body.empty())
     add(remainder, -1, problem.data.loads.body);
   if (!problem.data.step_load.empty())
     add(remainder, -1, problem.data.step_load);
-  if (const Vector load = problem.flow.streamline_load(solution.coefficients); !load.empty())
-    add(remainder, -1, load);
-
   add(remainder, -1, velocity.reduce(std::move(surface_part), components));
   remainder = velocity.expand(remainder, components);
 
@@ -106,8 +103,8 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
 }
 } // namespace
 
-std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
-                                                  const FlowSolution &solution) {
+std::vector<BoundaryIntegrals>
+boundary_integrals(const Problem &problem, const FlowSolution &solution, BoundaryExtras wanted) {
   const Space &space = problem.space;
   const LocalSolution local(space, solution.x, problem.data.loads.fine_pressure);
   const Mesh &mesh = space.mesh();
@@ -117,7 +114,16 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
   std::vector<BoundaryIntegrals> on_faces;
   Vector surface_part(local.velocity.size());
   const auto faces = solution_on_faces(space, local, space.face_quadrature_degree());
+  const bool has_known_pressure =
+      !problem.data.known_pressure.is_zero() || problem.data.loads.level != 0;
   for (const BoundaryFace &face : mesh.boundary_faces()) {
+    // There the remainders would take back the integral of the traction.
+    const bool needs_traction =
+        wanted.torques || !space.constraints().is_amid_wall(count_of(on_faces));
+    if (!needs_traction && !wanted.means && !has_known_pressure) {
+      on_faces.emplace_back().area = 1; // any shares out the remainders of one wall
+      continue;
+    }
     SolutionValues &values = *faces[face.face];
     const CellMap &map = values.reinit(face.cell);
     const BoundarySettings &condition = mesh.boundary(face).condition;
@@ -125,16 +131,22 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
     total.area = map.total_weight();
     for (int q = 0; q < map.size(); ++q) {
       const Point &n = map.normal(q);
-      const Point u = map.weight(q) * values.velocity(q);
       const Point place = map.point(q);
       const double known_pressure =
           problem.data.known_pressure.on(face, place) + problem.data.loads.level;
-      total.pressure += map.weight(q) * (values.pressure(q) + known_pressure);
+      if (needs_traction || wanted.means)
+        total.pressure += map.weight(q) * (values.pressure(q) + known_pressure);
+      if (wanted.means)
+        total.shear +=
+            map.weight(q) * length(wall_shear(problem, solution.coefficients, values, q));
+      if (!needs_traction) {
+        total.force += map.weight(q) * known_pressure * n;
+        continue;
+      }
+      const Point u = map.weight(q) * values.velocity(q);
       total.flux += inner(u, n);
       total.gross_flux += std::abs(inner(u, n));
       total.speed += length(u);
-      total.shear += map.weight(q) * length(wall_shear(problem, solution.coefficients, values, q));
-
       Point traction =
           is_natural(condition.type)
               ? problem.data.traction(face, values, q) - outlet_pressures[face.boundary] * n
@@ -143,21 +155,23 @@ std::vector<BoundaryIntegrals> boundary_integrals(const Problem &problem,
         traction = inner(traction, n) * n;
       Point force = map.weight(q) * (known_pressure * n - traction);
       total.force += force;
-      if (!space.has_symmetric_stress())
+      if (wanted.torques && !space.has_symmetric_stress())
         force += -map.weight(q) * problem.model.viscosity(solution.coefficients, values, q) *
                  transposed_traction(values.velocity_gradient(q), n);
       total.torque += torque_of(problem, place, force);
+      if (condition.type == BoundaryType::periodic)
+        continue; // in the residual, opposite sides cancel
       // The cells' part of conservative convection leaves this out.
       if (const Linearisation &equations = solution.coefficients;
           equations.wind && equations.is_conservative)
         traction +=
             -inner(values.velocity_shapes().vector(*equations.wind, q), n) / 2 * values.velocity(q);
-      if (condition.type != BoundaryType::periodic) // in the residual, opposite sides cancel
-        values.velocity_shapes().add_tested(surface_part, q, map.weight(q) * traction);
+      values.velocity_shapes().add_tested(surface_part, q, map.weight(q) * traction);
     }
   }
   add_open_terms(problem, solution.coefficients, local.velocity, surface_part, on_faces);
-  add_remainders(problem, solution, std::move(surface_part), on_faces);
+  if (mesh.has_boundary(is_wall) || !problem.flow.added().boundaries.empty())
+    add_remainders(problem, solution, std::move(surface_part), on_faces);
 
   std::vector<BoundaryIntegrals> integrals(mesh.boundaries().size() + 1);
   for (std::size_t f = 0; f < on_faces.size(); ++f) {

@@ -37,8 +37,7 @@ double integrate_square(const Space &space, ConstValues velocity, int degree) {
 
 double kinetic_energy(const FlowOperator &flow, ConstValues velocity) {
   const Space &space = flow.space();
-  if (const int degree = 2 * space.velocity().element().degree() + 1;
-      degree > space.quadrature_degree())
+  if (const int degree = 2 * space.degree() + 1; degree > space.quadrature_degree())
     return integrate_square(space, velocity, degree) / 2;
   Vector momentum(velocity.size());
   flow.kernels().apply_mass(velocity, momentum);

@@ -97,6 +97,9 @@ Wanted wanted_by_quantities(const OutputSettings &output) {
   wanted.estimate = output.reads("/errors/estimate");
   wanted.volume = output.reads("/volume");
   wanted.divergence = output.reads("/divergence");
+  for (const char *key : {"/area", "/mean_pressure", "/mean_wall_shear"})
+    wanted.on_boundaries.means |= output.reads(key);
+  wanted.on_boundaries.torques = output.reads("/torque");
   return wanted;
 }
 
@@ -116,7 +119,8 @@ Quantities compute_quantities(const Transport &transport, const FlowSolution &so
   result.kinetic_energy =
       problem.settings.flow.density * kinetic_energy(problem.flow, space.velocity_of(solution.x));
   result.mass = mass_balance(problem.flow, solution.x, wanted.divergence || wanted.pictures);
-  const std::vector<BoundaryIntegrals> integrals = boundary_integrals(problem, solution);
+  const std::vector<BoundaryIntegrals> integrals =
+      boundary_integrals(problem, solution, wanted.on_boundaries);
   result.boundaries = on_boundaries(problem, integrals);
   result.mass.imbalance = flux_imbalance(integrals.back());
   if (solution.report.converged && problem.settings.time.is_steady())

@@ -14,10 +14,13 @@ Operator condensed_mass_inverse(Ingredients &in, ConstValues weights) {
     return in.continuous_mass_inverse(weights);
 
   // Within a cell of higher degree S is like a mass matrix, which Jacobi takes longer over.
-  const Operator s_inverse = poisson_cycle(
-      condensed_mass_matrix(space, weights), in.pressure_prolongations(),
-      {frame.continuous_part().closed(),
-       in.plan.pressure_degree + (space.degree() - 2) * space.dim(), in.plan.pressure_in_double});
+  const Operator s_inverse =
+      poisson_cycle(condensed_mass_matrix(space, weights), in.pressure_prolongations(),
+                    {frame.continuous_part().closed(),
+                     in.plan.pressure_degree + (space.degree() - 2) * space.dim(),
+                     in.plan.pressure_in_double,
+                     {},
+                     in.plan.pressure_degree + 1});
   Vector q0 = cell_volumes(space.mesh());
   for (std::size_t cell = 0; cell < weights.size(); ++cell)
     q0[cell] *= weights[cell];

@@ -5,18 +5,22 @@
 
 namespace ethos {
 
-Operator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping) {
+CycleOperator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping, bool is_rough) {
   const Space &space = in.space();
   const double unit = max_norm(matrix.diagonal());
+  IluOptions options{in.has_thin_cells() || space.has_bubbles()};
+  // On a thin cell the small entries are all that holds the modes along it.
+  options.negligible = is_rough && !in.has_thin_cells() ? 0.01 : 0;
+  options.overlaps = is_rough;
   Level<float> level;
   level.size = space.velocity_size();
   const SparseMatrix turning =
       turning_matrix(space, space.velocity(), in.coefficients().decoupled());
-  level.smoother = ilu_smoother<float>(
-      turning ? constrained(on_components(space, matrix, turning), free_directions(space),
-                            space.components())
-              : matrix,
-      turning ? 1 : space.components(), 1 / unit, {in.has_thin_cells() || space.has_bubbles()});
+  level.smoother =
+      ilu_smoother<float>(turning ? constrained(on_components(space, matrix, turning),
+                                                free_directions(space), space.components())
+                                  : matrix,
+                          turning ? 1 : space.components(), 1 / unit, options);
   level.steps = {{1, 0, damping}};
   level.project = [&constraints = space.constraints()](float *u) {
     constraints.clear_normal_parts(u);

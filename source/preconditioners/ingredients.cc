@@ -57,6 +57,7 @@ Operator Ingredients::weighted_mass_inverse() {
   if (Vector viscosities = grad_div_viscosities(space(), coefficients_);
       coefficients_.form().stabilisation.grad_div) {
 
+    scale(viscosities, 1 / plan.schur_factor); // grad-div has no low eigenvalues to lift
     add(viscosities, 1, medium_.is_plain() ? Vector(viscosities.size(), 1) : cell_viscosities());
     return chosen_mass_inverse(*this, reciprocals(viscosities));
   }

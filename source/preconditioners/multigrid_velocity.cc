@@ -96,8 +96,10 @@ public:
     Linearisation equations = medium_;
     equations.wind = wind;
     const double peclet = mesh_peclet_number(space_, coefficients);
-    // Grad-div acts much as a viscosity does, but is slight where the mesh resolves the flow.
-    const Vector extra = peclet > 1 ? grad_div_viscosities(space_, coefficients) : Vector();
+    // Grad-div acts as a viscosity does along one direction, but is slight where the mesh resolves
+    // the flow.
+    Vector extra = peclet > 1 ? grad_div_viscosities(space_, coefficients) : Vector();
+    scale(extra, 1. / space_.dim());
     const bool is_one_sided = may_be_one_sided && (has_tetrahedra() || peclet > 1);
     Level<T> finest = is_one_sided ? one_sided_level(equations, extra)
                                    : finest_level(equations, peclet > 1, extra);
@@ -412,13 +414,13 @@ CycleOperator velocity_multigrid(Ingredients &in, const Linearisation &coefficie
       ->cycle(coefficients, may_be_one_sided);
 }
 
-Operator multigrid_velocity_block(Ingredients &in) {
+CycleOperator multigrid_velocity_block(Ingredients &in) {
   // In a short step ILU needs neither upwinding nor damping.
   if (in.plan.cycle.is_smoother_alone)
     return ilu_step(in,
                     decouple(component_matrix(in.space(), in.coefficients().decoupled()),
                              in.space().constraints().fixed_flags()),
-                    1);
+                    1, in.plan.is_rough);
   return velocity_multigrid(in, in.coefficients());
 }
 

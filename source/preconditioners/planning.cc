@@ -26,7 +26,6 @@ ProblemTraits measure(Ingredients &in) {
   traits.has_wind = form.has_wind;
   traits.has_symmetric_stress = in.space().has_symmetric_stress();
   traits.has_drag = form.has_drag;
-  traits.has_grad_div = form.stabilisation.grad_div;
   traits.rotation = form.has_rotation ? relative_rotation(in.space().mesh(), equations) : 0;
   traits.has_plain_medium = in.medium().is_plain();
   traits.has_double_only_term = form.has_viscosity_slope || form.has_drag_slope;

@@ -30,7 +30,8 @@ Operator poisson_cycle_in(const Hierarchy &hierarchy, const PoissonOptions &opti
                : SharedSmoother<T>();
   };
   return multigrid_cycle(
-      symmetric_levels(hierarchy, 1, 1 / unit, {options.smoother_degree}, choose),
+      symmetric_levels(hierarchy, 1, 1 / unit, {options.smoother_degree, options.aggregate_degree},
+                       choose),
       exact_bottom<T>(hierarchy.matrices.back(), 1, 1 / unit,
                       options.frame.enclosed && options.frame.channels.count == 1),
       unit);
@@ -52,6 +53,7 @@ Operator pressure_poisson_cycle(Ingredients &in, const SparseMatrix &matrix,
   PoissonOptions options{space.frame().continuous_part()};
   options.in_double_precision = in_double_precision;
   options.smoother_degree = in.plan.pressure_degree;
+  options.aggregate_degree = in.plan.pressure_degree + 1;
   if (!in.has_thin_cells())
     return poisson_cycle(matrix, in.pressure_prolongations(), options);
 

@@ -8,7 +8,8 @@ namespace ethos {
 namespace {
 /// What turns the numbers of SingleOperator into the user's, with the energy as the common unit.
 struct Units {
-  Units(const Space &space, double viscosity) {
+  Units(const Space &space, const Linearisation &equations) {
+    const double viscosity = SingleOperator::viscosity_unit(space, equations);
     const double length = SingleOperator::length_unit(space);
     force = std::sqrt(viscosity * std::pow(length, space.body_dim() - 2));
     flux = std::pow(length, space.body_dim() - 1) / force;
@@ -19,15 +20,19 @@ struct Units {
   double force, flux;
 };
 
+SingleOperator single_operator(Ingredients &in, const Linearisation &equations) {
+  return {in.space(),
+          in.of_space->single_loop([&] { return SingleOperator::loop_for(in.space()); }),
+          equations};
+}
+
 class SingleTriangular {
 public:
   SingleTriangular(Ingredients &in, const Linearisation &equations, ConstValues weights,
-                   SingleCycle velocity_cycle, const Operator &schur_inverse)
-      : space_(in.space()), units_(space_, equations.viscosity),
-        matrix_(space_, in.of_space->single_loop([&] { return SingleOperator::loop_for(space_); }),
-                equations),
-        on_faces_(in.flow().open_faces().matrix(equations)),
-        velocity_cycle_(std::move(velocity_cycle)),
+                   const CycleOperator &velocity_cycle, const Operator &schur_inverse)
+      : space_(in.space()), units_(space_, equations), matrix_(single_operator(in, equations)),
+        on_faces_(in.flow().open_faces().matrix(equations)), velocity_cycle_(velocity_cycle.single),
+        cycle_factor_(static_cast<float>(units_.force * units_.force / velocity_cycle.unit)),
         schur_inverse_(without_null_vectors(space_.frame(), schur_inverse)),
         weights_(weights.size()), fluxes_(space_.frame().size()), pressure_(fluxes_) {
     const std::size_t n = space_.velocity_size();
@@ -48,7 +53,8 @@ public:
                       end - first);
       });
     });
-    std::copy_n(velocity, n, z);
+    std::transform(velocity, velocity + n, z,
+                   [factor = cycle_factor_](float value) { return factor * value; });
     clear_fixed(z);
     std::transform(z + n, z + space_.size(), z + n, std::negate<>());
   }
@@ -74,6 +80,7 @@ private:
   SingleOperator matrix_;
   FaceMatrix on_faces_;
   SingleCycle velocity_cycle_;
+  float cycle_factor_;
   Operator schur_inverse_;
   std::vector<float> weights_; ///< zero where the velocity is fixed
   Vector fluxes_, pressure_;
@@ -81,9 +88,9 @@ private:
 } // namespace
 
 SingleSystem single_triangular(Ingredients &in, const Linearisation &equations, ConstValues weights,
-                               const SingleCycle &velocity_cycle, const Operator &schur_inverse) {
+                               const CycleOperator &velocity_cycle, const Operator &schur_inverse) {
   const Space &space = in.space();
-  const Units units(space, equations.viscosity);
+  const Units units(space, equations);
   return {[system = std::make_shared<SingleTriangular>(in, equations, weights, velocity_cycle,
                                                        schur_inverse)](
               const float *r, double factor, float *direction, float *image) {
@@ -91,6 +98,31 @@ SingleSystem single_triangular(Ingredients &in, const Linearisation &equations, 
             system->multiply(direction, image);
           },
           {{space.velocity_size(), units.velocity()}, {space.frame().size(), units.pressure()}}};
+}
+
+Operator matrix_in_single(Ingredients &in, const Linearisation &equations) {
+  const Space &space = in.space();
+  return {space.size(),
+          [&space, units = Units(space, equations), matrix = single_operator(in, equations),
+           on_faces = in.flow().open_faces().matrix(equations)](ConstValues x, Values y) {
+            const std::size_t n = space.velocity_size();
+            const double size =
+                std::max({max_norm(space.velocity_of(x)) / units.velocity(),
+                          max_norm(space.pressure_of(x)) / units.pressure(), 1e-290});
+            std::vector<float> single(x.size() + SingleSystem::padding);
+            std::vector<float> image(single.size());
+            to_single(single.data(), 1 / (size * units.velocity()), x.data(), n);
+            to_single(single.data() + n, 1 / (size * units.pressure()), x.data() + n, x.size() - n);
+            const auto widen = [&](std::size_t first, std::size_t end) {
+              const double unit = size * (first < n ? units.force : units.flux);
+              for (std::size_t i = first; i < end; ++i)
+                y[i] = unit * image[i];
+            };
+            matrix.apply(single.data(), image.data(), widen);
+            widen(n, y.size());
+            on_faces.add_to(y.data(), 1, x.data());
+            space.constraints().clear(y);
+          }};
 }
 
 } // namespace ethos

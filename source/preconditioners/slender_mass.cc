@@ -8,7 +8,7 @@ namespace ethos {
 /// equation for those that are longer than their passage is wide. In a short time step k is
 /// viscosity / inertia, which gives Cahouet and Chabard's formula.
 Operator slender_mass(Ingredients &in) {
-  constexpr double share = 0.6; // both terms answer the waves in between
+  constexpr double share = 0.9; // both terms answer the waves in between
   if (in.plan.has_uniform_mobility)
     return mass_schur(in) + in.embedding() *
                                 (share * in.coefficients().inertia * in.laplacian_inverse()) *

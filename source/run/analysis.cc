@@ -50,6 +50,10 @@ std::unique_ptr<Variant> Analysis::follow(const Cycle &cycle, FlowSolution &solu
   origin_.parameters.set_constant(settings.branch.constant + "=" + shortest(branch.last.value));
   last->take(branch.last.state);
   FlowSolution reached = last->solution();
+  if (!reached.report.converged) {
+    solution.report.converged = false;
+    solution.report.advice = "At the branch's last point " + reached.report.advice + ".";
+  }
   solution.x = std::move(reached.x);
   solution.coefficients = std::move(reached.coefficients);
   solution.report.warnings.insert(solution.report.warnings.end(), branch.warnings.begin(),

@@ -92,7 +92,12 @@ std::optional<int> Arclength::iterate(const BranchVector &guess, const BranchVec
   int steps = 0;
   State residual;
   const Verdict verdict = solve_until_passed(
-      [&] { return variant_->test(residual = variant_->residual()); },
+      [&] {
+        Verdict found = variant_->test(residual = variant_->residual());
+        // Beside a bifurcation, a further step would only magnify the round-off.
+        found.excess = found.size <= found.round_off ? found.lenient_excess : found.excess;
+        return found;
+      },
       [&](double excess) {
         if (steps++ == most_steps)
           return false;

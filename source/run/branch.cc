@@ -133,7 +133,6 @@ private:
   /// The path must stand there.
   void record(BranchPoint &point) {
     Variant &variant = path_.variant();
-    std::string remark;
     if (settings_.stability.modes > 0) {
       point.stability = find_stability(variant.steady_state(), progress_, last_.stability.modes);
       if (!point.stability.failure.empty())

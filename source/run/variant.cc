@@ -121,6 +121,7 @@ FlowSolution Variant::solution() {
   for (int k = 0; k < transport.size(); ++k)
     transport.update_equation(k);
   result.report.advice = transport.complete(transport.all(), {}, 0);
+  result.report.converged = result.report.advice.empty();
   return result;
 }
 
@@ -128,6 +129,8 @@ Json Variant::quantities(const Stability &stability) {
   if (settings->output.quantities.empty())
     return Json::object();
   const FlowSolution flow = solution();
+  if (!flow.report.converged)
+    throw SystemError(flow.report.advice);
   Quantities all = compute_quantities(cycle->transport, flow, cycle->sampler, {},
                                       wanted_by_quantities(settings->output));
   cycle->integrals.add_to(all, cycle->problem, flow, false);

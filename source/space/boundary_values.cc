@@ -23,26 +23,6 @@ bool is_impermeable(const Boundary &boundary, const CellMap &face) {
       return false;
   return true;
 }
-
-/// Flags the owned nodes where two walls meet.
-Vector shared_nodes(const Field &velocity) {
-  const Mesh &mesh = velocity.mesh();
-  // The highest and, negated, the lowest of the walls that meet at each node.
-  std::array<Vector, 2> extremes = {Vector(velocity.n_local(), -infinity),
-                                    Vector(velocity.n_local(), -infinity)};
-  for (const BoundaryFace &face : mesh.boundary_faces())
-    for (const int i : velocity.element().face_nodes(face.face))
-      for (int k = 0; k < 2 && is_wall(mesh.boundary(face).type()); ++k) {
-        double &extreme = extremes[k][velocity.nodes(face.cell)[i]];
-        extreme = std::max<double>(extreme, k == 0 ? face.boundary : -face.boundary);
-      }
-  for (Vector &extreme : extremes)
-    extreme = velocity.reduce_maximum(std::move(extreme));
-  Vector flags(velocity.n_owned());
-  for (std::size_t node = 0; node < flags.size(); ++node)
-    flags[node] = extremes[0][node] + extremes[1][node] > 0 ? 1 : 0;
-  return flags;
-}
 } // namespace
 
 BoundaryValues::BoundaryValues(const Space &space, const InletVelocities &inlets,
@@ -59,7 +39,7 @@ BoundaryValues::BoundaryValues(const Space &space, const InletVelocities &inlets
   });
   if (space.coordinates().is_axisymmetric)
     keep_along_axis();
-  const Vector shared = shared_nodes(space.velocity());
+  const Vector &shared = space.constraints().seams();
   close_corners(shared);
   carry_given_fluxes(shared);
   if (space.mesh().has_boundary([](BoundaryType type) { return type == BoundaryType::flow_rate; }))

@@ -21,6 +21,7 @@ Constraints::Constraints(const Field &velocity, Stress stress)
     : components_(velocity.mesh().components()), n_nodes_(velocity.n_owned()),
       has_slip_(velocity.mesh().has_boundary(is_slip)) {
   fix_nodes(velocity);
+  find_seams(velocity);
   find_normals(velocity);
   if (has_slip_)
     find_slip_nodes(velocity, stress);
@@ -44,6 +45,38 @@ void Constraints::hold_to_axis(const Field &velocity) {
   for (Source &source : sources_) // the sum of the normals around it
     if (source.place[1] == 0 && source.normal[0] != 0)
       source.normal = std::copysign(1, source.normal[0]);
+}
+
+void Constraints::find_seams(const Field &velocity) {
+  const Mesh &mesh = velocity.mesh();
+  // The highest and, negated, the lowest of the walls that meet at each node.
+  std::array<Vector, 2> extremes = {Vector(velocity.n_local(), -infinity),
+                                    Vector(velocity.n_local(), -infinity)};
+  Vector rims(velocity.n_local()); // of the walls at rest
+  for (const BoundaryFace &face : mesh.boundary_faces())
+    for (const int i : velocity.element().face_nodes(face.face))
+      velocity.for_each_master(velocity.nodes(face.cell)[i], [&](int node, double) {
+        if (mesh.boundary(face).type() != BoundaryType::no_slip || !face.sharers.empty())
+          rims[node] = 1;
+        for (int k = 0; k < 2 && is_wall(mesh.boundary(face).type()); ++k)
+          extremes[k][node] =
+              std::max<double>(extremes[k][node], k == 0 ? face.boundary : -face.boundary);
+      });
+  for (Vector &extreme : extremes)
+    extreme = velocity.reduce_maximum(std::move(extreme));
+  for (int node = 0; node < velocity.n_owned(); ++node)
+    seams_.push_back(extremes[0][node] + extremes[1][node] > 0 ? 1 : 0);
+
+  rims = velocity.reduce_maximum(std::move(rims));
+  add(rims, 1, seams_);
+  rims = velocity.expand(rims);
+  for (const BoundaryFace &face : mesh.boundary_faces()) {
+    bool is_amid = true;
+    for (const int i : velocity.element().face_nodes(face.face))
+      velocity.for_each_master(velocity.nodes(face.cell)[i],
+                               [&](int node, double) { is_amid &= rims[node] == 0; });
+    are_amid_wall_.push_back(is_amid);
+  }
 }
 
 void Constraints::fix_nodes(const Field &velocity) {

@@ -90,8 +90,11 @@ Field Field::on_cells(const Mesh &mesh, Element constant) {
 }
 
 Vector Field::expand(ConstValues owned, int components) const {
-  Vector local(std::size_t(n_local()) * components);
-  assign(local, owned);
+  const std::size_t size = std::size_t(n_local()) * components;
+  Vector local;
+  local.reserve(size);
+  local.assign(owned.begin(), owned.begin() + std::min(size, owned.size()));
+  local.resize(size);
   ghosts_.update(owned.data(), local.data() + owned.size(), components);
   for (int node = n_independent(); node < n_local(); ++node)
     for_each_master(node, [&](int master, double weight) {

@@ -13,13 +13,17 @@
 namespace ethos {
 
 namespace {
-/// A cell's flux stays this far within the tolerance, since the flux through a section is known
-/// only roughly.
-constexpr double cell_margin = 4;
 /// Of the flow's own norm. A uniform flow has no force to measure against.
 constexpr double least_force = 1e-4;
 /// In steps. The size of the forces costs a product, and is needed only roughly.
 constexpr int force_lifetime = 10;
+/// Of the force that the error in time leaves in the equations, what the solver may leave.
+constexpr double solver_share = 0.1;
+/// Of the flow's norm, the most that it may leave. Long steps err by percents, and yet their
+/// results should not change with the ranks or the solver.
+constexpr double roughest_tolerance = 2e-5;
+/// Of the flux through a typical section, what may be lost under any tolerance.
+constexpr double mass_tolerance = 1e-8;
 
 Vector weighted(Vector residual, ConstValues weights) {
   std::transform(residual.begin(), residual.end(), weights.begin(), residual.begin(),
@@ -52,6 +56,7 @@ void FlowStep::add_difference(const Linearisation &with, const Linearisation &wi
                               ConstValues x) {
   Vector velocity(space_.size());
   assign(velocity, space_.velocity_of(x));
+  problem_.data.step_load.resize(space_.velocity_size());
   Vector image(space_.size());
   problem_.flow.kernels().apply(with, velocity, image);
   add(problem_.data.step_load, 1, image);
@@ -59,45 +64,36 @@ void FlowStep::add_difference(const Linearisation &with, const Linearisation &wi
   add(problem_.data.step_load, -1, image);
 }
 
-void FlowStep::add_inertia(ConstValues past) {
-  if (equations_.form().stabilisation.streamline) { // it tests the acceleration too
-    Linearisation steady = equations_;
-    steady.inertia = 0;
-    add_difference(equations_, steady, past);
-    return;
-  }
-  Vector momentum(space_.velocity_size());
-  problem_.flow.kernels().apply_mass(past, momentum);
-  add(problem_.data.step_load, equations_.inertia, momentum);
+void FlowStep::set_inertia(double inertia, ConstValues past) {
+  equations_.inertia = inertia;
+  equations_.past = std::make_shared<Vector>(
+      space_.velocity().expand(space_.velocity_of(past), space_.components()));
+  fit_scales();
 }
 
 void FlowStep::prepare(double inertia, ConstValues past, ConstValues expected) {
   equations_ = problem_.about(expected);
-  problem_.data.step_load.assign(space_.velocity_size(), 0);
+  problem_.data.step_load.clear();
   if (!problem_.settings.flow.is_newtonian())
     add_viscosity_derivative(expected);
   if (uses_flow(problem_.settings.flow.drag)) {
     add_drag_derivative(expected);
     past_.assign(past.begin(), past.end());
   }
-  equations_.inertia = inertia;
-  add_inertia(past);
-  equations_.past = std::make_shared<Vector>(
-      space_.velocity().expand(space_.velocity_of(past), space_.components()));
-  fit_scales();
+  set_inertia(inertia, past);
 }
 
 /// An extrapolated viscosity is unstable in a fluid that thickens, and at order 3 in one that thins
 /// strongly. Any share of its derivative keeps the order.
 void FlowStep::add_viscosity_derivative(ConstValues expected) {
+  if (!equations_.thickens && problem_.settings.time.order < 3)
+    return;
   Linearisation newton = equations_;
   problem_.model.shear(newton,
                        std::make_shared<Vector>(space_.velocity().expand(
                            space_.velocity_of(expected), space_.components())),
                        true);
-  if (!problem_.model.thickens(newton)) {
-    if (problem_.settings.time.order < 3)
-      return;
+  if (!newton.thickens) {
     // The whole of it overshoots where the shear is small.
     PointValues &slopes = newton.coefficients[coefficient::viscosity_slope];
     slopes = slopes.times(0.5);
@@ -141,7 +137,8 @@ void FlowStep::fit_scales() {
   scaled_medium_ = equations_.medium();
   problem_.scales = ResidualScales(space_, equations_);
   state_weights_ = reciprocals(problem_.scales.weights());
-  unit_force_ = norm(weighted(weighted(volume_roots_, volume_roots_), problem_.scales.weights()));
+  inertial_weights_ = weighted(weighted(volume_roots_, volume_roots_), problem_.scales.weights());
+  unit_force_ = norm(inertial_weights_);
   recycled_ = {};
   force_age_ = 0;
 }
@@ -150,21 +147,31 @@ double FlowStep::state_norm(ConstValues x) const {
   return std::sqrt(mpi::sum(local_weighted_square(state_weights_.data(), x.data(), x.size())));
 }
 
+double FlowStep::pressure_norm(ConstValues x) const {
+  return std::sqrt(
+      mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
+                                     space_.pressure_of(x).data(), space_.frame().size())));
+}
+
+double FlowStep::typical_flux(double velocity_norm) const {
+  return velocity_norm * std::sqrt(volume_) / space_.mesh().bounding_box().diameter();
+}
+
+double FlowStep::inertial_force(ConstValues change) const {
+  const std::size_t size = std::min(change.size(), inertial_weights_.size());
+  return equations_.inertia *
+         std::sqrt(mpi::sum(local_weighted_square(inertial_weights_.data(), change.data(), size)));
+}
+
 FlowStep::Allowance FlowStep::allowance(ConstValues x, double force) const {
   const double flow = state_norm(space_.velocity_of(x));
-  const ConstValues pressure = space_.pressure_of(x);
-  const double round_off =
-      unit_force_ * problem_.data.loads.force_round_off +
-      rounding * std::sqrt(flow * flow +
-                           mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
-                                                          pressure.data(), pressure.size())));
+  const double round_off = unit_force_ * problem_.data.loads.force_round_off +
+                           rounding * std::hypot(flow, pressure_norm(x));
   // The flow's norm alone would let a very short step have any pressure.
   const double scale =
       flow > 0 ? std::clamp(change_bound * force, least_force * flow, flow) : force;
-  const double flux = velocity_norm(x) * std::sqrt(volume_) /
-                      space_.mesh().bounding_box().diameter(); // through a typical section
   return {std::isfinite(flow) ? sharpening_ * tolerance_ * scale : NAN, round_off,
-          tolerance_ * flux};
+          tolerance_ * typical_flux(velocity_norm(x)), roughest_tolerance * flow};
 }
 
 Verdict FlowStep::test(ConstValues residual, const Allowance &allowed) const {
@@ -198,44 +205,79 @@ Vector FlowStep::residual_of(ConstValues x) const {
   return weighted(problem_.residual(equations_, x), problem_.scales.weights());
 }
 
-StepSolve FlowStep::iterate(Vector &x, Vector &residual, double force) {
-  last_ = solver_.describe();
-  last_.history = {norm(residual)};
-  last_.stages = {0};
-  Allowance allowed{};
-  // Far above round-off the recurrence of GMRES has the residual, which saves a product. It is
-  // good enough to test, but not to correct from.
-  bool is_known = false;
-  const auto correct = [&](double excess) {
-    if (last_.iterations() >= solver_.settings().maximum_iterations)
-      return false;
-    // A cell's flux may fall more slowly than the norm, so GMRES has room to go on until the test
-    // passes.
-    LinearGoal goal{std::clamp(0.2 / excess, deepest_pass, 0.1)};
-    goal.iterations_spent = last_.iterations();
-    if (std::exchange(is_known, false))
-      residual = residual_of(x);
-    goal.suffices = [&, least = std::max(wide_margin * allowed.round_off,
-                                         deepest_pass * norm(residual))](const Vector &rest) {
-      is_known = norm(rest) > least && test(rest, allowed).excess <= 1;
-      if (is_known)
-        residual = rest;
-      return is_known;
-    };
-    last_.append(
-        solver_.solve(equations_, weighted(std::exchange(residual, {}), state_weights_), x, goal),
-        false);
-    if (!is_known)
-      residual = residual_of(x);
-    return true;
-  };
-  const Verdict verdict =
-      solve_until_passed([&] { return test(residual, allowed = allowance(x, force)); }, correct);
+/// The error in time leaves a force in the equations, and the solver may leave a share of that.
+Verdict FlowStep::test_and_mend(Iterate &iterate, double force, double error_share) {
+  iterate.x = iterate.start;
+  add(iterate.x, 1, iterate.correction);
+  const Allowance &allowed = iterate.allowed = allowance(iterate.x, force);
+  Verdict verdict;
+  verdict.size = norm(iterate.residual);
+  verdict.round_off = allowed.round_off;
+  if (iterate.origin == Iterate::missing || (iterate.origin == Iterate::by_recurrence &&
+                                             verdict.size < wide_margin * allowed.round_off)) {
+    verdict.size = norm(iterate.residual = residual_of(iterate.x));
+    iterate.origin = Iterate::computed;
+  }
+  const double limit =
+      std::max(allowed.size, std::min(allowed.roughest, solver_share * error_share *
+                                                            inertial_force(iterate.correction)));
+  verdict.require(verdict.size, limit, allowed.round_off, "");
+  iterate.mending.clear();
+  if (!(verdict.lenient_excess <= 1))
+    return verdict;
 
-  const double size = norm(residual);
+  if (!mender_)
+    mender_.emplace(problem_.flow, problem_.scales.weights(),
+                    solver_.describe().plan.pressure_in_double);
+  iterate.mending = mender_->change(
+      iterate.x, allowed.flux * std::min(1., mass_tolerance / tolerance_) +
+                     typical_flux(allowed.round_off / std::sqrt(equations_.inertia)));
+  // A smooth loss of mass leaves little residual, and shows in what it takes to mend it.
+  const double excess = verdict.excess;
+  verdict.require(inertial_force(iterate.mending), limit, allowed.round_off, "");
+  mending_excess_ = std::clamp(ratio(verdict.excess, excess), 1., 10.);
+  return verdict;
+}
+
+bool FlowStep::correct(Iterate &iterate, double excess) {
+  if (last_.iterations() >= solver_.settings().maximum_iterations)
+    return false;
+  if (iterate.origin != Iterate::computed)
+    iterate.residual = residual_of(iterate.x);
+  LinearGoal goal{std::clamp(0.9 / (excess * mending_excess_), deepest_pass, 0.6)};
+  goal.iterations_spent = last_.iterations();
+  goal.rest = &iterate.residual;
+  const Vector plain = weighted(std::exchange(iterate.residual, {}), state_weights_);
+  last_.append(solver_.solve(equations_, plain, iterate.correction, goal), false);
+  iterate.origin = mpi::any(!iterate.residual.empty()) ? Iterate::by_recurrence : Iterate::missing;
+  return true;
+}
+
+StepSolve FlowStep::iterate(Iterate &iterate, double force, double error_share) {
+  last_ = solver_.describe();
+  last_.history = {norm(iterate.residual)};
+  last_.stages = {0};
+  const Allowance &allowed = iterate.allowed;
+  // Until the first pass, the last step tells this one's error in time better than the guess does.
+  const double expected = solver_share * error_share * surprise_;
+  const Verdict verdict = solve_until_passed(
+      [&] { return test_and_mend(iterate, force, error_share); },
+      [&](double excess) {
+        return correct(iterate,
+                       last_.iterations() > 0
+                           ? excess
+                           : last_.history[0] /
+                                 (std::max(allowed.size, std::min(allowed.roughest, expected)) +
+                                  allowed.round_off));
+      });
+  surprise_ = inertial_force(iterate.correction);
+  iterate.start.swap(iterate.x);
+  add(Values(iterate.start).part(0, iterate.mending.size()), 1, iterate.mending);
+
+  const double size = verdict.size;
   last_.true_residual = size > 0 ? size / std::max(force, last_.history[0]) : 0;
   last_.converged = verdict.passes();
-  StepSolve result{"", velocity_noise(size, allowed)};
+  StepSolve result{"", velocity_noise(std::min(size, allowed.size), allowed)};
   if (verdict.excess == infinity)
     result.failure = "the solution is no longer finite";
   else if (!verdict.passes())
@@ -288,28 +330,34 @@ StepSolve FlowStep::solve_with_scalars(Transport &transport, Vector &x, ConstVal
   return result;
 }
 
-StepSolve FlowStep::solve(Vector &x, ConstValues before) {
+StepSolve FlowStep::solve(Vector &x, ConstValues before, double error_share) {
+  // Without cells that balance, nothing shows a smooth loss of mass.
+  error_share *= problem_.settings.linear.has_tolerance ? 0 : space_.frame().enriched ? 1 : 0.15;
   measure_force(before);
   constrain(x);
-  Vector start = x;
   Vector first = residual_of(x);
   const double size = norm(first);
-  Vector residual;
+  Iterate guess{x, Vector(x.size()), {}};
   if (!recycled_.is_empty()) {
-    recycled_.add_guess(first, x);
+    recycled_.add_guess(first, guess.correction);
     // The residual does not see these parts, so their round-off would grow from guess to guess.
-    constrain(x);
-    residual = residual_of(x);
+    space_.constraints().clear(guess.correction);
+    space_.frame().remove_null_vectors(space_.pressure(guess.correction));
+    guess.residual = (error_share > 0 ? solver_.rough_matrix(equations_)
+                                      : problem_.flow.matrix(equations_))(guess.correction);
+    const Vector &weights = problem_.scales.weights();
+    for (std::size_t i = 0; i < first.size(); ++i)
+      guess.residual[i] = first[i] - weights[i] * guess.residual[i];
   }
-  if (recycled_.is_empty() || !(norm(residual) < size)) {
-    x = start;
-    residual = first;
+  if (recycled_.is_empty() || !(norm(guess.residual) < size)) {
+    set_zero(guess.correction);
+    guess.residual = first;
   }
-  StepSolve result = iterate(x, residual, std::max(force_, size));
+  surprise_ = surprise_ > 0 ? std::min(surprise_, size) : size / 3;
+  StepSolve result = iterate(guess, std::max(force_, size), error_share);
   if (result.failure.empty()) {
-    scale_and_add(start.data(), -1, 1, x.data(), x.size());
-    add(first, -1, residual);
-    remember(start, std::move(first));
+    add(first, -1, guess.residual);
+    remember(guess.correction, std::move(first));
   }
   return result;
 }
@@ -326,39 +374,20 @@ void FlowStep::remember(const Vector &correction, Vector image) {
   recycled_.remember(image, space_.velocity_of(correction), 0);
 }
 
-void FlowStep::cap_energy(Vector &x, ConstValues straight, ConstValues before) const {
-  const auto momentum = [&](ConstValues u) {
-    Vector result(space_.velocity_size());
-    problem_.flow.kernels().apply_mass(u, result);
-    return result;
-  };
-  const Vector now = momentum(x);
-  const double gain = dot(now, x) - (1 - wide_margin * rounding) * dot(momentum(before), before);
-  if (!(gain > 0))
-    return;
-  Vector bend(x.begin(), x.begin() + static_cast<std::ptrdiff_t>(now.size()));
-  add(bend, -1, straight);
-  const double slope = dot(now, bend);
-  const double square = dot(momentum(bend), bend);
-  if (const double room = slope * slope - gain * square; room > 0)
-    add(space_.velocity(x),
-        std::clamp(-gain / (slope + std::copysign(std::sqrt(room), slope)), -1., 1.), bend);
-}
-
 StepSolve FlowStep::project(Vector &x) {
   // A step so short that the viscosity does nothing in it, nor any force.
   constexpr double shortness = 1e12;
   equations_ = {problem_.model.at_rest().viscosity};
-  equations_.inertia = shortness * equations_.viscosity / std::pow(mean_thickness(), 2);
-  problem_.data.step_load.assign(space_.velocity_size(), 0);
-  add_inertia(x);
-  fit_scales();
+  problem_.data.step_load.clear();
+  set_inertia(shortness * equations_.viscosity / std::pow(mean_thickness(), 2), x);
   problem_.data.boundary_values.impose(x);
   set_zero(space_.pressure(x));
   if (max_norm(x) == 0)
     return {};
-  Vector residual = residual_of(x);
-  StepSolve result = iterate(x, residual, state_norm(x));
+  Iterate first{x, Vector(x.size()), residual_of(x)};
+  StepSolve result = iterate(first, state_norm(x), 0);
+  surprise_ = 0;
+  mender_.reset(); // the steps weigh the velocities otherwise
   set_zero(space_.pressure(x));
   return result;
 }

@@ -15,14 +15,23 @@ Vector lagrange_weights(const TimeLevels &levels, int count, double time) {
 
 /// The weights add up to 1. Summing differences keeps what does not change exact.
 TimeLevel combine(const TimeLevels &levels, const Vector &weights, double time) {
-  TimeLevel result{time, levels[0].parts};
-  for (int j = 1; j < count_of(weights); ++j)
-    for (std::size_t part = 0; part < result.parts.size(); ++part) {
-      const Vector &older = levels[j].parts[part];
-      const Vector &newest = levels[0].parts[part];
-      for (std::size_t i = 0; i < newest.size(); ++i)
-        result.parts[part][i] += weights[j] * (older[i] - newest[i]);
+  constexpr std::size_t block = 1024; // which stays in the cache
+  TimeLevel result{time, {}};
+  for (std::size_t part = 0; part < levels[0].parts.size(); ++part) {
+    const Vector &newest = levels[0].parts[part];
+    Vector &sum = result.parts.emplace_back();
+    sum.reserve(newest.size());
+    for (std::size_t first = 0; first < newest.size(); first += block) {
+      const std::size_t end = std::min(newest.size(), first + block);
+      sum.insert(sum.end(), newest.data() + first, newest.data() + end);
+      for (int j = 1; j < count_of(weights); ++j) {
+        const double *older = levels[j].parts[part].data();
+        const double weight = weights[j];
+        for (std::size_t i = first; i < end; ++i)
+          sum[i] += weight * (older[i] - newest[i]);
+      }
     }
+  }
   return result;
 }
 } // namespace

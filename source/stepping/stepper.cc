@@ -18,21 +18,15 @@ constexpr double limiter_margin = 10;
 constexpr double least_variation = 1e-3;
 /// Of one step. From rest, each halves a speed that a quadratic drag has not held back yet.
 constexpr int most_passes = 20;
-
-/// Nothing brings energy in, and convection makes none.
-bool keeps_energy(const Problem &problem) {
-  const Settings &settings = problem.settings;
-  return settings.flow.is_conservative && problem.space.frame().enclosed &&
-         !settings.flow.body_force && !settings.flow.has_added_terms &&
-         std::none_of(
-             settings.boundaries.begin(), settings.boundaries.end(),
-             [](const BoundarySettings &boundary) { return static_cast<bool>(boundary.value); });
-}
+/// For so many steps after a start, the distance from the predictor overstates the error in time.
+/// At first it lacks orders, and then it sees thin layers on the walls, which the pressure does
+/// not.
+constexpr double settling_steps = 8;
 } // namespace
 
 Stepper::Stepper(Transport &transport, Progress &progress)
     : transport_(transport), problem_(transport.problem()), order_(problem_.settings.time.order),
-      flow_(problem_, progress), capacitors_(problem_) {
+      flow_(problem_, progress), invariants_(problem_), capacitors_(problem_) {
   for (int k = 0; k < transport.size(); ++k)
     scalar_volumes_.push_back(mass_diagonal(transport[k].scheme->unknowns()));
 }
@@ -183,18 +177,23 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
   TimeLevel next = predicted;
   for (int k = 0; k < transport_.size(); ++k)
     transport_[k].state = next.parts[1 + k];
+  // The predictor's error and the step's own are multiples of the same derivative.
+  const double share = 1 / (1 + flow_.equations().inertia * (time - levels[result.order].time));
+  const double age = (time - start_time_) / std::max(time - levels[0].time, first_step_);
+  const double trust = std::pow(std::min(1., age / settling_steps), 3);
   StepSolve solved;
   for (int pass = 0; pass < most_passes && solved.failure.empty() &&
                      (pass == 0 || flow_.follow_drag(next.parts[0]));
        ++pass)
-    solved = is_coupled_ ? flow_.solve_with_scalars(transport_, next.parts[0], levels[0].parts[0])
-                         : flow_.solve(next.parts[0], levels[0].parts[0]);
+    solved = is_coupled_
+                 ? flow_.solve_with_scalars(transport_, next.parts[0], levels[0].parts[0])
+                 : flow_.solve(next.parts[0], levels[0].parts[0], pass == 0 ? trust * share : 0);
   result.failure = solved.failure;
-  if (result.failure.empty() && levels.size() > 1 && keeps_energy(problem_))
-    flow_.cap_energy(next.parts[0], extrapolate(levels, 1, time).parts[0], base.parts[0]);
+  if (result.failure.empty() && !is_coupled_)
+    invariants_.restore_momentum(next.parts[0], flow_.equations());
+  if (result.failure.empty() && levels.size() > 1 && invariants_.keeps_energy())
+    invariants_.cap_energy(next.parts[0], extrapolate(levels, 1, time).parts[0], base.parts[0]);
 
-  // The predictor's error and the step's own are multiples of the same derivative.
-  const double share = 1 / (1 + flow_.equations().inertia * (time - levels[result.order].time));
   Vector surprise = next.parts[0];
   add(surprise, -1, predicted.parts[0]);
   result.sizes = {flow_.velocity_norm(next.parts[0])};
@@ -245,6 +244,10 @@ Attempt Stepper::attempt(double time, bool afresh, double last_error) {
   flow_.resolve(last_error);
   TimeLevels levels = levels_;
   thin_out(levels, afresh ? infinity : time - levels[0].time);
+  if (levels.size() == 1) {
+    start_time_ = levels[0].time;
+    first_step_ = time - start_time_;
+  }
   // Euler's method with a given step needs neither a better start nor an estimate.
   const bool is_euler = order_ == 1 && problem_.settings.time.step > 0;
   return levels.size() == 1 && !is_euler ? first_step(levels[0], time)

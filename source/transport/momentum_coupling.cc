@@ -52,7 +52,8 @@ private:
     drifts_.clear();
     for (int q = 0; q < map.size() && form_.stabilisation.streamline; ++q) {
       const Known<double, dim> known = known_at<dim>(equations_, map, shapes, q);
-      const double time = coarseness(form_, known) * streamline_time(form_, known);
+      const double time =
+          streamline_weight * coarseness(form_, known) * streamline_time(form_, known);
       if (time == 0)
         continue;
       Drift &drift = drifts_.emplace_back(Drift{q, known, {}});
@@ -126,7 +127,8 @@ private:
         const double change =
             share_change * tau +
             coarseness(form_, known) * streamline_time_by_viscosity(form_, known, tau) * slopes[q];
-        stress += outer(change * known.vector(coefficient::state_residual), known.wind);
+        stress += outer(streamline_weight * change * known.vector(coefficient::state_residual),
+                        known.wind);
       }
       for (int i = 0; i < shapes.size(); ++i)
         add(table.part(q * width + i * components_, components_), map.weight(q),
@@ -276,7 +278,8 @@ LazyMatrix momentum_by_wave(const Problem &problem, const ScalarScheme &scheme,
       if (form.stabilisation.streamline) {
         Known<double, 3> known = known_at<3>(equations, map, shapes, q);
         known.is_axisymmetric = true; // a plane cell is a ring with no curvature
-        stress += outer(coarseness(form, known) * streamline_time(form, known) * to_vec<3>(source),
+        stress += outer(streamline_weight * coarseness(form, known) * streamline_time(form, known) *
+                            to_vec<3>(source),
                         known.wind);
       }
       const Tensor whole = to_tensor(stress);

@@ -15,7 +15,7 @@ TEST(Preconditioners, AreSymmetricAndPositiveForMinres) {
     const FlowOperator flow(test.space, false);
     const Vector x = test.random_vector(1);
     const Vector y = test.random_vector(2);
-    using Build = Operator (*)(Ingredients &);
+    using Build = std::function<Operator(Ingredients &)>;
     for (const auto &[velocity, mass] :
          {std::pair<Build, MassInverse>{multigrid_velocity_block, MassInverse::condensed_amg},
           {amg_velocity_block, MassInverse::chebyshev_sgs},

@@ -234,7 +234,8 @@ class Conservation(RevolutionTest):
 
     def test_a_run_resumes_on_other_ranks(self):
         case = self.case(*box(1, 1, 6), NAVIER_STOKES, "Flow/Viscosity=0.02", "Time/Step=0.1", "Output/Probes=0.5, 0.5",
-                         *condition("right", "velocity", "0; 0; y * (1 - y^8) * min(t, 1)"))
+                         *condition("right", "velocity", "0; 0; y * (1 - y^8) * min(t, 1)"),
+                         "Linear solver/Tolerance=1e-8")
         whole = self.solve(case, "Time/End=2", output=self.folder / "whole")
         self.solve(case, "Time/End=1")
         self.execute([*command(case, self.output, ["Time/End=2"], 3), "--resume"])

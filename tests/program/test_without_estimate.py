@@ -42,6 +42,13 @@ class WithoutEstimate(ProgramTest):
         self.check(self.case("Dimension=3", *from_file(mesh), *condition("far", "velocity", "1; 0; 0"), *OUTLET,
                              "Output/Probes=1, 0.5, 0"), most_iterations=42)
 
+    def test_hexahedra_cut_from_tetrahedra(self):
+        # Their thin cells lie at random, and must not join into one patch that is solved exactly.
+        geometry = self.write("cut.geo", f'Include "{INPUTS / "pipe.geo"}";\nMesh.SubdivisionAlgorithm = 2;\n')
+        mesh = self.gmsh(geometry, "mesh.msh", "-3", "-setnumber", "h", "0.3", "-setnumber", "L", "5")
+        self.check(self.case("Dimension=3", *from_file(mesh), *OUTLET, "Output/Probes=1, 0.1, 0",
+                             *condition("inlet", "velocity", "2 * (1 - 4 * (y^2 + z^2)); 0; 0")), most_iterations=80)
+
     def test_balanced_stopping_is_refused(self):
         self.refuse(PRM / "cavity-2d.prm", NO_ESTIMATE, "Linear solver/Stopping=balanced", naming=["Inf-sup estimate"])
 

@@ -40,6 +40,9 @@ private:
   Vector outlet_shares(const Vector &wind) const;
   void add_wind_terms(const Linearisation &equations, const Face &face, double outlet,
                       int components, FaceMatrix::Block &block) const;
+  std::vector<FaceMatrix::Block> viscous_blocks(const Linearisation &equations, Wave wave) const;
+  FaceMatrix with_wind_terms(const Linearisation &equations, Wave wave,
+                             std::vector<FaceMatrix::Block> blocks) const;
   void add_viscous_term(const Linearisation &equations, const Face &face, const FieldValues &shapes,
                         Wave wave, FaceMatrix::Block &block) const;
 
@@ -47,6 +50,9 @@ private:
   BoundaryTerms boundaries_;
   std::vector<ShapeTable> shapes_; ///< on each face of the reference cell
   std::vector<Face> faces_;
+  /// A time step or a step of Newton's asks for the same terms several times.
+  mutable std::optional<std::pair<Linearisation, std::vector<FaceMatrix::Block>>> last_viscous_;
+  mutable std::optional<std::pair<Linearisation, FaceMatrix>> last_;
 };
 
 } // namespace ethos

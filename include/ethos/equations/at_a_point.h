@@ -21,6 +21,7 @@ struct Form {
   bool is_conservative = false; ///< the convection is
   bool has_drag_slope = false;  ///< with the drag's derivative by the velocity
   bool has_rotation = false;
+  bool has_past = false; ///< the inertia has its part from the past, and so is not linear
 
   bool needs_state() const { return is_newton || has_viscosity_slope; }
 };
@@ -69,7 +70,7 @@ template <class N, int dim>
 struct Known {
   N viscosity, inertia;
   N coefficients[coefficient::count];
-  Vec<N, dim> wind;
+  Vec<N, dim> wind, past;
   N wind_divergence;            ///< for conservative convection
   Mat<N, dim> state_gradient;   ///< of the velocity at which Newton's derivatives are taken
   Mat<N, dim> inverse_jacobian; ///< row k is the gradient of reference coordinate k

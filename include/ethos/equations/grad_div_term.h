@@ -4,10 +4,10 @@
 
 namespace ethos {
 
-/// 0.05 |w| h
+/// 0.1 |w| h
 template <class N, int dim>
 ETHOS_INLINE N grad_div_viscosity(const Known<N, dim> &known) {
-  return constant<N>(0.05) * root(N(known.crossing(known.wind, known.wind) / known.mean_metric()));
+  return constant<N>(0.1) * root(N(known.crossing(known.wind, known.wind) / known.mean_metric()));
 }
 
 /// (grad_div_viscosity div u, div v)

@@ -23,6 +23,8 @@ public:
   double on(const BoundaryFace &face, const Point &point) const {
     return linear_part(channel_of(face), point) + centrifugal_.in_channel(channel_of(face), point);
   }
+  /// Collective.
+  bool is_zero() const { return !centrifugal_ && length(gradient_) == 0 && max_norm(levels_) == 0; }
   /// Adds a multiple of its nodal values to the pressure in x.
   void add_to(Values x, double factor) const;
 

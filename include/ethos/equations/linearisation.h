@@ -67,6 +67,7 @@ struct Linearisation {
   /// rest.
   std::shared_ptr<const Vector> added_state = {};
   bool has_drag_slope = false; ///< as in Form
+  bool thickens = false;       ///< the viscosity rises with the shear rate, in most cells
   Point rotation = {};         ///< of the frame
 
   const PointValues &drag() const { return coefficients[coefficient::drag]; }
@@ -87,6 +88,9 @@ struct Linearisation {
            viscosity_ratio().is_uniform();
   }
 
+  /// With what is known beforehand: the past, and the force in the streamline term.
+  Linearisation with_loads() const;
+  Linearisation unstabilised() const;
   /// Without any derivative.
   Linearisation picard() const;
   /// The terms that act at one point, and on each component alone but for turning it: the Coriolis

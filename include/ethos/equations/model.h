@@ -36,9 +36,6 @@ public:
   /// `velocity`, as a share of its true one in the `next` equations. They were taken at `before`.
   PointValues predicted_stress_shares(const Linearisation &equations, const Vector &before,
                                       const Linearisation &next, const Vector &velocity) const;
-  /// Whether the viscosity mostly rises with the shear rate, in equations that have its derivative.
-  /// Collective.
-  bool thickens(const Linearisation &equations) const;
 
   // At any point of a solution of the `equations`.
   double viscosity(const Linearisation &equations, const SolutionValues &solution, int q) const;

@@ -30,6 +30,11 @@ ETHOS_INLINE N streamline_time_growth(const Known<N, dim> &known, const N &tau,
          known.metric(known.wind, change);
 }
 
+/// Of that time, what the flow's own term takes. It damps a wave most if tau is one over the wave's
+/// frequency, which for the shortest of degree 2 is half of Shakib's. More damps the longer waves
+/// instead, and makes the test functions so unlike the others that a time step is hard to solve.
+constexpr double streamline_weight = 0.5;
+
 /// SUPG: (tau (r - f), w . grad v), where r = source - div(stress) comes from the sum of the other
 /// terms. The stress is differentiated as the polynomial through its values at the points of the
 /// cell.
@@ -48,15 +53,16 @@ struct StreamlineTerm {
     if (form.has_force)
       residual += constant<N>(-1) * known.vector(coefficient::force);
     const N tau = streamline_time(form, known);
+    const N weighted = constant<N>(streamline_weight) * tau;
     const N share = coarseness(form, known);
-    stress += outer(N(share * tau) * residual, known.wind);
+    stress += outer(N(share * weighted) * residual, known.wind);
     if (!form.is_newton)
       return;
     N growth = streamline_time_growth(known, tau, velocity);
     if (form.has_viscosity_slope)
       growth += streamline_time_by_viscosity(form, known, tau) * viscosity_change / tau;
     const N change = share * growth + coarseness_change(form, known, velocity, viscosity_change);
-    stress += outer(tau * known.vector(coefficient::state_residual),
+    stress += outer(weighted * known.vector(coefficient::state_residual),
                     share * velocity + change * known.wind);
   }
 };

@@ -18,6 +18,7 @@ public:
     Vector values,
         slopes; ///< at the points of the space's quadrature; slopes as in coefficient::Name
     double typical_shear_rate;
+    bool thickens = false;
   };
   /// Where the fluid is sheared alike everywhere.
   Samples at_shear_rate(double shear_rate) const;

@@ -19,8 +19,8 @@ struct LinearGoal {
   bool is_euclidean = false;
   /// By earlier passes over the same problem, which count towards the limit.
   int iterations_spent = 0;
-  /// As in StoppingRule, for the weighted residual.
-  std::function<bool(const Vector &residual)> suffices = {};
+  /// Gets the weighted residual that is left, if the method has it at hand.
+  Vector *rest = nullptr;
   /// If there is one, it is solved, and the equations only make its preconditioner.
   Operator matrix = {};
 };
@@ -38,6 +38,8 @@ public:
   /// Adds the solution of A d = residual to x. Both have the `scalars` behind the flow, if any.
   LinearReport solve(const Linearisation &equations, const Vector &residual, Values x,
                      const LinearGoal &goal, const ScalarRows *scalars = nullptr);
+  /// The matrix, in single precision if the plan in force iterates so.
+  Operator rough_matrix(const Linearisation &equations);
   /// Reuses the parts of another's preconditioners that depend on the space alone, if its inner
   /// solvers are the same.
   void inherit(const LinearSolver &other);
@@ -74,7 +76,10 @@ private:
   };
 
   const SolverPlan &plan() const { return planned_.in.plan; }
+  bool iterates_in_single(const Linearisation &equations) const;
   void prepare(const Pass &pass);
+  double cost_of_new_preconditioner() const;
+  void count_work(double work, double decades);
   void watch(Pass &pass, int iterations_before);
   bool change_plan(const LinearReport &part, bool has_failed);
   LinearReport run_minres(Pass &pass, const Vector &residual, Vector &correction);
@@ -87,7 +92,9 @@ private:
   Progress &progress_;
   PlannedPreconditioner planned_;
   int restart_, total_iterations_ = 0;
-  double lost_to_old_factors_ = 0; ///< work, as in PlanCost
+  /// The work, as in PlanCost, that the preconditioner has done and the decades that it has gained
+  /// while it was fresh, and the work that it has lost since.
+  double fresh_work_ = 0, fresh_decades_ = 0, lost_work_ = 0;
   bool trusts_single_precision_ = true;
   std::string unbuilt_; ///< why a plan could not be built
 };

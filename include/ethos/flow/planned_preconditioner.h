@@ -23,8 +23,8 @@ public:
   void prepare(const Linearisation &given, const ScalarRows *scalars);
   /// The next is built anew.
   void drop();
-  /// They are of an earlier matrix.
-  bool has_old_factors() const { return has_old_factors_; }
+  /// It was built for an earlier matrix, and is kept until it has lost what a new one would cost.
+  bool is_stale() const { return is_stale_; }
 
   Ingredients in;
   PlanChoice choice;
@@ -37,12 +37,13 @@ public:
 
 private:
   bool serves(const Linearisation &equations, const ScalarRows *scalars);
+  bool is_near(const Linearisation &equations) const;
   bool cycle_serves(const Linearisation &equations) const;
   void build_blocks();
 
   const LinearSettings asked_;
   std::shared_ptr<const Vector> wind_of_cycle_;
-  bool has_old_factors_ = false, has_scalars_ = false;
+  bool is_stale_ = false, has_scalars_ = false;
 };
 
 } // namespace ethos

@@ -93,6 +93,7 @@ struct LinearSettings {
   BackEnd back_end = BackEnd::automatic;
   LinearMethod method = LinearMethod::automatic;
   double tolerance = 1e-8;
+  bool has_tolerance = false; ///< the user has set it
   int maximum_iterations = 1000;
   bool balanced = false, estimates_inf_sup = true;
 

@@ -26,8 +26,8 @@ public:
   double residual() const { return std::abs(right_.back()); }
   /// False if the column adds nothing.
   bool add_column(Vector column, double below);
-  /// Takes the residual of the last iterate to this one's, by the newest vector of the basis.
-  void advance(Vector &residual, const Vector &newest, double length) const;
+  /// The residual, as multiples of the vectors of the basis.
+  Vector residual_shares() const;
   Vector solve() const;
 
 private:

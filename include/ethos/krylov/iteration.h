@@ -15,8 +15,8 @@ struct StoppingRule {
   std::function<bool(int iteration, double relative_residual, double residual)> observer;
   /// The caller checks the true residual, so GMRES need not once its recurrence meets the rule.
   bool is_checked_later = false;
-  /// GMRES shows it each residual of its recurrence, and has converged once it returns true.
-  std::function<bool(const Vector &residual)> suffices = {};
+  /// If GMRES has converged, this gets the residual of its recurrence, or the true one.
+  Vector *rest = nullptr;
   /// The preconditioner works in single precision, so GMRES may store its vectors so.
   bool may_round = false;
 };

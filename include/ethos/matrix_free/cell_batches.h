@@ -10,8 +10,9 @@ namespace ethos {
 template <class T>
 struct CellBatches {
   /// Lengths are measured in `unit`, which keeps single precision in range.
-  /// Each cell is taken as its mapped_kind().
-  CellBatches(const Space &space, double unit, bool may_approximate, bool has_pressure);
+  /// Each cell is taken as its mapped_kind(). If `only` is not empty, it flags the cells.
+  CellBatches(const Space &space, double unit, bool may_approximate, bool has_pressure,
+              const std::vector<bool> &only);
 
   int lanes;
   std::vector<Batch> batches;

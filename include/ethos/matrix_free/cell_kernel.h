@@ -15,12 +15,15 @@ namespace ethos {
 struct Batch {
   enum Kind { rectangular, affine, multilinear, curved };
   Kind kind = rectangular;
-  bool at_edge = false; ///< it has foreign nodes, the last owned ones, or empty lanes
+  bool at_edge = false;   ///< it has nodes that are not owned
+  bool is_ragged = false; ///< it has empty lanes, or the last of an array's nodes
   int filled = 0;
   bool is_cartesian = false; ///< its reference axes lie along x, y and z, in that order
   /// Where its geometry starts, by lanes: the adjugate Jacobian and the determinant of
   /// an affine cell, the coordinates of the nodes of any other.
   std::size_t geometry = 0;
+  int first_new = 0,
+      end_new = 0; ///< the owned velocity nodes beyond those of the batches before it
 };
 
 /// On hypercubes the matrices are one-dimensional, points by nodes; on simplices they cover the
@@ -50,7 +53,8 @@ struct NodeValues {
 };
 
 /// The kernel adds the terms of the equations, for all test functions. It takes their wind from
-/// `wind`, which may be null like the arrays over cells. In single precision there is no `state`.
+/// `wind`, which may be null like the arrays over cells. In single precision there is no `state` or
+/// `past`.
 template <class T>
 struct KernelArguments {
   const KernelTables<T> *tables = nullptr;
@@ -64,8 +68,9 @@ struct KernelArguments {
   /// With the pressure and Newton's derivatives, which double precision always has.
   bool is_full = std::is_same_v<T, double>;
   bool has_velocity = true;
-  bool is_mass = false; ///< (u, v) takes the place of the equations, and there is no pressure
-  NodeValues<const T> u, wind, state, p, cell_p;
+  bool has_momentum = true; ///< without it, v is left alone
+  bool is_mass = false;     ///< (u, v) takes the place of the equations, and there is no pressure
+  NodeValues<const T> u, wind, state, past, p, cell_p;
   NodeValues<T> v, q, cell_q;
   std::array<double *, 3> strong_residuals = {}; ///< get the streamline term's r - f at the points
   NodeValues<T> divergence_squares;              ///< gets the integral of (div u)^2 over each cell

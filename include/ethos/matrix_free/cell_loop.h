@@ -13,12 +13,11 @@ public:
 
   /// The others are as in CellBatches; `is_full` adds the pressure.
   explicit CellLoop(const Space &space, double unit = 1, bool may_approximate = false,
-                    bool is_full = std::is_same_v<T, double>);
+                    bool is_full = std::is_same_v<T, double>, const std::vector<bool> &only = {});
 
   /// Takes the coefficients, the wind at all local nodes, and the `owned` pointers of the other
   /// arrays. Overwrites v; adds to the other results. Collective.
-  /// With `at_boundary`, v is right at the nodes of the boundary only, and the rest nowhere.
-  void run(KernelArguments<T> arguments, const Finish &finish = {}, bool at_boundary = false) const;
+  void run(KernelArguments<T> arguments, const Finish &finish = {}) const;
 
 private:
   struct Range {
@@ -31,14 +30,12 @@ private:
     std::vector<Range> opened, closed;
   };
   void plan_chunks();
-  void find_boundary_batches() const;
 
   const Space &space_;
   KernelTables<T> tables_;
   CellBatches<T> batches_;
   std::vector<Chunk> chunks_;
   std::vector<Range> shared_;
-  mutable std::vector<bool> touches_boundary_; ///< for each batch, once it is asked for
   mutable std::array<std::vector<T>, 4> halos_;
 };
 

@@ -3,6 +3,8 @@
 #include <ethos/base/operator.h>
 #include <ethos/matrix_free/cell_loop.h>
 
+#include <optional>
+
 namespace ethos {
 
 /// The matrix [F B^T; B 0], applied by the SIMD kernels without assembling it.
@@ -29,6 +31,7 @@ private:
 
   const Space &space_;
   CellLoop<double> loop_;
+  mutable std::optional<CellLoop<double>> boundary_loop_; ///< once it is asked for
 };
 
 } // namespace ethos

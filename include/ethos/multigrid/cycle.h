@@ -22,6 +22,7 @@ using SingleCycle = std::function<const float *(const std::function<void(float *
 
 struct CycleOperator : Operator {
   SingleCycle single; ///< empty if the cycle is in double precision
+  double unit = 1;    ///< the operator inverts this multiple of the finest level's matrix
 };
 
 /// One multigrid cycle for `unit` times the finest level's matrix. Without a bottom, the last level

@@ -58,7 +58,7 @@ public:
   BoundaryValues boundary_values;
   KnownPressure known_pressure;
   Loads loads;
-  /// What a time step knows beforehand; empty in a steady flow.
+  /// What the derivatives of the viscosity and the drag add to a time step; empty without them.
   Vector step_load;
 };
 

@@ -49,8 +49,8 @@ public:
 
   /// load - matrix x, for an x that has its boundary values.
   Vector residual(const Linearisation &equations, ConstValues load, ConstValues x) const;
-  /// The streamline term's part of the load; empty if there is none.
-  Vector streamline_load(Linearisation equations) const;
+  /// As the back end has them, less their own loads.
+  Vector cell_terms(const Linearisation &equations, ConstValues x) const;
 
   /// F on all components, as constrained() leaves it, and without the term of low rank.
   SparseMatrix velocity_matrix(const Linearisation &equations) const;
@@ -60,6 +60,9 @@ public:
                                const SparseMatrix &divergence) const;
 
 private:
+  /// Takes the loads that lie within the terms out of an image by an assembled matrix. The kernels
+  /// do that as they go.
+  void subtract_loads(const Linearisation &equations, Values image) const;
   std::vector<RankOne> terms_of_rank_one() const;
   /// From a matrix on velocities, or on whole states, the transposed operator.
   Operator transposed(const SparseMatrix &matrix, bool with_low_rank = true) const;

@@ -17,7 +17,7 @@ struct ProblemTraits {
 
   // The terms.
   bool is_convective = false; ///< this problem, or a later one of its run, has a wind
-  bool has_wind = false, has_symmetric_stress = false, has_drag = false, has_grad_div = false;
+  bool has_wind = false, has_symmetric_stress = false, has_drag = false;
   /// The Coriolis force on the domain's longest mode, over the others; 0 in a frame at rest.
   double rotation = 0;
   bool has_plain_medium = true;      ///< a constant viscosity, with no drag or inertia

@@ -39,7 +39,7 @@ struct SolverPlan {
   bool asks_for_waves = false;
   bool is_slender = false;           ///< the Schur complement has the lubrication term
   bool has_uniform_mobility = false; ///< which inertia sets
-  bool convects_pressure = false;    ///< additive PCD has its second term
+  double pressure_convection = 0;    ///< the weight of the second term of additive PCD
   double schur_factor = 1;
 
   bool iterates_in_single = false, stores_in_single = false; ///< GMRES does, where it can

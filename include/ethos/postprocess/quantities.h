@@ -62,9 +62,11 @@ Quantities blank_quantities(const Problem &problem);
 struct Wanted {
   explicit Wanted(bool all = true)
       : wall_profiles(all), streamfunction(all), errors(all), estimate(all), lines(all),
-        surface(all), wall_scalars(all), pictures(all), volume(all), divergence(all) {}
+        surface(all), wall_scalars(all), pictures(all), volume(all),
+        divergence(all), on_boundaries{all, all} {}
   bool wall_profiles, streamfunction, errors, estimate, lines, surface, wall_scalars, pictures,
       volume, divergence;
+  BoundaryExtras on_boundaries;
 };
 
 /// What the user's quantities read, but for the final ones.

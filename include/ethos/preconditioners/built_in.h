@@ -9,14 +9,15 @@ namespace ethos {
 // Each of these is defined in a file of its own, beside its formula.
 
 // Approximations of F^-1.
-Operator multigrid_velocity_block(Ingredients &in);
+CycleOperator multigrid_velocity_block(Ingredients &in);
 /// The cycle itself, for any coefficients of the medium. Its single cycle is for F in the units of
 /// SingleOperator.
 CycleOperator velocity_multigrid(Ingredients &in, const Linearisation &coefficients,
                                  bool may_be_one_sided = true);
 /// ILU(0) of one component's matrix, on each; or on all, with what turns a velocity in the
 /// coefficients.
-Operator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping);
+CycleOperator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping,
+                       bool is_rough = false);
 /// Undamped, ILU amplifies some modes of a recirculating flow.
 constexpr double ilu_damping = 0.75;
 Operator amg_velocity_block(Ingredients &in);

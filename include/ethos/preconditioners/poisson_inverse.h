@@ -12,6 +12,7 @@ struct PoissonOptions {
   int smoother_degree = 2;
   bool in_double_precision = false;
   std::vector<SparseMatrix> patches = {}; ///< for the smoothers of the first levels
+  int aggregate_degree = 3;
 };
 
 /// One multigrid cycle for a scalar matrix like a Laplacian: the given prolongations, then

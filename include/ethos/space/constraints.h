@@ -33,6 +33,12 @@ public:
   };
   const std::vector<Source> &sources() const { return sources_; }
 
+  /// 1 at the owned nodes where two walls meet.
+  const Vector &seams() const { return seams_; }
+  /// Whether that face of the boundary belongs to one wall at rest alone, and touches no other
+  /// wall.
+  bool is_amid_wall(int face) const { return are_amid_wall_[face]; }
+
   /// Projects onto the velocities with zero boundary values.
   void clear(Values velocity) const;
 
@@ -51,11 +57,14 @@ private:
   void find_slip_nodes(const Field &velocity, Stress stress);
   void hold_to_axis(const Field &velocity);
   void find_normals(const Field &velocity);
+  void find_seams(const Field &velocity);
 
   int components_, n_nodes_;
   std::vector<int> fixed_;
   std::vector<Source> sources_;
   std::vector<SlipNode> slip_;
+  Vector seams_;
+  std::vector<bool> are_amid_wall_;
   bool has_slip_, has_curved_slip_ = false;
 };
 

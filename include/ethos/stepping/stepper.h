@@ -2,6 +2,7 @@
 
 #include <ethos/stepping/capacitors.h>
 #include <ethos/stepping/flow_step.h>
+#include <ethos/stepping/invariants.h>
 #include <ethos/stepping/levels.h>
 #include <ethos/transport/transport.h>
 
@@ -70,10 +71,12 @@ private:
   int prepared_order_ = 0;  ///< the highest that the prepared step may have
   bool is_coupled_ = false; ///< the prepared step solves its scalars with the flow
   FlowStep flow_;
+  Invariants invariants_;
   Capacitors capacitors_;
   std::vector<Vector> scalar_volumes_;
   TimeLevels levels_;
-  double prepared_time_ = NAN; ///< the end of the step that the problem is set up for
+  double start_time_ = 0, first_step_ = 0; ///< of the last start from one level alone
+  double prepared_time_ = NAN;             ///< the end of the step that the problem is set up for
 };
 
 } // namespace ethos
