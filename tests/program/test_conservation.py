@@ -116,8 +116,8 @@ class Bounds(ProgramTest):
                 *condition("left", "flow rate", f"1 + 0.8 * sin({draw.uniform(3, 9)} * t)"), "Time/End=0.6",
                 f"Time/Step={draw.choice(['auto', 0.02])}", f"Time/Order={draw.choice([2, 3])}",
                 f"Scalar T/Scheme={['auto', 'conservative'][seed % 2]}", "Scalar T/Diffusivity=1e-3",
-                "Scalar T/Initial value=T0", "Scalar T/Values=left: T0 + 1", "Output/Probes=0.6, 0.5"),
-                ranks=1 + seed % 3)
+                "Scalar T/Initial value=T0", "Scalar T/Values=left: T0 + 1", "Output/Probes=0.6, 0.5",
+                "Linear solver/Tolerance=1e-8"), ranks=1 + seed % 3)
             with self.subTest(seed):
                 self.assertNear(shifted.probes[0].scalars.T - offset, plain.probes[0].scalars.T, 1e-6, 1)
                 self.assertNear(shifted.scalars.T.integral - 2 * offset, plain.scalars.T.integral, 1e-6)

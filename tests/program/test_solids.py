@@ -240,7 +240,8 @@ class Balances(SolidTest):
         for scheme in SCHEMES:
             case = self.case(*mesh, *self.heated(scheme=scheme, initial_value=293), "Time/Step=0.5", "Time/Order=1",
                              "Output/Probes=5e-3, -2e-3", "Integral copper/Value=3.4e6 * T",
-                             "Integral copper/Over=copper", "Output/Fields=true", "Output/Report=true")
+                             "Integral copper/Over=copper", "Output/Fields=true", "Output/Report=true",
+                             "Linear solver/Tolerance=1e-8")
             whole = self.solve(case, "Time/End=3")
             before, last = self.history()[-2:]
             stored = (last["integrals/copper/integral"] - before["integrals/copper/integral"]) / 0.5
