@@ -320,7 +320,7 @@ LinearReport LinearSolver::run_gmres(Pass &pass, Vector residual, Vector &correc
   if (is_first && rule.may_round && iterates_in_single(pass.equations) && !goal.is_euclidean &&
       !goal.matrix) {
     // Only inertia makes the matrix so well conditioned that the recurrence cannot drift.
-    rule.is_checked_later = pass.equations.inertia > 0;
+    rule.is_checked_later = rule.is_checked_later && pass.equations.inertia > 0;
     const SingleResult single =
         single_gmres(matrix,
                      single_triangular(planned_.in, pass.equations, weights,

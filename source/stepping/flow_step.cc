@@ -147,12 +147,6 @@ double FlowStep::state_norm(ConstValues x) const {
   return std::sqrt(mpi::sum(local_weighted_square(state_weights_.data(), x.data(), x.size())));
 }
 
-double FlowStep::pressure_norm(ConstValues x) const {
-  return std::sqrt(
-      mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
-                                     space_.pressure_of(x).data(), space_.frame().size())));
-}
-
 double FlowStep::typical_flux(double velocity_norm) const {
   return velocity_norm * std::sqrt(volume_) / space_.mesh().bounding_box().diameter();
 }
@@ -165,8 +159,11 @@ double FlowStep::inertial_force(ConstValues change) const {
 
 FlowStep::Allowance FlowStep::allowance(ConstValues x, double force) const {
   const double flow = state_norm(space_.velocity_of(x));
+  const double pressure =
+      std::sqrt(mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
+                                               space_.pressure_of(x).data(), space_.frame().size())));
   const double round_off = unit_force_ * problem_.data.loads.force_round_off +
-                           rounding * std::hypot(flow, pressure_norm(x));
+                           rounding * std::hypot(flow, pressure);
   // The flow's norm alone would let a very short step have any pressure.
   const double scale =
       flow > 0 ? std::clamp(change_bound * force, least_force * flow, flow) : force;
@@ -218,9 +215,7 @@ Verdict FlowStep::test_and_mend(Iterate &iterate, double force, double error_sha
     verdict.size = norm(iterate.residual = residual_of(iterate.x));
     iterate.origin = Iterate::computed;
   }
-  const double limit =
-      std::max(allowed.size, std::min(allowed.roughest, solver_share * error_share *
-                                                            inertial_force(iterate.correction)));
+  const double limit = allowed.limit(solver_share * error_share * inertial_force(iterate.correction));
   verdict.require(verdict.size, limit, allowed.round_off, "");
   iterate.mending.clear();
   if (!(verdict.lenient_excess <= 1))
@@ -266,9 +261,7 @@ StepSolve FlowStep::iterate(Iterate &iterate, double force, double error_share) 
         return correct(iterate,
                        last_.iterations() > 0
                            ? excess
-                           : last_.history[0] /
-                                 (std::max(allowed.size, std::min(allowed.roughest, expected)) +
-                                  allowed.round_off));
+                           : last_.history[0] / (allowed.limit(expected) + allowed.round_off));
       });
   surprise_ = inertial_force(iterate.correction);
   iterate.start.swap(iterate.x);

@@ -10,8 +10,7 @@ namespace ethos {
 
 // Approximations of F^-1.
 CycleOperator multigrid_velocity_block(Ingredients &in);
-/// The cycle itself, for any coefficients of the medium. Its single cycle is for F in the units of
-/// SingleOperator.
+/// The cycle itself, for any coefficients of the medium.
 CycleOperator velocity_multigrid(Ingredients &in, const Linearisation &coefficients,
                                  bool may_be_one_sided = true);
 /// ILU(0) of one component's matrix, on each; or on all, with what turns a velocity in the

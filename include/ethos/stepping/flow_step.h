@@ -7,6 +7,8 @@
 #include <ethos/stepping/mass_mender.h>
 #include <ethos/transport/transport.h>
 
+#include <algorithm>
+
 namespace ethos {
 
 struct StepSolve {
@@ -48,6 +50,9 @@ private:
   struct Allowance {
     double size, round_off, flux;
     double roughest; ///< the norm that no error in time excuses
+
+    /// For the norm, if the error in time excuses so much.
+    double limit(double excused) const { return std::max(size, std::min(roughest, excused)); }
   };
 
   /// A solve under way.
@@ -65,7 +70,6 @@ private:
   Allowance allowance(ConstValues x, double force) const;
   /// Residuals are weighted, here and below.
   Verdict test(ConstValues residual, const Allowance &allowed) const;
-  double pressure_norm(ConstValues x) const;
   /// Through a typical section.
   double typical_flux(double velocity_norm) const;
   /// The weighted norm of the force that changes a velocity so much within a step.
