@@ -140,27 +140,30 @@ SparseMatrix assemble(const Field &test, const Field &trial,
                               std::move(rows));
 }
 
+CellMatrices::CellMatrices(const Field &field, int quadrature_degree,
+                           const std::vector<Term> &terms)
+    : terms_(terms), map_(field.mesh(), cell_quadrature(field.mesh().shape(), quadrature_degree)),
+      values_(field, map_), constant_part_(std::size_t(values_.size()) * values_.size()) {}
+
+void CellMatrices::fill(int cell, Values matrix) {
+  map_.reinit(cell);
+  if (!map_.is_repeat()) {
+    set_zero(constant_part_);
+    for (const Term &term : terms_)
+      if (term.has_constant_coefficients)
+        term.add(map_, values_, constant_part_);
+  }
+  assign(matrix, constant_part_);
+  for (const Term &term : terms_)
+    if (!term.has_constant_coefficients)
+      term.add(map_, values_, matrix);
+}
+
 SparseMatrix assemble(const Field &field, int quadrature_degree, const std::vector<Term> &terms,
                       const std::vector<bool> &only) {
-  CellMap map(field.mesh(), cell_quadrature(field.mesh().shape(), quadrature_degree));
-  const FieldValues values(field, map);
-  Vector constant_part(std::size_t(values.size()) * values.size());
+  CellMatrices matrices(field, quadrature_degree, terms);
   return assemble(
-      field, field,
-      [&](int cell, Values matrix) {
-        map.reinit(cell);
-        if (!map.is_repeat()) {
-          set_zero(constant_part);
-          for (const Term &term : terms)
-            if (term.has_constant_coefficients)
-              term.add(map, values, constant_part);
-        }
-        assign(matrix, constant_part);
-        for (const Term &term : terms)
-          if (!term.has_constant_coefficients)
-            term.add(map, values, matrix);
-      },
-      1, 1, only);
+      field, field, [&](int cell, Values matrix) { matrices.fill(cell, matrix); }, 1, 1, only);
 }
 
 Vector assemble_diagonal(const Field &field, const std::function<void(int, Values)> &cell_entries) {

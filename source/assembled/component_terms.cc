@@ -1,5 +1,6 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/wind_slopes.h>
 #include <ethos/base/vector_kernels.h>
 #include <ethos/equations/known_values.h>
 #include <ethos/equations/terms.h>
@@ -137,6 +138,26 @@ Term term_of(const Field &velocity, const Linearisation &equations) {
   return {ComponentTerm<3>(velocity, equations), equations.is_uniform()};
 }
 
+/// (w . grad u, v), which probing would take five times as long over.
+Term convection_term(const Field &velocity, const std::shared_ptr<const Vector> &wind) {
+  return {
+      [&velocity, wind, winds = std::optional<WindSlopes>(), shapes = Vector(),
+       slopes = Vector()](const CellMap &map, const FieldValues &values, Values matrix) mutable {
+        const int n = values.size();
+        if (!winds) {
+          winds.emplace(velocity, *wind, map, values);
+          for (int k = 0; k < map.size() * n; ++k)
+            shapes.push_back(values.shape(k / n, k % n));
+          slopes = shapes;
+        }
+        winds->reinit();
+        for (int q = 0; q < map.size(); ++q)
+          winds->slopes_along(q, map.weight(q) * map.to_reference(q, winds->wind(q)),
+                              &slopes[std::size_t(q) * n]);
+        add_transposed_product(shapes.data(), slopes.data(), map.size(), n, n, matrix.data());
+      }};
+}
+
 template <int dim>
 Vector diagonal_in(const Space &space, const Linearisation &equations) {
   CellMap map(space.mesh(), space.quadrature());
@@ -158,15 +179,19 @@ std::vector<Term> component_terms(const Field &velocity, const Linearisation &eq
   if (equations.viscosity > 0)
     terms.push_back(term_of(velocity, still));
   if (equations.wind)
-    terms.push_back(term_of(velocity, {0, equations.wind}));
+    terms.push_back(convection_term(velocity, equations.wind));
   return terms;
 }
 
 Term cell_diffusion_term(const Field &field, ConstValues viscosities) {
   return {[viscosities, laplacian = term_of(field, {}),
            plain = Vector()](const CellMap &map, const FieldValues &values, Values matrix) mutable {
-    if (!map.is_repeat()) {
-      plain.assign(matrix.size(), 0);
+    if (!map.is_repeat())
+      plain.clear();
+    if (viscosities[map.cell()] == 0)
+      return;
+    if (plain.empty()) {
+      plain.resize(matrix.size());
       laplacian.add(map, values, plain);
     }
     add(matrix, viscosities[map.cell()], plain);

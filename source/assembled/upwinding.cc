@@ -1,5 +1,6 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/upwinding.h>
+#include <ethos/assembled/wind_slopes.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/sparse_algebra.h>
 #include <ethos/base/vector_kernels.h>
@@ -15,32 +16,30 @@ double crossing_time(const Point &along_axes) {
 
 Term streamline_term(const Space &space, const Vector &wind, const PointValues &viscosities,
                      int degree) {
-  return {[=, &space, &wind, winds = std::optional<FieldValues>(),
+  return {[=, &space, &wind, winds = std::optional<WindSlopes>(),
            rows = Vector()](const CellMap &map, const FieldValues &values, Values matrix) mutable {
     if (!winds)
-      winds.emplace(space.velocity(), map);
+      winds.emplace(space.velocity(), wind, map, values);
+    winds->reinit();
     const int n = values.size();
     rows.resize(std::size_t(map.size()) * n);
     const double viscosity = viscosities.mean(map.cell());
     int n_rows = 0;
     for (int q = 0; q < map.size(); ++q) {
-      const Point w = space.coordinates().in_mesh(winds->vector(wind, q));
+      const Point w = winds->wind(q);
       const Point along_axes = map.to_reference(q, w);
       const double delta =
           inner(w, w) > 0 ? crossing_time(along_axes) / (2 * degree) - viscosity / inner(w, w) : 0;
-      if (!(delta > 0))
-        continue;
-      const Point scaled = std::sqrt(map.weight(q) * delta) * along_axes;
-      for (int i = 0; i < n; ++i)
-        rows[n_rows * n + i] = inner(scaled, values.reference_gradient(q, i));
-      ++n_rows;
+      if (delta > 0)
+        winds->slopes_along(q, std::sqrt(map.weight(q) * delta) * along_axes,
+                            &rows[std::size_t(n_rows++) * n]);
     }
     add_transposed_product(rows.data(), rows.data(), n_rows, n, n, matrix.data());
   }};
 }
 
-SparseMatrix upwinded_matrix(const Space &space, const Linearisation &equations,
-                             ConstValues extra_viscosities, const std::vector<bool> &only) {
+std::vector<Term> upwinded_terms(const Space &space, const Linearisation &equations,
+                                 ConstValues extra_viscosities) {
   std::vector<Term> terms = component_terms(space.velocity(), equations);
   if (equations.wind)
     terms.push_back(streamline_term(space, *equations.wind,
@@ -48,7 +47,13 @@ SparseMatrix upwinded_matrix(const Space &space, const Linearisation &equations,
                                     space.degree()));
   if (!extra_viscosities.empty())
     terms.push_back(cell_diffusion_term(space.velocity(), extra_viscosities));
-  return decouple(assemble(space.velocity(), space.quadrature_degree(), terms, only),
+  return terms;
+}
+
+SparseMatrix upwinded_matrix(const Space &space, const Linearisation &equations,
+                             ConstValues extra_viscosities, const std::vector<bool> &only) {
+  return decouple(assemble(space.velocity(), space.quadrature_degree(),
+                           upwinded_terms(space, equations, extra_viscosities), only),
                   space.constraints().fixed_flags());
 }
 

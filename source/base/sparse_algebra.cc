@@ -1,4 +1,5 @@
 #include <ethos/base/mpi.h>
+#include <ethos/base/row_sums.h>
 #include <ethos/base/sparse_algebra.h>
 
 #include <algorithm>
@@ -72,46 +73,31 @@ Numbering joint_numbering(const std::vector<Numbering> &parts) {
 }
 } // namespace
 
-SparseMatrix operator*(const SparseMatrix &left, const SparseMatrix &right) {
-  Rows fetched = fetch_rows(right, left.column_ghosts());
-  std::vector<Index> needed = fetched.columns;
-  for (int j = right.columns().n_owned(); j < right.column_ghosts().n_local(); ++j)
-    needed.push_back(right.column_ghosts().global(j));
-  const Ghosts columns(right.columns(), needed);
-  for (Index &column : fetched.columns)
-    column = columns.local(column);
-  std::vector<int> renumbered(right.column_ghosts().n_local());
-  for (int j = 0; j < count_of(renumbered); ++j)
-    renumbered[j] = columns.local(right.column_ghosts().global(j));
+RightFactor::RightFactor(const SparseMatrix &matrix, const Ghosts &wanted)
+    : matrix_(matrix), fetched_(fetch_rows(matrix, wanted)) {
+  const Ghosts &own = matrix.column_ghosts();
+  std::vector<Index> needed = fetched_.columns;
+  for (int j = matrix.columns().n_owned(); j < own.n_local(); ++j)
+    needed.push_back(own.global(j));
+  columns_ = Ghosts(matrix.columns(), needed);
+  for (Index &column : fetched_.columns)
+    column = columns_.local(column);
+  for (int j = 0; j < own.n_local(); ++j)
+    renumbered_.push_back(columns_.local(own.global(j)));
+}
 
-  Vector sums(columns.n_local());
-  std::vector<int> last_row(columns.n_local(), -1);
-  std::vector<int> touched(columns.n_local() + 1);
+SparseMatrix operator*(const SparseMatrix &left, const SparseMatrix &right) {
+  const RightFactor factor(right, left.column_ghosts());
+  RowSum row(factor.columns().n_local());
   Rows product;
   product.reserve(left.n_rows(), expected_entries(left.entries(), right.entries()));
   for (int i = 0; i < left.n_rows(); ++i) {
-    int n_touched = 0;
-    const auto accumulate = [&](int j, double value) {
-      touched[n_touched] = j;
-      n_touched += last_row[j] != i ? 1 : 0;
-      last_row[j] = i;
-      sums[j] += value;
-    };
-    left.entries().for_each(i, [&](int k, double factor) {
-      if (k < right.n_rows())
-        right.entries().for_each(
-            k, [&](int j, double value) { accumulate(renumbered[j], factor * value); });
-      else
-        fetched.for_each(k - right.n_rows(),
-                         [&](int j, double value) { accumulate(j, factor * value); });
-    });
-    if (!std::is_sorted(touched.begin(), touched.begin() + n_touched))
-      std::sort(touched.begin(), touched.begin() + n_touched);
-    for (int t = 0; t < n_touched; ++t)
-      product.add(touched[t], std::exchange(sums[touched[t]], 0));
+    left.entries().for_each(i, [&](int k, double value) { factor.add_row(k, value, row); });
+    row.sort();
+    row.take([&](int j, double value) { product.add(j, value); });
     product.end_row();
   }
-  return with_used_ghosts(left.rows(), columns, std::move(product));
+  return with_used_ghosts(left.rows(), factor.columns(), std::move(product));
 }
 
 SparseMatrix operator+(const SparseMatrix &left, const SparseMatrix &right) {

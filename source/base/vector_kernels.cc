@@ -274,42 +274,51 @@ void dots(const float *const *left, int n_left, const float *const *right, int n
     }
 }
 
+/// Leaves the first `done` columns alone.
 template <int height, class Tag>
-HWY_INLINE void add_tile(Tag tag, const double *left, const double *right, int inner, int rows,
-                         int columns, double *product) {
+HWY_INLINE void add_tile(Tag tag, int done, const double *left, const double *right, int inner,
+                         int rows, int columns, double *product) {
   hn::Vec<Tag> sums[height];
   for (int i = 0; i < height; ++i)
-    sums[i] = hn::LoadU(tag, product + i * columns);
+    sums[i] = hn::Zero(tag);
   for (int k = 0; k < inner; ++k) {
     const auto entries = hn::LoadU(tag, right + k * columns);
     for (int i = 0; i < height; ++i)
       sums[i] = hn::MulAdd(hn::Set(tag, left[k * rows + i]), entries, sums[i]);
   }
   for (int i = 0; i < height; ++i)
-    hn::StoreU(sums[i], tag, product + i * columns);
+    hn::StoreU(hn::LoadU(tag, product + i * columns) +
+                   hn::IfThenZeroElse(hn::FirstN(tag, done), sums[i]),
+               tag, product + i * columns);
 }
 
+/// The last strip overlaps the one before it.
 template <int most_lanes>
-HWY_INLINE void add_strips(int j, const double *left, const double *right, int inner, int rows,
+HWY_INLINE void add_strips(const double *left, const double *right, int inner, int rows,
                            int columns, double *product) {
   const hn::CappedTag<double, most_lanes> tag;
   const int lanes = static_cast<int>(hn::Lanes(tag));
-  for (; j + lanes <= columns; j += lanes) {
+  if constexpr (most_lanes > 1)
+    if (columns < lanes)
+      return add_strips<most_lanes / 2>(left, right, inner, rows, columns, product);
+  for (int next = 0; next < columns; next += lanes) {
+    const int j = std::min(next, columns - lanes);
     int i = 0;
     for (; i + 8 <= rows; i += 8)
-      add_tile<8>(tag, left + i, right + j, inner, rows, columns, product + i * columns + j);
+      add_tile<8>(tag, next - j, left + i, right + j, inner, rows, columns,
+                  product + i * columns + j);
     for (; i + 3 <= rows; i += 3)
-      add_tile<3>(tag, left + i, right + j, inner, rows, columns, product + i * columns + j);
+      add_tile<3>(tag, next - j, left + i, right + j, inner, rows, columns,
+                  product + i * columns + j);
     for (; i < rows; ++i)
-      add_tile<1>(tag, left + i, right + j, inner, rows, columns, product + i * columns + j);
+      add_tile<1>(tag, next - j, left + i, right + j, inner, rows, columns,
+                  product + i * columns + j);
   }
-  if constexpr (most_lanes > 1)
-    add_strips<most_lanes / 2>(j, left, right, inner, rows, columns, product);
 }
 
 void multiply(const double *left, const double *right, int inner, int rows, int columns,
               double *product) {
-  add_strips<8>(0, left, right, inner, rows, columns, product);
+  add_strips<8>(left, right, inner, rows, columns, product);
 }
 
 void three_terms(double *HWY_RESTRICT x, double *HWY_RESTRICT older, const double *w,

@@ -7,15 +7,12 @@ namespace ethos {
 
 namespace {
 /// By the fastest node, the whole diagonal and the least viscosity.
-bool may_be_coarse(const Space &space, const Linearisation &equations, int cell, int n_points,
-                   double least) {
+bool may_be_coarse(const Space &space, const Linearisation &equations, ConstValues squared_speeds,
+                   int cell, int n_points, double least) {
   constexpr double overshoot = 1.1; // of the speed between the nodes
-  const int n = space.components();
   double speed = 0;
-  for (const std::size_t node : space.velocity().nodes(cell)) {
-    const Point wind = load_point(&(*equations.wind)[node * n], space.dim());
-    speed = std::max(speed, inner(wind, wind));
-  }
+  for (const int node : space.velocity().nodes(cell))
+    speed = std::max(speed, squared_speeds[node]);
   double ratio = infinity;
   for (int q = 0; q < (equations.viscosity_ratio().is_uniform() ? 1 : n_points); ++q)
     ratio = std::min(ratio, equations.viscosity_ratio().at(cell, q));
@@ -39,8 +36,15 @@ void for_each_coarse_point(const Space &space, const Linearisation &equations, d
                            const std::function<bool(const FieldValues &, int, double)> &visit) {
   CellMap map(space.mesh(), space.quadrature());
   const FieldValues shapes(space.velocity(), map);
+  Vector squared_speeds(space.velocity().n_local());
+  const std::size_t components = space.components();
+  const int dim = space.dim();
+  for (std::size_t node = 0; node < squared_speeds.size(); ++node) {
+    const Point wind = load_point(&(*equations.wind)[node * components], dim);
+    squared_speeds[node] = inner(wind, wind);
+  }
   for (int cell = 0; cell < space.mesh().n_cells(); ++cell) {
-    if (!may_be_coarse(space, equations, cell, map.size(), least))
+    if (!may_be_coarse(space, equations, squared_speeds, cell, map.size(), least))
       continue;
     map.reinit(cell);
     for (int q = 0; q < map.size(); ++q)

@@ -62,12 +62,15 @@ void Problem::refuse_torque() const {
 
 void Problem::update() {
   model.update();
-  const auto changes = [](const BoundarySettings &boundary) {
-    return boundary.value.uses("t") || boundary.type == BoundaryType::windkessel;
-  };
-  if (settings.flow.body_force.uses_more_than_place() ||
-      std::any_of(settings.boundaries.begin(), settings.boundaries.end(), changes))
-    data.update(scalars);
+  bool velocities_change = false;
+  bool forces_change = settings.flow.body_force.uses_more_than_place();
+  for (const BoundarySettings &boundary : settings.boundaries)
+    (is_natural(boundary.type) ? forces_change : velocities_change) |=
+        boundary.value.uses("t") || boundary.type == BoundaryType::windkessel;
+  if (velocities_change)
+    data.update_velocities();
+  if (forces_change)
+    data.update_forces(scalars);
   set_given_equations();
 }
 

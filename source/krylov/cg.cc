@@ -9,7 +9,7 @@ namespace ethos {
 namespace {
 /// Reports each step length and each ratio of successive squared residuals.
 IterationResult iterate(const Operator &matrix, const Operator &preconditioner, Vector r, Values x,
-                        const StoppingRule &rule,
+                        const StoppingRule &rule, const std::function<bool(ConstValues)> &suffices,
                         const std::function<void(double, double)> &report) {
   Vector p = preconditioner(r);
   Vector image(r.size());
@@ -22,6 +22,8 @@ IterationResult iterate(const Operator &matrix, const Operator &preconditioner, 
       break;
     add(x, step, p);
     add(r, -step, image);
+    if (suffices && suffices(r))
+      return {true, result.history};
     preconditioner.apply(r, image);
     const double ratio = std::abs(dot(r, image)) / square;
     square *= ratio;
@@ -36,9 +38,11 @@ IterationResult iterate(const Operator &matrix, const Operator &preconditioner, 
 } // namespace
 
 IterationResult conjugate_gradients(const Operator &matrix, const Operator &preconditioner,
-                                    ConstValues b, Values x, const StoppingRule &rule) {
+                                    ConstValues b, Values x, const StoppingRule &rule,
+                                    const std::function<bool(ConstValues)> &suffices) {
   set_zero(x);
-  return iterate(matrix, preconditioner, {b.begin(), b.end()}, x, rule, [](double, double) {});
+  return iterate(matrix, preconditioner, {b.begin(), b.end()}, x, rule, suffices,
+                 [](double, double) {});
 }
 
 Vector random_vector(std::size_t size) {
@@ -57,7 +61,7 @@ Spectrum estimate_spectrum(const Operator &matrix, const Operator &preconditione
   Vector diagonal;
   Vector below;
   double carried = 0;
-  iterate(matrix, preconditioner, std::move(start), {}, {1e-5, 0, steps, {}},
+  iterate(matrix, preconditioner, std::move(start), {}, {1e-5, 0, steps, {}}, {},
           [&](double step, double ratio) {
             diagonal.push_back(1 / step + carried);
             below.push_back(std::sqrt(ratio) / step);

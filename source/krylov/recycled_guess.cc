@@ -82,7 +82,7 @@ void RecycledGuess::remember(ConstValues right_hand_side, ConstValues solution, 
   scale(sketch, 1 / length);
   pairs_.resize(std::min(count_of(pairs_), depth - 1));
   Pair &pair = pairs_.emplace_front(
-      Pair{std::move(sketch), {}, std::vector<float>(solution.size()), largest / length, first});
+      Pair{std::move(sketch), {}, Floats(solution.size()), largest / length, first});
   to_single(pair.direction.data(), 1 / largest, solution.data(), solution.size());
   pair.products = products_with(pair.sketch);
 }

@@ -1,3 +1,4 @@
+#include <ethos/base/floats.h>
 #include <ethos/base/index.h>
 #include <ethos/base/mpi.h>
 #include <ethos/base/vector_kernels.h>
@@ -17,14 +18,15 @@ public:
 
   float *operator[](int number) {
     while (count_of(vectors_) <= number)
-      pointers_.push_back(vectors_.emplace_back(size_ + SingleSystem::padding).data());
+      pointers_.push_back(
+          vectors_.emplace_back(padded_floats(size_, SingleSystem::padding)).data());
     return pointers_[number];
   }
   const float *const *all() const { return pointers_.data(); }
 
 private:
   std::size_t size_;
-  std::vector<std::vector<float>> vectors_;
+  std::vector<Floats> vectors_;
   std::vector<float *> pointers_;
 };
 

@@ -47,7 +47,11 @@ public:
       at_.rings = in_.rings + std::size_t(number) * 2 * at_.n_points * width<T>;
     if constexpr (is_double)
       if (in_.is_mass)
-        return apply_mass(batch, nodes);
+        return apply_mass(batch, number, nodes);
+    const bool has_points = terms_ != Terms::stokes || in_.divergence_squares.owned != nullptr ||
+                            !has_closed_form(batch.kind);
+    if (has_points)
+      measure(batch);
     if (in_.wind.owned != nullptr)
       evaluate_wind(batch, nodes);
     if constexpr (is_double)
@@ -58,8 +62,7 @@ public:
         evaluate_past(batch, nodes);
     if (in_.has_velocity)
       gather_vector(in_.u, nodes, batch);
-    if (terms_ != Terms::stokes || in_.divergence_squares.owned != nullptr ||
-        !has_closed_form(batch.kind))
+    if (has_points)
       by_quadrature(batch, number);
     else if constexpr (!is_axisymmetric)
       in_closed_form(batch, number);
@@ -116,17 +119,28 @@ private:
     return kind == Batch::rectangular;
   }
 
-  HWY_NOINLINE void apply_mass(const Batch &batch, const int *nodes) {
+  HWY_INLINE void measure(const Batch &batch) {
+    at_.metrics = geometry_.measure(batch);
+    at_.metric_stride = batch.kind <= Batch::affine ? 0 : 1;
+  }
+
+  HWY_NOINLINE void apply_mass(const Batch &batch, int number, const int *nodes) {
     gather_vector(in_.u, nodes, batch);
-    const PointMetric<T, dim> *metrics = geometry_.measure(batch);
-    const int stride = batch.kind <= Batch::affine ? 0 : 1;
+    measure(batch);
+    V squares[1][1] = {{all_lanes(T(0))}};
     for (V *component : nodal_) {
       basis_.values(component, at_.values[0]);
-      for (int q = 0, end = basis_.n_points(); q < end; ++q)
-        at_.values[0][q] *= to_lanes<T>(at_.volume(metrics[q * stride], q));
-      basis_.integrate_values(at_.values[0], component);
+      for (int q = 0, end = basis_.n_points(); q < end; ++q) {
+        const V value = at_.values[0][q];
+        at_.values[0][q] *= to_lanes<T>(at_.volume(at_.metrics[q * at_.metric_stride], q));
+        squares[0][0] = hn::MulAdd(value, at_.values[0][q], squares[0][0]);
+      }
+      if (in_.has_momentum)
+        basis_.integrate_values(at_.values[0], component);
     }
-    scatter_vector(nodes, batch);
+    if (in_.has_momentum)
+      return scatter_vector(nodes, batch);
+    scatter<1>(in_.cell_q, cells(number), batch, squares);
   }
 
   HWY_INLINE void in_closed_form(const Batch &batch, int number) {
@@ -208,8 +222,27 @@ private:
     gather_vector(in_.wind, nodes, batch);
     for (int c = 0; c < body_dim; ++c) {
       basis_.values(nodal_[c], at_.wind[c]);
-      if (is_full() && (at_.form.is_newton || at_.form.is_conservative))
+      if (is_full() && at_.form.is_newton)
         basis_.gradients(nodal_[c], at_.wind[c], at_.wind_gradients[c]);
+    }
+    if (at_.form.is_conservative && !at_.form.is_newton)
+      find_wind_divergence(batch);
+  }
+
+  HWY_INLINE void find_wind_divergence([[maybe_unused]] const Batch &batch) {
+    if constexpr (std::is_same_v<Basis, BubbleBasis<T>>)
+      if (batch.kind <= Batch::affine)
+        return basis_.divergence(nodal_, at_.metrics[0].inverse, at_.wind_divergence);
+    auto &slopes = at_.gradients[0]; // which are free yet, and in the cache
+    for (int c = 0; c < dim; ++c) {
+      basis_.gradients(nodal_[c], at_.wind[c], slopes);
+      for (int q = 0, end = basis_.n_points(); q < end; ++q) {
+        V total = c == 0 ? all_lanes(T(0)) : at_.wind_divergence[q];
+        for (int k = 0; k < dim; ++k)
+          total = hn::MulAdd(to_lanes<T>(at_.metrics[q * at_.metric_stride].inverse[k][c]),
+                             slopes[k][q], total);
+        at_.wind_divergence[q] = total;
+      }
     }
   }
 
@@ -281,8 +314,6 @@ private:
         basis_.values(nodal_[c], at_.values[c]);
       basis_.gradients(nodal_[c], at_.values[c], at_.gradients[c]);
     }
-    at_.metrics = geometry_.measure(batch);
-    at_.metric_stride = batch.kind <= Batch::affine ? 0 : 1;
     at_.apply(terms_, batch, number);
     if (at_.is_stabilised) {
       subtract_stress_divergence();
@@ -295,15 +326,32 @@ private:
       basis_.integrate_pressure(at_.divergence, nodal_divergence_[0]);
   }
 
+  /// As point_derivatives() has it.
   HWY_NOINLINE void subtract_stress_divergence() {
-    for (int k = 0; k < body_dim * dim; ++k) {
-      typename Basis::Gradients slopes;
-      basis_.differentiate_points(at_.stresses[k / dim][k % dim], slopes);
-      for (int q = 0; q < at_.n_points; ++q)
-        for (int axis = 0; axis < dim; ++axis)
-          at_.residuals[q][k / dim] -= to_pack<T>(slopes[axis][q]) *
-                                       at_.metrics[q * at_.metric_stride].inverse[axis][k % dim];
-    }
+    for (int c = 0; c < body_dim; ++c)
+      if constexpr (Basis::is_tensor)
+        for (int k = 0; k < dim; ++k) {
+          typename Basis::Gradients slopes;
+          basis_.gradients(nullptr, at_.stresses[c][k], slopes);
+          for (int q = 0; q < at_.n_points; ++q)
+            for (int axis = 0; axis < dim; ++axis)
+              at_.residuals[q][c] -=
+                  to_pack<T>(slopes[axis][q]) * at_.metrics[q * at_.metric_stride].inverse[axis][k];
+        }
+      else {
+        V slopes[dim][dim];
+        basis_.fit_slopes(at_.stresses[c], slopes);
+        Pack<T> divergence{};
+        for (int q = 0, end = at_.n_points; q < end; ++q) {
+          if (q == 0 || at_.metric_stride > 0) {
+            divergence = Pack<T>{};
+            for (int k = 0; k < dim * dim; ++k)
+              divergence +=
+                  to_pack<T>(slopes[k / dim][k % dim]) * at_.metrics[q].inverse[k % dim][k / dim];
+          }
+          at_.residuals[q][c] -= divergence;
+        }
+      }
   }
 
   V nodal_[body_dim][n_nodes];

@@ -179,10 +179,6 @@ public:
     if constexpr (dim == 3)
       lines_.template differentiate<plane, 1>(at_points, result[2]);
   }
-  /// As point_derivatives() has it.
-  HWY_INLINE void differentiate_points(const V *at_points, Gradients &result) const {
-    gradients(nullptr, at_points, result);
-  }
 
   /// Uses up `at_points`, whose content counts only if `has_values`.
   HWY_INLINE void integrate(V *at_points, const Gradients &gradients, V *nodal,
@@ -362,22 +358,25 @@ public:
     test<n_pressure_nodes>(tables_.pressure_values.data(), at_points, nodal, false);
   }
 
-  void differentiate_points(const V *at_points, Gradients &result) const {
-    V slopes[dim];
-    std::fill_n(slopes, dim, all_lanes(T(0)));
+  /// The slopes of the linear functions that fit some fields at the points.
+  HWY_INLINE void fit_slopes(const Gradients &fields, V (&slopes)[dim][dim]) const {
+    for (auto &of_field : slopes)
+      std::fill_n(of_field, dim, all_lanes(T(0)));
     for (int q = 0, end = n_points(); q < end; ++q)
-      for (int d = 0; d < dim; ++d)
-        slopes[d] =
-            hn::MulAdd(all_lanes(tables_.point_derivatives[d * end + q]), at_points[q], slopes[d]);
-    for (int d = 0; d < dim; ++d)
-      std::fill_n(result[d], n_points(), slopes[d]);
+      for (int k = 0; k < dim; ++k)
+        for (int d = 0; d < dim; ++d)
+          slopes[k][d] = hn::MulAdd(all_lanes(tables_.point_derivatives[d * end + q]), fields[k][q],
+                                    slopes[k][d]);
   }
 
   static constexpr int n_curved_nodes = dim == 2 ? 6 : 10;
+  /// They are linear, and so follow from their values at the vertices.
   void curved_gradients(const V *coordinate, Gradients &gradients) const {
-    constexpr int m = n_curved_nodes;
+    V at_vertices[dim * n_pressure_nodes];
+    sweep<1, n_curved_nodes, dim * n_pressure_nodes, 1, false, false>(
+        tables_.curved_gradients.data(), coordinate, at_vertices);
     for (int d = 0; d < dim; ++d)
-      interpolate<m>(&tables_.curved_gradients[d * n_points() * m], coordinate, gradients[d]);
+      pressure_values(at_vertices + d * n_pressure_nodes, gradients[d]);
   }
 
 private:

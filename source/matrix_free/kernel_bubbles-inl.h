@@ -53,6 +53,31 @@ public:
     }
   }
 
+  /// On affine cells. It takes three derivatives, where the gradients take nine.
+  HWY_NOINLINE void divergence(const V (*nodal)[n_modes], const Mat<Pack<T>, 3> &inverse,
+                               V *HWY_RESTRICT at_points) const {
+    V modes[3][n_modes];
+    for (int axis = 0; axis < 3; ++axis) {
+      // The two reference derivatives that the one along this axis is a part of.
+      const Vec<Pack<T>, 3> row = inverse[axis % 2] + inverse[axis == 2 ? 1 : 2];
+      for (int m = 0; m < n_modes; ++m) {
+        const int node = tables_.nodes[m];
+        modes[axis][m] = to_lanes<T>(row[0]) * nodal[0][node] +
+                         to_lanes<T>(row[1]) * nodal[1][node] +
+                         to_lanes<T>(row[2]) * nodal[2][node];
+      }
+      mix_nodes(modes[axis]);
+    }
+    for (int orbit = 0; orbit < half_turns::n_orbits; ++orbit) {
+      V along[3][4];
+      evaluate<1>(orbit, modes[0], along[0]);
+      evaluate<2>(orbit, modes[1], along[1]);
+      evaluate<3>(orbit, modes[2], along[2]);
+      for (int turn = 0; turn < 4; ++turn)
+        at_points[tables_.points[orbit][turn]] = along[0][turn] + along[1][turn] + along[2][turn];
+    }
+  }
+
   HWY_NOINLINE void integrate(const V *at_points, const Gradients &fluxes, V *nodal,
                               bool has_values) const {
     V modes[n_modes];

@@ -86,6 +86,17 @@ void KernelOperator::apply_mass(ConstValues u, Values v) const {
   loop_.run(arguments);
 }
 
+double KernelOperator::square_integral(ConstValues u) const {
+  Vector on_cells(space_.mesh().n_cells());
+  KernelArguments<double> arguments;
+  arguments.is_mass = true;
+  arguments.has_momentum = false;
+  arguments.u.owned = u.data();
+  arguments.cell_q.owned = on_cells.data();
+  loop_.run(arguments);
+  return sum(on_cells);
+}
+
 void KernelOperator::cell_divergences(ConstValues x, Vector &integrals, Vector *squares) const {
   Vector unused(space_.frame().n_continuous);
   integrals.assign(space_.mesh().n_cells(), 0);

@@ -60,7 +60,8 @@ struct PointKernel {
   V pressure[capacity];
   V divergence[capacity];
   V wind[body_dim][capacity];
-  PointGradients<T, dim> wind_gradients[body_dim];
+  V wind_divergence[capacity];                      ///< within the mesh
+  PointGradients<T, dim> wind_gradients[body_dim];  ///< which Newton's method has instead
   PointGradients<T, dim> state_gradients[body_dim]; ///< unless the state is the wind
   N coefficients[coefficient::count][capacity];
   // For the streamline term.

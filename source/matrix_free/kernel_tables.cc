@@ -118,8 +118,8 @@ KernelTables<T> make_kernel_tables(const Space &space) {
     tables.point_derivatives.insert(tables.point_derivatives.end(), row.values.begin(),
                                     row.values.end());
   if (mesh.is_curved())
-    tables.curved_gradients =
-        by_direction<T>(mesh.curved_element().tabulate(quadrature.points), mesh.dim());
+    tables.curved_gradients = by_direction<T>(
+        mesh.curved_element().tabulate(space.pressure().element().nodes()), mesh.dim());
   return tables;
 }
 

@@ -190,9 +190,15 @@ private:
       known.state_gradient =
           gradient_at(known, form.is_newton ? at.wind : at.state,
                       form.is_newton ? at.wind_gradients : at.state_gradients, metric.inverse, q);
-    if (form.is_conservative)
+    if (form.is_conservative && form.is_newton)
+      known.wind_divergence = trace(known.state_gradient);
+    else if (form.is_conservative) {
+      Mat<N, body_dim> turning{};
+      if constexpr (body_dim > dim)
+        add_turning(known, known.wind, turning);
       known.wind_divergence =
-          trace(gradient_at(known, at.wind, at.wind_gradients, metric.inverse, q));
+          to_pack<T>(at.wind_divergence[q]) + turning[body_dim - 1][body_dim - 1];
+    }
     for (int k = 0; k < dim && terms == Terms::any; ++k)
       known.inverse_jacobian[k] = resized<body_dim>(metric.inverse[k]);
   }

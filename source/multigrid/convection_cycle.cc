@@ -41,7 +41,7 @@ Operator cycle_in(const std::vector<SparseMatrix> &matrices, const Hierarchy &hi
   std::vector<Level<T>> levels;
   for (int l = 0; l < hierarchy.n_transfers(); ++l) {
     Level<T> &level = levels.emplace_back(matrices[l], 1, 1 / unit);
-    level.smoother = ilu_smoother<T>(matrices[l], 1, 1 / unit, IluOptions{true, 0, true});
+    level.smoother = ilu_smoother<T>(matrices[l], 1, 1 / unit, IluOptions{true, true});
     level.steps.assign(l == 1 ? 2 : 1, {1, 0, damping});
     level.prolongation = std::make_shared<CompactMatrix<T>>(hierarchy.prolongations[l], 1);
     level.restriction = std::make_shared<CompactMatrix<T>>(hierarchy.restrictions[l], 1);

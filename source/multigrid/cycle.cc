@@ -201,21 +201,21 @@ CycleOperator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, do
 
 template <class T>
 std::vector<Level<T>> symmetric_levels(const Hierarchy &hierarchy, int components, double factor,
-                                       SmootherDegrees degrees, const SmootherChoice<T> &choose) {
+                                       CycleShape shape, const SmootherChoice<T> &choose) {
   std::vector<Level<T>> levels;
   for (int l = 0; l < hierarchy.n_transfers(); ++l) {
     Level<T> &level = levels.emplace_back(hierarchy.matrices[l], components, factor);
     if (choose)
       level.smoother = choose(l, level);
     const bool is_aggregated = l >= hierarchy.n_given;
-    level.steps = smoothing_steps(level.spectrum(10).upper,
-                                  is_aggregated ? degrees.aggregated : degrees.given);
+    level.steps =
+        smoothing_steps(level.spectrum(10).upper, is_aggregated ? shape.aggregated : shape.given);
     level.prolongation = std::make_shared<CompactMatrix<T>>(hierarchy.prolongations[l], components);
     level.restriction = std::make_shared<CompactMatrix<T>>(hierarchy.restrictions[l], components);
     // Aggregates interpolate smooth functions poorly. A W-cycle makes up for it, where it is cheap.
     const bool shrinks_fast =
         hierarchy.matrices[l + 1].rows().size() * 3 < hierarchy.matrices[l].rows().size();
-    level.coarse_visits = shrinks_fast && is_aggregated ? 2 : 1;
+    level.coarse_visits = shrinks_fast && is_aggregated && !(shape.is_rough && l == 0) ? 2 : 1;
   }
   return levels;
 }
@@ -224,9 +224,9 @@ template Bottom<float> exact_bottom(const SparseMatrix &, int, double, bool);
 template Bottom<double> exact_bottom(const SparseMatrix &, int, double, bool);
 template CycleOperator multigrid_cycle(std::vector<Level<float>>, Bottom<float>, double);
 template CycleOperator multigrid_cycle(std::vector<Level<double>>, Bottom<double>, double);
-template std::vector<Level<float>> symmetric_levels(const Hierarchy &, int, double, SmootherDegrees,
+template std::vector<Level<float>> symmetric_levels(const Hierarchy &, int, double, CycleShape,
                                                     const SmootherChoice<float> &);
-template std::vector<Level<double>>
-symmetric_levels(const Hierarchy &, int, double, SmootherDegrees, const SmootherChoice<double> &);
+template std::vector<Level<double>> symmetric_levels(const Hierarchy &, int, double, CycleShape,
+                                                     const SmootherChoice<double> &);
 
 } // namespace ethos

@@ -115,19 +115,13 @@ IncompleteLu<T>::IncompleteLu(const SparseMatrix &matrix, int components, double
   // Fill-in lands in `row` too, and is overwritten before it is read.
   std::vector<T> row(n);
   std::vector<int> room(n + 1);
-  Vector diagonals = matrix.diagonal();
-  diagonals.resize(n);
-  if (overlap_)
-    overlap_->update(diagonals.data(), diagonals.data() + matrix.n_rows(), 1);
   for (int place = 0; place < n; ++place) {
     const int i = order[place];
-    const double least = options.negligible * std::abs(diagonals[i]);
     std::size_t size = 0;
     entries.for_each(i, [&](int j, double value) {
       if (j < n) {
         row[j] = static_cast<T>(factor * value);
-        room[size] = places[j];
-        size += std::abs(value) < least ? 0 : 1;
+        room[size++] = places[j];
       }
     });
     const Span<int> pattern(room.data(), size);

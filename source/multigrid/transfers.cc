@@ -35,7 +35,7 @@ SparseMatrix interpolation_matrix(const Field &fine, const Field &coarse) {
               rows.add(coarse.ghosts().global(master), value * weight);
             });
       },
-      homes.size() * table.n_nodes / 2);
+      homes.size() * table.n_nodes * 3 / 4);
 }
 
 SparseMatrix vertex_parents(const Field &linear) {

@@ -38,10 +38,13 @@ FlowData::FlowData(const Space &space, const Settings &settings, const ScalarFie
                      {space, settings.flow.rotation}),
       loads(loads_for(scalars)) {}
 
-void FlowData::update(const ScalarFields &scalars) {
+void FlowData::update_velocities() {
   const Clock &clock = settings_->time.clock;
   boundary_values =
       BoundaryValues(*space_, inlet_profiles_.at(clock ? *clock : 0), settings_->file);
+}
+
+void FlowData::update_forces(const ScalarFields &scalars) {
   known_pressure =
       KnownPressure(*space_, settings_->flow.body_force, scalars,
                     body_force ? &body_force->surface() : nullptr, known_pressure.centrifugal());

@@ -55,6 +55,10 @@ CyclePlan plan_cycle(const ProblemTraits &traits, bool is_rough) {
   const bool is_plain = traits.degree == 2 && traits.has_plain_medium && !traits.has_thin_cells;
   cycle.takes_cells_as_affine = traits.dim == 3 && is_plain;
   cycle.is_smoother_alone = traits.is_inertial && traits.courant <= short_step_below;
+  // On a thin cell the small entries are all that holds the modes along it. A bubble keeps only its
+  // few strong couplings, which drops most of the matrix.
+  if (is_rough && !traits.has_thin_cells)
+    cycle.negligible_entry = traits.has_bubbles ? 0.06 : cycle.is_smoother_alone ? 0.01 : 0.03;
 
   const bool is_round = !traits.has_thin_cells && traits.mean_stretch < round_below;
   const bool is_cubic = is_round && traits.skew < square_below;

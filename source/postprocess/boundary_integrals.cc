@@ -35,17 +35,32 @@ Point torque_of(const Problem &problem, const Point &place, const Point &force) 
                                      : cross(place - centre, force);
 }
 
-void add_force_at_node(const Problem &problem, CellMap &nodes, std::size_t face, int node,
-                       const Point &force, BoundaryIntegrals &total) {
-  nodes.select(problem.space.mesh().boundary_faces()[face].cell);
-  total.force += force;
-  total.torque += torque_of(problem, nodes.point(node), force);
-}
+/// Adds forces that act at the nodes of the faces' cells.
+class NodalForces {
+public:
+  NodalForces(const Problem &problem, bool with_torques) : problem_(problem) {
+    if (with_torques)
+      nodes_.emplace(problem.space.mesh(), at_points(problem.space.velocity().element().nodes()));
+  }
+
+  void add(std::size_t face, int node, const Point &force, BoundaryIntegrals &total) {
+    total.force += force;
+    if (!nodes_)
+      return;
+    nodes_->select(problem_.space.mesh().boundary_faces()[face].cell);
+    total.torque += torque_of(problem_, nodes_->point(node), force);
+  }
+
+private:
+  const Problem &problem_;
+  std::optional<CellMap> nodes_;
+};
 
 /// The backflow term, and the stress that developed flow keeps, add to what an open boundary
 /// prescribes.
 void add_open_terms(const Problem &problem, Linearisation equations, const Vector &velocity,
-                    Vector &surface_part, std::vector<BoundaryIntegrals> &integrals) {
+                    Vector &surface_part, NodalForces &forces,
+                    std::vector<BoundaryIntegrals> &integrals) {
   const Space &space = problem.space;
   if (space.frame().enclosed)
     return;
@@ -55,10 +70,9 @@ void add_open_terms(const Problem &problem, Linearisation equations, const Vecto
     const std::size_t node = space.velocity().nodes(space.mesh().boundary_faces()[face].cell)[i];
     add(Values(surface_part).part(node * space.components(), space.components()), -1, image);
   });
-  CellMap nodes(space.mesh(), at_points(space.velocity().element().nodes()));
   (equations.state ? problem.flow.open_faces().matrix(equations.picard()) : matrix)
       .for_each_image(velocity, [&](int face, int i, const Point &image) {
-        add_force_at_node(problem, nodes, face, i, image, integrals[face]);
+        forces.add(face, i, image, integrals[face]);
       });
 }
 
@@ -66,7 +80,7 @@ void add_open_terms(const Problem &problem, Linearisation equations, const Vecto
 /// accurately than a surface integral gives it. Each boundary takes its own surface integral, and
 /// the walls share only what is left, by area. So none takes its neighbour's share.
 void add_remainders(const Problem &problem, const FlowSolution &solution, Vector surface_part,
-                    std::vector<BoundaryIntegrals> &integrals) {
+                    NodalForces &forces, std::vector<BoundaryIntegrals> &integrals) {
   const Space &space = problem.space;
   const Mesh &mesh = space.mesh();
   const Field &velocity = space.velocity();
@@ -84,7 +98,6 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
     for (std::size_t f = 0; f < integrals.size(); ++f)
       if (const BoundaryFace &face = mesh.boundary_faces()[f];
           is_wall(mesh.boundary(face).type()) ||
-
           problem.flow.added().boundaries.count(face.boundary) > 0)
         for (const int i : velocity.element().face_nodes(face.face))
           velocity.for_each_master(velocity.nodes(face.cell)[i],
@@ -93,12 +106,11 @@ void add_remainders(const Problem &problem, const FlowSolution &solution, Vector
   Vector node_areas(velocity.n_local());
   for_each_wall_node([&](std::size_t, int, int node, double area) { node_areas[node] += area; });
   node_areas = velocity.expand(velocity.reduce(std::move(node_areas)));
-  CellMap nodes(mesh, at_points(velocity.element().nodes()));
   for_each_wall_node([&](std::size_t f, int i, int node, double area) {
-    add_force_at_node(problem, nodes, f, i,
-                      -area / node_areas[node] *
-                          load_point(&remainder[std::size_t(node) * components], components),
-                      integrals[f]);
+    forces.add(f, i,
+               -area / node_areas[node] *
+                   load_point(&remainder[std::size_t(node) * components], components),
+               integrals[f]);
   });
 }
 } // namespace
@@ -112,6 +124,7 @@ boundary_integrals(const Problem &problem, const FlowSolution &solution, Boundar
   Linearisation viscous = solution.coefficients; // the stress needs no more
   viscous.wind = viscous.past = nullptr;
   std::vector<BoundaryIntegrals> on_faces;
+  on_faces.reserve(mesh.boundary_faces().size());
   Vector surface_part(local.velocity.size());
   const auto faces = solution_on_faces(space, local, space.face_quadrature_degree());
   const bool has_known_pressure =
@@ -169,9 +182,10 @@ boundary_integrals(const Problem &problem, const FlowSolution &solution, Boundar
       values.velocity_shapes().add_tested(surface_part, q, map.weight(q) * traction);
     }
   }
-  add_open_terms(problem, solution.coefficients, local.velocity, surface_part, on_faces);
+  NodalForces forces(problem, wanted.torques);
+  add_open_terms(problem, solution.coefficients, local.velocity, surface_part, forces, on_faces);
   if (mesh.has_boundary(is_wall) || !problem.flow.added().boundaries.empty())
-    add_remainders(problem, solution, std::move(surface_part), on_faces);
+    add_remainders(problem, solution, std::move(surface_part), forces, on_faces);
 
   std::vector<BoundaryIntegrals> integrals(mesh.boundaries().size() + 1);
   for (std::size_t f = 0; f < on_faces.size(); ++f) {

@@ -39,9 +39,7 @@ double kinetic_energy(const FlowOperator &flow, ConstValues velocity) {
   const Space &space = flow.space();
   if (const int degree = 2 * space.degree() + 1; degree > space.quadrature_degree())
     return integrate_square(space, velocity, degree) / 2;
-  Vector momentum(velocity.size());
-  flow.kernels().apply_mass(velocity, momentum);
-  return dot(velocity, momentum) / 2;
+  return flow.kernels().square_integral(velocity) / 2;
 }
 
 } // namespace ethos

@@ -20,7 +20,8 @@ Operator condensed_mass_inverse(Ingredients &in, ConstValues weights) {
                      in.plan.pressure_degree + (space.degree() - 2) * space.dim(),
                      in.plan.pressure_in_double,
                      {},
-                     in.plan.pressure_degree + 1});
+                     in.plan.has_rough_pressure() ? 1 : 3,
+                     in.plan.has_rough_pressure()});
   Vector q0 = cell_volumes(space.mesh());
   for (std::size_t cell = 0; cell < weights.size(); ++cell)
     q0[cell] *= weights[cell];

@@ -8,10 +8,7 @@ namespace ethos {
 CycleOperator ilu_step(Ingredients &in, const SparseMatrix &matrix, double damping, bool is_rough) {
   const Space &space = in.space();
   const double unit = max_norm(matrix.diagonal());
-  IluOptions options{in.has_thin_cells() || space.has_bubbles()};
-  // On a thin cell the small entries are all that holds the modes along it.
-  options.negligible = is_rough && !in.has_thin_cells() ? 0.01 : 0;
-  options.overlaps = is_rough;
+  const IluOptions options{in.has_thin_cells() || space.has_bubbles(), is_rough};
   Level<float> level;
   level.size = space.velocity_size();
   const SparseMatrix turning =

@@ -1,6 +1,7 @@
 #include <ethos/assembled/component_terms.h>
 #include <ethos/assembled/constrained.h>
 #include <ethos/assembled/diffusion.h>
+#include <ethos/assembled/pruned_assembly.h>
 #include <ethos/assembled/turning.h>
 #include <ethos/assembled/upwinding.h>
 #include <ethos/base/sparse_algebra.h>
@@ -22,8 +23,6 @@ constexpr int coarse_quadrature = 3;
 /// Of the streamline diffusion that would upwind a coarse level fully. Half costs a tenth more
 /// iterations.
 constexpr double coarse_upwinding = 0.25;
-/// Of the diagonal. Leaving these entries out of a one-sided cycle's ILU costs no iterations.
-constexpr double negligible_entry = 0.03;
 /// ILU breaks down on thin cells unless the diagonal is raised by this share; 0.03 fails on a
 /// wedge.
 constexpr double thin_cell_shift = 0.15;
@@ -148,15 +147,14 @@ private:
   /// It costs a third of a symmetric level, and takes a tenth more iterations with a wind, or half
   /// more without.
   Level<T> one_sided_level(const Linearisation &equations, ConstValues extra) const {
-    const SparseMatrix matrix = upwinded_matrix(space_, equations, extra);
+    const auto [matrix, product] = assemble_pruned(
+        space_.velocity(), space_.quadrature_degree(), upwinded_terms(space_, equations, extra),
+        space_.constraints().fixed_flags(), plan_.negligible_entry, from_vertices_);
     Level<T> level;
     level.size = space_.velocity_size();
-    IluOptions options{has_tetrahedra(), negligible_entry};
-    options.overlaps = true;
-    level.smoother = ilu_smoother<T>(matrix, width_, 1 / unit_, options);
+    level.smoother = ilu_smoother<T>(matrix, width_, 1 / unit_, {has_tetrahedra(), true});
     level.steps = {{1, 0, 1}};
-    level.prolonged_product =
-        std::make_shared<CompactMatrix<T>>(matrix * from_vertices_, width_, 1 / unit_);
+    level.prolonged_product = std::make_shared<CompactMatrix<T>>(product, width_, 1 / unit_);
     return level;
   }
 
@@ -415,13 +413,16 @@ CycleOperator velocity_multigrid(Ingredients &in, const Linearisation &coefficie
 }
 
 CycleOperator multigrid_velocity_block(Ingredients &in) {
+  if (!in.plan.cycle.is_smoother_alone)
+    return velocity_multigrid(in, in.coefficients());
   // In a short step ILU needs neither upwinding nor damping.
-  if (in.plan.cycle.is_smoother_alone)
-    return ilu_step(in,
-                    decouple(component_matrix(in.space(), in.coefficients().decoupled()),
-                             in.space().constraints().fixed_flags()),
-                    1, in.plan.is_rough);
-  return velocity_multigrid(in, in.coefficients());
+  const Space &space = in.space();
+  return ilu_step(in,
+                  assemble_pruned(space.velocity(), space.quadrature_degree(),
+                                  component_terms(space.velocity(), in.coefficients().decoupled()),
+                                  space.constraints().fixed_flags(), in.plan.cycle.negligible_entry)
+                      .large_entries,
+                  1, in.plan.is_rough);
 }
 
 } // namespace ethos

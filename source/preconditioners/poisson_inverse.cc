@@ -30,7 +30,8 @@ Operator poisson_cycle_in(const Hierarchy &hierarchy, const PoissonOptions &opti
                : SharedSmoother<T>();
   };
   return multigrid_cycle(
-      symmetric_levels(hierarchy, 1, 1 / unit, {options.smoother_degree, options.aggregate_degree},
+      symmetric_levels(hierarchy, 1, 1 / unit,
+                       {options.smoother_degree, options.aggregate_degree, options.is_rough},
                        choose),
       exact_bottom<T>(hierarchy.matrices.back(), 1, 1 / unit,
                       options.frame.enclosed && options.frame.channels.count == 1),
@@ -54,6 +55,7 @@ Operator pressure_poisson_cycle(Ingredients &in, const SparseMatrix &matrix,
   options.in_double_precision = in_double_precision;
   options.smoother_degree = in.plan.pressure_degree;
   options.aggregate_degree = in.plan.pressure_degree + 1;
+  options.is_rough = in.plan.has_rough_pressure();
   if (!in.has_thin_cells())
     return poisson_cycle(matrix, in.pressure_prolongations(), options);
 

@@ -82,7 +82,7 @@ private:
   SingleCycle velocity_cycle_;
   float cycle_factor_;
   Operator schur_inverse_;
-  std::vector<float> weights_; ///< zero where the velocity is fixed
+  Floats weights_; ///< zero where the velocity is fixed
   Vector fluxes_, pressure_;
 };
 } // namespace
@@ -109,8 +109,8 @@ Operator matrix_in_single(Ingredients &in, const Linearisation &equations) {
             const double size =
                 std::max({max_norm(space.velocity_of(x)) / units.velocity(),
                           max_norm(space.pressure_of(x)) / units.pressure(), 1e-290});
-            std::vector<float> single(x.size() + SingleSystem::padding);
-            std::vector<float> image(single.size());
+            Floats single = padded_floats(x.size(), SingleSystem::padding);
+            Floats image(x.size());
             to_single(single.data(), 1 / (size * units.velocity()), x.data(), n);
             to_single(single.data() + n, 1 / (size * units.pressure()), x.data() + n, x.size() - n);
             const auto widen = [&](std::size_t first, std::size_t end) {

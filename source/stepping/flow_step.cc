@@ -159,11 +159,11 @@ double FlowStep::inertial_force(ConstValues change) const {
 
 FlowStep::Allowance FlowStep::allowance(ConstValues x, double force) const {
   const double flow = state_norm(space_.velocity_of(x));
-  const double pressure =
-      std::sqrt(mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
-                                               space_.pressure_of(x).data(), space_.frame().size())));
-  const double round_off = unit_force_ * problem_.data.loads.force_round_off +
-                           rounding * std::hypot(flow, pressure);
+  const double pressure = std::sqrt(
+      mpi::sum(local_weighted_square(space_.pressure_of(state_weights_).data(),
+                                     space_.pressure_of(x).data(), space_.frame().size())));
+  const double round_off =
+      unit_force_ * problem_.data.loads.force_round_off + rounding * std::hypot(flow, pressure);
   // The flow's norm alone would let a very short step have any pressure.
   const double scale =
       flow > 0 ? std::clamp(change_bound * force, least_force * flow, flow) : force;
@@ -204,8 +204,9 @@ Vector FlowStep::residual_of(ConstValues x) const {
 
 /// The error in time leaves a force in the equations, and the solver may leave a share of that.
 Verdict FlowStep::test_and_mend(Iterate &iterate, double force, double error_share) {
-  iterate.x = iterate.start;
-  add(iterate.x, 1, iterate.correction);
+  iterate.x.resize(iterate.start.size());
+  std::transform(iterate.start.begin(), iterate.start.end(), iterate.correction.begin(),
+                 iterate.x.begin(), std::plus<>());
   const Allowance &allowed = iterate.allowed = allowance(iterate.x, force);
   Verdict verdict;
   verdict.size = norm(iterate.residual);
@@ -215,7 +216,8 @@ Verdict FlowStep::test_and_mend(Iterate &iterate, double force, double error_sha
     verdict.size = norm(iterate.residual = residual_of(iterate.x));
     iterate.origin = Iterate::computed;
   }
-  const double limit = allowed.limit(solver_share * error_share * inertial_force(iterate.correction));
+  const double limit =
+      allowed.limit(solver_share * error_share * inertial_force(iterate.correction));
   verdict.require(verdict.size, limit, allowed.round_off, "");
   iterate.mending.clear();
   if (!(verdict.lenient_excess <= 1))
@@ -336,6 +338,7 @@ StepSolve FlowStep::solve(Vector &x, ConstValues before, double error_share) {
     // The residual does not see these parts, so their round-off would grow from guess to guess.
     space_.constraints().clear(guess.correction);
     space_.frame().remove_null_vectors(space_.pressure(guess.correction));
+    // Where an error in time is allowed, it is far above the round-off of single precision.
     guess.residual = (error_share > 0 ? solver_.rough_matrix(equations_)
                                       : problem_.flow.matrix(equations_))(guess.correction);
     const Vector &weights = problem_.scales.weights();

@@ -56,10 +56,13 @@ BackwardDifference::BackwardDifference(const TimeLevels &levels, int order, doub
   past = combine(levels, weights, time);
 }
 
-void thin_out(TimeLevels &levels, double step) {
+int crowded_levels(const TimeLevels &levels, double step) {
   constexpr double most_ratio = 4;
-  while (levels.size() > 1 && most_ratio * (levels[0].time - levels[1].time) < step)
-    levels.erase(levels.begin() + 1);
+  int count = 0;
+  while (count + 1 < count_of(levels) &&
+         most_ratio * (levels[0].time - levels[count + 1].time) < step)
+    ++count;
+  return count;
 }
 
 } // namespace ethos

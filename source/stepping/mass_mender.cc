@@ -69,7 +69,7 @@ MassMender::MassMender(const FlowOperator &flow, ConstValues weights, bool in_do
   const SparseMatrix laplacian = fluxes * push;
   push_ = push.as_operator();
   laplacian_ = laplacian.as_operator();
-  cycle_ = poisson_cycle(laplacian, {}, {frame_, 1, in_double, {}, 1});
+  cycle_ = poisson_cycle(laplacian, {}, {frame_, 1, in_double, {}, 1, true});
 }
 
 Vector MassMender::losses_of(ConstValues x) const {
@@ -91,23 +91,17 @@ Vector MassMender::change(ConstValues x, double allowed) const {
   return frame_.enclosed ? Vector() : change_of_channels(losses_of(x), allowed);
 }
 
-Vector MassMender::change_of_cells(Vector losses, double allowed) const {
-  constexpr int most_iterations = 100;
-  const auto largest = [&] {
-    return std::max(cell_margin * max_norm(losses), std::abs(sum(losses)));
+Vector MassMender::change_of_cells(ConstValues losses, double allowed) const {
+  constexpr int most_iterations = 200;
+  const auto is_within = [&](ConstValues left) {
+    return cell_margin * max_norm(left) <= allowed && std::abs(sum(left)) <= allowed;
   };
-  double lost = largest();
-  if (lost <= allowed)
+  if (is_within(losses))
     return {};
   Vector pressures(losses.size());
-  for (double before = infinity; lost > allowed && lost < before / 2;
-       before = std::exchange(lost, largest())) {
-    Vector more(losses.size());
-    conjugate_gradients(laplacian_, cycle_, losses, more,
-                        {std::max(0.6 * allowed / lost, 1e-10), 0, most_iterations, {}});
-    add(losses, -1, laplacian_(more));
-    add(pressures, -1, more);
-  }
+  conjugate_gradients(laplacian_, cycle_, losses, pressures, {1e-14, 0, most_iterations, {}},
+                      is_within);
+  scale(pressures, -1);
   return push_(pressures);
 }
 

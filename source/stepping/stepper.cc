@@ -169,7 +169,7 @@ Vector Stepper::distances_from(const TimeLevel &other) const {
   return distances;
 }
 
-Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
+Attempt Stepper::step(const TimeLevels &levels, const TimeLevel &base, double time) {
   prepare(levels, base, time, order_);
   Attempt result;
   result.order = std::min(prepared_order_, count_of(levels) - 1);
@@ -180,7 +180,7 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
   // The predictor's error and the step's own are multiples of the same derivative.
   const double share = 1 / (1 + flow_.equations().inertia * (time - levels[result.order].time));
   const double age = (time - start_time_) / std::max(time - levels[0].time, first_step_);
-  const double trust = std::pow(std::min(1., age / settling_steps), 3);
+  const double trust = std::pow(std::clamp(age, 1., settling_steps) / settling_steps, 3);
   StepSolve solved;
   for (int pass = 0; pass < most_passes && solved.failure.empty() &&
                      (pass == 0 || flow_.follow_drag(next.parts[0]));
@@ -212,8 +212,13 @@ Attempt Stepper::step(TimeLevels levels, const TimeLevel &base, double time) {
   }
   result.fastest_rate =
       problem_.settings.time.step == 0 && result.sizes[0] > 0 ? fastest_rate(next.parts[0]) : 0;
-  levels.push_front(std::move(next));
-  result.levels = std::move(levels);
+  result.levels.push_back(std::move(next));
+  return result;
+}
+
+Attempt Stepper::step_from_own(TimeLevels levels, const TimeLevel &base, double time) {
+  Attempt result = step(levels, base, time);
+  std::move(levels.begin(), levels.end(), std::back_inserter(result.levels));
   return result;
 }
 
@@ -237,25 +242,31 @@ Attempt Stepper::first_step(const TimeLevel &start, double time) {
   // Only a step tells the pressure.
   assign(problem_.space.pressure(levels[1].parts[0]),
          problem_.space.pressure_of(levels[0].parts[0]));
-  return step(std::move(levels), start, time);
+  return step_from_own(std::move(levels), start, time);
 }
 
 Attempt Stepper::attempt(double time, bool afresh, double last_error) {
   flow_.resolve(last_error);
-  TimeLevels levels = levels_;
-  thin_out(levels, afresh ? infinity : time - levels[0].time);
-  if (levels.size() == 1) {
-    start_time_ = levels[0].time;
+  const int crowded = crowded_levels(levels_, afresh ? infinity : time - levels_[0].time);
+  if (crowded + 1 == count_of(levels_)) {
+    start_time_ = levels_[0].time;
     first_step_ = time - start_time_;
+    // Euler's method with a given step needs neither a better start nor an estimate.
+    if (order_ > 1 || problem_.settings.time.step == 0)
+      return first_step(levels_[0], time);
   }
-  // Euler's method with a given step needs neither a better start nor an estimate.
-  const bool is_euler = order_ == 1 && problem_.settings.time.step > 0;
-  return levels.size() == 1 && !is_euler ? first_step(levels[0], time)
-                                         : step(std::move(levels), levels_[0], time);
+  if (crowded == 0)
+    return step(levels_, levels_[0], time);
+  TimeLevels levels(levels_.begin() + 1 + crowded, levels_.end());
+  levels.push_front(levels_[0]);
+  return step_from_own(std::move(levels), levels_[0], time);
 }
 
 void Stepper::accept(Attempt attempt) {
-  levels_ = std::move(attempt.levels);
+  if (attempt.levels.size() > 1)
+    levels_ = std::move(attempt.levels);
+  else
+    levels_.push_front(std::move(attempt.levels[0]));
   levels_.resize(std::min(count_of(levels_), order_ + 1));
   for (int k = 0; k < transport_.size(); ++k)
     transport_.remember(k, levels_[0].parts[1 + k]);

@@ -20,6 +20,22 @@ struct Term {
   bool has_constant_coefficients = false;
 };
 
+/// The sum of some terms, which must outlast it, on any cell.
+class CellMatrices {
+public:
+  CellMatrices(const Field &field, int quadrature_degree, const std::vector<Term> &terms);
+  CellMatrices(const CellMatrices &) = delete;
+  CellMatrices &operator=(const CellMatrices &) = delete;
+
+  void fill(int cell, Values matrix);
+
+private:
+  const std::vector<Term> &terms_;
+  CellMap map_;
+  FieldValues values_;
+  Vector constant_part_;
+};
+
 SparseMatrix assemble(const Field &field, int quadrature_degree, const std::vector<Term> &terms,
                       const std::vector<bool> &only = {});
 

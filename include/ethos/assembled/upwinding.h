@@ -15,7 +15,10 @@ Term streamline_term(const Space &space, const Vector &wind, const PointValues &
                      int degree);
 
 /// What smoothers take for one component of F: the equations, which must not couple the components,
-/// with half of that upwinding and `extra_viscosities` on the cells. The fixed nodes are decoupled.
+/// with half of that upwinding and `extra_viscosities` on the cells.
+std::vector<Term> upwinded_terms(const Space &space, const Linearisation &equations,
+                                 ConstValues extra_viscosities);
+/// With the fixed nodes decoupled.
 SparseMatrix upwinded_matrix(const Space &space, const Linearisation &equations,
                              ConstValues extra_viscosities, const std::vector<bool> &only = {});
 

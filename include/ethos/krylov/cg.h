@@ -5,9 +5,11 @@
 namespace ethos {
 
 /// Conjugate gradients from zero, until the preconditioned residual norm meets the rule. The
-/// matrix may be singular if the right-hand side is in its range.
+/// matrix may be singular if the right-hand side is in its range. It also ends at a residual that
+/// `suffices`, without preconditioning that.
 IterationResult conjugate_gradients(const Operator &matrix, const Operator &preconditioner,
-                                    ConstValues b, Values x, const StoppingRule &rule);
+                                    ConstValues b, Values x, const StoppingRule &rule,
+                                    const std::function<bool(ConstValues)> &suffices = {});
 
 /// Values between -1 and 1 that depend on their global index alone. Collective.
 Vector random_vector(std::size_t size);

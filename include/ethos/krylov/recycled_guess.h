@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/base/floats.h>
 #include <ethos/base/vector.h>
 
 #include <deque>
@@ -20,7 +21,7 @@ private:
     Vector sketch;   ///< of the right-hand side, with the length 1
     Vector products; ///< of the sketch with itself, and with each older one
     /// The solution is `unit` times this. Single precision serves a guess.
-    std::vector<float> direction;
+    Floats direction;
     double unit;
     std::size_t first;
   };

@@ -40,8 +40,9 @@ struct KernelTables {
       stiffness; ///< hypercubes; derivatives are point to point
   std::vector<T> mixed_mass,
       mixed_slopes; ///< hypercubes: velocity functions, or their slopes, times pressure ones
-  std::vector<T> gradients, curved_gradients, point_derivatives; ///< simplices
-  HalfTurnTables<T> half_turns{};                                ///< with bubbles
+  std::vector<T> gradients, point_derivatives; ///< simplices
+  std::vector<T> curved_gradients;             ///< simplices, at the pressure's nodes
+  HalfTurnTables<T> half_turns{};              ///< with bubbles
 };
 
 /// The values of a field: those of the owned nodes, and apart from them all others.
@@ -69,7 +70,9 @@ struct KernelArguments {
   bool is_full = std::is_same_v<T, double>;
   bool has_velocity = true;
   bool has_momentum = true; ///< without it, v is left alone
-  bool is_mass = false;     ///< (u, v) takes the place of the equations, and there is no pressure
+  /// (u, v) takes the place of the equations, and there is no pressure. Without the momentum,
+  /// `cell_q` gets (u, u).
+  bool is_mass = false;
   NodeValues<const T> u, wind, state, past, p, cell_p;
   NodeValues<T> v, q, cell_q;
   std::array<double *, 3> strong_residuals = {}; ///< get the streamline term's r - f at the points

@@ -20,6 +20,8 @@ public:
   void apply_gradient(ConstValues p, Values v) const;
   /// v = M u, with the space's quadrature.
   void apply_mass(ConstValues u, Values v) const;
+  /// u . M u
+  double square_integral(ConstValues u) const;
   /// The streamline term's r - f for the state x, at the points.
   std::array<PointValues, 3> strong_residual(Linearisation equations, ConstValues x) const;
   /// The integrals of div u over each owned cell, and of its square unless that is null.

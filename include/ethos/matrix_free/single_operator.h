@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ethos/base/floats.h>
 #include <ethos/matrix_free/cell_loop.h>
 
 namespace ethos {
@@ -30,7 +31,7 @@ private:
   const Space &space_;
   std::shared_ptr<const CellLoop<float>> loop_;
   Linearisation equations_;
-  std::vector<float> wind_;
+  Floats wind_;
 };
 
 } // namespace ethos

@@ -30,9 +30,10 @@ struct CycleOperator : Operator {
 template <class T>
 CycleOperator multigrid_cycle(std::vector<Level<T>> levels, Bottom<T> bottom, double unit);
 
-/// Chebyshev degrees, for the levels above a given prolongation and for those above aggregates.
-struct SmootherDegrees {
+struct CycleShape {
+  /// Chebyshev degrees, for the levels above a given prolongation and for those above aggregates.
   int given, aggregated = 3;
+  bool is_rough = false; ///< the finest level visits its aggregates only once
 };
 
 /// Gives the level of a hierarchy that has this number another smoother than Jacobi's, or none.
@@ -42,7 +43,6 @@ using SmootherChoice = std::function<SharedSmoother<T>(int number, const Level<T
 /// The levels of a symmetric hierarchy above its bottom, with Chebyshev smoothers.
 template <class T>
 std::vector<Level<T>> symmetric_levels(const Hierarchy &hierarchy, int components, double factor,
-                                       SmootherDegrees degrees,
-                                       const SmootherChoice<T> &choose = {});
+                                       CycleShape shape, const SmootherChoice<T> &choose = {});
 
 } // namespace ethos

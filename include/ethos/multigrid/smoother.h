@@ -21,8 +21,6 @@ using SharedSmoother = std::shared_ptr<const Smoother<T>>;
 struct IluOptions {
   /// Orders the unknowns along their strongest couplings.
   bool along_lines = false;
-  /// Entries below this share of their diagonal are left out.
-  double negligible = 0;
   /// Each rank solves for its ghosts too, and keeps its own part. That hides the cuts between the
   /// ranks, but is not symmetric.
   bool overlaps = false;

@@ -37,8 +37,9 @@ public:
   FlowData(const Space &space, const Settings &settings, const ScalarFields &scalars,
            InletProfiles inlet_profiles = {});
 
-  /// Evaluates the force and the boundary conditions again.
-  void update(const ScalarFields &scalars);
+  void update_velocities();
+  /// Evaluates the force and the tractions again.
+  void update_forces(const ScalarFields &scalars);
   /// With the same known pressure.
   Loads loads_for(const ScalarFields &scalars) const;
   /// What an open boundary prescribes, but for a resistance. Not collective.

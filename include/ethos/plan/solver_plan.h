@@ -13,6 +13,8 @@ struct CyclePlan {
   bool takes_cells_as_affine = false;
   bool is_smoother_alone = false; ///< one ILU(0) does its work, in a short step
   int finest_degree = 2, coarse_degree = 2, aggregate_degree = 3; ///< of Chebyshev's smoothers
+  /// Of the diagonal. A one-sided or lone ILU leaves out the entries below it.
+  double negligible_entry = 0;
 };
 
 /// The work that a plan is expected to take, in iterations of a block preconditioner.
@@ -47,6 +49,8 @@ struct SolverPlan {
   bool estimates_inf_sup = false;
   bool is_passed_over = false; ///< for as long as a later plan can be built
   PlanCost cost;
+
+  bool has_rough_pressure() const { return pressure_degree == 1; }
 };
 
 /// The plans that know every term of the problem and fit the user's settings, the fastest first and

@@ -13,6 +13,7 @@ struct PoissonOptions {
   bool in_double_precision = false;
   std::vector<SparseMatrix> patches = {}; ///< for the smoothers of the first levels
   int aggregate_degree = 3;
+  bool is_rough = false; ///< as in CycleShape
 };
 
 /// One multigrid cycle for a scalar matrix like a Laplacian: the given prolongations, then

@@ -30,8 +30,7 @@ struct BackwardDifference {
   TimeLevel past;
 };
 
-/// Drops the levels that lie so close behind the newest that a step this long would magnify their
-/// errors.
-void thin_out(TimeLevels &levels, double step);
+/// How many levels lie so close behind the newest that a step this long would magnify their errors.
+int crowded_levels(const TimeLevels &levels, double step);
 
 } // namespace ethos

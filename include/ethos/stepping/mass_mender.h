@@ -22,7 +22,7 @@ public:
   Vector change(ConstValues x, double allowed) const;
 
 private:
-  Vector change_of_cells(Vector losses, double allowed) const;
+  Vector change_of_cells(ConstValues losses, double allowed) const;
   Vector change_of_channels(ConstValues losses, double allowed) const;
   Vector channel_sums(ConstValues losses) const;
   /// What each cell loses, of that which a change can mend.

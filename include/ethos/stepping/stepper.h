@@ -10,7 +10,7 @@ namespace ethos {
 
 /// A step that has been taken, but not yet accepted.
 struct Attempt {
-  TimeLevels levels;    ///< with the new one first
+  TimeLevels levels;    ///< the new one; and the older ones, if they are not the stepper's
   std::string failure;  ///< a clause; empty if it is solved
   int order = 1;        ///< of the estimate
   Vector sizes, errors; ///< L2 norms of each part, and of its estimated local error
@@ -42,8 +42,7 @@ public:
   Vector distances_from(const TimeLevel &other) const;
 
   /// With `afresh` it uses the newest level alone, as after a jump in the data. The solver's error
-  /// stays
-  /// well below the last step's relative one.
+  /// stays well below the last step's relative one.
   Attempt attempt(double time, bool afresh, double last_error);
   void accept(Attempt attempt);
 
@@ -56,7 +55,8 @@ private:
   void prepare(const TimeLevels &levels, const TimeLevel &base, double time, int order);
   std::string start_scalar(int k);
   double fastest_rate(ConstValues x) const;
-  Attempt step(TimeLevels levels, const TimeLevel &base, double time);
+  Attempt step(const TimeLevels &levels, const TimeLevel &base, double time);
+  Attempt step_from_own(TimeLevels levels, const TimeLevel &base, double time);
   void step_scalars(const TimeLevel &base, TimeLevel &next, Attempt &result);
   void step_capacitors(TimeLevel &next, Attempt &result) const;
   double scalar_norm(int k, Vector state) const;
