@@ -41,9 +41,11 @@ Term streamline_term(const Space &space, const Vector &wind, const PointValues &
 std::vector<Term> upwinded_terms(const Space &space, const Linearisation &equations,
                                  ConstValues extra_viscosities) {
   std::vector<Term> terms = component_terms(space.velocity(), equations);
+  // The mesh Peclet number at which it sets in. With bubbles the nodes are twice as close.
+  const double onset = space.has_bubbles() ? 4 : 2;
   if (equations.wind)
     terms.push_back(streamline_term(space, *equations.wind,
-                                    equations.viscosity_ratio().times(2 * equations.viscosity),
+                                    equations.viscosity_ratio().times(onset * equations.viscosity),
                                     space.degree()));
   if (!extra_viscosities.empty())
     terms.push_back(cell_diffusion_term(space.velocity(), extra_viscosities));

@@ -98,13 +98,18 @@ std::string LinearSolver::advice(const LinearReport &report) const {
 }
 
 bool LinearSolver::iterates_in_single(const Linearisation &equations) const {
-  return plan().iterates_in_single && trusts_single_precision_ &&
-         planned_.velocity_inverse.single && !equations.state && !equations.has_drag_slope;
+  return plan().iterates_in_single && trusts_single_precision_ && planned_.velocity_inverse &&
+         !plan().cycle.in_double && !equations.state && !equations.has_drag_slope;
+}
+
+bool LinearSolver::is_well_conditioned() const {
+  return plan().cycle.is_smoother_alone && !flow_.low_rank();
 }
 
 Operator LinearSolver::rough_matrix(const Linearisation &equations) {
-  return iterates_in_single(equations) ? matrix_in_single(planned_.in, equations)
-                                       : flow_.matrix(equations);
+  return iterates_in_single(equations) && is_well_conditioned()
+             ? matrix_in_single(planned_.in, equations)
+             : flow_.matrix(equations);
 }
 
 void LinearSolver::prepare(const Pass &pass) {
@@ -319,14 +324,15 @@ LinearReport LinearSolver::run_gmres(Pass &pass, Vector residual, Vector &correc
   IterationResult &result = report;
   if (is_first && rule.may_round && iterates_in_single(pass.equations) && !goal.is_euclidean &&
       !goal.matrix) {
-    // Only inertia makes the matrix so well conditioned that the recurrence cannot drift.
-    rule.is_checked_later = rule.is_checked_later && pass.equations.inertia > 0;
-    const SingleResult single =
-        single_gmres(matrix,
-                     single_triangular(planned_.in, pass.equations, weights,
-                                       planned_.velocity_inverse, planned_.schur_inverse),
-                     residual, correction, rule, restart_,
-                     (pass.equations.wind || rule.is_checked_later ? 1 : 10) * single_reach);
+    rule.is_checked_later = rule.is_checked_later && is_well_conditioned();
+    const SingleResult single = single_gmres(
+        matrix,
+        single_triangular(planned_.in, pass.equations, weights, planned_.velocity_inverse,
+                          planned_.schur_inverse),
+        residual, correction, rule, restart_,
+        std::max(found_reach_,
+                 (pass.equations.wind || rule.is_checked_later ? 1 : 10) * single_reach));
+    found_reach_ = std::max(found_reach_, single.reach);
     trusts_single_precision_ = !single.is_too_rough;
     result = single;
   } else

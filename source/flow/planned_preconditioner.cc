@@ -98,7 +98,7 @@ void PlannedPreconditioner::prepare(const Linearisation &given, const ScalarRows
 void PlannedPreconditioner::build_blocks() {
   const SolverPlan &plan = in.plan;
   if (!velocity_inverse) {
-    velocity_inverse = plan.iterates_in_single
+    velocity_inverse = plan.iterates_in_single && !in.flow().low_rank()
                            ? multigrid_velocity_block(in)
                            : CycleOperator{in.flow().low_rank().add_to_inverse(
                                                velocity_blocks().build(plan.velocity_block, in)),

@@ -10,6 +10,8 @@ namespace ethos {
 namespace {
 /// The true residual may be this much larger than that of the recurrence.
 constexpr double most_drift = 3;
+/// Passes that end sooner lose more by restarting than single precision saves.
+constexpr double shortest_reach = 0.05;
 
 /// Vectors that are made when first needed, and serve again after a restart.
 class Pool {
@@ -132,8 +134,11 @@ SingleResult single_gmres(const Operator &matrix, const SingleSystem &system, Co
     const double before = std::exchange(size, norm(rest));
     result.history.back() = size;
     result.converged = size <= target;
-    result.is_too_rough = !result.converged && !is_called_off &&
-                          !(size < std::min(most_drift * pass.residual(), 0.999 * before));
+    if (!result.converged && !is_called_off &&
+        !(size < std::min(most_drift * pass.residual(), 0.999 * before))) {
+      reach = result.reach = std::max(reach, size / before);
+      result.is_too_rough = !(size < shortest_reach * before);
+    }
   }
   if (result.converged && rule.rest != nullptr)
     rule.rest->swap(rest);

@@ -171,9 +171,8 @@ SolverPlan completed(SolverPlan plan, const LinearSettings &asked, const Problem
   if (!plan.is_rough || !has_cycle || schur == SchurComplement::coupled_multigrid)
     return plan;
   plan.iterates_in_single = plan.stores_in_single && !traits.is_assembled &&
-                            (!traits.has_inertia || traits.is_inertial) &&
-                            !traits.has_low_rank_term && !traits.has_double_only_term &&
-                            traits.rotation == 0 && !traits.has_thin_cells;
+                            !traits.has_double_only_term && traits.rotation == 0 &&
+                            !traits.has_thin_cells;
   plan.schur_factor = schur_factor(plan, traits);
   // What bubbles add to that factor is for the viscous term alone.
   plan.pressure_convection *= traits.has_bubbles && !traits.is_inertial ? 0.5 : 1;

@@ -31,7 +31,8 @@ public:
   SingleTriangular(Ingredients &in, const Linearisation &equations, ConstValues weights,
                    const CycleOperator &velocity_cycle, const Operator &schur_inverse)
       : space_(in.space()), units_(space_, equations), matrix_(single_operator(in, equations)),
-        on_faces_(in.flow().open_faces().matrix(equations)), velocity_cycle_(velocity_cycle.single),
+        on_faces_(in.flow().open_faces().matrix(equations)), low_rank_(in.flow().low_rank()),
+        velocity_cycle_(velocity_cycle),
         cycle_factor_(static_cast<float>(units_.force * units_.force / velocity_cycle.unit)),
         schur_inverse_(without_null_vectors(space_.frame(), schur_inverse)),
         weights_(weights.size()), fluxes_(space_.frame().size()), pressure_(fluxes_) {
@@ -47,14 +48,20 @@ public:
       fluxes_[i] = factor * units_.flux * (r[n + i] / weights_[n + i]);
     schur_inverse_.apply(fluxes_, pressure_);
     to_single(z + n, 1 / units_.pressure(), pressure_.data(), pressure_.size());
-    const float *velocity = velocity_cycle_([&](float *force) {
+    const auto find_force = [&](float *force) {
       matrix_.apply_gradient(z, force, [&](std::size_t first, std::size_t end) {
         add_unweighed(force + first, static_cast<float>(factor), r + first, &weights_[first],
                       end - first);
       });
-    });
-    std::transform(velocity, velocity + n, z,
-                   [factor = cycle_factor_](float value) { return factor * value; });
+    };
+    if (velocity_cycle_.single) {
+      const float *velocity = velocity_cycle_.single(find_force);
+      std::transform(velocity, velocity + n, z,
+                     [factor = cycle_factor_](float value) { return factor * value; });
+    } else {
+      find_force(z);
+      to_single(z, units_.force * units_.force, velocity_cycle_(Vector(z, z + n)).data(), n);
+    }
     clear_fixed(z);
     std::transform(z + n, z + space_.size(), z + n, std::negate<>());
   }
@@ -63,9 +70,18 @@ public:
     const auto finish = [&](std::size_t first, std::size_t end) {
       weigh(image + first, weights_.data() + first, end - first);
     };
-    matrix_.apply(z, image, on_faces_ ? SingleOperator::Finish() : finish);
-    on_faces_.add_to(image, units_.velocity() / units_.force, z);
-    finish(on_faces_ ? 0 : space_.velocity_size(), space_.size());
+    const std::size_t n = space_.velocity_size();
+    const bool has_more = on_faces_ || low_rank_;
+    matrix_.apply(z, image, has_more ? SingleOperator::Finish() : finish);
+    const double unit = units_.velocity() / units_.force;
+    on_faces_.add_to(image, unit, z);
+    if (low_rank_) {
+      Vector push(n);
+      low_rank_.add_to(push, Vector(z, z + n));
+      for (std::size_t i = 0; i < n; ++i)
+        image[i] += static_cast<float>(unit * push[i]);
+    }
+    finish(has_more ? 0 : n, space_.size());
   }
 
 private:
@@ -79,7 +95,8 @@ private:
   Units units_;
   SingleOperator matrix_;
   FaceMatrix on_faces_;
-  SingleCycle velocity_cycle_;
+  const LowRankTerm &low_rank_;
+  CycleOperator velocity_cycle_;
   float cycle_factor_;
   Operator schur_inverse_;
   Floats weights_; ///< zero where the velocity is fixed

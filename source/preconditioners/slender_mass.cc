@@ -14,7 +14,11 @@ Operator slender_mass(Ingredients &in) {
                                 (share * in.coefficients().inertia * in.laplacian_inverse()) *
                                 in.continuous_part();
   const Operator short_waves = in.weighted_mass_inverse();
-  const Operator all_waves = short_waves + lubrication_inverse(in);
+  const Operator long_waves = lubrication_inverse(in);
+  // The mobility is that of Stokes flow, and a steady wind adds to a passage's resistance.
+  const bool has_losses =
+      in.plan.is_rough && in.coefficients().wind && in.coefficients().inertia == 0;
+  const Operator all_waves = short_waves + (has_losses ? 2 * long_waves : long_waves);
   const Operator ends = end_mode_inverse(in);
   return in.viscosity() * (ends ? all_waves + ends : all_waves);
 }

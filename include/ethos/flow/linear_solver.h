@@ -38,7 +38,7 @@ public:
   /// Adds the solution of A d = residual to x. Both have the `scalars` behind the flow, if any.
   LinearReport solve(const Linearisation &equations, const Vector &residual, Values x,
                      const LinearGoal &goal, const ScalarRows *scalars = nullptr);
-  /// The matrix, in single precision if the plan in force iterates so.
+  /// The matrix, in single precision if the plan in force iterates so and the step is short.
   Operator rough_matrix(const Linearisation &equations);
   /// Reuses the parts of another's preconditioners that depend on the space alone, if its inner
   /// solvers are the same.
@@ -77,6 +77,8 @@ private:
 
   const SolverPlan &plan() const { return planned_.in.plan; }
   bool iterates_in_single(const Linearisation &equations) const;
+  /// In a short step, so that single precision cannot drift far from the true residual.
+  bool is_well_conditioned() const;
   void prepare(const Pass &pass);
   double cost_of_new_preconditioner() const;
   void count_work(double work, double decades);
@@ -96,7 +98,8 @@ private:
   /// while it was fresh, and the work that it has lost since.
   double fresh_work_ = 0, fresh_decades_ = 0, lost_work_ = 0;
   bool trusts_single_precision_ = true;
-  std::string unbuilt_; ///< why a plan could not be built
+  double found_reach_ = 0; ///< of single precision, where it falls short of the usual
+  std::string unbuilt_;    ///< why a plan could not be built
 };
 
 } // namespace ethos

@@ -21,6 +21,7 @@ struct SingleSystem {
 
 struct SingleResult : IterationResult {
   bool is_too_rough = false; ///< it stopped because single precision had lost its way
+  double reach = 0;          ///< how far a pass has got, if it drifted from the true residual
 };
 
 /// Flexible GMRES in single precision, for A x = right from x = 0. It restarts from the residual of
