@@ -2,6 +2,7 @@
 import argparse
 import itertools
 import random
+import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -46,8 +47,7 @@ def cube_from_file(file: Path, n: int, distortion: float) -> list[str]:
 
 
 def variants() -> None:
-    print("\n| Stokes, 32³ hexahedra | Iterations | Set-up, s | Solve, s | Process, s | Solve ratio | Process ratio |\n"
-          + "|---" * 7 + "|")
+    table("Stokes, 32³ hexahedra", "Iterations", "Solve, over the first's", "Process, over the first's")
     with tempfile.TemporaryDirectory() as folder:
         cases: dict[str, tuple[list[str], int]] = {
             "generated": ([], 2), "on one rank": ([], 1),
@@ -61,10 +61,8 @@ def variants() -> None:
     runs = {name: min((done[name] for done in rounds), key=lambda run: run.seconds) for name in cases}
     generated = runs["generated"]
     for name, run in runs.items():
-        seconds = run.summary["seconds"]
-        print(f"| {name} | {run.iterations()} | {seconds['setup']:.2f} | {seconds['solve']:.2f} | {run.seconds:.2f} "
-              f"| {seconds['solve'] / generated.summary['seconds']['solve']:.2f} "
-              f"| {run.seconds / generated.seconds:.2f} |", flush=True)
+        row(name, run.iterations(), f"{run.summary['seconds']['solve'] / generated.summary['seconds']['solve']:.2f}",
+            f"{run.seconds / generated.seconds:.2f}")
 
 
 def scalar_costs(name: str, file: Path, flow: list[str], values: str, speed_times_length: float) -> None:
@@ -72,15 +70,15 @@ def scalar_costs(name: str, file: Path, flow: list[str], values: str, speed_time
                                         f"Scalar c/Diffusivity={speed_times_length / peclet}"]
              for scheme in ("continuous", "conservative") for peclet in (10, 1e4)}
     settings: dict[str, list[str]] = {"": [], **cases}
-    rounds = [{case: solve(file, [*flow, *extra]) for case, extra in settings.items()} for _ in range(3)]
-    best = {case: min(done[case].summary["seconds"]["total"] for done in rounds) for case in settings}
+    rounds = [{case: solve(file, [*flow, *extra]).summary for case, extra in settings.items()} for _ in range(5)]
     for case in cases:
-        print(f"| {name} | {case} | {rounds[0][case].summary['scalars']['c']['iterations']} "
-              f"| {best[case] / best['']:.2f} |", flush=True)
+        # Within a round, so that a slow spell of the machine falls on both.
+        ratio = statistics.median(done[case]["seconds"]["total"] / done[""]["seconds"]["total"] for done in rounds)
+        row(name, case, rounds[0][case]["scalars"]["c"]["iterations"], f"{ratio:.1f}")
 
 
 def scalars() -> None:
-    print("\n| Flow | Scheme | Péclet number | Iterations | Time, over the flow's alone |\n" + "|---" * 5 + "|")
+    table("Flow", "Scheme", "Péclet number", "Iterations", "Time, over the flow's alone")
     scalar_costs("cavity, 256²", PRM / "cavity-2d.prm", ["Mesh/Subdivisions=256", *NAVIER_STOKES],
                  "left: 1; right: 0", 2)
     with tempfile.TemporaryDirectory() as folder:
@@ -88,7 +86,7 @@ def scalars() -> None:
 
 
 def stability() -> None:
-    print("\n| Search | Unknowns | Steady, s | With it, s | Ratio | MB | Result |\n" + "|---" * 7 + "|")
+    table("Search", "Unknowns", "Steady, s", "With it, s", "Ratio", "MB", "Result")
 
     def show(name: str, steady: Run, whole: Run, result: str) -> None:
         print(f"| {name} | {steady.summary['unknowns']['total']:,} | {steady.seconds:.1f} | {whole.seconds:.0f} | "
@@ -110,17 +108,17 @@ def stability() -> None:
 
 
 def rank_counts() -> None:
-    print("\n| Iterations on ranks | 1 | 2 | 4 | 8 | 16 |\n" + "|---" * 6 + "|")
+    table("Iterations on ranks", "1", "2", "4", "8", "16")
     cases: list[tuple[str, int, int, list[str]]] = [
         ("Stokes, 32³", 3, 32, []), ("Stokes, n = 128 triangles", 2, 128, []),
         ("Navier–Stokes, 16³", 3, 16, NAVIER_STOKES)]
     for name, dim, n, settings in cases:
         counts = [str(ethos(dim, n, settings, ranks).iterations()) for ranks in (1, 2, 4, 8, 16)]
-        print(f"| {name} | {' | '.join(counts)} |", flush=True)
-    print("\n| Iterations on ranks | 1 | 2 | 3 | 5 | 7 |\n" + "|---" * 6 + "|")
+        row(name, *counts)
+    table("Iterations on ranks", "1", "2", "3", "5", "7")
     for name, flow in FLOWS.items():
         with tempfile.TemporaryDirectory() as folder:
-            file, settings = write_case(flow, Path(folder) / "mesh.msh")
+            file, settings = write_case(flow, Path(folder) / "mesh.msh", flow.scale)
             settings += [f"Time/End={30 * flow.step}"] if flow.end else []
             counts = [str(solve(file, settings, ranks).iterations()) for ranks in (1, 2, 3, 5, 7)]
         row(name, *counts)
@@ -128,17 +126,18 @@ def rank_counts() -> None:
 
 
 def enrichment() -> None:
-    table("Race", "Enriched, s", "Plain, s", "Ratio")
+    table("Race", "Unknowns, enriched over plain", "Iterations", "Time")
     for name in ("branch", "start-up-3d"):
         with tempfile.TemporaryDirectory() as folder:
             file, settings = write_case(FLOWS[name], Path(folder) / "mesh.msh")
             enriched, plain = medians_in_turns(lambda: solve(file, settings),
                                                lambda: solve(file, [*settings, "Element/Pressure=continuous"]))
-        row(name, f"{enriched.seconds:.2f}", f"{plain.seconds:.2f}", f"{enriched.seconds / plain.seconds:.2f}")
+        row(name, f"{enriched.summary['unknowns']['total'] / plain.summary['unknowns']['total']:.2f}",
+            f"{enriched.iterations() / plain.iterations():.2f}", f"{enriched.seconds / plain.seconds:.2f}")
 
 
 def products() -> None:
-    print("\n| Sparse products | Ethos's, s | EpetraExt's, s | Ratio |\n" + "|---" * 4 + "|")
+    table("Race", "Time with EpetraExt's products, over that with Ethos's")
     cases: list[tuple[str, int, int, list[str]]] = [
         ("stokes-3d-32", 3, 32, []), ("stokes-2d-256", 2, 256, []), ("navier-stokes-2d-256", 2, 256, NAVIER_STOKES)]
     for name, dim, n, settings in cases:
@@ -146,7 +145,7 @@ def products() -> None:
                    for program in ("ethos", "ethos_epetra_products")]
                   for _ in range(3)]
         own, epetra = (min(times[which] for times in rounds) for which in (0, 1))
-        print(f"| {name} | {own:.2f} | {epetra:.2f} | {epetra / own:.2f} |", flush=True)
+        row(name, f"{epetra / own:.2f}")
 
 
 def kernels() -> None:

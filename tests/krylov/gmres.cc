@@ -86,6 +86,16 @@ TEST(SingleGmres, GivesUpOnAMatrixThatIsNotTheTrueOne) {
   EXPECT_NEAR(result.history.back() / result.history[0], 0.1, 1e-3);
 }
 
+TEST(SingleGmres, RestartsSoonerOnAMatrixThatIsNearlyTheTrueOne) {
+  const Vector diagonal = one_to_hundred();
+  const Operator matrix = 1.01 * diagonal_operator(diagonal);
+  const Vector b = random_values(diagonal.size(), 1);
+  Vector x(b.size());
+  const SingleResult result = single_gmres(matrix, single_diagonal(diagonal), b, x, {}, 100, 1e-4);
+  EXPECT_LE(relative_difference(matrix(x), b), 1e-8);
+  EXPECT_NEAR(result.reach, 0.01, 1e-3);
+}
+
 TEST(RecycledGuess, SolvesWhatEarlierRightHandSidesSpan) {
   const Operator matrix = diagonal_operator(random_values(100, 1));
   RecycledGuess recycled;
