@@ -138,7 +138,7 @@ Term term_of(const Field &velocity, const Linearisation &equations) {
   return {ComponentTerm<3>(velocity, equations), equations.is_uniform()};
 }
 
-/// (w . grad u, v), which probing would take five times as long over.
+/// (w . grad u, v), without the cost of probing at each point.
 Term convection_term(const Field &velocity, const std::shared_ptr<const Vector> &wind) {
   return {
       [&velocity, wind, winds = std::optional<WindSlopes>(), shapes = Vector(),

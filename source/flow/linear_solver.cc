@@ -99,7 +99,7 @@ std::string LinearSolver::advice(const LinearReport &report) const {
 
 bool LinearSolver::iterates_in_single(const Linearisation &equations) const {
   return plan().iterates_in_single && trusts_single_precision_ && planned_.velocity_inverse &&
-         !plan().cycle.in_double && !equations.state && !equations.has_drag_slope;
+         !equations.state && !equations.has_drag_slope;
 }
 
 bool LinearSolver::is_well_conditioned() const {
