@@ -2,7 +2,6 @@
 import argparse
 import itertools
 import random
-import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -66,19 +65,23 @@ def variants() -> None:
 
 
 def scalar_costs(name: str, file: Path, flow: list[str], values: str, speed_times_length: float) -> None:
+    """The scalar starts from the saved flow, since solving that varies by more than a scalar may cost."""
     cases = {f"{scheme} | {peclet:g}": [f"Scalar c/Values={values}", f"Scalar c/Scheme={scheme}",
                                         f"Scalar c/Diffusivity={speed_times_length / peclet}"]
              for scheme in ("continuous", "conservative") for peclet in (10, 1e4)}
     settings: dict[str, list[str]] = {"": [], **cases}
-    rounds = [{case: solve(file, [*flow, *extra]).summary for case, extra in settings.items()} for _ in range(5)]
+    alone = min(solve(file, flow).summary["seconds"]["total"] for _ in range(3))
+    with tempfile.TemporaryDirectory() as folder:
+        solve(file, [*flow, "Output/Save solution=true"], output=folder)
+        solved = [*flow, f"Nonlinear solver/Initial guess={folder}"]
+        rounds = [{case: solve(file, [*solved, *extra]).summary for case, extra in settings.items()} for _ in range(3)]
+    best = {case: min(done[case]["seconds"]["total"] for done in rounds) for case in settings}
     for case in cases:
-        # Within a round, so that a slow spell of the machine falls on both.
-        ratio = statistics.median(done[case]["seconds"]["total"] / done[""]["seconds"]["total"] for done in rounds)
-        row(name, case, rounds[0][case]["scalars"]["c"]["iterations"], f"{ratio:.1f}")
+        row(name, case, rounds[0][case]["scalars"]["c"]["iterations"], f"{(best[case] - best['']) / alone:.0%}")
 
 
 def scalars() -> None:
-    table("Flow", "Scheme", "Péclet number", "Iterations", "Time, over the flow's alone")
+    table("Flow", "Scheme", "Péclet number", "Iterations", "Added time")
     scalar_costs("cavity, 256²", PRM / "cavity-2d.prm", ["Mesh/Subdivisions=256", *NAVIER_STOKES],
                  "left: 1; right: 0", 2)
     with tempfile.TemporaryDirectory() as folder:
@@ -143,7 +146,7 @@ def products() -> None:
     for name, dim, n, settings in cases:
         rounds = [[ethos(dim, n, [*settings, NO_ESTIMATE], 2, program).seconds
                    for program in ("ethos", "ethos_epetra_products")]
-                  for _ in range(3)]
+                  for _ in range(7)]
         own, epetra = (min(times[which] for times in rounds) for which in (0, 1))
         row(name, f"{epetra / own:.2f}")
 

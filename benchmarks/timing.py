@@ -46,8 +46,9 @@ def launch(ranks: int, command: list[str]) -> tuple[float, str]:
     return time.monotonic() - start, done.stdout
 
 
-def solve(file: Path, settings: list[str], ranks: int = 2, program: Path = BUILD / "ethos") -> Run:
-    with tempfile.TemporaryDirectory() as folder:
+def solve(file: Path, settings: list[str], ranks: int = 2, program: Path = BUILD / "ethos", output: str = "") -> Run:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = output or scratch
         command = [str(program), str(file), "--output", folder]
         for setting in [*QUIET, *settings]:
             command += ["--set", setting]
